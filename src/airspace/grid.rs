@@ -1,0 +1,161 @@
+use std::sync::OnceLock;
+
+use super::Voxel;
+use super::components::Components;
+use super::moves::Direction;
+use super::voxel_set::VoxelSet;
+use crate::geometry::{Point, Vector};
+
+/// A box of cubic voxels, some of them obstacles. Voxel (i, j, k) is centred on
+/// `origin + (i, j, k) * voxel_size`.
+#[derive(Debug)]
+pub struct Grid {
+    size: [i32; 3],
+    origin: Point,
+    voxel_size: f64,
+    obstacles: VoxelSet,
+    components: OnceLock<Components>,
+}
+
+/// Why a grid cannot be made.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum GridError {
+    /// A side is empty, or the grid is too large.
+    #[error(
+        "a grid of {} x {} x {} is out of range: each side is 1 to {} voxels, and the whole at most {}",
+        .0[0], .0[1], .0[2], Grid::MAX_SIDE, Grid::MAX_VOXELS
+    )]
+    Size([u32; 3]),
+    /// The voxel size is out of range.
+    #[error("voxel_size must be from 0.01 to 1000 m, not {0:?}")]
+    VoxelSize(f64),
+    /// The origin is out of range.
+    #[error("origin must be within {} m of zero on each axis", Grid::MAX_COORDINATE_M)]
+    Origin,
+}
+
+impl Grid {
+    /// The most voxels along one side.
+    pub const MAX_SIDE: u32 = 1 << 14;
+    /// The most voxels in a grid, which then takes 128 MiB.
+    pub const MAX_VOXELS: u64 = 1 << 30;
+    /// The largest coordinate in any input. It admits UTM and Earth-centred positions, and an
+    /// `f64` still resolves nanometres there.
+    pub const MAX_COORDINATE_M: f64 = 2e7;
+
+    /// A grid of free voxels.
+    pub fn new(size: [u32; 3], origin: Point, voxel_size: f64) -> Result<Self, GridError> {
+        if !size.iter().all(|side| (1..=Self::MAX_SIDE).contains(side))
+            || size.map(u64::from).iter().product::<u64>() > Self::MAX_VOXELS
+        {
+            return Err(GridError::Size(size));
+        }
+        if !(0.01..=1000.0).contains(&voxel_size) {
+            return Err(GridError::VoxelSize(voxel_size));
+        }
+        if !origin.iter().all(|c| c.abs() <= Self::MAX_COORDINATE_M) {
+            return Err(GridError::Origin);
+        }
+        let size = size.map(|side| side as i32);
+        let obstacles = VoxelSet::new(Voxel::default(), size.map(|side| side - 1).into());
+        Ok(Self { size, origin, voxel_size, obstacles, components: OnceLock::new() })
+    }
+
+    /// Makes a voxel an obstacle. One outside the grid is ignored.
+    pub fn add_obstacle(&mut self, v: Voxel) {
+        self.obstacles.insert(v);
+        self.components.take();
+    }
+
+    /// The number of voxels along x, y and z.
+    pub fn size(&self) -> [u32; 3] {
+        self.size.map(|side| side as u32)
+    }
+
+    /// The centre of voxel (0, 0, 0).
+    pub fn origin(&self) -> Point {
+        self.origin
+    }
+
+    /// The side of a voxel, in metres.
+    pub fn voxel_size(&self) -> f64 {
+        self.voxel_size
+    }
+
+    /// Whether the voxel is part of the grid.
+    #[inline]
+    pub fn contains(&self, v: Voxel) -> bool {
+        self.obstacles.is_near(v, 0)
+    }
+
+    /// Whether the voxel is an obstacle.
+    #[inline]
+    pub fn is_obstacle(&self, v: Voxel) -> bool {
+        self.obstacles.contains(v)
+    }
+
+    /// Every obstacle.
+    pub fn obstacles(&self) -> impl Iterator<Item = Voxel> {
+        self.obstacles.iter()
+    }
+
+    /// The centre of a voxel.
+    #[inline]
+    pub fn centre(&self, v: Voxel) -> Point {
+        self.origin + Vector::from(v.to_array().map(f64::from)) * self.voxel_size
+    }
+
+    /// The voxel that holds a point, whether or not it is part of the grid.
+    pub fn voxel_at(&self, point: Point) -> Voxel {
+        // The clamp leaves room for arithmetic on the index of a point that is far away.
+        self.in_voxels(point).map(|c| (c + 0.5).floor().clamp(-1e8, 1e8) as i32).into()
+    }
+
+    /// A point's coordinates in voxels, with centres at whole numbers.
+    #[inline]
+    pub(crate) fn in_voxels(&self, point: Point) -> [f64; 3] {
+        ((point - self.origin) / self.voxel_size).into()
+    }
+
+    pub(super) fn obstacle_set(&self) -> &VoxelSet {
+        &self.obstacles
+    }
+
+    pub(crate) fn is_free(&self, v: Voxel) -> bool {
+        self.contains(v) && !self.is_obstacle(v)
+    }
+
+    /// The obstacles, and the voxels off the grid, among the 27 round a voxel of the grid.
+    #[inline]
+    pub(crate) fn blocked_around(&self, v: Voxel) -> u32 {
+        const LOW_FACES: [(u32, u32); 3] = [(0o111_111_111, 2), (0o007_007_007, 6), (0o777, 18)];
+        let mut blocked = self.obstacles.around(v);
+        for ((index, side), (face, across)) in
+            v.to_array().into_iter().zip(self.size).zip(LOW_FACES)
+        {
+            blocked |= if index == 0 { face } else { 0 };
+            blocked |= if index == side - 1 { face << across } else { 0 };
+        }
+        blocked
+    }
+
+    /// Whether `count` moves in one direction from a free voxel touch nothing.
+    #[inline]
+    pub(crate) fn is_clear(&self, from: Voxel, direction: Direction, count: i32) -> bool {
+        self.contains(direction.step(from, count))
+            && (0..count)
+                .all(|i| self.obstacles.around(direction.step(from, i)) & direction.swept() == 0)
+    }
+
+    /// Whether any path joins two free voxels.
+    pub(crate) fn connects(&self, a: Voxel, b: Voxel) -> bool {
+        let components = self.components.get_or_init(|| Components::label(&self.obstacles));
+        components.of(a).is_some_and(|label| components.of(b) == Some(label))
+    }
+
+    /// How many free voxels lie between `v` and the roof or ground beneath it.
+    pub(crate) fn height_above_surface(&self, v: Voxel) -> i32 {
+        (1..).take_while(|&down| self.is_free(v.offset(0, 0, -down))).count() as i32
+    }
+}

@@ -1,0 +1,120 @@
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use super::Voxel;
+
+/// The empty border round the box. With two, the 27 voxels round anything that touches the box
+/// can be read without a bounds test for each.
+const BORDER: i32 = 2;
+
+/// A set of voxels within a box, at one bit each, so that a whole city stays in the CPU's cache.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct VoxelSet {
+    min: Voxel,
+    max: Voxel,
+    row_bits: usize,
+    layer_bits: usize,
+    bytes: Vec<u8>,
+}
+
+impl VoxelSet {
+    /// An empty set that can hold the voxels from `min` to `max`, both included.
+    pub fn new(min: Voxel, max: Voxel) -> Self {
+        let span = |low: i32, high: i32| ((high - low + 1).max(0) + 2 * BORDER) as usize;
+        let row_bits = span(min.x, max.x);
+        let layer_bits = row_bits * span(min.y, max.y);
+        let bytes = vec![0; layer_bits * span(min.z, max.z) / 8 + 2];
+        Self { min, max, row_bits, layer_bits, bytes }
+    }
+
+    /// The corners of the box.
+    pub fn bounds(&self) -> (Voxel, Voxel) {
+        (self.min, self.max)
+    }
+
+    /// Whether `v` is within `margin` voxels of the box on every axis.
+    #[inline]
+    pub fn is_near(&self, v: Voxel, margin: i32) -> bool {
+        let near = |i: i32, low: i32, high: i32| (i >= low - margin) & (i <= high + margin);
+        near(v.x, self.min.x, self.max.x)
+            & near(v.y, self.min.y, self.max.y)
+            & near(v.z, self.min.z, self.max.z)
+    }
+
+    #[inline]
+    fn index(&self, v: Voxel) -> usize {
+        (v.x - self.min.x + BORDER) as usize
+            + (v.y - self.min.y + BORDER) as usize * self.row_bits
+            + (v.z - self.min.z + BORDER) as usize * self.layer_bits
+    }
+
+    #[inline]
+    fn bit(&self, index: usize) -> bool {
+        self.bytes[index / 8] >> (index % 8) & 1 == 1
+    }
+
+    /// Adds a voxel; one outside the box is ignored.
+    pub fn insert(&mut self, v: Voxel) {
+        if self.is_near(v, 0) {
+            let index = self.index(v);
+            self.bytes[index / 8] |= 1 << (index % 8);
+        }
+    }
+
+    #[inline]
+    pub fn contains(&self, v: Voxel) -> bool {
+        self.is_near(v, 0) && self.bit(self.index(v))
+    }
+
+    /// The members among the 27 voxels round `v`, as a mask (see [`super::moves`]).
+    #[inline]
+    pub fn around(&self, v: Voxel) -> u32 {
+        if !self.is_near(v, 1) {
+            return 0;
+        }
+        let corner = self.index(v.offset(-1, -1, -1));
+        (0..9).fold(0, |mask, row| {
+            let index = corner + row % 3 * self.row_bits + row / 3 * self.layer_bits;
+            let pair = &self.bytes[index / 8..index / 8 + 2];
+            let three = u16::from_le_bytes([pair[0], pair[1]]) >> (index % 8) & 7;
+            mask | u32::from(three) << (3 * row)
+        })
+    }
+
+    /// The ranges of x in one row of the box that hold no member.
+    pub fn gaps(&self, y: i32, z: i32) -> impl Iterator<Item = RangeInclusive<i32>> {
+        let first = self.index(Voxel::new(self.min.x, y, z));
+        let end = first + (self.max.x - self.min.x + 1) as usize;
+        let x_of = move |index: usize| self.min.x + (index - first) as i32;
+        let mut at = first;
+        std::iter::from_fn(move || {
+            let start = (at..end).find(|&index| !self.bit(index))?;
+            at = start;
+            while at < end && !self.bit(at) {
+                at += if self.bytes[at / 8] == 0 { 8 - at % 8 } else { 1 };
+            }
+            Some(x_of(start)..=x_of(at.min(end) - 1))
+        })
+    }
+
+    /// The members, with x running fastest.
+    pub fn iter(&self) -> impl Iterator<Item = Voxel> {
+        let used = self.bytes.iter().enumerate().filter(|&(_, &byte)| byte != 0);
+        used.flat_map(|(at, _)| at * 8..at * 8 + 8).filter(|&index| self.bit(index)).map(|index| {
+            let in_layer = index % self.layer_bits;
+            let [x, y, z] =
+                [in_layer % self.row_bits, in_layer / self.row_bits, index / self.layer_bits];
+            self.min.offset(x as i32 - BORDER, y as i32 - BORDER, z as i32 - BORDER)
+        })
+    }
+
+    pub fn len(&self) -> usize {
+        self.bytes.iter().map(|byte| byte.count_ones() as usize).sum()
+    }
+}
+
+impl fmt::Debug for VoxelSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} voxels within {} to {}", self.len(), self.min, self.max)
+    }
+}

@@ -1,0 +1,144 @@
+use std::ops::RangeInclusive;
+use std::sync::OnceLock;
+
+use super::depth::DepthField;
+use super::voxel_set::VoxelSet;
+use super::{Grid, Id, Shape, Voxel};
+use crate::geometry::SimTime;
+
+/// A value in a mission or a zone that makes no sense, by the name that it has on the bus.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("`{field}` {problem}")]
+#[non_exhaustive]
+pub struct InvalidField {
+    /// The field's name.
+    pub field: &'static str,
+    /// What is wrong with it.
+    pub problem: String,
+}
+
+impl InvalidField {
+    pub(crate) fn unless(
+        holds: bool,
+        field: &'static str,
+        problem: impl Into<String>,
+    ) -> Result<(), Self> {
+        if holds { Ok(()) } else { Err(Self { field, problem: problem.into() }) }
+    }
+
+    pub(crate) fn check_range(
+        field: &'static str,
+        value: f64,
+        range: RangeInclusive<f64>,
+    ) -> Result<(), Self> {
+        if range.contains(&value) {
+            return Ok(());
+        }
+        let problem = format!("must be from {} to {}, not {value:?}", range.start(), range.end());
+        Err(Self { field, problem })
+    }
+
+    pub(crate) fn check_time(field: &'static str, t: SimTime) -> Result<(), Self> {
+        Self::check_range(field, t.0, -SimTime::LIMIT.0..=SimTime::LIMIT.0)
+    }
+
+    pub(crate) fn check_coordinates<'a>(
+        field: &'static str,
+        values: impl IntoIterator<Item = &'a f64>,
+    ) -> Result<(), Self> {
+        let limit = Grid::MAX_COORDINATE_M;
+        values.into_iter().try_for_each(|&value| Self::check_range(field, value, -limit..=limit))
+    }
+}
+
+/// A no-fly zone: a shape that is closed from `start` to `end`, both included.
+#[derive(Debug)]
+pub struct Zone {
+    id: Id,
+    shape: Shape,
+    start: SimTime,
+    end: SimTime,
+    voxels: VoxelSet,
+    depths: OnceLock<Option<DepthField>>,
+}
+
+impl Zone {
+    /// A zone on `grid`. With an `end` of [`SimTime::NEVER`] it lasts until it is removed.
+    pub fn new(
+        id: Id,
+        shape: Shape,
+        start: SimTime,
+        end: SimTime,
+        grid: &Grid,
+    ) -> Result<Self, InvalidField> {
+        shape.validate()?;
+        InvalidField::check_time("start", start)?;
+        if end != SimTime::NEVER {
+            InvalidField::check_time("end", end)?;
+        }
+        InvalidField::unless(start <= end, "end", format!("must not be before `start` ({start})"))?;
+        Ok(Self { voxels: shape.rasterise(grid), id, shape, start, end, depths: OnceLock::new() })
+    }
+
+    /// The zone's name.
+    pub fn id(&self) -> &Id {
+        &self.id
+    }
+
+    /// The shape as it was given.
+    pub fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
+    /// The first instant at which it is closed.
+    pub fn start(&self) -> SimTime {
+        self.start
+    }
+
+    /// The last instant at which it is closed.
+    pub fn end(&self) -> SimTime {
+        self.end
+    }
+
+    /// Whether it has no end.
+    pub fn is_lasting(&self) -> bool {
+        !self.end.is_finite()
+    }
+
+    /// Whether it blocks this voxel.
+    #[inline]
+    pub fn contains(&self, v: Voxel) -> bool {
+        self.voxels.contains(v)
+    }
+
+    /// The voxels that it blocks.
+    pub fn voxels(&self) -> impl Iterator<Item = Voxel> {
+        self.voxels.iter()
+    }
+
+    /// The corners of a box round its voxels.
+    pub(crate) fn bounds(&self) -> (Voxel, Voxel) {
+        self.voxels.bounds()
+    }
+
+    /// Whether `v` is within `margin` voxels of the box round the zone.
+    #[inline]
+    pub(crate) fn is_near(&self, v: Voxel, margin: i32) -> bool {
+        self.voxels.is_near(v, margin)
+    }
+
+    /// Its voxels among the 27 round `v`.
+    #[inline]
+    pub(crate) fn around(&self, v: Voxel) -> u32 {
+        self.voxels.around(v)
+    }
+
+    /// A lower bound, in voxels, on the way from `v` to the nearest free voxel outside the zone.
+    pub(crate) fn depth(&self, v: Voxel, grid: &Grid) -> f64 {
+        if !self.contains(v) {
+            return 0.0;
+        }
+        let field = self.depths.get_or_init(|| DepthField::new(&self.voxels, grid));
+        field.as_ref().map_or(0.0, |field| field.at(v))
+    }
+}

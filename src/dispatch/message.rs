@@ -1,0 +1,209 @@
+//! What goes into the dispatcher and what comes out. The bus protocol mirrors these types.
+
+use std::sync::Arc;
+
+use crate::airspace::{Id, Shape, Zone};
+use crate::flight::{Flight, Mission};
+use crate::geometry::SimTime;
+
+/// Something that the simulator says.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Input {
+    /// Plan this mission.
+    Mission(Mission),
+    /// Withdraw a parked mission, or send an airborne one home.
+    CancelMission(Id),
+    /// Add a zone, or update the one with this id.
+    Zone(ZoneRequest),
+    /// Lift a zone.
+    CancelZone(Id),
+    /// The simulator's time.
+    Clock(SimTime),
+    /// Start a new run.
+    Reset,
+}
+
+/// A zone as it is asked for.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ZoneRequest {
+    /// Its name.
+    pub id: Id,
+    /// Its region.
+    pub shape: Shape,
+    /// When it closes. A time in the past means at once.
+    pub start: SimTime,
+    /// When it opens again, or [`SimTime::NEVER`].
+    pub end: SimTime,
+}
+
+impl ZoneRequest {
+    /// A zone that closes at once and lasts until it is cancelled.
+    pub fn new(id: Id, shape: Shape) -> Self {
+        Self { id, shape, start: SimTime::ZERO, end: SimTime::NEVER }
+    }
+}
+
+/// A cause, for programs and for people.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reason {
+    /// A stable word in `snake_case`.
+    pub code: &'static str,
+    /// A sentence. It names places by voxel, never in metres, so it holds in every frame.
+    pub detail: String,
+}
+
+impl Reason {
+    pub(super) fn new(code: &'static str, detail: impl ToString) -> Self {
+        Self { code, detail: detail.to_string() }
+    }
+}
+
+/// The answer to one input.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Answer {
+    /// False if the input was refused.
+    pub ok: bool,
+    /// Why it was refused, or a remark on an accepted one, such as that it was a retry.
+    pub reason: Option<Reason>,
+}
+
+/// The result of some inputs.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Step {
+    /// One answer for each input, in order.
+    pub answers: Vec<Answer>,
+    /// What to publish, in order.
+    pub outputs: Vec<Output>,
+}
+
+/// Something to tell the simulator.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Output {
+    /// The run with this number starts: all earlier missions and zones are gone.
+    NewRun(u64),
+    /// A mission has a new trajectory.
+    Revision(Revision),
+    /// A mission has a new state.
+    Status(Status),
+    /// A zone has a new state.
+    Zone(Arc<Zone>, ZoneState),
+    /// Something happened that is not state.
+    Event(Event),
+    /// A mission that ended long ago is no longer remembered, and its id is free again.
+    ForgetMission(Id),
+    /// The same for a zone.
+    ForgetZone(Id),
+}
+
+/// One version of a mission's whole flight.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Revision {
+    /// The mission.
+    pub mission: Arc<Mission>,
+    /// 1 for the first, and one more for each later one.
+    pub number: u32,
+    /// Why it was made, as a stable word in `snake_case`.
+    pub reason: &'static str,
+    /// Up to this time it equals the revision before.
+    pub valid_from: SimTime,
+    /// The flight, or `None` if it was withdrawn before take-off.
+    pub flight: Option<Arc<Flight>>,
+}
+
+/// Where a mission stands.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Status {
+    /// The mission's name.
+    pub mission: Id,
+    /// Its state.
+    pub state: MissionState,
+    /// Why, where that is not the ordinary course.
+    pub reason: Option<Reason>,
+}
+
+/// The states of a mission.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MissionState {
+    /// It has a trajectory and has not taken off.
+    Planned,
+    /// It waits on the ground, with no trajectory, for a zone to lift.
+    Held,
+    /// It is flying.
+    Airborne,
+    /// It made its delivery and has landed.
+    Completed,
+    /// It was withdrawn, or has landed without making its delivery.
+    Cancelled,
+    /// It was refused.
+    Rejected,
+}
+
+impl MissionState {
+    /// Its name on the bus.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Planned => "planned",
+            Self::Held => "held",
+            Self::Airborne => "airborne",
+            Self::Completed => "completed",
+            Self::Cancelled => "cancelled",
+            Self::Rejected => "rejected",
+        }
+    }
+
+    /// Whether nothing more will happen to the mission.
+    pub fn is_final(self) -> bool {
+        matches!(self, Self::Completed | Self::Cancelled | Self::Rejected)
+    }
+}
+
+/// The states of a zone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ZoneState {
+    /// It has not started.
+    Pending,
+    /// It is closed to traffic.
+    Active,
+    /// Its end has passed.
+    Expired,
+    /// It was lifted.
+    Cancelled,
+}
+
+impl ZoneState {
+    /// Its name on the bus.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Pending => "pending",
+            Self::Active => "active",
+            Self::Expired => "expired",
+            Self::Cancelled => "cancelled",
+        }
+    }
+}
+
+/// A notice that is not part of the state.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Event {
+    /// What happened, as a stable word in `snake_case`.
+    pub kind: &'static str,
+    /// A sentence.
+    pub detail: String,
+    /// The mission concerned.
+    pub mission: Option<Id>,
+    /// The zone concerned.
+    pub zone: Option<Id>,
+    /// For an incursion, the time at which the drone is clear of the zone.
+    pub until: Option<SimTime>,
+}

@@ -1,0 +1,101 @@
+use std::cmp::Ordering;
+
+use crate::airspace::{Grid, Id, InvalidField};
+use crate::geometry::{Point, SimTime};
+
+/// A request to fly from a hub to a destination, stay there, and return.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Mission {
+    /// Its name.
+    pub id: Id,
+    /// Where it takes off and lands.
+    pub hub: Point,
+    /// Where it delivers.
+    pub destination: Point,
+    /// The top speed, in m/s.
+    pub speed: f64,
+    /// The radius of the drone's sphere, in metres.
+    pub radius: f64,
+    /// The seconds spent at the destination.
+    pub dwell: f64,
+    /// The earliest take-off.
+    pub depart_at: SimTime,
+    /// The latest acceptable arrival at the destination, or [`SimTime::NEVER`].
+    pub deliver_by: SimTime,
+    /// Missions with a higher value are planned first.
+    pub priority: i32,
+    /// The simulator's own name for the drone; free text.
+    pub drone: Option<String>,
+    /// Whether the flight ends on arrival at the destination, with no dwell and no return.
+    pub one_way: bool,
+}
+
+impl Mission {
+    /// The longest name of a drone, in bytes.
+    pub const MAX_DRONE_BYTES: usize = 256;
+
+    /// A round trip at 5 m/s with a radius of 1 m and a dwell of 10 s, as soon as possible.
+    pub fn new(id: Id, hub: Point, destination: Point) -> Self {
+        Self {
+            id,
+            hub,
+            destination,
+            speed: 5.0,
+            radius: 1.0,
+            dwell: 10.0,
+            depart_at: SimTime::ZERO,
+            deliver_by: SimTime::NEVER,
+            priority: 0,
+            drone: None,
+            one_way: false,
+        }
+    }
+
+    /// Checks that every value is in range.
+    pub fn validate(&self) -> Result<(), InvalidField> {
+        InvalidField::check_coordinates("hub", self.hub.iter())?;
+        InvalidField::check_coordinates("destination", self.destination.iter())?;
+        InvalidField::check_range("speed", self.speed, 0.01..=200.0)?;
+        InvalidField::check_range("radius", self.radius, 0.001..=100.0)?;
+        InvalidField::check_range("dwell", self.dwell, 0.0..=86_400.0)?;
+        InvalidField::check_time("depart_at", self.depart_at)?;
+        if self.deliver_by != SimTime::NEVER {
+            InvalidField::check_time("deliver_by", self.deliver_by)?;
+        }
+        let name_fits = self.drone.as_ref().is_none_or(|name| name.len() <= Self::MAX_DRONE_BYTES);
+        InvalidField::unless(
+            name_fits,
+            "drone",
+            format!("must be at most {} bytes", Self::MAX_DRONE_BYTES),
+        )
+    }
+
+    /// The seconds that it would take alone in an empty grid. Stretch is flowtime over this.
+    pub fn lone_time_s(&self, grid: &Grid) -> f64 {
+        let leg_s = self.leg_time_s(grid);
+        if self.one_way { leg_s } else { 2.0 * leg_s + self.dwell }
+    }
+
+    pub(crate) fn leg_time_s(&self, grid: &Grid) -> f64 {
+        let voxels = grid.voxel_at(self.hub).octile_distance(grid.voxel_at(self.destination));
+        voxels * grid.voxel_size() / self.speed
+    }
+
+    /// The seconds that it must stay at the destination.
+    pub(crate) fn stay_s(&self) -> f64 {
+        if self.one_way { 0.0 } else { self.dwell }
+    }
+
+    /// Where the flight ends if all goes well.
+    pub(crate) fn last_pad(&self) -> Point {
+        if self.one_way { self.destination } else { self.hub }
+    }
+
+    /// The most urgent first: by priority, then deadline, then departure.
+    pub(crate) fn urgency_cmp(&self, other: &Self) -> Ordering {
+        (other.priority.cmp(&self.priority))
+            .then(self.deliver_by.total_cmp(&other.deliver_by))
+            .then(self.depart_at.total_cmp(&other.depart_at))
+    }
+}

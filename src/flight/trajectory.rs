@@ -1,0 +1,117 @@
+use crate::airspace::Grid;
+use crate::geometry::{Point, Segment, SimTime, Vector};
+
+/// The part of a mission that a drone is in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// On the way to the destination.
+    Outbound,
+    /// At the destination.
+    Dwell,
+    /// On the way to the hub.
+    Return,
+    /// On the way down to the nearest free spot.
+    Divert,
+}
+
+/// A place and the time at which the drone is there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Waypoint {
+    /// When.
+    pub t: SimTime,
+    /// Where.
+    pub position: Point,
+    /// The phase from here to the next waypoint.
+    pub phase: Phase,
+}
+
+impl Waypoint {
+    /// A waypoint.
+    pub fn new(t: SimTime, position: Point, phase: Phase) -> Self {
+        Self { t, position, phase }
+    }
+}
+
+/// Why waypoints do not make a [`Trajectory`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum InvalidTrajectory {
+    /// There are fewer than two.
+    #[error("a trajectory needs at least two waypoints")]
+    TooShort,
+    /// The one with this index is not later than the one before.
+    #[error("waypoint {0} is not later than the one before")]
+    TimeDoesNotRise(usize),
+    /// The one with this index holds a number that is not finite, or absurdly large.
+    #[error("waypoint {0} holds a number that is out of range")]
+    OutOfRange(usize),
+}
+
+/// Two or more waypoints at rising times, joined by straight lines at constant velocity.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Trajectory(Vec<Waypoint>);
+
+impl Trajectory {
+    /// Joins waypoints.
+    pub fn new(waypoints: Vec<Waypoint>) -> Result<Self, InvalidTrajectory> {
+        // Twice the limits on inputs, since a flight runs on from its departure and its origin.
+        let in_range = |w: &Waypoint| {
+            w.t.0.abs() <= 2.0 * SimTime::LIMIT.0
+                && w.position.iter().all(|c| c.abs() <= 2.0 * Grid::MAX_COORDINATE_M)
+        };
+        if waypoints.len() < 2 {
+            Err(InvalidTrajectory::TooShort)
+        } else if let Some(index) = waypoints.iter().position(|w| !in_range(w)) {
+            Err(InvalidTrajectory::OutOfRange(index))
+        } else if let Some(index) = waypoints.windows(2).position(|pair| pair[0].t >= pair[1].t) {
+            Err(InvalidTrajectory::TimeDoesNotRise(index + 1))
+        } else {
+            Ok(Self(waypoints))
+        }
+    }
+
+    /// The waypoints.
+    pub fn waypoints(&self) -> &[Waypoint] {
+        &self.0
+    }
+
+    /// The time of take-off.
+    pub fn start(&self) -> SimTime {
+        self.0[0].t
+    }
+
+    /// The time of landing.
+    pub fn end(&self) -> SimTime {
+        self.0[self.0.len() - 1].t
+    }
+
+    /// The distance flown, in metres.
+    pub fn length_m(&self) -> f64 {
+        self.0.windows(2).map(|pair| (pair[1].position - pair[0].position).norm()).sum()
+    }
+
+    /// Where the drone is at `t`. Before take-off and after landing it is on its pad.
+    pub fn position_at(&self, t: SimTime) -> Point {
+        let index = self.index_at(t);
+        self.0[index].position + self.velocity_from(index) * (t - self.0[index].t).max(0.0)
+    }
+
+    /// The velocity from the waypoint with this index to the next; zero at the last.
+    pub fn velocity_from(&self, index: usize) -> Vector {
+        match self.0.get(index..index + 2) {
+            Some([a, b]) => (b.position - a.position) / (b.t - a.t),
+            _ => Vector::zeros(),
+        }
+    }
+
+    /// The index of the last waypoint at or before `t`, or of the first.
+    pub(crate) fn index_at(&self, t: SimTime) -> usize {
+        self.0.partition_point(|w| w.t <= t).saturating_sub(1)
+    }
+
+    pub(crate) fn segments(&self) -> impl Iterator<Item = Segment> {
+        self.0.windows(2).map(|w| Segment::between(w[0].position, w[1].position, w[0].t, w[1].t))
+    }
+}

@@ -1,0 +1,6 @@
+//! Conflict-free 4D planning and live replanning for drone fleets.
+
+pub mod airspace;
+pub mod dispatch;
+pub mod flight;
+pub mod geometry;
