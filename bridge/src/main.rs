@@ -1,2 +1,38 @@
-//! x
-fn main() {}
+//! The `dtapp` binary: the command line, and the bridge between the core and the Zenoh bus.
+
+mod commands;
+mod settings;
+mod terminal;
+mod wire;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use commands::{Command, Outcome};
+
+/// Keeps a simulated drone fleet apart: missions and no-fly zones in, safe trajectories out.
+#[derive(Debug, Parser)]
+#[command(name = "dtapp", version, after_help = EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 done; 1 a mission unplanned, a request refused or a \
+                           rule broken; 2 bad input.";
+
+fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    terminal::start_logging();
+    match command.run() {
+        Ok(Outcome::Done) => ExitCode::SUCCESS,
+        Ok(Outcome::Failed) => ExitCode::from(1),
+        Err(error) => {
+            // With stderr closed, the exit status is all that is left to tell.
+            let _ = writeln!(io::stderr(), "error: {}", terminal::plain(&format!("{error:#}")));
+            ExitCode::from(2)
+        }
+    }
+}

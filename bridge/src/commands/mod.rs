@@ -1,0 +1,33 @@
+//! The subcommands, one to a file. Each has `Args` and `run`.
+
+mod settings;
+
+/// How a command that had good input ended. An `Err` instead means bad input: exit status 2.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// Exit status 0.
+    Done,
+    /// A mission is unplanned, a request was refused or a rule is broken: exit status 1.
+    Failed,
+}
+
+impl Outcome {
+    /// `Done` if all went well.
+    pub fn done_if(all_went_well: bool) -> Self {
+        if all_went_well { Self::Done } else { Self::Failed }
+    }
+}
+
+#[derive(Debug, clap::Subcommand)]
+pub enum Command {
+    /// Show the settings that result from the defaults, a file, DTAPP_* and flags
+    Settings(settings::Args),
+}
+
+impl Command {
+    pub fn run(self) -> anyhow::Result<Outcome> {
+        match self {
+            Self::Settings(args) => settings::run(&args),
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! The top layer: groups of flags that commands flatten into their arguments.
+
+use std::path::PathBuf;
+
+use super::{RuleSet, Settings, SettingsError, layers};
+use crate::wire::{Encoding, Frame};
+
+/// For a command that plans or checks flights on a map.
+#[derive(Debug, clap::Args)]
+pub struct WorldFlags {
+    /// A TOML file of settings
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// The obstacle map (.3dmap); its zones count
+    #[arg(long, value_name = "FILE")]
+    map: Option<PathBuf>,
+    /// The centre of voxel (0, 0, 0), in ENU metres [default: 0,0,0]
+    #[arg(long, value_name = "E,N,U", value_parser = numbers::<3>, allow_hyphen_values = true)]
+    origin: Option<[f64; 3]>,
+    /// The side of a voxel [default: 1]
+    #[arg(long, value_name = "METRES")]
+    voxel_size: Option<f64>,
+    /// The rules of flight [default: paper]
+    #[arg(long)]
+    rules: Option<RuleSet>,
+    /// The gap kept between two drones' spheres [default: 0.5]
+    #[arg(long, value_name = "METRES")]
+    buffer: Option<f64>,
+    /// Breaks the planner's ties: one seed gives one plan [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Planning threads; 0 is one for each core [default: 0]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+}
+
+impl WorldFlags {
+    /// The settings, with these flags on top.
+    pub fn settings(&self) -> Result<Settings, SettingsError> {
+        self.layered()?.validated()
+    }
+
+    fn layered(&self) -> Result<Settings, SettingsError> {
+        let below = layers::load(self.config.as_deref())?;
+        Ok(Settings {
+            map: self.map.clone().or(below.map),
+            origin: self.origin.unwrap_or(below.origin),
+            voxel_size: self.voxel_size.unwrap_or(below.voxel_size),
+            rules: self.rules.unwrap_or(below.rules),
+            buffer: self.buffer.unwrap_or(below.buffer),
+            seed: self.seed.unwrap_or(below.seed),
+            threads: self.threads.unwrap_or(below.threads),
+            ..below
+        })
+    }
+}
+
+/// For the daemon.
+#[derive(Debug, clap::Args)]
+pub struct DaemonFlags {
+    #[command(flatten)]
+    world: WorldFlags,
+    /// Keys start with dtapp/v1/<NAME> [default: default]
+    #[arg(long, value_name = "NAME")]
+    airspace: Option<String>,
+    /// The frame of points on the bus [default: enu]
+    #[arg(long)]
+    frame: Option<Frame>,
+    /// The encoding of outputs [default: json]
+    #[arg(long)]
+    encoding: Option<Encoding>,
+    /// Where to accept clients; may be repeated [default: tcp/127.0.0.1:7447]
+    #[arg(long, value_name = "ENDPOINT")]
+    listen: Vec<String>,
+    /// A Zenoh router or peer to join; may be repeated
+    #[arg(long, value_name = "ENDPOINT")]
+    connect: Vec<String>,
+    /// Find Zenoh peers by multicast [default: false]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
+    scouting: Option<bool>,
+    /// How long a flight stays as it was after a replan [default: 0.5]
+    #[arg(long, value_name = "SECONDS")]
+    lead: Option<f64>,
+}
+
+impl DaemonFlags {
+    /// The settings, with these flags on top.
+    pub fn settings(&self) -> Result<Settings, SettingsError> {
+        let below = self.world.layered()?;
+        let settings = Settings {
+            airspace: self.airspace.clone().unwrap_or(below.airspace),
+            frame: self.frame.unwrap_or(below.frame),
+            encoding: self.encoding.unwrap_or(below.encoding),
+            listen: given_or(&self.listen, below.listen),
+            connect: given_or(&self.connect, below.connect),
+            scouting: self.scouting.unwrap_or(below.scouting),
+            lead: self.lead.unwrap_or(below.lead),
+            ..below
+        };
+        settings.validated()
+    }
+}
+
+/// For a command that talks to a daemon.
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Finding the daemon")]
+pub struct ClientFlags {
+    /// A TOML file of settings, such as the daemon's own
+    #[arg(long, value_name = "FILE", global = true)]
+    config: Option<PathBuf>,
+    /// The daemon's airspace [default: default]
+    #[arg(long, value_name = "NAME", global = true)]
+    airspace: Option<String>,
+    /// The daemon, or a Zenoh router that it has joined [default: tcp/127.0.0.1:7447]
+    #[arg(long, value_name = "ENDPOINT", global = true)]
+    connect: Vec<String>,
+}
+
+impl ClientFlags {
+    /// The settings, with these flags on top.
+    pub fn settings(&self) -> Result<Settings, SettingsError> {
+        let below = layers::load(self.config.as_deref())?;
+        let settings = Settings {
+            airspace: self.airspace.clone().unwrap_or(below.airspace),
+            connect: given_or(&self.connect, below.connect),
+            ..below
+        };
+        settings.validated()
+    }
+}
+
+fn given_or(flags: &[String], below: Vec<String>) -> Vec<String> {
+    if flags.is_empty() { below } else { flags.to_vec() }
+}
+
+/// Parses a flag's value of `N` finite numbers separated by commas.
+pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
+    let finite = |item: &str| item.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    let numbers: Option<Vec<f64>> = text.split(',').map(finite).collect();
+    (numbers.and_then(|numbers| numbers.try_into().ok()))
+        .ok_or_else(|| format!("expected {N} numbers separated by commas"))
+}

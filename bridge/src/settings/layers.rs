@@ -1,0 +1,62 @@
+//! The layers below the flags: the defaults, a TOML file and the environment.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use config::{Config, FileFormat, Value};
+
+use super::{Settings, SettingsError};
+
+const PREFIX: &str = "DTAPP_";
+/// The keys whose variables hold lists, separated by commas.
+const LISTS: [&str; 3] = ["origin", "listen", "connect"];
+const MAX_FILE_BYTES: u64 = 1 << 20;
+
+/// The defaults, overlaid with the file and then with this process's `DTAPP_*` variables.
+pub(super) fn load(file: Option<&Path>) -> Result<Settings, SettingsError> {
+    let mut config = match file {
+        Some(path) => read(path).map_err(|error| blame(path.display(), error))?,
+        None => Config::default(),
+    };
+    // Decoding after each layer lets an error name the file or the variable at fault.
+    let decode = |config: &Config| config.clone().try_deserialize::<Settings>();
+    let name = file.unwrap_or(Path::new("defaults")).display();
+    let mut settings = decode(&config).map_err(|error| blame(name, error))?;
+    for (name, value) in std::env::vars_os() {
+        let name = name.to_string_lossy();
+        let Some(key) = name.strip_prefix(PREFIX).map(str::to_lowercase) else { continue };
+        let text = value.to_str().ok_or_else(|| blame(&name, "not UTF-8"))?;
+        let value: Value = if LISTS.contains(&key.as_str()) {
+            let items = text.split(',').map(str::trim).filter(|item| !item.is_empty());
+            items.collect::<Vec<_>>().into()
+        } else {
+            text.into()
+        };
+        let layered = Config::builder().add_source(config).set_override(key, value);
+        config = layered.and_then(|layers| layers.build()).map_err(|error| blame(&name, error))?;
+        settings = decode(&config).map_err(|error| blame(&name, error))?;
+    }
+    Ok(settings)
+}
+
+fn read(path: &Path) -> Result<Config, Box<dyn std::error::Error>> {
+    let mut text = String::new();
+    if File::open(path)?.take(MAX_FILE_BYTES + 1).read_to_string(&mut text)? as u64 > MAX_FILE_BYTES
+    {
+        return Err(format!("a config file is at most {MAX_FILE_BYTES} bytes").into());
+    }
+    let file = config::File::from_str(text.trim_start_matches('\u{feff}'), FileFormat::Toml);
+    let config = Config::builder().add_source(file).build()?;
+    // A map is found from the file that names it, wherever the command is run.
+    let (Ok(map), Some(folder)) = (config.get_string("map"), path.parent()) else {
+        return Ok(config);
+    };
+    let map = folder.join(map).to_string_lossy().into_owned();
+    Ok(Config::builder().add_source(config).set_override("map", map)?.build()?)
+}
+
+fn blame(layer: impl ToString, problem: impl ToString) -> SettingsError {
+    let problem = problem.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
+    SettingsError::Layer { layer: layer.to_string(), problem }
+}

@@ -1,0 +1,148 @@
+//! Settings, layered as defaults < file < `DTAPP_*` < flags. `configs/default.toml` explains each.
+
+mod flags;
+mod layers;
+
+use std::path::PathBuf;
+
+use dtapp::airspace::{Grid, Id};
+use dtapp::flight::{Mission, Rules};
+use dtapp::geometry::Point;
+use serde::{Deserialize, Serialize};
+
+pub use flags::{ClientFlags, DaemonFlags, WorldFlags, numbers};
+
+use crate::wire::{Encoding, Frame, MissionDefaults};
+
+/// Every setting, under its key.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub airspace: String,
+    pub map: Option<PathBuf>,
+    pub origin: [f64; 3],
+    pub voxel_size: f64,
+    pub rules: RuleSet,
+    pub buffer: f64,
+    pub frame: Frame,
+    pub encoding: Encoding,
+    pub listen: Vec<String>,
+    pub connect: Vec<String>,
+    pub scouting: bool,
+    pub lead: f64,
+    pub seed: u64,
+    pub threads: usize,
+    pub default_speed: f64,
+    pub default_radius: f64,
+    pub default_dwell: f64,
+}
+
+/// The rules of flight, by name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum RuleSet {
+    /// The paper's: 26 grid moves and instant turns
+    Paper,
+    /// Not available in this version
+    #[value(hide = true)]
+    Flyable,
+}
+
+/// Why there are no settings.
+#[derive(Debug, thiserror::Error)]
+pub enum SettingsError {
+    #[error("{layer}: {problem}")]
+    Layer { layer: String, problem: String },
+    #[error("setting `{key}`: {problem}")]
+    Value { key: &'static str, problem: String },
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        let mission = MissionDefaults::default();
+        Self {
+            airspace: "default".into(),
+            map: None,
+            origin: [0.0; 3],
+            voxel_size: 1.0,
+            rules: RuleSet::Paper,
+            buffer: Rules::paper().buffer,
+            frame: Frame::Enu,
+            encoding: Encoding::Json,
+            listen: vec!["tcp/127.0.0.1:7447".into()],
+            connect: Vec::new(),
+            scouting: false,
+            lead: 0.5,
+            seed: 0,
+            threads: 0,
+            default_speed: mission.speed,
+            default_radius: mission.radius,
+            default_dwell: mission.dwell,
+        }
+    }
+}
+
+impl Settings {
+    const MAX_LEAD_S: f64 = 3600.0;
+    const MAX_THREADS: usize = 1024;
+
+    /// The rules of flight.
+    pub fn rules(&self) -> Rules {
+        let mut rules = Rules::paper();
+        rules.buffer = self.buffer;
+        rules
+    }
+
+    /// What a mission gets for the fields that it leaves unset.
+    pub fn mission_defaults(&self) -> MissionDefaults {
+        MissionDefaults {
+            speed: self.default_speed,
+            radius: self.default_radius,
+            dwell: self.default_dwell,
+        }
+    }
+
+    /// The threads to plan on.
+    pub fn thread_pool(&self) -> Result<rayon::ThreadPool, SettingsError> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads);
+        pool.thread_name(|index| format!("planner-{index}")).build().map_err(invalid("threads"))
+    }
+
+    fn validated(self) -> Result<Self, SettingsError> {
+        let id: Id = self.airspace.parse().map_err(invalid("airspace"))?;
+        Grid::new([1; 3], self.origin.into(), 1.0).map_err(invalid("origin"))?;
+        Grid::new([1; 3], Point::origin(), self.voxel_size).map_err(invalid("voxel_size"))?;
+        if self.rules == RuleSet::Flyable {
+            return Err(invalid("rules")(
+                "`flyable` is not available in this version; use `paper`",
+            ));
+        }
+        self.rules().validate().map_err(|error| invalid("buffer")(error.problem))?;
+        for (key, endpoints) in [("listen", &self.listen), ("connect", &self.connect)] {
+            let is_bad = |text: &&String| text.parse::<zenoh::config::EndPoint>().is_err();
+            if let Some(text) = endpoints.iter().find(is_bad) {
+                let problem = format!("{text:?} is not an endpoint such as tcp/127.0.0.1:7447");
+                return Err(invalid(key)(problem));
+            }
+        }
+        if !(0.0..=Self::MAX_LEAD_S).contains(&self.lead) {
+            return Err(invalid("lead")(format!("must be from 0 to {} s", Self::MAX_LEAD_S)));
+        }
+        if self.threads > Self::MAX_THREADS {
+            return Err(invalid("threads")(format!("must be at most {}", Self::MAX_THREADS)));
+        }
+        let mut mission = Mission::new(id, Point::origin(), Point::origin());
+        (mission.speed, mission.radius, mission.dwell) =
+            (self.default_speed, self.default_radius, self.default_dwell);
+        mission.validate().map_err(|error| match error.field {
+            "speed" => invalid("default_speed")(error.problem),
+            "radius" => invalid("default_radius")(error.problem),
+            _ => invalid("default_dwell")(error.problem),
+        })?;
+        Ok(self)
+    }
+}
+
+fn invalid<P: ToString>(key: &'static str) -> impl Fn(P) -> SettingsError {
+    move |problem| SettingsError::Value { key, problem: problem.to_string() }
+}

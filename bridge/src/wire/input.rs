@@ -1,0 +1,169 @@
+//! The messages on `in/`, and their conversion to the dispatcher's inputs.
+
+use dtapp::airspace::Id;
+use dtapp::dispatch::Input;
+use dtapp::flight::Mission;
+use dtapp::geometry::{Point, SimTime};
+use serde::{Deserialize, Serialize};
+
+use super::unset::{nonzero, or_empty};
+use super::{BadInput, Encoding, Frame, Reader, Xyz, ZoneMessage};
+
+/// The last part of an input's key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InputKind {
+    Mission,
+    MissionCancel,
+    Nfz,
+    NfzCancel,
+    Clock,
+    Reset,
+}
+
+impl InputKind {
+    pub const ALL: [Self; 6] =
+        [Self::Mission, Self::MissionCancel, Self::Nfz, Self::NfzCancel, Self::Clock, Self::Reset];
+
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Mission => "mission",
+            Self::MissionCancel => "mission_cancel",
+            Self::Nfz => "nfz",
+            Self::NfzCancel => "nfz_cancel",
+            Self::Clock => "clock",
+            Self::Reset => "reset",
+        }
+    }
+}
+
+/// `in/mission`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct MissionRequest {
+    pub id: String,
+    pub hub: Xyz,
+    pub destination: Xyz,
+    #[serde(default, deserialize_with = "or_empty")]
+    pub speed: Option<f64>,
+    #[serde(default, deserialize_with = "or_empty")]
+    pub radius: Option<f64>,
+    #[serde(default, deserialize_with = "or_empty")]
+    pub max_accel: Option<f64>,
+    #[serde(default, deserialize_with = "or_empty")]
+    pub dwell: Option<f64>,
+    #[serde(default, deserialize_with = "or_empty")]
+    pub depart_at: Option<f64>,
+    #[serde(default, deserialize_with = "or_empty")]
+    pub deliver_by: Option<f64>,
+    #[serde(default, deserialize_with = "or_empty")]
+    pub priority: Option<i32>,
+    #[serde(default, deserialize_with = "or_empty")]
+    pub drone: Option<String>,
+    #[serde(default, deserialize_with = "or_empty")]
+    pub one_way: Option<bool>,
+}
+
+/// `in/mission_cancel` and `in/nfz_cancel`.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct ById {
+    pub id: String,
+}
+
+/// `in/clock`.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Clock {
+    pub t: f64,
+}
+
+/// `in/reset`.
+#[derive(Deserialize)]
+struct Reset {}
+
+/// What a mission gets for the fields that it leaves unset.
+#[derive(Clone, Copy, Debug)]
+pub struct MissionDefaults {
+    pub speed: f64,
+    pub radius: f64,
+    pub dwell: f64,
+}
+
+impl Default for MissionDefaults {
+    fn default() -> Self {
+        let Mission { speed, radius, dwell, .. } =
+            Mission::new(Id::from(0), Point::origin(), Point::origin());
+        Self { speed, radius, dwell }
+    }
+}
+
+impl MissionRequest {
+    /// The request that asks for exactly this mission.
+    pub fn new(mission: &Mission, frame: Frame) -> Self {
+        Self {
+            id: mission.id.to_string(),
+            hub: frame.point(mission.hub),
+            destination: frame.point(mission.destination),
+            speed: Some(mission.speed),
+            radius: Some(mission.radius),
+            max_accel: None,
+            dwell: Some(mission.dwell),
+            depart_at: Some(mission.depart_at.0),
+            deliver_by: mission.deliver_by.is_finite().then_some(mission.deliver_by.0),
+            priority: Some(mission.priority),
+            drone: mission.drone.clone(),
+            one_way: Some(mission.one_way),
+        }
+    }
+
+    /// The dispatcher checks the ranges of the fields that it is given.
+    fn into_mission(self, frame: Frame, defaults: MissionDefaults) -> Result<Mission, BadInput> {
+        if let Some(value) = nonzero(self.max_accel).filter(|a| !(0.01..=1000.0).contains(a)) {
+            let problem = format!("must be from 0.01 to 1000, not {value:?}");
+            return Err(BadInput::field("max_accel", problem));
+        }
+        let (hub, destination) = (frame.to_enu(self.hub), frame.to_enu(self.destination));
+        let mut mission = Mission::new(parse_id(&self.id)?, hub, destination);
+        mission.speed = nonzero(self.speed).unwrap_or(defaults.speed);
+        mission.radius = nonzero(self.radius).unwrap_or(defaults.radius);
+        mission.dwell = self.dwell.unwrap_or(defaults.dwell);
+        mission.depart_at = self.depart_at.map_or(SimTime::ZERO, SimTime);
+        mission.deliver_by = nonzero(self.deliver_by).map_or(SimTime::NEVER, SimTime);
+        mission.priority = self.priority.unwrap_or(0);
+        mission.drone = self.drone.filter(|name| !name.is_empty());
+        mission.one_way = self.one_way.unwrap_or(false);
+        Ok(mission)
+    }
+}
+
+pub(super) fn parse_id(text: &str) -> Result<Id, BadInput> {
+    text.parse().map_err(|error| BadInput::field("id", format!("is not valid: {error}")))
+}
+
+/// Turns payloads into inputs.
+#[derive(Clone, Copy, Debug)]
+pub struct Decoder {
+    pub frame: Frame,
+    pub defaults: MissionDefaults,
+}
+
+impl Decoder {
+    /// The input, and the names of the fields that mean nothing to us.
+    pub fn decode(
+        &self,
+        kind: InputKind,
+        encoding: Encoding,
+        payload: &[u8],
+    ) -> Result<(Input, Vec<String>), BadInput> {
+        let mut reader = Reader::new(encoding, payload)?;
+        let input = match kind {
+            InputKind::Mission => {
+                let request: MissionRequest = reader.part()?;
+                Input::Mission(request.into_mission(self.frame, self.defaults)?)
+            }
+            InputKind::MissionCancel => Input::CancelMission(parse_id(&reader.part::<ById>()?.id)?),
+            InputKind::Nfz => Input::Zone(ZoneMessage::read(&mut reader)?.to_request(self.frame)?),
+            InputKind::NfzCancel => Input::CancelZone(parse_id(&reader.part::<ById>()?.id)?),
+            InputKind::Clock => Input::Clock(SimTime(reader.part::<Clock>()?.t)),
+            InputKind::Reset => reader.part().map(|Reset {}| Input::Reset)?,
+        };
+        Ok((input, reader.finish()?))
+    }
+}

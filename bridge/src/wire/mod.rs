@@ -1,0 +1,18 @@
+//! The messages on the bus, as `docs/protocol.md` describes them. Only this layer knows frames
+//! and encodings; beyond it everything is the core's types, in ENU.
+
+mod codec;
+mod frame;
+mod input;
+mod output;
+mod unset;
+mod zone;
+
+pub use codec::{BadInput, Encoding, MAX_MESSAGE_BYTES, Reader, Writer, clipped};
+pub use frame::{Frame, Xyz};
+pub use input::{ById, Clock, Decoder, InputKind, MissionDefaults, MissionRequest};
+pub use output::{
+    EventMessage, GridInfo, Info, Message, Reply, Stamp, StatusMessage, TrajectoryMessage,
+    WaypointMessage,
+};
+pub use zone::{ShapeMessage, ZoneMessage};

@@ -1,0 +1,248 @@
+//! The messages on `out/`, and the replies to queries. JsonUtility has no null, so a field that
+//! does not apply is "" or 0.
+
+use dtapp::airspace::{Grid, GridError, Id};
+use dtapp::dispatch::{Event, Reason, Revision, Status};
+use dtapp::flight::{Flight, Mission, Phase, Trajectory};
+use serde::{Deserialize, Serialize};
+
+use super::{BadInput, Encoding, Frame, Reader, Writer, Xyz, ZoneMessage};
+
+/// The first part of every output.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Stamp {
+    pub run: u64,
+    pub seq: u64,
+}
+
+/// The rest of an output.
+#[derive(Clone, Debug)]
+pub enum Message {
+    Trajectory(TrajectoryMessage),
+    Status(StatusMessage),
+    Zone { state: String, zone: ZoneMessage },
+    Event(EventMessage),
+}
+
+#[derive(Serialize, Deserialize)]
+struct ZoneStatePart {
+    state: String,
+}
+
+impl Message {
+    /// Its key, after `out/`.
+    pub fn topic(&self) -> String {
+        match self {
+            Self::Trajectory(trajectory) => format!("trajectory/{}", trajectory.mission),
+            Self::Status(status) => format!("status/{}", status.mission),
+            Self::Zone { zone, .. } => format!("nfz/{}", zone.id),
+            Self::Event(_) => "event".into(),
+        }
+    }
+
+    pub fn encode(&self, stamp: Stamp, encoding: Encoding) -> Vec<u8> {
+        let writer = Writer::new(encoding).part(&stamp);
+        let writer = match self {
+            Self::Trajectory(trajectory) => writer.part(trajectory),
+            Self::Status(status) => writer.part(status),
+            Self::Zone { state, zone } => {
+                zone.write(writer.part(&ZoneStatePart { state: state.clone() }))
+            }
+            Self::Event(event) => writer.part(event),
+        };
+        writer.finish()
+    }
+
+    /// The output on this topic, or `None` if the topic is one of a later version.
+    pub fn decode(topic: &str, mut reader: Reader<'_>) -> Result<Option<(Stamp, Self)>, BadInput> {
+        let stamp = reader.part()?;
+        let message = match topic.split('/').next() {
+            Some("trajectory") => Self::Trajectory(reader.part()?),
+            Some("status") => Self::Status(reader.part()?),
+            Some("nfz") => {
+                let ZoneStatePart { state } = reader.part()?;
+                Self::Zone { state, zone: ZoneMessage::read(&mut reader)? }
+            }
+            Some("event") => Self::Event(reader.part()?),
+            _ => return Ok(None),
+        };
+        Ok(Some((stamp, message)))
+    }
+}
+
+/// `out/trajectory/<id>`, and an entry of a plan file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct TrajectoryMessage {
+    pub mission: String,
+    #[serde(default)]
+    pub drone: String,
+    #[serde(default)]
+    pub revision: u32,
+    #[serde(default)]
+    pub reason: String,
+    #[serde(default)]
+    pub valid_from: f64,
+    #[serde(default)]
+    pub radius: f64,
+    pub waypoints: Vec<WaypointMessage>,
+}
+
+/// `velocity` and `phase` hold from this waypoint to the next.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct WaypointMessage {
+    pub t: f64,
+    pub position: Xyz,
+    #[serde(default)]
+    pub velocity: Xyz,
+    #[serde(default)]
+    pub phase: String,
+}
+
+impl TrajectoryMessage {
+    /// A flight as its first revision.
+    pub fn from_flight(flight: &Flight, frame: Frame) -> Self {
+        Self::first(flight.mission(), Some(flight.trajectory()), frame)
+    }
+
+    pub fn from_revision(revision: &Revision, frame: Frame) -> Self {
+        let trajectory = revision.flight.as_deref().map(Flight::trajectory);
+        Self {
+            revision: revision.number,
+            reason: revision.reason.into(),
+            valid_from: revision.valid_from.0,
+            ..Self::first(&revision.mission, trajectory, frame)
+        }
+    }
+
+    fn first(mission: &Mission, trajectory: Option<&Trajectory>, frame: Frame) -> Self {
+        let waypoints = trajectory.into_iter().flat_map(|trajectory| {
+            trajectory.waypoints().iter().enumerate().map(|(index, waypoint)| WaypointMessage {
+                t: waypoint.t.0,
+                position: frame.point(waypoint.position),
+                velocity: frame.vector(trajectory.velocity_from(index)),
+                phase: phase_name(waypoint.phase).into(),
+            })
+        });
+        Self {
+            mission: mission.id.to_string(),
+            drone: mission.drone.clone().unwrap_or_default(),
+            revision: 1,
+            reason: "planned".into(),
+            valid_from: 0.0,
+            radius: mission.radius,
+            waypoints: waypoints.collect(),
+        }
+    }
+}
+
+const PHASES: [(Phase, &str); 4] = [
+    (Phase::Outbound, "outbound"),
+    (Phase::Dwell, "dwell"),
+    (Phase::Return, "return"),
+    (Phase::Divert, "divert"),
+];
+
+fn phase_name(phase: Phase) -> &'static str {
+    PHASES.iter().find(|(known, _)| *known == phase).map_or("", |(_, name)| name)
+}
+
+impl WaypointMessage {
+    /// The phase that `phase` names.
+    pub fn phase(&self) -> Option<Phase> {
+        PHASES.iter().find(|(_, name)| *name == self.phase).map(|&(phase, _)| phase)
+    }
+}
+
+/// `out/status/<id>`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct StatusMessage {
+    pub mission: String,
+    pub state: String,
+    pub reason: String,
+    pub detail: String,
+}
+
+impl From<&Status> for StatusMessage {
+    fn from(status: &Status) -> Self {
+        let (reason, detail) = words(status.reason.as_ref());
+        let (mission, state) = (status.mission.to_string(), status.state.as_str().into());
+        Self { mission, state, reason, detail }
+    }
+}
+
+fn words(reason: Option<&Reason>) -> (String, String) {
+    reason.map(|reason| (reason.code.into(), reason.detail.clone())).unwrap_or_default()
+}
+
+/// `out/event`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct EventMessage {
+    pub kind: String,
+    pub detail: String,
+    pub mission: String,
+    pub zone: String,
+    pub until: f64,
+}
+
+impl EventMessage {
+    /// An event that concerns no mission or zone.
+    pub fn new(kind: &str, detail: String) -> Self {
+        Self { kind: kind.into(), detail, ..Self::default() }
+    }
+}
+
+impl From<&Event> for EventMessage {
+    fn from(event: &Event) -> Self {
+        let name = |id: &Option<Id>| id.as_ref().map(Id::to_string).unwrap_or_default();
+        Self {
+            mission: name(&event.mission),
+            zone: name(&event.zone),
+            until: event.until.filter(|t| t.is_finite()).map_or(0.0, |t| t.0),
+            ..Self::new(event.kind, event.detail.clone())
+        }
+    }
+}
+
+/// The reply to a query on `in/`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Reply {
+    pub ok: bool,
+    pub reason: String,
+    pub detail: String,
+    pub seq: u64,
+}
+
+/// The reply to a query on `info`, always in JSON: what a client needs in order to take part.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Info {
+    pub version: String,
+    pub frame: Frame,
+    pub encoding: Encoding,
+    pub buffer: f64,
+    pub lead: f64,
+    pub grid: GridInfo,
+    pub run: u64,
+    /// That of the last output published.
+    pub seq: u64,
+    /// The simulator's time, as the daemon last heard it.
+    pub t: f64,
+}
+
+/// Where the grid lies, in ENU whatever the frame.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct GridInfo {
+    pub size: [u32; 3],
+    pub origin: [f64; 3],
+    pub voxel_size: f64,
+}
+
+impl GridInfo {
+    pub fn new(grid: &Grid) -> Self {
+        Self { size: grid.size(), origin: grid.origin().into(), voxel_size: grid.voxel_size() }
+    }
+
+    /// A grid in the same place, with no obstacles.
+    pub fn empty_grid(&self) -> Result<Grid, GridError> {
+        Grid::new(self.size, self.origin.into(), self.voxel_size)
+    }
+}
