@@ -3,4 +3,6 @@
 pub mod airspace;
 pub mod dispatch;
 pub mod flight;
+pub mod formats;
+pub mod generate;
 pub mod geometry;
