@@ -6,3 +6,5 @@ pub mod flight;
 pub mod formats;
 pub mod generate;
 pub mod geometry;
+pub mod planner;
+pub mod verify;

@@ -40,7 +40,17 @@ pub enum Ending {
     /// Back at the hub, without having made the delivery.
     Aborted,
     /// At the nearest free spot, because there is no way to the hub.
-    Diverted,
+    Diverted {
+        /// Whether the delivery is made first.
+        delivered: bool,
+    },
+}
+
+impl Ending {
+    /// Whether the delivery is made.
+    pub fn delivers(self) -> bool {
+        matches!(self, Self::Complete | Self::Diverted { delivered: true })
+    }
 }
 
 /// The contact with zones that a flight replanned in mid-air cannot help.
@@ -81,6 +91,16 @@ impl Flight {
     /// How it ends.
     pub fn ending(&self) -> Ending {
         self.ending
+    }
+
+    /// Whether it delivers, and does so after `deliver_by`.
+    pub fn is_late(&self) -> bool {
+        self.ending.delivers() && self.trajectory.delivery_time() > self.mission.deliver_by
+    }
+
+    /// Whether it has yet to take off at `t`.
+    pub(crate) fn is_parked_at(&self, t: SimTime) -> bool {
+        self.trajectory.start() >= t
     }
 
     /// The seconds from `depart_at` to landing, ground delay included.

@@ -87,6 +87,11 @@ impl Trajectory {
         self.0[self.0.len() - 1].t
     }
 
+    /// The time at which the outbound phase ends.
+    pub(crate) fn delivery_time(&self) -> SimTime {
+        self.0.iter().find(|w| w.phase != Phase::Outbound).map_or(self.end(), |w| w.t)
+    }
+
     /// The distance flown, in metres.
     pub fn length_m(&self) -> f64 {
         self.0.windows(2).map(|pair| (pair[1].position - pair[0].position).norm()).sum()

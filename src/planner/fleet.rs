@@ -1,0 +1,118 @@
+//! The paper's solution set `P`, with its reservations and its collision graph kept in step.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::FlightId;
+use super::collision_graph::CollisionGraph;
+use super::reservations::Reservations;
+use super::traffic::{DISTANCE_MARGIN_M, Sky};
+use crate::airspace::Grid;
+use crate::flight::{Flight, Rules};
+
+/// What each changed flight was before; `None` for one that is new.
+pub(crate) type Changes = BTreeMap<FlightId, Option<Arc<Flight>>>;
+
+/// A set of flights. Outside the solver none of them collide.
+#[derive(Debug)]
+pub(crate) struct Fleet {
+    flights: BTreeMap<FlightId, Arc<Flight>>,
+    reservations: Reservations,
+    no_reservations: Reservations,
+    pub(super) graph: CollisionGraph,
+    changes: Changes,
+    buffer_m: f64,
+}
+
+impl Fleet {
+    pub fn new(grid: &Grid, rules: &Rules) -> Self {
+        Self {
+            flights: BTreeMap::new(),
+            reservations: Reservations::new(grid),
+            no_reservations: Reservations::new(grid),
+            graph: CollisionGraph::default(),
+            changes: Changes::new(),
+            buffer_m: rules.buffer,
+        }
+    }
+
+    pub fn get(&self, id: FlightId) -> Option<&Arc<Flight>> {
+        self.flights.get(&id)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (FlightId, &Arc<Flight>)> {
+        self.flights.iter().map(|(&id, flight)| (id, flight))
+    }
+
+    /// A flight as it was before the changes not yet taken.
+    pub(super) fn original(&self, id: FlightId) -> Option<&Arc<Flight>> {
+        self.changes.get(&id).map_or_else(|| self.get(id), Option::as_ref)
+    }
+
+    /// The flights that differ from their originals.
+    pub fn changed(&self) -> impl Iterator<Item = FlightId> {
+        self.changes.keys().copied().filter(|&id| self.is_changed(id))
+    }
+
+    pub(super) fn is_changed(&self, id: FlightId) -> bool {
+        self.original(id) != self.get(id)
+    }
+
+    /// Makes the changes final, and returns them.
+    pub fn take_changes(&mut self) -> Changes {
+        let mut changes = std::mem::take(&mut self.changes);
+        changes.retain(|&id, before| before.as_ref() != self.get(id));
+        changes
+    }
+
+    /// Undoes the changes.
+    pub fn roll_back(&mut self) {
+        for (id, before) in self.changes.clone() {
+            self.set(id, before);
+        }
+        self.changes.clear();
+    }
+
+    /// All flights but the `hidden` ones.
+    pub(super) fn sky<'a>(&'a self, hidden: &'a [FlightId]) -> Sky<'a> {
+        Sky { reserved: &self.reservations, hidden, replanned: &self.no_reservations }
+    }
+
+    /// The flights in `sky` that collide with `flight`.
+    pub(super) fn colliding(&self, sky: Sky, flight: &Flight) -> Vec<FlightId> {
+        sky.colliding(
+            flight.trajectory.segments(),
+            flight.mission.radius + self.buffer_m + 0.5 * DISTANCE_MARGIN_M,
+        )
+    }
+
+    /// Adds, replaces or removes a flight.
+    pub fn set(&mut self, id: FlightId, flight: Option<Arc<Flight>>) {
+        let colliding = flight.as_ref().map(|flight| self.colliding(self.sky(&[id]), flight));
+        self.set_with_collisions(id, flight, colliding.unwrap_or_default());
+    }
+
+    /// The same, where the flights that it collides with are known.
+    pub(super) fn set_with_collisions(
+        &mut self,
+        id: FlightId,
+        flight: Option<Arc<Flight>>,
+        colliding: Vec<FlightId>,
+    ) {
+        self.reservations.remove(id);
+        let before = self.flights.remove(&id);
+        self.changes.entry(id).or_insert(before);
+        self.graph.set(id, colliding);
+        if let Some(flight) = flight {
+            self.reservations.insert(id, &flight);
+            self.flights.insert(id, flight);
+        }
+    }
+
+    /// Drops a flight that can no longer meet any new one. This is not a change.
+    pub fn retire(&mut self, id: FlightId) -> Option<Arc<Flight>> {
+        self.reservations.remove(id);
+        self.changes.remove(&id);
+        self.flights.remove(&id)
+    }
+}

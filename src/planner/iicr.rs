@@ -1,0 +1,175 @@
+//! DTAPP-IICR, the paper's Algorithm 3: plan in order of urgency, then repair the conflicts.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+
+use super::fleet::Fleet;
+use super::in_flight::replan_in_flight;
+use super::pilot::{Context, Pilot};
+use super::round_trip::plan_round_trip;
+use super::traffic::{Sky, Softness};
+use super::{Effort, FlightId, Progress, Refusal};
+use crate::flight::{Flight, Mission};
+
+/// Before take-off a conflict is worth this much delay: it is usually far cheaper for the other
+/// flight to step aside than for this one to miss its turn at a pad.
+const LOW_PENALTY_S: f64 = 10.0;
+/// In a fleet that is flying, a conflict means a revision for a flight that had no need of one.
+/// Only this much delay is worse. The repair uses it too, so that it converges.
+pub(super) const HIGH_PENALTY_S: f64 = 60.0;
+
+/// A mission to plan, or to plan again.
+#[derive(Clone)]
+pub(super) struct Task {
+    pub id: FlightId,
+    pub mission: Arc<Mission>,
+    /// The flight to continue, if the drone is in the air.
+    pub airborne: Option<Arc<Flight>>,
+}
+
+/// One run of the algorithm on a fleet. When a public method returns, no two flights collide.
+pub(crate) struct Solver<'a> {
+    pub(super) context: Context<'a>,
+    pub(super) fleet: &'a mut Fleet,
+    pub(super) rng: ChaCha8Rng,
+    /// Older flights stay as they are.
+    pub(super) first_movable: FlightId,
+    /// The flights that the caller asked to have replanned, as it gave them.
+    pub(super) requested: Vec<Task>,
+    pub(super) progress: Progress,
+    observer: &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + 'a),
+    is_out_of_time: bool,
+    pub effort: Effort,
+    /// The missions that are left without a flight.
+    pub refused: Vec<(FlightId, Refusal)>,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(
+        context: Context<'a>,
+        fleet: &'a mut Fleet,
+        observer: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Self {
+        Self {
+            context,
+            fleet,
+            rng: ChaCha8Rng::seed_from_u64(context.settings.seed),
+            first_movable: 0,
+            requested: Vec::new(),
+            progress: Progress::default(),
+            observer,
+            is_out_of_time: false,
+            effort: Effort::default(),
+            refused: Vec::new(),
+        }
+    }
+
+    /// Plans missions that have passed [`Refusal::screen`], under ids above all in the fleet.
+    /// The flights already there are not disturbed.
+    pub fn admit(&mut self, missions: Vec<(FlightId, Arc<Mission>)>) {
+        self.first_movable = missions.iter().map(|&(id, _)| id).min().unwrap_or(FlightId::MAX);
+        let tasks = missions.into_iter().map(|(id, mission)| Task { id, mission, airborne: None });
+        let tasks = self.by_urgency(tasks.collect());
+        self.progress.total = tasks.len();
+        self.plan_in_order(&tasks, LOW_PENALTY_S);
+        self.repair();
+        self.settle();
+    }
+
+    /// Replans flights that cannot go on as they are, changing others only where that is needed.
+    /// An airborne one for which nothing can be found is left as it was.
+    pub fn revise(&mut self, flights: Vec<(FlightId, Arc<Flight>)>) {
+        let tasks = flights.into_iter().map(|(id, flight)| self.task_for(id, flight)).collect();
+        let tasks = self.by_urgency(tasks);
+        tasks.iter().for_each(|task| self.fleet.set(task.id, None));
+        self.requested = tasks.clone();
+        self.plan_in_order(&tasks, HIGH_PENALTY_S);
+        self.repair();
+        self.settle();
+        self.restore_bystanders();
+    }
+
+    /// Lines 1 to 3: airborne flights first, then by urgency, with ties broken by the seed.
+    fn by_urgency(&mut self, mut tasks: Vec<Task>) -> Vec<Task> {
+        tasks.shuffle(&mut self.rng);
+        tasks.sort_by(Task::rank_cmp);
+        tasks
+    }
+
+    fn task_for(&self, id: FlightId, flight: Arc<Flight>) -> Task {
+        let is_airborne = !flight.is_parked_at(self.context.frozen_until);
+        Task { id, mission: flight.mission.clone(), airborne: is_airborne.then_some(flight) }
+    }
+
+    /// The task of replanning a flight of the fleet.
+    pub(super) fn task(&self, id: FlightId) -> Task {
+        self.requested.iter().find(|task| task.id == id).cloned().unwrap_or_else(|| {
+            let flight = self.fleet.original(id).or(self.fleet.get(id));
+            self.task_for(id, flight.expect("only flights of the fleet are replanned").clone())
+        })
+    }
+
+    pub(super) fn is_bystander(&self, id: FlightId) -> bool {
+        self.requested.iter().all(|task| task.id != id)
+    }
+
+    pub(super) fn is_movable(&self, id: FlightId) -> bool {
+        id >= self.first_movable
+            && self
+                .fleet
+                .get(id)
+                .is_some_and(|flight| flight.trajectory.end() > self.context.frozen_until)
+    }
+
+    pub(super) fn softness(&self, penalty_s: f64) -> Softness {
+        Softness { first_soft: self.first_movable, penalty_s }
+    }
+
+    /// Reports progress, and tells whether to go on.
+    pub(super) fn has_time(&mut self) -> bool {
+        self.progress.colliding_pairs = self.fleet.graph.pairs();
+        self.is_out_of_time = self.is_out_of_time || (self.observer)(self.progress).is_break();
+        !self.is_out_of_time
+    }
+
+    /// Records that a task has no new flight.
+    pub(super) fn give_up(&mut self, task: &Task, refusal: Refusal) {
+        match task.airborne {
+            Some(_) => self.fleet.set(task.id, self.fleet.original(task.id).cloned()),
+            None => self.refused.push((task.id, refusal)),
+        }
+    }
+}
+
+impl Task {
+    /// The flight that has the right of way comes first.
+    pub fn rank_cmp(&self, other: &Self) -> std::cmp::Ordering {
+        (other.airborne.is_some().cmp(&self.airborne.is_some()))
+            .then(self.mission.urgency_cmp(&other.mission))
+    }
+
+    /// The paper's `PlanRoundTrip`, from the ground or from the air.
+    pub fn plan(
+        &self,
+        context: Context,
+        fleet: &Fleet,
+        sky: Sky,
+        softness: Softness,
+        effort: &mut Effort,
+    ) -> Result<Arc<Flight>, Refusal> {
+        let pilot = Pilot::new(context, &self.mission, sky, softness);
+        let flight = match &self.airborne {
+            Some(flight) => replan_in_flight(&pilot, flight, effort).ok_or(Refusal::OutOfBudget)?,
+            None => plan_round_trip(&pilot, &self.mission, effort)?,
+        };
+        // A mission that has been accepted flies even if it is late.
+        if flight.is_late() && fleet.original(self.id).is_none() {
+            return Err(Refusal::Deadline(flight.trajectory.delivery_time()));
+        }
+        Ok(Arc::new(flight))
+    }
+}

@@ -1,0 +1,149 @@
+//! DTAPP-IICR: trajectories for a fleet that keep the rules of flight.
+
+mod closures;
+mod collision_graph;
+mod course;
+mod fleet;
+mod iicr;
+mod in_flight;
+mod leg;
+mod neighbourhood;
+mod pilot;
+mod prioritized;
+mod refusal;
+mod repair;
+mod reservations;
+mod round_trip;
+mod sfipp;
+mod timetable;
+mod traffic;
+mod windows;
+
+use std::ops::{AddAssign, ControlFlow};
+use std::sync::Arc;
+
+pub(crate) use fleet::{Changes, Fleet};
+pub(crate) use iicr::Solver;
+pub(crate) use pilot::Context;
+pub use refusal::Refusal;
+
+use crate::airspace::{Airspace, Id};
+use crate::flight::{Flight, Mission, Rules};
+use crate::geometry::SimTime;
+
+/// A flight's number in a fleet. Later admissions have higher numbers.
+pub(crate) type FlightId = u64;
+
+/// The planner keeps this far in time from every edge, such as a zone's start, so that rounding
+/// never decides which side it is on.
+const TIME_MARGIN_S: f64 = 1e-3;
+
+/// How to plan.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// One seed gives one plan, on any number of threads.
+    pub seed: u64,
+    /// Search with weight 1 and no pruning, which is slower and gives a lone drone its quickest
+    /// legs.
+    pub exact: bool,
+    /// The paper's directional pruning.
+    pub pruning: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { seed: 0, exact: false, pruning: true }
+    }
+}
+
+/// How far planning has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The missions that have had their first turn.
+    pub planned: usize,
+    /// The missions to plan, less those refused at sight.
+    pub total: usize,
+    /// The pairs of flights that still collide.
+    pub colliding_pairs: usize,
+}
+
+/// The work done, in units that do not depend on the machine.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Effort {
+    /// Search nodes expanded.
+    pub expansions: u64,
+    /// Runs of SFIPP-ST.
+    pub searches: u64,
+    /// Neighbourhoods replanned.
+    pub repairs: u64,
+}
+
+impl AddAssign for Effort {
+    fn add_assign(&mut self, other: Self) {
+        self.expansions += other.expansions;
+        self.searches += other.searches;
+        self.repairs += other.repairs;
+    }
+}
+
+impl std::iter::Sum for Effort {
+    fn sum<I: Iterator<Item = Self>>(efforts: I) -> Self {
+        let mut total = Self::default();
+        efforts.for_each(|effort| total += effort);
+        total
+    }
+}
+
+/// The outcome of [`plan`]. Every mission is in one of the two lists, in the order given.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The flights, no two of which collide.
+    pub flights: Vec<Flight>,
+    /// The missions without one, and why.
+    pub refused: Vec<(Id, Refusal)>,
+    /// The work done.
+    pub effort: Effort,
+}
+
+/// Plans missions before take-off, on the current rayon pool.
+///
+/// `observer` is told of progress, and ends the search by returning `Break`: conflicts that are
+/// left are then settled by ground delay, and missions not yet reached are refused.
+pub fn plan(
+    airspace: &Airspace,
+    rules: &Rules,
+    missions: &[Mission],
+    settings: &Settings,
+    observer: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+) -> Plan {
+    let context = Context { airspace, rules, settings, frozen_until: SimTime(f64::NEG_INFINITY) };
+    let mut fleet = Fleet::new(airspace.grid(), rules);
+    let mut solver = Solver::new(context, &mut fleet, observer);
+    let mut screened = Vec::with_capacity(missions.len());
+    for (id, mission) in (0..).zip(missions) {
+        match rules
+            .validate()
+            .map_err(Refusal::from)
+            .and_then(|()| Refusal::screen(mission, airspace.grid()))
+        {
+            Ok(()) => screened.push((id, Arc::new(mission.clone()))),
+            Err(refusal) => solver.refused.push((id, refusal)),
+        }
+    }
+    solver.admit(screened);
+
+    let Solver { mut refused, effort, .. } = solver;
+    refused.sort_by_key(|&(id, _)| id);
+    Plan {
+        flights: fleet.iter().map(|(_, flight)| Flight::clone(flight)).collect(),
+        refused: refused
+            .into_iter()
+            .map(|(id, why)| (missions[id as usize].id.clone(), why))
+            .collect(),
+        effort,
+    }
+}

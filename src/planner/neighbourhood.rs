@@ -1,0 +1,80 @@
+//! The paper's `ConflictHeuristic` (section 4.5): which flights to replan together.
+
+use rand::Rng;
+use rand::seq::IndexedRandom;
+
+use super::FlightId;
+use super::iicr::Solver;
+use crate::airspace::moves::Direction;
+use crate::geometry::Segment;
+
+/// The paper's N.
+pub(super) const NEIGHBOURHOOD_SIZE: usize = 10;
+/// How many walks in space may be tried, and how many steps one walk of either kind may take.
+const WALKS: usize = 2 * NEIGHBOURHOOD_SIZE;
+const WALK_STEPS: usize = 50;
+
+impl Solver<'_> {
+    /// Up to N flights round one that collides.
+    pub(super) fn conflict_neighbourhood(&mut self, seed: FlightId) -> Vec<FlightId> {
+        match self.fleet.graph.component(seed, NEIGHBOURHOOD_SIZE) {
+            Some(component) => self.add_by_spatial_walks(component),
+            None => self.walk_the_collision_graph(seed),
+        }
+    }
+
+    /// Case 1: a small component grows by the flights that random walks from its paths run into.
+    pub(super) fn add_by_spatial_walks(&mut self, mut members: Vec<FlightId>) -> Vec<FlightId> {
+        for _ in 0..WALKS {
+            if members.len() >= NEIGHBOURHOOD_SIZE {
+                break;
+            }
+            let walker = *members.choose(&mut self.rng).expect("a component holds its seed");
+            let met = self.spatial_walk(walker, &members);
+            members.extend(met);
+        }
+        members
+    }
+
+    fn spatial_walk(&mut self, walker: FlightId, members: &[FlightId]) -> Option<FlightId> {
+        let (grid, flight) = (self.context.airspace.grid(), self.fleet.get(walker)?.clone());
+        let first = flight.trajectory.start().max(self.context.frozen_until);
+        let mut t = first + self.rng.random::<f64>() * (flight.trajectory.end() - first);
+        let mut at = grid.voxel_at(flight.trajectory.position_at(t));
+        let clearance = flight.mission.radius + self.context.rules.buffer;
+        for _ in 0..WALK_STEPS {
+            let [x, y, z] = [(); 3].map(|()| self.rng.random_range(-1..=1));
+            let direction = Direction::new(x, y, z);
+            if grid.is_clear(at, direction, 1) {
+                at = direction.step(at, 1);
+            }
+            t = t + direction.length().max(1.0) * grid.voxel_size() / flight.mission.speed;
+            let here = std::iter::once(Segment::hover(grid.centre(at), t, t));
+            let met = self.fleet.sky(members).colliding(here, clearance);
+            if let Some(other) = met.into_iter().find(|&other| self.is_movable(other)) {
+                return Some(other);
+            }
+        }
+        None
+    }
+
+    /// Case 2: a random walk on a large component, which favours its dense parts.
+    fn walk_the_collision_graph(&mut self, seed: FlightId) -> Vec<FlightId> {
+        let (mut members, mut at) = (vec![seed], seed);
+        for _ in 0..WALKS * WALK_STEPS {
+            at = *self
+                .fleet
+                .graph
+                .neighbours(at)
+                .choose(&mut self.rng)
+                .expect("a colliding flight has a neighbour");
+            if !members.contains(&at) && self.is_movable(at) {
+                members.push(at);
+            }
+            if members.len() == NEIGHBOURHOOD_SIZE {
+                break;
+            }
+        }
+        members
+    }
+}

@@ -1,0 +1,90 @@
+//! Lines 4 to 7 of Algorithm 3: each mission is planned against all before it.
+//!
+//! The next few missions are planned at once on a snapshot, and committed strictly in order. One
+//! that collides with a flight committed since its snapshot is planned again. The look-ahead is a
+//! constant, so the plan does not depend on the number of threads.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::iicr::{Solver, Task};
+use super::{Effort, FlightId, Refusal};
+use crate::flight::{Flight, Mission};
+
+/// More drafts keep the threads busier, and more of them are spoiled.
+const LOOK_AHEAD: usize = 8;
+
+/// A result, and how many tasks had been committed when it was planned.
+struct Draft {
+    flight: Result<Arc<Flight>, Refusal>,
+    snapshot: usize,
+}
+
+impl Solver<'_> {
+    pub(super) fn plan_in_order(&mut self, tasks: &[Task], penalty_s: f64) {
+        let mut drafts: VecDeque<Option<Draft>> = VecDeque::new();
+        let mut done = 0;
+        while done < tasks.len() && self.has_time() {
+            drafts.resize_with(LOOK_AHEAD.min(tasks.len() - done), || None);
+            self.draft(&tasks[done..], drafts.make_contiguous(), done, penalty_s);
+
+            while let Some(Draft { flight, snapshot }) = drafts.front_mut().and_then(Option::take) {
+                match flight {
+                    Ok(flight) => {
+                        let colliding = self.fleet.colliding(self.fleet.sky(&[]), &flight);
+                        if is_stale(&colliding, &tasks[snapshot..done]) {
+                            break;
+                        }
+                        self.fleet.set_with_collisions(tasks[done].id, Some(flight), colliding);
+                    }
+                    Err(refusal) => self.give_up(&tasks[done], refusal),
+                }
+                drafts.pop_front();
+                done += 1;
+                self.progress.planned += 1;
+            }
+        }
+        tasks[done..].iter().for_each(|task| self.give_up(task, Refusal::TimeLimit));
+    }
+
+    /// Fills in the missing drafts, but for those that an earlier one is bound to spoil.
+    fn draft(
+        &mut self,
+        tasks: &[Task],
+        drafts: &mut [Option<Draft>],
+        snapshot: usize,
+        penalty_s: f64,
+    ) {
+        let (context, fleet, softness) = (self.context, &*self.fleet, self.softness(penalty_s));
+        let is_independent = |i: usize| {
+            let shares_a_pad = |earlier: &Task| {
+                share_a_pad(&earlier.mission, &tasks[i].mission, context.rules.buffer)
+            };
+            tasks[i].airborne.is_some() || !tasks[..i].iter().any(shares_a_pad)
+        };
+        let missing: Vec<_> = drafts
+            .iter_mut()
+            .enumerate()
+            .filter(|(i, draft)| draft.is_none() && is_independent(*i))
+            .collect();
+        self.effort += (missing.into_par_iter().with_max_len(1))
+            .map(|(i, draft)| {
+                let mut effort = Effort::default();
+                let flight = tasks[i].plan(context, fleet, fleet.sky(&[]), softness, &mut effort);
+                *draft = Some(Draft { flight, snapshot });
+                effort
+            })
+            .sum();
+    }
+}
+
+fn is_stale(colliding: &[FlightId], committed_since: &[Task]) -> bool {
+    committed_since.iter().any(|task| colliding.contains(&task.id))
+}
+
+fn share_a_pad(a: &Mission, b: &Mission, buffer_m: f64) -> bool {
+    let reach = a.radius + b.radius + buffer_m;
+    (a.hub - b.hub).norm() <= reach || (a.destination - b.destination).norm() <= reach
+}

@@ -1,0 +1,88 @@
+use crate::airspace::{Airspace, Grid, Id, InvalidField, Voxel};
+use crate::flight::Mission;
+use crate::geometry::{Point, SimTime, Vector};
+
+/// Why a mission has no flight.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// A value is out of range.
+    #[error(transparent)]
+    Invalid(#[from] InvalidField),
+    /// The named pad is not in the grid.
+    #[error("`{0}` is off the map, at voxel {1}")]
+    OffMap(&'static str, Voxel),
+    /// The named pad is in an obstacle, or touches one.
+    #[error("`{0}` is in or against the obstacle at voxel {1}")]
+    InObstacle(&'static str, Voxel),
+    /// Obstacles leave no way between the pads.
+    #[error("`destination` is unreachable: obstacles seal it off from `hub`")]
+    Unreachable,
+    /// These zones, which have no end, leave no way between the pads.
+    #[error("cut off by a zone with no end: {}", .0.iter().map(Id::as_str).collect::<Vec<_>>().join(", "))]
+    CutOff(Vec<Id>),
+    /// The earliest delivery found, which is after `deliver_by`.
+    #[error("`deliver_by` cannot be met: the earliest delivery found is at {0}")]
+    Deadline(SimTime),
+    /// No flight was found within the search budgets, though one may exist.
+    #[error("no route was found within the search budget")]
+    OutOfBudget,
+    /// The time limit came first.
+    #[error("the time limit came before this mission was planned")]
+    TimeLimit,
+}
+
+impl Refusal {
+    /// The cause as a stable word.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::Invalid(_) => "bad_input",
+            Self::OffMap(..) => "off_map",
+            Self::InObstacle(..) => "in_obstacle",
+            Self::Unreachable => "unreachable",
+            Self::CutOff(_) => "cut_off",
+            Self::Deadline(_) => "deadline",
+            Self::OutOfBudget => "out_of_budget",
+            Self::TimeLimit => "time_limit",
+        }
+    }
+
+    /// Refuses, without a search, a mission that no traffic or zone could make possible.
+    pub(crate) fn screen(mission: &Mission, grid: &Grid) -> Result<(), Self> {
+        mission.validate()?;
+        let hub = pad_voxel("hub", mission.hub, grid)?;
+        let destination = pad_voxel("destination", mission.destination, grid)?;
+        if grid.connects(hub, destination) { Ok(()) } else { Err(Self::Unreachable) }
+    }
+
+    /// The refusal for a mission that zones with no end make impossible, if they do. It names the
+    /// zones that hold a pad, or else all of them.
+    pub(super) fn cut_off(mission: &Mission, airspace: &Airspace) -> Option<Self> {
+        let [hub, destination] =
+            [mission.hub, mission.destination].map(|pad| airspace.grid().voxel_at(pad));
+        airspace.cuts_off(hub, destination).then(|| {
+            let lasting = || airspace.zones().iter().filter(|zone| zone.is_lasting());
+            let on_a_pad =
+                || lasting().filter(|zone| zone.contains(hub) || zone.contains(destination));
+            let blamed: Vec<_> = if on_a_pad().next().is_some() {
+                on_a_pad().collect()
+            } else {
+                lasting().collect()
+            };
+            Self::CutOff(blamed.into_iter().map(|zone| zone.id().clone()).collect())
+        })
+    }
+}
+
+fn pad_voxel(name: &'static str, pad: Point, grid: &Grid) -> Result<Voxel, Refusal> {
+    let voxel = grid.voxel_at(pad);
+    if !grid.contains(voxel) {
+        return Err(Refusal::OffMap(name, voxel));
+    }
+    // A pad on the face of an obstacle, to within rounding, touches it.
+    let rounding = Vector::repeat(1e-5 * grid.voxel_size());
+    let mut touched = Voxel::in_box(grid.voxel_at(pad - rounding), grid.voxel_at(pad + rounding));
+    touched
+        .find(|&v| grid.is_obstacle(v))
+        .map_or(Ok(voxel), |obstacle| Err(Refusal::InObstacle(name, obstacle)))
+}

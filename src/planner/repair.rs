@@ -1,0 +1,199 @@
+//! Lines 8 to 19 of Algorithm 3, the iterative conflict resolution, and what follows when it
+//! does not finish.
+
+use std::sync::Arc;
+
+use rand::seq::SliceRandom;
+use rayon::prelude::*;
+
+use super::iicr::{HIGH_PENALTY_S, Solver, Task};
+use super::reservations::Reservations;
+use super::traffic::{Sky, Softness};
+use super::{Effort, FlightId};
+use crate::flight::Flight;
+
+/// How many neighbourhoods are replanned at once. It is a constant, so that the plan does not
+/// depend on the number of threads.
+pub(super) const NEIGHBOURHOODS_AT_ONCE: usize = 4;
+/// The repair stops after this many rounds in a row that do not lower the colliding pairs.
+const FRUITLESS_ROUNDS: usize = 8;
+
+/// New flights for some of a neighbourhood.
+pub(super) type Proposal = Vec<(FlightId, Arc<Flight>)>;
+
+impl Solver<'_> {
+    /// Replans neighbourhoods until no pair collides, time runs out, or it stops helping.
+    pub(super) fn repair(&mut self) {
+        self.give_way_singly();
+        let mut fruitless = 0;
+        while self.fleet.graph.pairs() > 0 && fruitless < FRUITLESS_ROUNDS && self.has_time() {
+            let before = self.fleet.graph.pairs();
+            let mut seeds: Vec<_> =
+                self.fleet.graph.colliding().filter(|&id| self.is_movable(id)).collect();
+            let mut groups: Vec<Vec<Task>> = Vec::new();
+            for &seed in seeds.partial_shuffle(&mut self.rng, NEIGHBOURHOODS_AT_ONCE).0.iter() {
+                let members = self.conflict_neighbourhood(seed);
+                if !groups.iter().flatten().any(|task| members.contains(&task.id)) {
+                    groups.push(self.in_random_order(members));
+                }
+            }
+            self.repair_groups(&groups);
+            fruitless = if self.fleet.graph.pairs() < before { 0 } else { fruitless + 1 };
+        }
+    }
+
+    /// Most conflicts need only one of the two to step aside: the one that was run into.
+    fn give_way_singly(&mut self) {
+        let mut tasks: Vec<_> = self
+            .fleet
+            .graph
+            .colliding()
+            .filter(|&id| self.is_movable(id))
+            .map(|id| self.task(id))
+            .collect();
+        tasks.sort_by(|a, b| a.mission.depart_at.total_cmp(&b.mission.depart_at));
+        tasks.sort_by_key(|task| {
+            (!self.is_bystander(task.id), task.airborne.is_some(), task.mission.priority)
+        });
+        let mut waiting = tasks.into_iter().peekable();
+        while waiting.peek().is_some() && self.has_time() {
+            let mut groups: Vec<Vec<Task>> = Vec::new();
+            while groups.len() < NEIGHBOURHOODS_AT_ONCE
+                && let Some(task) = waiting.peek()
+            {
+                let others = self.fleet.graph.neighbours(task.id);
+                if groups.iter().any(|group| others.contains(&group[0].id)) {
+                    break;
+                }
+                groups.extend(waiting.next().filter(|_| !others.is_empty()).map(|task| vec![task]));
+            }
+            self.repair_groups(&groups);
+        }
+    }
+
+    /// A random order, as in LNS2, within the classes that have the right of way.
+    pub(super) fn in_random_order(&mut self, members: Vec<FlightId>) -> Vec<Task> {
+        let mut tasks: Vec<_> = members.into_iter().map(|id| self.task(id)).collect();
+        tasks.shuffle(&mut self.rng);
+        tasks.sort_by_key(|task| {
+            (task.airborne.is_none(), std::cmp::Reverse(task.mission.priority))
+        });
+        tasks
+    }
+
+    /// Keeps each group's repair only if the colliding pairs do not rise.
+    fn repair_groups(&mut self, groups: &[Vec<Task>]) {
+        for proposal in
+            self.propose(groups, self.softness(HIGH_PENALTY_S), true).into_iter().flatten()
+        {
+            let before = self.fleet.graph.pairs();
+            let replaced = self.apply(proposal);
+            if self.fleet.graph.pairs() > before {
+                self.apply(replaced);
+            }
+        }
+    }
+
+    /// Lines 11 to 18 for each group, in parallel and without touching the fleet. With
+    /// `keep_clear`, a flight that the ones before it leave alone is not planned again.
+    pub(super) fn propose(
+        &mut self,
+        groups: &[Vec<Task>],
+        softness: Softness,
+        keep_clear: bool,
+    ) -> Vec<Option<Proposal>> {
+        let (context, fleet) = (self.context, &*self.fleet);
+        let replan = |group: &[Task], effort: &mut Effort| {
+            let mut hidden: Vec<_> = group.iter().map(|task| task.id).collect();
+            let mut replanned = Reservations::new(context.airspace.grid());
+            let mut proposal = Proposal::new();
+            for (index, task) in group.iter().enumerate() {
+                let sky = Sky { replanned: &replanned, ..fleet.sky(&hidden) };
+                if keep_clear && fleet.colliding(sky, fleet.get(task.id)?).is_empty() {
+                    hidden.retain(|&id| id != task.id);
+                    continue;
+                }
+                let flight = task.plan(context, fleet, sky, softness, effort).ok()?;
+                if index + 1 < group.len() {
+                    replanned.insert(task.id, &flight);
+                }
+                proposal.push((task.id, flight));
+            }
+            Some(proposal)
+        };
+        let (proposals, efforts): (Vec<_>, Vec<_>) = (groups.par_iter().with_max_len(1))
+            .map(|group| {
+                let mut effort = Effort { repairs: 1, ..Effort::default() };
+                (replan(group, &mut effort), effort)
+            })
+            .unzip();
+        self.effort += efforts.into_iter().sum();
+        proposals
+    }
+
+    /// Puts flights in place of the fleet's, and returns those.
+    pub(super) fn apply(&mut self, proposal: Proposal) -> Proposal {
+        let swap = |(id, flight)| {
+            let replaced = self.fleet.get(id).cloned();
+            self.fleet.set(id, Some(flight));
+            Some((id, replaced?))
+        };
+        proposal.into_iter().filter_map(swap).collect()
+    }
+
+    /// Ends every conflict that is left. A parked flight is planned again with all others as hard
+    /// obstacles, which delays it. Of two airborne ones, one goes back to its original flight;
+    /// the originals do not collide, so this ends.
+    pub(super) fn settle(&mut self) {
+        let mut grounded = Vec::new();
+        while let Some(one) = { self.fleet.graph.colliding().next() } {
+            let pair = [one, self.fleet.graph.neighbours(one)[0]].map(|id| self.task(id));
+            let can_yield = |task: &&Task| match task.airborne {
+                Some(_) => self.fleet.is_changed(task.id),
+                None => self.is_movable(task.id),
+            };
+            let class = |task: &Task| (task.airborne.is_none(), self.is_bystander(task.id));
+            let yields = pair
+                .iter()
+                .filter(can_yield)
+                .max_by(|a, b| class(a).cmp(&class(b)).then(a.rank_cmp(b)));
+            let task = yields.expect("flights that have not changed do not collide").clone();
+            self.fleet.set(
+                task.id,
+                task.airborne.as_ref().and_then(|_| self.fleet.original(task.id)).cloned(),
+            );
+            grounded.extend(task.airborne.is_none().then_some(task));
+        }
+        grounded.sort_by(Task::rank_cmp);
+        for task in grounded {
+            let sky = self.fleet.sky(&[]);
+            match task.plan(self.context, self.fleet, sky, Softness::HARD, &mut self.effort) {
+                Ok(flight) => self.fleet.set(task.id, Some(flight)),
+                Err(refusal) => self.give_up(&task, refusal),
+            }
+        }
+    }
+
+    /// Gives back its original to each flight that the repair changed needlessly.
+    pub(super) fn restore_bystanders(&mut self) {
+        let mut changed: Vec<_> =
+            self.fleet.changed().filter(|&id| self.is_bystander(id)).collect();
+        loop {
+            let count = changed.len();
+            changed.retain(|&id| {
+                let original = self.fleet.original(id).cloned();
+                let fits = original.as_ref().is_some_and(|flight| {
+                    self.fleet.colliding(self.fleet.sky(&[id]), flight).is_empty()
+                });
+                if fits {
+                    self.fleet.set(id, original);
+                    self.refused.retain(|&(refused, _)| refused != id);
+                }
+                !fits
+            });
+            if changed.len() == count {
+                return;
+            }
+        }
+    }
+}

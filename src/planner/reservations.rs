@@ -1,0 +1,272 @@
+//! Who is where, and when: the paper's soft obstacles `O_s`, as segments in a spatial hash whose
+//! cells are sorted by time.
+
+use rustc_hash::FxHashMap;
+
+use super::FlightId;
+use crate::airspace::Grid;
+use crate::flight::Flight;
+use crate::geometry::{Point, Segment, SimTime, Vector};
+
+/// The side of a cell, in voxels. Smaller cells are quicker to scan and slower to fill.
+const CELL_VOXELS: f64 = 12.0;
+/// A segment is listed in every cell within its radius plus this many voxels, so that a typical
+/// drone finds all that matters to one move in a single cell. Larger queries read more cells.
+const SLACK_VOXELS: f64 = 5.1;
+/// Entries are widened by this much, which covers rounding in the clipping and in `f32`.
+const ROUNDING_S: f64 = 0.01;
+
+/// One straight piece of a flight.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Reserved {
+    pub segment: Segment,
+    pub radius: f64,
+    pub owner: FlightId,
+    pub is_take_off: bool,
+}
+
+/// The time that a segment spends near a cell.
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    enters: SimTime,
+    stays_s: f32,
+    slot: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Cell {
+    /// Sorted by `enters`.
+    entries: Vec<Entry>,
+    /// The longest stay, which tells how far back a scan must start.
+    longest_s: f32,
+}
+
+type CellKey = [i16; 3];
+
+/// The division of a grid into cells.
+#[derive(Clone, Copy, Debug)]
+struct Layout {
+    corner: Point,
+    cells_per_m: f64,
+    slack_m: f64,
+    last: CellKey,
+}
+
+/// The segments of a set of flights, found by place and time.
+#[derive(Clone, Debug)]
+pub(super) struct Reservations {
+    layout: Layout,
+    cells: FxHashMap<CellKey, Cell>,
+    slots: Vec<Reserved>,
+    free_slots: Vec<u32>,
+    by_owner: FxHashMap<FlightId, Vec<u32>>,
+    /// Both sorted.
+    take_offs: Vec<SimTime>,
+    landings: Vec<SimTime>,
+}
+
+impl Reservations {
+    pub fn new(grid: &Grid) -> Self {
+        let layout = Layout {
+            corner: grid.origin() - Vector::repeat(0.5 * grid.voxel_size()),
+            cells_per_m: 1.0 / (CELL_VOXELS * grid.voxel_size()),
+            slack_m: SLACK_VOXELS * grid.voxel_size(),
+            // A thin remainder joins the cell before it.
+            last: grid
+                .size()
+                .map(|side| ((f64::from(side) / CELL_VOXELS).round() as i16 - 1).max(0)),
+        };
+        Self {
+            layout,
+            cells: Default::default(),
+            slots: vec![],
+            free_slots: vec![],
+            by_owner: Default::default(),
+            take_offs: vec![],
+            landings: vec![],
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.by_owner.is_empty()
+    }
+
+    /// When the last flight lands.
+    pub fn clear_at(&self) -> SimTime {
+        self.landings.last().copied().unwrap_or(SimTime(f64::NEG_INFINITY))
+    }
+
+    pub fn airborne_at(&self, t: SimTime) -> usize {
+        self.take_offs.partition_point(|&take_off| take_off <= t)
+            - self.landings.partition_point(|&landing| landing < t)
+    }
+
+    pub fn insert(&mut self, owner: FlightId, flight: &Flight) {
+        let radius = flight.mission.radius;
+        let mut owned = Vec::with_capacity(flight.trajectory.waypoints().len());
+        for (index, segment) in flight.trajectory.segments().enumerate() {
+            let reserved = Reserved { segment, radius, owner, is_take_off: index == 0 };
+            let slot = self.free_slots.pop().unwrap_or(self.slots.len() as u32);
+            match self.slots.get_mut(slot as usize) {
+                Some(reused) => *reused = reserved,
+                None => self.slots.push(reserved),
+            }
+            owned.push(slot);
+            self.layout.cells_along(
+                &segment,
+                radius + self.layout.slack_m,
+                |key, enters, leaves| {
+                    let stays_s = ((leaves - enters) as f32).next_up();
+                    let cell = self.cells.entry(key).or_default();
+                    let at = cell.entries.partition_point(|entry| entry.enters <= enters);
+                    cell.entries.insert(at, Entry { enters, stays_s, slot });
+                    cell.longest_s = cell.longest_s.max(stays_s);
+                },
+            );
+        }
+        self.by_owner.insert(owner, owned);
+        for (times, t) in [
+            (&mut self.take_offs, flight.trajectory.start()),
+            (&mut self.landings, flight.trajectory.end()),
+        ] {
+            times.insert(times.partition_point(|&other| other <= t), t);
+        }
+    }
+
+    pub fn remove(&mut self, owner: FlightId) {
+        let Some(owned) = self.by_owner.remove(&owner) else { return };
+        let [first, last] =
+            [0, owned.len() - 1].map(|index| self.slots[owned[index] as usize].segment);
+        for (times, t) in [(&mut self.take_offs, first.start), (&mut self.landings, last.end)] {
+            times.remove(times.partition_point(|&other| other < t));
+        }
+        for slot in owned {
+            let Reserved { segment, radius, .. } = self.slots[slot as usize];
+            self.layout.cells_along(&segment, radius + self.layout.slack_m, |key, enters, _| {
+                let cell = self.cells.get_mut(&key).expect("the same walk listed it here");
+                let first = cell.entries.partition_point(|entry| entry.enters < enters);
+                let among_ties = cell.entries[first..].iter().position(|entry| entry.slot == slot);
+                let removed =
+                    cell.entries.remove(first + among_ties.expect("it is listed at this time"));
+                if removed.stays_s == cell.longest_s {
+                    cell.longest_s =
+                        cell.entries.iter().map(|entry| entry.stays_s).fold(0.0, f32::max);
+                }
+            });
+            self.free_slots.push(slot);
+        }
+    }
+
+    /// Visits at least every segment whose sphere comes within `clearance` of the box with corners
+    /// `a` and `b` between `from` and `until`, some of them twice. The visitor may lower `until`.
+    #[inline]
+    pub fn near(
+        &self,
+        (a, b): (Point, Point),
+        clearance: f64,
+        (from, mut until): (SimTime, SimTime),
+        mut visit: impl FnMut(&Reserved, &mut SimTime),
+    ) {
+        if self.is_empty() {
+            return;
+        }
+        let grow = clearance - self.layout.slack_m;
+        let [xs, ys, zs] = [0, 1, 2].map(|axis| {
+            let middle = 0.5 * (a[axis] + b[axis]);
+            let half = (0.5 * (a[axis] - b[axis]).abs() + grow).max(0.0);
+            (self.layout.index(axis, middle - half), self.layout.index(axis, middle + half) + 1)
+        });
+        for x in xs.0..xs.1 {
+            for y in ys.0..ys.1 {
+                for z in zs.0..zs.1 {
+                    self.scan([x, y, z], from, &mut until, &mut visit);
+                }
+            }
+        }
+    }
+
+    /// The same for a long motion, whose box would hold many cells that it does not pass.
+    pub fn along(&self, motion: &Segment, clearance: f64, mut visit: impl FnMut(&Reserved)) {
+        if self.is_empty() {
+            return;
+        }
+        let grow = (clearance - self.layout.slack_m).max(0.0);
+        self.layout.cells_along(motion, grow, |key, enters, mut leaves| {
+            self.scan(key, enters, &mut leaves, &mut |reserved, _| visit(reserved));
+        });
+    }
+
+    #[inline]
+    fn scan(
+        &self,
+        key: CellKey,
+        from: SimTime,
+        until: &mut SimTime,
+        visit: &mut impl FnMut(&Reserved, &mut SimTime),
+    ) {
+        let Some(cell) = self.cells.get(&key) else { return };
+        let earliest = from - f64::from(cell.longest_s);
+        for entry in &cell.entries[cell.entries.partition_point(|entry| entry.enters < earliest)..]
+        {
+            if entry.enters > *until {
+                break;
+            }
+            if entry.enters + f64::from(entry.stays_s) >= from {
+                visit(&self.slots[entry.slot as usize], until);
+            }
+        }
+    }
+}
+
+impl Layout {
+    /// The outermost cells reach to infinity.
+    #[inline]
+    fn index(&self, axis: usize, coordinate: f64) -> i16 {
+        (((coordinate - self.corner[axis]) * self.cells_per_m) as i16).clamp(0, self.last[axis])
+    }
+
+    /// Visits each cell that a motion comes within `reach` of on every axis, with the time spent so.
+    fn cells_along(
+        &self,
+        motion: &Segment,
+        reach: f64,
+        mut visit: impl FnMut(CellKey, SimTime, SimTime),
+    ) {
+        for (x, span) in self.slabs(motion, reach, 0, (0.0, motion.duration_s())) {
+            for (y, span) in self.slabs(motion, reach, 1, span) {
+                for (z, (first, last)) in self.slabs(motion, reach, 2, span) {
+                    visit(
+                        [x, y, z],
+                        motion.start + (first - ROUNDING_S),
+                        motion.start + (last + ROUNDING_S),
+                    );
+                }
+            }
+        }
+    }
+
+    /// Splits `span`, in seconds into the motion, over the layers of cells across one axis.
+    #[inline]
+    fn slabs(
+        &self,
+        motion: &Segment,
+        reach: f64,
+        axis: usize,
+        span: (f64, f64),
+    ) -> impl Iterator<Item = (i16, (f64, f64))> {
+        let (from, rate) = (motion.from[axis], motion.velocity[axis]);
+        let (one, other) = (from + rate * span.0, from + rate * span.1);
+        let (low, high) =
+            (self.index(axis, one.min(other) - reach), self.index(axis, one.max(other) + reach));
+        (low..high + 1).map(move |index| {
+            if rate == 0.0 {
+                return (index, span);
+            }
+            let face = |index: i16| self.corner[axis] + f64::from(index) / self.cells_per_m - from;
+            let below = if index == low { f64::NEG_INFINITY } else { face(index) - reach };
+            let above = if index == high { f64::INFINITY } else { face(index + 1) + reach };
+            let (one, other) = (below / rate, above / rate);
+            (index, (one.min(other).clamp(span.0, span.1), one.max(other).clamp(span.0, span.1)))
+        })
+    }
+}

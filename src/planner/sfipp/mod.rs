@@ -1,0 +1,376 @@
+//! SFIPP-ST, the paper's Algorithm 1: one drone's leg through obstacles, zones and traffic.
+//!
+//! The table of safe flight intervals is never built. A node learns how long it may stay when it
+//! is reached, and a move that is blocked is queued again for the time at which it comes free.
+
+mod cruise;
+mod goal;
+mod moves;
+mod nodes;
+mod open;
+mod pruning;
+
+use cruise::Cruise;
+pub(super) use goal::{Goal, coincide};
+pub(super) use moves::{Graph, Route};
+use nodes::{Node, NodeId, Nodes, ROOT};
+use open::{Action, Candidate, Open, Step};
+
+use super::pilot::Pilot;
+use super::{Effort, TIME_MARGIN_S};
+use crate::airspace::Voxel;
+use crate::airspace::moves::Direction;
+use crate::geometry::{Point, Segment, SimTime};
+
+/// A search may queue this many candidates for each node of its budget.
+const CANDIDATES_PER_NODE: usize = 20;
+/// A weighted search does not expand a voxel again for an arrival this many voxels' time earlier.
+const REOPENING_GAIN_VOXELS: f64 = 1.0;
+/// An exact search does so for any gain that is not rounding.
+const EXACT_REOPENING_GAIN_VOXELS: f64 = 1e-6;
+
+/// Where and when a leg starts.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Start {
+    pub position: Point,
+    pub time: SimTime,
+    /// A parked drone is not in the airspace, so it can wait for as long as it likes.
+    pub is_parked: bool,
+}
+
+/// How to search.
+#[derive(Clone, Copy)]
+pub(super) struct Method<'a> {
+    pub graph: Graph<'a>,
+    /// The heuristic's weight at first. At 1 the leg is the quickest on the graph.
+    pub weight: f64,
+    /// The weight's excess over 1 doubles after this many candidates, and whenever their number has
+    /// doubled again, so a search that starts to flood turns greedy.
+    pub patience: usize,
+    /// The most nodes.
+    pub budget: usize,
+    pub pruning: bool,
+}
+
+/// Why a search found nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Failure {
+    /// There is no leg on this graph.
+    Exhausted,
+    OutOfBudget,
+}
+
+/// The corners of a leg, with straight runs merged. A parked drone's first is its take-off.
+#[derive(Clone, Debug)]
+pub(super) struct Leg {
+    pub corners: Vec<(SimTime, Point)>,
+}
+
+impl Leg {
+    pub fn end(&self) -> Start {
+        let (time, position) = self.corners[self.corners.len() - 1];
+        Start { position, time, is_parked: false }
+    }
+}
+
+struct Search<'a> {
+    pilot: &'a Pilot<'a>,
+    start: Start,
+    goal: Goal<'a>,
+    method: Method<'a>,
+    voxel_s: f64,
+    tolerance_s: f64,
+    cruise: Option<Cruise>,
+    nodes: Nodes,
+    open: Open,
+}
+
+/// Finds a leg.
+pub(super) fn sfipp_st(
+    pilot: &Pilot,
+    start: Start,
+    goal: Goal,
+    method: Method,
+    effort: &mut Effort,
+) -> Result<Leg, Failure> {
+    let voxel_s = pilot.voxel_s();
+    let is_weighted = method.weight > 1.0;
+    let tolerance_s =
+        voxel_s * if is_weighted { REOPENING_GAIN_VOXELS } else { EXACT_REOPENING_GAIN_VOXELS };
+    let cruise = Cruise::new(pilot, goal, start.time).filter(|_| is_weighted);
+    let (nodes, open) = (Nodes::new(), Open::new(method.weight));
+    let mut search =
+        Search { pilot, start, goal, method, voxel_s, tolerance_s, cruise, nodes, open };
+    let found = search.run();
+    effort.searches += 1;
+    effort.expansions += search.nodes.len() as u64;
+    found.map(|last| search.leg_to(last))
+}
+
+impl Search<'_> {
+    fn run(&mut self) -> Result<NodeId, Failure> {
+        let Start { position, time, .. } = self.start;
+        let voxel = self.pilot.grid().voxel_at(position);
+        let root = Node {
+            voxel,
+            arrival: time,
+            safe_until: SimTime::NEVER,
+            conflicts: 0,
+            parent: ROOT,
+            step: Step::Hover,
+            departure: time,
+        };
+        self.expand(root, position);
+
+        let (mut patience, mut pops) = (self.method.patience, 0);
+        while let Some(candidate) = self.open.pop() {
+            pops += 1;
+            match candidate.action {
+                Action::Finish => return Ok(candidate.from),
+                Action::Widen => self.offer_steps(candidate.from, true),
+                Action::Try(step) | Action::Force(step) => self.take(candidate, step),
+            }
+            if self.nodes.len() > self.method.budget
+                || pops + self.open.len() > CANDIDATES_PER_NODE * self.method.budget
+            {
+                return Err(Failure::OutOfBudget);
+            }
+            if pops > patience {
+                self.open.hasten(2.0);
+                patience *= 2;
+            }
+        }
+        Err(Failure::Exhausted)
+    }
+
+    /// Closes a node's safe flight interval, records it, and queues what can follow.
+    fn expand(&mut self, mut node: Node, position: Point) -> SimTime {
+        let (pilot, is_root) = (self.pilot, self.nodes.len() == 0);
+        let is_parked = is_root && self.start.is_parked;
+        let mut soft_visit = None;
+        if !is_parked {
+            node.safe_until = pilot.closures.open_until(node.voxel, node.arrival);
+            let visit = pilot.traffic.next_visit(position, node.arrival);
+            if let Some(visit) = visit.filter(|visit| visit.from < node.safe_until) {
+                node.safe_until = visit.from;
+                soft_visit = visit.is_soft.then_some(visit.from + TIME_MARGIN_S);
+            }
+            node.safe_until = node.safe_until.max(node.arrival);
+        }
+        let id = self.nodes.add(node, coincide(position, pilot.grid().centre(node.voxel)));
+
+        let then = |action, added: u16| Candidate {
+            from: id,
+            action,
+            departure: node.arrival,
+            conflicts: node.conflicts.saturating_add(added),
+        };
+        if let Some(added) = self.goal.reached(pilot, node.voxel, position, node.arrival) {
+            let finish = then(Action::Finish, added);
+            self.open.push(finish, self.cost(node.arrival, finish.conflicts), 0.0);
+        }
+        if let Some(arrival) = soft_visit {
+            self.enqueue(then(Action::Force(Step::Hover), 1), node.voxel, arrival);
+        }
+        if node.step != Step::ToPad {
+            self.offer_steps(id, false);
+        }
+        node.safe_until
+    }
+
+    /// Queues a step for the moment of arrival at its first node.
+    #[inline]
+    fn offer(&mut self, from: NodeId, step: Step) {
+        let Node { arrival, conflicts, .. } = self.nodes[from];
+        let candidate =
+            Candidate { from, action: Action::Try(step), departure: arrival, conflicts };
+        let (voxel, duration_s) = self.outcome(from, step);
+        match self.dominated_until(step, voxel, arrival + duration_s, conflicts) {
+            Some(_) if self.skips_rivals() => {}
+            Some(until) => self.postpone(from, step, until + TIME_MARGIN_S - duration_s),
+            None => self.enqueue(candidate, voxel, arrival + duration_s),
+        }
+    }
+
+    /// Queues a step for a later departure, if the drone can wait that long.
+    #[inline]
+    fn postpone(&mut self, from: NodeId, step: Step, departure: SimTime) {
+        let Node { safe_until, conflicts, .. } = self.nodes[from];
+        if departure <= safe_until && departure.is_finite() {
+            let (voxel, duration_s) = self.outcome(from, step);
+            self.enqueue(
+                Candidate { from, action: Action::Try(step), departure, conflicts },
+                voxel,
+                departure + duration_s,
+            );
+        }
+    }
+
+    /// Tests a step, and reaches a new node by it or queues it again.
+    fn take(&mut self, candidate: Candidate, step: Step) {
+        let Candidate { from, departure, conflicts, .. } = candidate;
+        let (voxel, duration_s) = self.outcome(from, step);
+        let arrival = departure + duration_s;
+        let is_tested = matches!(candidate.action, Action::Force(_));
+
+        let dominated_until = self.dominated_until(step, voxel, arrival, conflicts);
+        if dominated_until.is_some() && self.skips_rivals() && departure == self.nodes[from].arrival
+        {
+            return;
+        }
+        let safe_until = dominated_until.or_else(|| {
+            let position = self.position(step, voxel, from);
+            (is_tested || self.is_clear(candidate, step, position, arrival)).then(|| {
+                let node = Node {
+                    voxel,
+                    arrival,
+                    safe_until: arrival,
+                    conflicts,
+                    parent: from,
+                    step,
+                    departure,
+                };
+                self.expand(node, position)
+            })
+        });
+        if let Some(until) = safe_until.filter(|_| !is_tested) {
+            // The same step again, to reach the next safe flight interval there.
+            self.postpone(from, step, until + TIME_MARGIN_S - duration_s);
+        }
+    }
+
+    /// Whether a step meets nothing. If it does, its alternatives are queued.
+    fn is_clear(&mut self, candidate: Candidate, step: Step, to: Point, arrival: SimTime) -> bool {
+        let (pilot, Candidate { from, departure, .. }) = (self.pilot, candidate);
+        let node = self.nodes[from];
+        let (direction, count) = match step {
+            Step::Move(direction, count) => (direction, i32::from(count)),
+            _ => (Direction::STAY, 1),
+        };
+        // The first move was tested against obstacles when it was offered.
+        if count > 1 && !pilot.grid().is_clear(direction.step(node.voxel, 1), direction, count - 1)
+        {
+            return false;
+        }
+        let move_s = direction.length() * self.voxel_s;
+        if let Some(open_at) =
+            pilot.closures.obstruction((node.voxel, direction, count), (departure, arrival), move_s)
+        {
+            self.postpone(from, step, open_at);
+            return false;
+        }
+        let motion = Segment::between(self.position_of(from), to, departure, arrival);
+        let Some(obstruction) =
+            pilot.traffic.obstruction(&motion, from == ROOT && self.start.is_parked)
+        else {
+            return true;
+        };
+        self.postpone(from, step, obstruction.clear_at);
+        if let Some(added) = obstruction.conflicts {
+            let conflicts = candidate.conflicts.saturating_add(added);
+            let forced = Candidate { action: Action::Force(step), conflicts, ..candidate };
+            self.enqueue(forced, direction.step(node.voxel, count), arrival);
+        }
+        false
+    }
+
+    #[inline]
+    fn enqueue(&mut self, candidate: Candidate, voxel: Voxel, arrival: SimTime) {
+        let h = self.distance_to_goal(voxel);
+        let f = self.cost(self.goal.bound(arrival + h * self.voxel_s), candidate.conflicts);
+        self.open.push(candidate, f + self.cruise.map_or(0.0, |cruise| cruise.surcharge(voxel)), h);
+    }
+
+    /// The cost, in voxels flown, of finishing at a time with some conflicts.
+    #[inline]
+    fn cost(&self, finish: SimTime, conflicts: u16) -> f64 {
+        let penalty_s = if conflicts == 0 {
+            0.0
+        } else {
+            f64::from(conflicts) * self.pilot.traffic.softness.penalty_s
+        };
+        (finish - self.start.time + penalty_s) / self.voxel_s
+    }
+
+    /// Whether to drop a step to a voxel that another node has reached first, rather than queue it
+    /// for that voxel's next interval. The winner queues its own, and strides are not complete anyway.
+    fn skips_rivals(&self) -> bool {
+        matches!(self.method.graph, Graph::Strides)
+    }
+
+    #[inline]
+    fn dominated_until(
+        &self,
+        step: Step,
+        voxel: Voxel,
+        arrival: SimTime,
+        conflicts: u16,
+    ) -> Option<SimTime> {
+        matches!(step, Step::Move(..))
+            .then(|| self.nodes.dominated_until(voxel, arrival, conflicts, self.tolerance_s))?
+    }
+
+    /// Where a step ends, and how long it takes.
+    #[inline]
+    fn outcome(&self, from: NodeId, step: Step) -> (Voxel, f64) {
+        let node = &self.nodes[from];
+        let voxel = match step {
+            Step::Move(direction, count) if node.parent != ROOT => {
+                let duration_s = direction.length() * f64::from(count) * self.voxel_s;
+                return (direction.step(node.voxel, count.into()), duration_s);
+            }
+            Step::Move(direction, count) => direction.step(node.voxel, count.into()),
+            Step::Hover => return (node.voxel, node.safe_until - node.arrival + TIME_MARGIN_S),
+            Step::ToCentre | Step::ToPad => node.voxel,
+        };
+        let length_m = (self.position(step, voxel, from) - self.position_of(from)).norm();
+        (voxel, (length_m / self.pilot.mission.speed).max(0.01 * TIME_MARGIN_S))
+    }
+
+    fn position(&self, step: Step, voxel: Voxel, from: NodeId) -> Point {
+        match (step, self.goal) {
+            (Step::ToPad, Goal::Pad { point, .. }) => point,
+            (Step::Hover, _) => self.position_of(from),
+            _ => self.pilot.grid().centre(voxel),
+        }
+    }
+
+    fn position_of(&self, id: NodeId) -> Point {
+        let node = &self.nodes[id];
+        if id == ROOT {
+            self.start.position
+        } else {
+            self.position(node.step, node.voxel, node.parent)
+        }
+    }
+
+    fn leg_to(&self, last: NodeId) -> Leg {
+        let mut corners = vec![(self.start.time, self.start.position)];
+        let mut heading = None;
+        let mut extend = |t, position, towards: Option<Direction>| {
+            if towards.is_some() && towards == heading {
+                corners.pop();
+            }
+            corners.push((t, position));
+            heading = towards;
+        };
+        for id in self.nodes.backtrack(last) {
+            let node = &self.nodes[id];
+            if node.departure > self.nodes[node.parent].arrival {
+                extend(node.departure, self.position_of(node.parent), Some(Direction::STAY));
+            }
+            let towards = match node.step {
+                Step::Move(direction, _) => Some(direction),
+                Step::Hover => Some(Direction::STAY),
+                Step::ToCentre | Step::ToPad => None,
+            };
+            extend(node.arrival, self.position_of(id), towards);
+        }
+        if self.start.is_parked
+            && corners.get(1).is_some_and(|second| second.1 == self.start.position)
+        {
+            corners.remove(0);
+        }
+        Leg { corners }
+    }
+}

@@ -1,0 +1,65 @@
+//! When to take off: as late as still gives the earliest landing, so that a wait for a busy or
+//! closed pad, on the way out or back, is taken on the ground.
+
+use super::pilot::Pilot;
+use super::windows::Windows;
+use crate::geometry::SimTime;
+
+/// A leg is expected to take this much longer than in an empty grid.
+const LEG_STRETCH: f64 = 1.04;
+/// The last moment that works may do so by a hair, so the search starts this much earlier.
+const SPARE_S: f64 = 0.3;
+
+/// The pads' windows, joined by legs of a guessed length.
+pub(super) struct Timetable {
+    take_off: Windows,
+    pub delivery: Windows,
+    /// Leaving the destination, and landing.
+    way_back: Option<(Windows, Windows)>,
+    leg_s: f64,
+    dwell_s: f64,
+}
+
+impl Timetable {
+    pub fn new(pilot: &Pilot, earliest: SimTime) -> Self {
+        let (mission, hub, destination) =
+            (pilot.mission, pilot.mission.hub, pilot.mission.destination);
+        let way_back = (!mission.one_way).then(|| {
+            (
+                Windows::departures(pilot, destination, Vec::new()),
+                Windows::arrivals(pilot, destination, hub, 0.0, earliest),
+            )
+        });
+        Self {
+            take_off: Windows::departures(pilot, hub, pilot.traffic.visits(hub, earliest)),
+            delivery: Windows::arrivals(pilot, hub, destination, mission.stay_s(), earliest),
+            way_back,
+            leg_s: mission.leg_time_s(pilot.grid()) * LEG_STRETCH,
+            dwell_s: mission.dwell,
+        }
+    }
+
+    /// The expected times of delivery and landing for a drone that is ready at `t`.
+    fn expected(&self, t: SimTime) -> (SimTime, SimTime) {
+        let delivery = self.delivery.best(self.take_off.best(t).0 + self.leg_s).0;
+        let landing = self.way_back.as_ref().map_or(delivery, |(leaving, landing)| {
+            landing.best(leaving.best(delivery + self.dwell_s).0 + self.leg_s).0
+        });
+        (delivery, landing)
+    }
+
+    /// The time, from `earliest` on, at which to start searching.
+    pub fn departure(&self, earliest: SimTime, deliver_by: SimTime) -> SimTime {
+        let (_, landing) = self.expected(earliest);
+        if !landing.is_finite() {
+            return earliest;
+        }
+        let (mut good, mut late) = (earliest, landing);
+        while late - good > 0.01 {
+            let middle = good + 0.5 * (late - good);
+            let (delivers, lands) = self.expected(middle);
+            if lands <= landing && delivers <= deliver_by { good = middle } else { late = middle }
+        }
+        (good - SPARE_S).max(earliest)
+    }
+}

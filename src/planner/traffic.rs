@@ -1,0 +1,176 @@
+//! The other flights as one drone meets them: the paper's `GeoConflict`, asked in three ways.
+
+use super::reservations::{Reservations, Reserved};
+use super::{FlightId, TIME_MARGIN_S};
+use crate::geometry::{Point, Segment, SimTime, contact, last_blocked_departure};
+
+/// Searches keep this much further apart than the rules ask, and the collision graph half of it,
+/// so that rounding never decides whether two flights collide.
+pub(super) const DISTANCE_MARGIN_M: f64 = 1e-3;
+
+/// Which flights a search may run into, leaving the conflict to the repair.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Softness {
+    /// Flights from this one on are soft obstacles; older ones are hard.
+    pub first_soft: FlightId,
+    /// The delay that is worth one conflict.
+    pub penalty_s: f64,
+}
+
+impl Softness {
+    pub const HARD: Self = Self { first_soft: FlightId::MAX, penalty_s: f64::INFINITY };
+}
+
+/// The reserved flights, less those being replanned, plus their replacements so far.
+#[derive(Clone, Copy)]
+pub(super) struct Sky<'a> {
+    pub reserved: &'a Reservations,
+    pub hidden: &'a [FlightId],
+    pub replanned: &'a Reservations,
+}
+
+/// What stands in the way of a move.
+pub(super) struct Obstruction {
+    /// No departure before this is free of the same flights.
+    pub clear_at: SimTime,
+    /// The conflicts that flying it anyway would begin; `None` if one is with a hard obstacle.
+    pub conflicts: Option<u16>,
+}
+
+/// A time during which one other flight is too close to a point.
+#[derive(Debug)]
+pub(super) struct Visit {
+    pub from: SimTime,
+    pub until: SimTime,
+    pub is_soft: bool,
+}
+
+/// The sky as seen by a drone of one size.
+#[derive(Clone, Copy)]
+pub(super) struct Traffic<'a> {
+    pub sky: Option<Sky<'a>>,
+    /// The drone's radius, γ and the margin.
+    pub clearance: f64,
+    pub softness: Softness,
+}
+
+impl Traffic<'_> {
+    /// About how many flights are in the air at `t`.
+    pub fn airborne_at(&self, t: SimTime) -> usize {
+        self.sky.map_or(0, |sky| sky.reserved.airborne_at(t))
+    }
+
+    /// When the last of it has landed.
+    pub fn clear_at(&self) -> SimTime {
+        self.sky.map_or(SimTime(f64::NEG_INFINITY), |sky| {
+            sky.reserved.clear_at().max(sky.replanned.clear_at())
+        })
+    }
+
+    /// Visits the contacts with a motion that ends at `to`.
+    #[inline]
+    fn contacts(
+        &self,
+        own: &Segment,
+        to: Point,
+        mut visit: impl FnMut(&Reserved, (SimTime, SimTime), &mut SimTime),
+    ) {
+        let Some(sky) = self.sky else { return };
+        for (layer, hidden) in [(sky.reserved, sky.hidden), (sky.replanned, &[])] {
+            layer.near((own.from, to), self.clearance, (own.start, own.end), |other, until| {
+                if let Some(span) = contact(own, &other.segment, self.clearance + other.radius)
+                    && !hidden.contains(&other.owner)
+                {
+                    visit(other, span, until);
+                }
+            });
+        }
+    }
+
+    fn is_soft(&self, other: &Reserved) -> bool {
+        other.owner >= self.softness.first_soft
+    }
+
+    /// What obstructs a move, if anything does.
+    pub fn obstruction(&self, own: &Segment, is_take_off: bool) -> Option<Obstruction> {
+        let (mut last_blocked, mut all_soft, mut begun) = (None, true, Vec::new());
+        self.contacts(own, own.at(own.end), |other, (first, _), _| {
+            let last = last_blocked_departure(own, &other.segment, self.clearance + other.radius);
+            last_blocked = Some(last_blocked.unwrap_or(own.start).max(last.unwrap_or(own.start)));
+            all_soft &= self.is_soft(other);
+            if all_soft
+                && (is_take_off || begins(own, other, first))
+                && !begun.contains(&other.owner)
+            {
+                begun.push(other.owner);
+            }
+        });
+        let conflicts = all_soft.then_some(begun.len() as u16);
+        last_blocked.map(|last| Obstruction { clear_at: last + TIME_MARGIN_S, conflicts })
+    }
+
+    /// The next conflict to begin for a drone that hovers at a point from `t` on.
+    pub fn next_visit(&self, point: Point, t: SimTime) -> Option<Visit> {
+        let own = Segment::hover(point, t, SimTime::NEVER);
+        let mut next: Option<Visit> = None;
+        self.contacts(&own, point, |other, (from, until), horizon| {
+            if begins(&own, other, from) && next.as_ref().is_none_or(|next| from < next.from) {
+                next = Some(Visit { from, until, is_soft: self.is_soft(other) });
+                *horizon = from;
+            }
+        });
+        next
+    }
+
+    /// Every visit to a point from `t` on.
+    pub fn visits(&self, point: Point, t: SimTime) -> Vec<Visit> {
+        let mut pieces = Vec::new();
+        self.contacts(
+            &Segment::hover(point, t, SimTime::NEVER),
+            point,
+            |other, (from, until), _| {
+                pieces.push((other.owner, Visit { from, until, is_soft: self.is_soft(other) }));
+            },
+        );
+        pieces.sort_by(|(a, one), (b, other)| a.cmp(b).then(one.from.total_cmp(&other.from)));
+        pieces.dedup_by(|(owner, piece), (kept_owner, kept)| {
+            let continues = owner == kept_owner && piece.from <= kept.until + TIME_MARGIN_S;
+            if continues {
+                kept.until = kept.until.max(piece.until);
+            }
+            continues
+        });
+        pieces.into_iter().map(|(_, visit)| visit).collect()
+    }
+}
+
+/// Whether a contact from `first` on is a new conflict, not one carried over from the motion
+/// before, on either side.
+fn begins(own: &Segment, other: &Reserved, first: SimTime) -> bool {
+    first > own.start && (first > other.segment.start || other.is_take_off)
+}
+
+impl Sky<'_> {
+    /// The flights, sorted, that come within `clearance` of any of these motions.
+    pub fn colliding(
+        &self,
+        motions: impl Iterator<Item = Segment>,
+        clearance: f64,
+    ) -> Vec<FlightId> {
+        let mut found = Vec::new();
+        for own in motions {
+            for (layer, hidden) in [(self.reserved, self.hidden), (self.replanned, &[])] {
+                layer.along(&own, clearance, |other| {
+                    if contact(&own, &other.segment, clearance + other.radius).is_some()
+                        && !hidden.contains(&other.owner)
+                    {
+                        found.push(other.owner);
+                    }
+                });
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+}

@@ -1,0 +1,109 @@
+//! The checker. It knows the rules of flight and nothing of the planner: it has its own geometry,
+//! and reads only waypoints and which voxels are blocked.
+
+mod itinerary;
+mod separation;
+mod voxels;
+
+use std::fmt;
+
+use rayon::prelude::*;
+
+pub(crate) use voxels::zone_contact;
+
+use crate::airspace::{Airspace, Id, Voxel};
+use crate::flight::{Flight, Rules};
+use crate::geometry::SimTime;
+
+/// A broken rule.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The flight that breaks it.
+    pub mission: Id,
+    /// When.
+    pub t: SimTime,
+    /// Which rule.
+    pub fault: Fault,
+}
+
+/// The ways to break a rule.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Fault {
+    /// It takes off before `depart_at`.
+    #[error("leaves early")]
+    LeavesEarly,
+    /// Its first waypoint is not its hub.
+    #[error("does not start at its hub")]
+    WrongStart,
+    /// Its last waypoint is not the pad that it should end on.
+    #[error("does not end on its pad")]
+    WrongEnd,
+    /// It is never at its destination for the whole dwell.
+    #[error("does not dwell at its destination")]
+    NoDwell,
+    /// It exceeds its speed; this is how fast it flies.
+    #[error("flies too fast, at {0:.3} m/s")]
+    TooFast(f64),
+    /// It leaves the grid.
+    #[error("leaves the map")]
+    OffMap,
+    /// Its centre touches this obstacle.
+    #[error("touches the obstacle at voxel {0}")]
+    Obstacle(Voxel),
+    /// Its centre touches this zone while it is active.
+    #[error("enters the active zone {0}")]
+    Zone(Id),
+    /// It comes too close to another flight.
+    #[error("is {distance_m:.3} m from {other} and needs more than {needed_m:.3} m")]
+    #[non_exhaustive]
+    Separation {
+        /// The other flight.
+        other: Id,
+        /// The least distance between their centres.
+        distance_m: f64,
+        /// Their radii and γ.
+        needed_m: f64,
+    },
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "at {}, mission {} {}", self.t, self.mission, self.fault)
+    }
+}
+
+/// What the checker found.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// Each rule that a flight or a pair breaks, once.
+    pub violations: Vec<Violation>,
+    /// The least distance between two drones' spheres, if two were ever in the air together.
+    pub least_gap_m: Option<f64>,
+}
+
+/// Checks flights against every rule, in continuous time.
+pub fn check(airspace: &Airspace, rules: &Rules, flights: &[Flight]) -> Report {
+    check_additions(airspace, rules, &flights.iter().collect::<Vec<_>>(), &[])
+}
+
+/// Checks `added` flights, alone, with each other, and with flights that are `known` to be apart.
+pub(crate) fn check_additions(
+    airspace: &Airspace,
+    rules: &Rules,
+    added: &[&Flight],
+    known: &[&Flight],
+) -> Report {
+    let alone = |flight: &&Flight| {
+        let faults = itinerary::faults(flight).into_iter().chain(voxels::faults(flight, airspace));
+        faults
+            .map(|(t, fault)| Violation { mission: flight.mission.id.clone(), t, fault })
+            .collect::<Vec<_>>()
+    };
+    let mut violations: Vec<_> = added.par_iter().flat_map_iter(alone).collect();
+    let together = separation::check(added, known, rules.buffer);
+    violations.extend(together.violations);
+    Report { violations, ..together }
+}

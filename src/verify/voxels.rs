@@ -1,0 +1,141 @@
+//! Rules 4 and 5: the centre touches no obstacle and no active zone, not even at a corner.
+
+use super::Fault;
+use crate::airspace::{Airspace, Grid, Voxel, Zone};
+use crate::flight::{Flight, Waypoint};
+use crate::geometry::SimTime;
+
+/// Half a voxel, and enough more that rounding cannot hide a touch.
+const REACH: f64 = 0.5 + 1e-6;
+/// The same for a drone's own pads, which must cover a touch at their faces.
+const PAD_REACH: f64 = 0.5 + 1e-5;
+
+pub(super) fn faults(flight: &Flight, airspace: &Airspace) -> Vec<(SimTime, Fault)> {
+    let (grid, waypoints) = (airspace.grid(), flight.trajectory.waypoints());
+    let is_on_map = |w: &&Waypoint| {
+        let at = grid.in_voxels(w.position);
+        (0..3).all(|axis| (-REACH..=f64::from(grid.size()[axis]) - 1.0 + REACH).contains(&at[axis]))
+    };
+    // This also bounds the length of the lines that are walked below.
+    if let Some(outside) = waypoints.iter().find(|w| !is_on_map(w)) {
+        return vec![(outside.t, Fault::OffMap)];
+    }
+    let mut faults = Vec::new();
+    for line in lines(flight, grid) {
+        line.touches(
+            |v| grid.is_obstacle(v),
+            |v, enters, _| faults.push((line.time(enters), Fault::Obstacle(v))),
+        );
+        faults.truncate(1);
+    }
+    for zone in airspace.zones() {
+        let excused_until = flight.leeway.as_ref().map(|leeway| {
+            if leeway.escapes.contains(zone.id()) { leeway.escaped_at } else { leeway.frozen_until }
+        });
+        let contact = zone_contact(flight, zone, grid, excused_until.unwrap_or(zone.start()));
+        faults.extend(contact.map(|(first, _)| (first, Fault::Zone(zone.id().clone()))));
+    }
+    faults
+}
+
+/// The first and last instant, from `since` on, at which a flight on the map touches a zone that
+/// is active, outside its own pads' voxels.
+pub(crate) fn zone_contact(
+    flight: &Flight,
+    zone: &Zone,
+    grid: &Grid,
+    since: SimTime,
+) -> Option<(SimTime, SimTime)> {
+    let (opens, closes) = (zone.start().max(since), zone.end());
+    let pads = [flight.mission.hub, flight.mission.destination].map(|pad| grid.voxel_at(pad));
+    let (low, high) = zone.bounds();
+    let mut contact: Option<(SimTime, SimTime)> = None;
+    for line in lines(flight, grid).filter(|line| line.end >= opens && line.start <= closes) {
+        if line.within(low, high, REACH).is_none() {
+            continue;
+        }
+        line.touches(
+            |v| zone.contains(v) && !pads.contains(&v),
+            |_, enters, leaves| {
+                let (first, last) = (line.time(enters).max(opens), line.time(leaves).min(closes));
+                let holds_it = |&pad: &Voxel| {
+                    line.within(pad, pad, PAD_REACH)
+                        .is_some_and(|(a, b)| line.time(a) <= first && last <= line.time(b))
+                };
+                if first <= last && !pads.iter().any(holds_it) {
+                    contact =
+                        Some(contact.map_or((first, last), |(a, b)| (a.min(first), b.max(last))));
+                }
+            },
+        );
+    }
+    contact
+}
+
+/// The way between two waypoints, in voxels. Places on it are fractions from 0 to 1.
+struct Line {
+    from: [f64; 3],
+    to: [f64; 3],
+    start: SimTime,
+    end: SimTime,
+}
+
+fn lines(flight: &Flight, grid: &Grid) -> impl Iterator<Item = Line> {
+    flight.trajectory.waypoints().windows(2).map(|pair| Line {
+        from: grid.in_voxels(pair[0].position),
+        to: grid.in_voxels(pair[1].position),
+        start: pair[0].t,
+        end: pair[1].t,
+    })
+}
+
+impl Line {
+    fn time(&self, fraction: f64) -> SimTime {
+        if fraction == 1.0 { self.end } else { self.start + fraction * (self.end - self.start) }
+    }
+
+    fn coordinate(&self, axis: usize, fraction: f64) -> f64 {
+        self.from[axis] + fraction * (self.to[axis] - self.from[axis])
+    }
+
+    /// The part of the line within `reach`, on every axis, of the centres from `low` to `high`.
+    fn within(&self, low: Voxel, high: Voxel, reach: f64) -> Option<(f64, f64)> {
+        let (mut enters, mut leaves) = (0.0_f64, 1.0_f64);
+        for axis in 0..3 {
+            let below = f64::from(low.to_array()[axis]) - reach - self.from[axis];
+            let above = f64::from(high.to_array()[axis]) + reach - self.from[axis];
+            let change = self.to[axis] - self.from[axis];
+            if change != 0.0 {
+                enters = enters.max((below / change).min(above / change));
+                leaves = leaves.min((below / change).max(above / change));
+            } else if below > 0.0 || above < 0.0 {
+                return None;
+            }
+        }
+        (enters <= leaves).then_some((enters, leaves))
+    }
+
+    /// Visits each marked voxel that the line touches, some more than once, with the part that does.
+    fn touches(&self, is_marked: impl Fn(Voxel) -> bool, mut visit: impl FnMut(Voxel, f64, f64)) {
+        let longest =
+            (0..3).map(|axis| (self.to[axis] - self.from[axis]).abs()).fold(0.0, f64::max);
+        let pieces = longest.round().max(1.0);
+        for piece in 0..pieces as u32 {
+            let [xs, ys, zs] = [0, 1, 2].map(|axis| {
+                let [a, b] =
+                    [piece, piece + 1].map(|mark| self.coordinate(axis, f64::from(mark) / pieces));
+                // Casts round down here, as the line is on the map; they are far quicker than `floor`.
+                (a.min(b) + 2.0 - REACH) as i32 - 1..(a.max(b) + 1.0 + REACH) as i32
+            });
+            for z in zs {
+                for y in ys.clone() {
+                    for v in xs.clone().map(|x| Voxel::new(x, y, z)).filter(|&v| is_marked(v)) {
+                        if let Some((enters, leaves)) = self.within(v, v, REACH) {
+                            visit(v, enters, leaves);
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
