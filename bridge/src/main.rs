@@ -1,6 +1,7 @@
 //! The `dtapp` binary: the command line, and the bridge between the core and the Zenoh bus.
 
 mod commands;
+mod offline;
 mod settings;
 mod terminal;
 mod wire;

@@ -1,6 +1,9 @@
 //! The subcommands, one to a file. Each has `Args` and `run`.
 
+mod generate;
+mod plan;
 mod settings;
+mod verify;
 
 /// How a command that had good input ended. An `Err` instead means bad input: exit status 2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +23,12 @@ impl Outcome {
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
+    /// Plan a scenario on a map, with no daemon
+    Plan(plan::Args),
+    /// Check a plan file against its map and scenario
+    Verify(verify::Args),
+    /// Write a seeded map and scenario
+    Generate(generate::Args),
     /// Show the settings that result from the defaults, a file, DTAPP_* and flags
     Settings(settings::Args),
 }
@@ -27,6 +36,9 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> anyhow::Result<Outcome> {
         match self {
+            Self::Plan(args) => plan::run(&args),
+            Self::Verify(args) => verify::run(&args),
+            Self::Generate(args) => generate::run(&args),
             Self::Settings(args) => settings::run(&args),
         }
     }

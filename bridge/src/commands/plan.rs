@@ -1,0 +1,119 @@
+//! `dtapp plan`: plans a scenario, checks the result, and writes it.
+
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use dtapp::planner::{self, Plan, Progress};
+use dtapp::verify;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::Outcome;
+use crate::offline::{OutputFile, Problem, ProblemFlags, Summary, listed, plan_file};
+use crate::terminal::say;
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    problem: ProblemFlags,
+    /// Write the plan here, as JSON; with -, to stdout, and the summary to stderr
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Search with weight 1 and no pruning: slower, and shortest for a lone drone
+    #[arg(long)]
+    exact: bool,
+    /// Turn directional pruning off
+    #[arg(long)]
+    no_pruning: bool,
+    /// Stop searching after this long, and refuse the missions that are left
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above 0")
+}
+
+pub fn run(args: &Args) -> anyhow::Result<Outcome> {
+    let problem = args.problem.load()?;
+    let to_stdout = args.out.as_deref() == Some(Path::new("-"));
+    let inputs = problem.files.each_ref().map(PathBuf::as_path);
+    let path = args.out.as_deref().filter(|_| !to_stdout);
+    let file = path.map(|path| OutputFile::new(path, &inputs)).transpose()?;
+
+    let pool = problem.settings.thread_pool()?;
+    let started = Instant::now();
+    let plan = pool.install(|| solve(args, &problem));
+    let planning_s = started.elapsed().as_secs_f64();
+    let rules = problem.settings.rules();
+    let report = pool.install(|| verify::check(&problem.airspace, &rules, &plan.flights));
+    let checking_s = started.elapsed().as_secs_f64() - planning_s;
+
+    let summary = Summary::new(&problem, &plan.flights, report.least_gap_m);
+    let mut lines =
+        vec![format!("planned    {} of {} missions", summary.planned, summary.missions)];
+    lines.extend(listed("refused", plan.refused.iter().map(|(id, why)| format!("{id}: {why}"))));
+    lines.extend(summary.lines());
+    let effort = &plan.effort;
+    lines.push(format!(
+        "effort     {} searches, {} expansions, {} repairs",
+        effort.searches, effort.expansions, effort.repairs
+    ));
+    lines.push(format!("time       {planning_s:.2} s planning, {checking_s:.2} s checking"));
+
+    let write = |out: &mut dyn Write| plan_file::write(&problem, &plan, &summary, out);
+    if !report.violations.is_empty() {
+        lines.extend(listed("violations", &report.violations));
+        lines.push("The plan fails its check, which is a bug in dtapp. Nothing is written.".into());
+    } else if let Some(file) = file {
+        file.write(write)?;
+        lines.push(format!("wrote      {}", file.name()));
+    } else if to_stdout {
+        unless_pipe_closed(write(&mut io::stdout().lock()))?;
+    }
+    if to_stdout {
+        unless_pipe_closed(writeln!(io::stderr(), "{}", lines.join("\n")))?;
+    } else {
+        say!("{}", lines.join("\n"))?;
+    }
+    Ok(Outcome::done_if(plan.refused.is_empty() && report.violations.is_empty()))
+}
+
+fn solve(args: &Args, problem: &Problem) -> Plan {
+    let mut settings = planner::Settings::default();
+    settings.seed = problem.settings.seed;
+    settings.exact = args.exact;
+    settings.pruning = !args.no_pruning && !args.exact;
+
+    // It draws on stderr, and only if that is a terminal.
+    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} missions, {elapsed}{msg}");
+    let bar = ProgressBar::new(problem.missions.len() as u64)
+        .with_style(style.expect("the template is valid"));
+    bar.enable_steady_tick(Duration::from_millis(200));
+    let started = Instant::now();
+    let mut observer = |progress: Progress| {
+        bar.set_position(progress.planned as u64);
+        bar.set_message(match progress.colliding_pairs {
+            0 => String::new(),
+            pairs => format!(", {pairs} colliding pairs to repair"),
+        });
+        match args.time_limit {
+            Some(limit) if started.elapsed() >= limit => ControlFlow::Break(()),
+            _ => ControlFlow::Continue(()),
+        }
+    };
+    let rules = problem.settings.rules();
+    let plan =
+        planner::plan(&problem.airspace, &rules, &problem.missions, &settings, &mut observer);
+    bar.finish_and_clear();
+    plan
+}
+
+/// A reader that has seen enough, as `head` has, is no error.
+fn unless_pipe_closed(result: io::Result<()>) -> io::Result<()> {
+    result.or_else(
+        |error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) },
+    )
+}

@@ -1,0 +1,10 @@
+//! What `plan`, `verify` and `generate` share: they work on files, and never touch the bus.
+
+mod output;
+pub mod plan_file;
+mod problem;
+mod summary;
+
+pub use output::OutputFile;
+pub use problem::{Problem, ProblemFlags, log_warnings};
+pub use summary::{Summary, listed};
