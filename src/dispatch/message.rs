@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::airspace::{Id, Shape, Zone};
 use crate::flight::{Flight, Mission};
 use crate::geometry::SimTime;
+use crate::planner::Refusal;
 
 /// Something that the simulator says.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,6 +60,16 @@ impl Reason {
     pub(super) fn new(code: &'static str, detail: impl ToString) -> Self {
         Self { code, detail: detail.to_string() }
     }
+
+    pub(super) fn bad_input(detail: impl ToString) -> Self {
+        Self::new("bad_input", detail)
+    }
+}
+
+impl From<Refusal> for Reason {
+    fn from(refusal: Refusal) -> Self {
+        Self::new(refusal.code(), refusal)
+    }
 }
 
 /// The answer to one input.
@@ -69,6 +80,18 @@ pub struct Answer {
     pub ok: bool,
     /// Why it was refused, or a remark on an accepted one, such as that it was a retry.
     pub reason: Option<Reason>,
+}
+
+impl Answer {
+    pub(super) const OK: Self = Self { ok: true, reason: None };
+
+    pub(super) fn noted(reason: Reason) -> Self {
+        Self { ok: true, reason: Some(reason) }
+    }
+
+    pub(super) fn refused(reason: Reason) -> Self {
+        Self { ok: false, reason: Some(reason) }
+    }
 }
 
 /// The result of some inputs.
@@ -206,4 +229,10 @@ pub struct Event {
     pub zone: Option<Id>,
     /// For an incursion, the time at which the drone is clear of the zone.
     pub until: Option<SimTime>,
+}
+
+impl Event {
+    pub(super) fn new(kind: &'static str, detail: impl ToString) -> Self {
+        Self { kind, detail: detail.to_string(), mission: None, zone: None, until: None }
+    }
 }

@@ -98,6 +98,10 @@ impl Flight {
         self.ending.delivers() && self.trajectory.delivery_time() > self.mission.deliver_by
     }
 
+    pub(crate) fn is_diverted(&self) -> bool {
+        matches!(self.ending, Ending::Diverted { .. })
+    }
+
     /// Whether it has yet to take off at `t`.
     pub(crate) fn is_parked_at(&self, t: SimTime) -> bool {
         self.trajectory.start() >= t

@@ -32,11 +32,6 @@ impl SimTime {
         self.0.is_finite()
     }
 
-    /// Whether an input may name this time.
-    pub(crate) fn is_in_range(self) -> bool {
-        self.0.abs() <= Self::LIMIT.0
-    }
-
     /// A total order, for sorting.
     pub fn total_cmp(&self, other: &Self) -> Ordering {
         self.0.total_cmp(&other.0)

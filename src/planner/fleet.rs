@@ -45,7 +45,7 @@ impl Fleet {
     }
 
     /// A flight as it was before the changes not yet taken.
-    pub(super) fn original(&self, id: FlightId) -> Option<&Arc<Flight>> {
+    pub fn original(&self, id: FlightId) -> Option<&Arc<Flight>> {
         self.changes.get(&id).map_or_else(|| self.get(id), Option::as_ref)
     }
 

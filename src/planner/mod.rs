@@ -5,6 +5,7 @@ mod collision_graph;
 mod course;
 mod fleet;
 mod iicr;
+mod improve;
 mod in_flight;
 mod leg;
 mod neighbourhood;
@@ -22,7 +23,7 @@ mod windows;
 use std::ops::{AddAssign, ControlFlow};
 use std::sync::Arc;
 
-pub(crate) use fleet::{Changes, Fleet};
+pub(crate) use fleet::Fleet;
 pub(crate) use iicr::Solver;
 pub(crate) use pilot::Context;
 pub use refusal::Refusal;

@@ -1,0 +1,247 @@
+//! Every change to the fleet: run the solver, have the checker pass the result, and publish it.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use super::{Dispatcher, Event, MissionState, Output, Reason, Revision};
+use crate::flight::{Ending, Flight, Mission};
+use crate::planner::{Context, FlightId, Refusal, Solver};
+use crate::verify::{check_additions, zone_contact};
+
+/// How often to look again for a way out for a trapped flight.
+const RETRY_EVERY_S: f64 = 1.0;
+
+/// Why flights are being planned.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Cause {
+    Planned,
+    Released,
+    Zone,
+    ZoneLifted,
+    Cancelled,
+}
+
+impl Cause {
+    fn as_str(self) -> &'static str {
+        match self {
+            Self::Planned => "planned",
+            Self::Released => "released",
+            Self::Zone => "zone",
+            Self::ZoneLifted => "zone_lifted",
+            Self::Cancelled => "cancelled",
+        }
+    }
+}
+
+impl Dispatcher {
+    /// Runs the solver on the fleet, and returns the missions that it left without a flight.
+    pub(super) fn solve(&mut self, job: impl FnOnce(&mut Solver)) -> Vec<(FlightId, Refusal)> {
+        let frozen_until = self.frozen_until();
+        let context = Context {
+            airspace: &self.airspace,
+            rules: &self.rules,
+            settings: &self.options.planner,
+            frozen_until,
+        };
+        // Live budgets count nodes, never wall time, so that a run can be repeated.
+        let mut never_stop = |_| ControlFlow::Continue(());
+        let mut solver = Solver::new(context, &mut self.fleet, &mut never_stop);
+        job(&mut solver);
+        solver.refused
+    }
+
+    /// Plans recorded missions that have no flight.
+    pub(super) fn admit(&mut self, missions: Vec<Arc<Mission>>, cause: Cause) {
+        let first = self.next_flight;
+        let numbered: Vec<_> = (first..).zip(missions.iter().cloned()).collect();
+        self.next_flight += numbered.len() as FlightId;
+        numbered.iter().for_each(|(id, mission)| self.ledger.record_mut(&mission.id).flight = *id);
+
+        let refused = self.solve(|solver| solver.admit(numbered));
+        if self.publish_changes(cause, &(first..self.next_flight).collect::<Vec<_>>()).is_some() {
+            refused
+                .into_iter()
+                .for_each(|(id, why)| self.ground(&missions[(id - first) as usize], why));
+        } else {
+            let reason =
+                Reason::new("internal_error", "the planned flight did not pass the checker");
+            missions.iter().for_each(|mission| {
+                self.set_status(&mission.id, MissionState::Rejected, Some(reason.clone()))
+            });
+        }
+    }
+
+    /// Replans flights of the fleet, and returns those that got a revision.
+    pub(super) fn revise(&mut self, ids: Vec<FlightId>, cause: Cause) -> Vec<FlightId> {
+        let as_wanted = |&id: &FlightId| {
+            let flight = self.fleet.get(id)?;
+            let is_cancelled = self.ledger.get(&flight.mission.id)?.is_cancelled;
+            let ending = if is_cancelled { Ending::Aborted } else { flight.ending };
+            Some((id, Arc::new(Flight { ending, ..Flight::clone(flight) })))
+        };
+        let flights = ids.iter().filter_map(as_wanted).collect();
+        let refused = self.solve(|solver| solver.revise(flights));
+        let withdrawn = refused
+            .into_iter()
+            .filter_map(|(id, why)| Some((self.fleet.original(id)?.mission.clone(), why)));
+        let withdrawn: Vec<_> = withdrawn.collect();
+
+        let revised = self.publish_changes(cause, &ids);
+        if revised.is_some() {
+            withdrawn.into_iter().for_each(|(mission, why)| self.ground(&mission, why));
+        }
+        let revised = revised.unwrap_or_default();
+        self.trapped.extend(ids.iter().filter(|id| !revised.contains(id)));
+        self.retry_at = self.now + RETRY_EVERY_S;
+        revised
+    }
+
+    pub(super) fn retry_trapped(&mut self) {
+        if self.now < self.retry_at {
+            return;
+        }
+        let (mut in_a_zone, mut cancelled, cut) = (Vec::new(), Vec::new(), self.frozen_until());
+        for id in std::mem::take(&mut self.trapped) {
+            let Some(flight) = self.fleet.get(id).filter(|flight| flight.trajectory.end() > cut)
+            else {
+                continue;
+            };
+            if self
+                .airspace
+                .zones()
+                .iter()
+                .any(|zone| zone_contact(flight, zone, self.airspace.grid(), cut).is_some())
+            {
+                in_a_zone.push(id);
+            } else if flight.ending.delivers()
+                && self.ledger.get(&flight.mission.id).is_some_and(|record| record.is_cancelled)
+            {
+                cancelled.push(id);
+            }
+        }
+        for (ids, cause) in [(in_a_zone, Cause::Zone), (cancelled, Cause::Cancelled)] {
+            if !ids.is_empty() {
+                self.revise(ids, cause);
+            }
+        }
+    }
+
+    /// Sets the status of a mission that has no flight.
+    fn ground(&mut self, mission: &Mission, why: Refusal) {
+        let state = if matches!(why, Refusal::CutOff(_)) {
+            MissionState::Held
+        } else {
+            MissionState::Rejected
+        };
+        self.set_status(&mission.id, state, Some(why.into()));
+    }
+
+    /// Publishes the fleet's changes and returns the flights changed, or undoes them all if the
+    /// checker finds fault. A flight that is not among the `subjects` changed to make way.
+    pub(super) fn publish_changes(
+        &mut self,
+        cause: Cause,
+        subjects: &[FlightId],
+    ) -> Option<Vec<FlightId>> {
+        let changed: Vec<_> = self.fleet.changed().collect();
+        if let Some(fault) = self.first_fault(&changed) {
+            self.fleet.roll_back();
+            self.outputs.push(Output::Event(Event::new(
+                "internal_error",
+                format!("nothing was changed: {fault}"),
+            )));
+            return None;
+        }
+        for (id, before) in self.fleet.take_changes() {
+            let after = self.fleet.get(id).cloned();
+            let mission =
+                after.as_ref().or(before.as_ref()).expect("a change has two sides").mission.clone();
+            let is_subject = after.is_none() || subjects.binary_search(&id).is_ok();
+            self.publish_revision(
+                mission,
+                after,
+                if is_subject { cause.as_str() } else { "make_way" },
+            );
+            self.trapped.remove(&id);
+        }
+        Some(changed)
+    }
+
+    fn first_fault(&self, changed: &[FlightId]) -> Option<String> {
+        let added: Vec<_> =
+            changed.iter().filter_map(|&id| self.fleet.get(id)).map(AsRef::as_ref).collect();
+        let start =
+            added.iter().map(|flight| flight.trajectory.start()).min_by(|a, b| a.total_cmp(b))?;
+        let end =
+            added.iter().map(|flight| flight.trajectory.end()).max_by(|a, b| a.total_cmp(b))?;
+        let known: Vec<_> = (self.fleet.iter())
+            .filter(|(_, flight)| {
+                flight.trajectory.start() <= end && flight.trajectory.end() >= start
+            })
+            .filter(|(id, _)| changed.binary_search(id).is_err())
+            .map(|(_, flight)| flight.as_ref())
+            .collect();
+        check_additions(&self.airspace, &self.rules, &added, &known)
+            .violations
+            .first()
+            .map(ToString::to_string)
+    }
+
+    fn publish_revision(
+        &mut self,
+        mission: Arc<Mission>,
+        flight: Option<Arc<Flight>>,
+        reason: &'static str,
+    ) {
+        let valid_from = self.frozen_until();
+        let record = self.ledger.record_mut(&mission.id);
+        record.revision += 1;
+        let (number, is_cancelled) = (record.revision, record.is_cancelled);
+        self.outputs.push(Output::Revision(Revision {
+            mission,
+            number,
+            reason,
+            valid_from,
+            flight: flight.clone(),
+        }));
+
+        let Some(flight) = flight else { return };
+        let state = if flight.trajectory.start() <= self.now {
+            MissionState::Airborne
+        } else {
+            MissionState::Planned
+        };
+        self.set_status(&flight.mission.id, state, remark(&flight, is_cancelled));
+        if flight.leeway.is_some() {
+            let events: Vec<_> = self
+                .airspace
+                .zones()
+                .iter()
+                .filter_map(|zone| self.incursion(&flight, zone))
+                .collect();
+            self.outputs.extend(events);
+        }
+    }
+}
+
+/// What is out of the ordinary about a flight.
+fn remark(flight: &Flight, is_cancelled: bool) -> Option<Reason> {
+    match flight.ending {
+        Ending::Aborted if is_cancelled => {
+            Some(Reason::new("cancelled", "flying home without the delivery"))
+        }
+        Ending::Aborted => {
+            Some(Reason::new("going_home", "there is no way to the destination, so it flies home"))
+        }
+        Ending::Diverted { .. } => Some(Reason::new(
+            "diverted",
+            "there is no way home, so it lands at the nearest free spot",
+        )),
+        Ending::Complete => flight.is_late().then(|| {
+            Reason::new(
+                "late",
+                format!("it delivers at {}, after `deliver_by`", flight.trajectory.delivery_time()),
+            )
+        }),
+    }
+}

@@ -1,0 +1,133 @@
+//! Requests for missions, and their cancellation.
+
+use std::sync::Arc;
+
+use super::commit::Cause;
+use super::{Answer, Dispatcher, MissionState, Reason};
+use crate::airspace::Id;
+use crate::flight::Mission;
+use crate::planner::Refusal;
+
+/// What the first look at a request found.
+enum Intake {
+    Refused(Reason),
+    New(Id),
+    Retry(Id),
+}
+
+impl Dispatcher {
+    pub(super) fn submit(&mut self, missions: Vec<Mission>) -> Vec<Answer> {
+        let mut fresh = Vec::new();
+        let intakes: Vec<_> =
+            missions.into_iter().map(|mission| self.take_in(mission, &mut fresh)).collect();
+        self.admit(fresh, Cause::Planned);
+
+        let status = |id: &Id| &self.ledger.get(id).expect("it was taken in").status;
+        let answer = |intake| match intake {
+            Intake::Refused(reason) => Answer::refused(reason),
+            Intake::Retry(id) if status(&id).state != MissionState::Rejected => {
+                Answer::noted(Reason::new(
+                    "retry",
+                    format!("mission {id} is already {}", status(&id).state.as_str()),
+                ))
+            }
+            Intake::New(id) | Intake::Retry(id) => Answer {
+                ok: status(&id).state != MissionState::Rejected,
+                reason: status(&id).reason.clone(),
+            },
+        };
+        intakes.into_iter().map(answer).collect()
+    }
+
+    /// Records a request, and adds it to `fresh` if it needs planning.
+    fn take_in(&mut self, mission: Mission, fresh: &mut Vec<Arc<Mission>>) -> Intake {
+        if let Err(invalid) = mission.validate() {
+            return Intake::Refused(Reason::bad_input(format!(
+                "mission {}: {invalid}",
+                mission.id
+            )));
+        }
+        let id = mission.id.clone();
+        match self.ledger.get(&id).filter(|record| record.status.state != MissionState::Rejected) {
+            Some(first) if *first.mission == mission => return Intake::Retry(id),
+            Some(_) => {
+                let detail = format!("`id` {id} belongs to another mission of this run");
+                return Intake::Refused(Reason::new("duplicate_id", detail));
+            }
+            None => {}
+        }
+        let refusal = if self.ledger.open_count() >= Self::MAX_OPEN_MISSIONS {
+            Some(Reason::new(
+                "overload",
+                format!("{} missions are open already", Self::MAX_OPEN_MISSIONS),
+            ))
+        } else {
+            Refusal::screen(&mission, self.airspace.grid()).err().map(Reason::from)
+        };
+        let mission = Arc::new(mission);
+        self.ledger.open(mission.clone());
+        match refusal {
+            Some(reason) => {
+                self.set_status(&id, MissionState::Rejected, Some(reason.clone()));
+                Intake::Refused(reason)
+            }
+            None => {
+                fresh.push(mission);
+                Intake::New(id)
+            }
+        }
+    }
+
+    /// Plans the missions that were waiting for a zone to lift.
+    pub(super) fn release_held(&mut self) {
+        let held = self.ledger.held().map(|record| record.mission.clone()).collect();
+        self.admit(held, Cause::Released);
+    }
+
+    pub(super) fn cancel_mission(&mut self, id: &Id) -> Answer {
+        let Some(record) = self.ledger.get(id) else {
+            return Answer::refused(Reason::new(
+                "unknown_id",
+                format!("there is no mission with `id` {id}"),
+            ));
+        };
+        let (flight_id, state) = (record.flight, record.status.state);
+        if record.is_cancelled {
+            return Answer::noted(Reason::new(
+                "retry",
+                format!("mission {id} is already cancelled"),
+            ));
+        }
+        if state.is_final() {
+            return Answer::refused(Reason::new(
+                "too_late",
+                format!("mission {id} is already {}", state.as_str()),
+            ));
+        }
+        let cut = self.frozen_until();
+        let airborne = self.fleet.get(flight_id).filter(|flight| !flight.is_parked_at(cut));
+        if airborne.is_some_and(|flight| {
+            flight.trajectory.delivery_time() + flight.mission.stay_s() <= cut
+                && flight.ending.delivers()
+        }) {
+            return Answer::noted(Reason::new(
+                "delivered",
+                format!("mission {id} has delivered and flies on as planned"),
+            ));
+        }
+        let is_airborne = airborne.is_some();
+        self.ledger.record_mut(id).is_cancelled = true;
+        if is_airborne {
+            self.revise(vec![flight_id], Cause::Cancelled);
+        } else {
+            self.fleet.set(flight_id, None);
+            self.publish_changes(Cause::Cancelled, &[flight_id]);
+            self.set_status(
+                id,
+                MissionState::Cancelled,
+                Some(Reason::new("cancelled", "withdrawn before take-off")),
+            );
+        }
+        Answer::OK
+    }
+}
