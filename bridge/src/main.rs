@@ -1,8 +1,12 @@
 //! The `dtapp` binary: the command line, and the bridge between the core and the Zenoh bus.
 
+mod bus;
 mod commands;
+mod daemon;
+mod narration;
 mod offline;
 mod settings;
+mod sim;
 mod terminal;
 mod wire;
 
@@ -26,7 +30,8 @@ const EXIT_STATUS: &str = "Exit status: 0 done; 1 a mission unplanned, a request
 
 fn main() -> ExitCode {
     let command = Cli::parse().command;
-    terminal::start_logging();
+    // The demo narrates what its daemon would log.
+    terminal::start_logging(if matches!(command, Command::Demo(_)) { "warn" } else { "info" });
     match command.run() {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Failed) => ExitCode::from(1),

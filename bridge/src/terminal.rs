@@ -44,9 +44,10 @@ pub fn steers(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// Sends logs to stderr, filtered by `RUST_LOG`.
-pub fn start_logging() {
-    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| "error,dtapp=info".into());
+/// Sends logs to stderr, from this level up unless `RUST_LOG` says otherwise.
+pub fn start_logging(level: &str) {
+    let filter =
+        EnvFilter::try_from_default_env().unwrap_or_else(|_| format!("error,dtapp={level}").into());
     tracing_subscriber::fmt()
         .with_env_filter(filter)
         .with_writer(io::stderr)

@@ -1,9 +1,16 @@
 //! The subcommands, one to a file. Each has `Args` and `run`.
 
+mod demo;
 mod generate;
+mod mission;
+mod nfz;
 mod plan;
+mod request;
+mod serve;
 mod settings;
+mod sim;
 mod verify;
+mod watch;
 
 /// How a command that had good input ended. An `Err` instead means bad input: exit status 2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +30,18 @@ impl Outcome {
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
+    /// Fly a fleet over a generated city while no-fly zones land on it
+    Demo(demo::Args),
+    /// Run the daemon
+    Serve(serve::Args),
+    /// Fly a scenario against a daemon, and report what was flown
+    Sim(sim::Args),
+    /// Ask a daemon for a flight, or cancel one
+    Mission(mission::Args),
+    /// Close, change or lift a no-fly zone
+    Nfz(nfz::Args),
+    /// Show a daemon's state, and follow its outputs
+    Watch(watch::Args),
     /// Plan a scenario on a map, with no daemon
     Plan(plan::Args),
     /// Check a plan file against its map and scenario
@@ -36,6 +55,12 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> anyhow::Result<Outcome> {
         match self {
+            Self::Demo(args) => demo::run(&args),
+            Self::Serve(args) => serve::run(&args),
+            Self::Sim(args) => sim::run(&args),
+            Self::Mission(args) => mission::run(&args),
+            Self::Nfz(args) => nfz::run(&args),
+            Self::Watch(args) => watch::run(&args),
             Self::Plan(args) => plan::run(&args),
             Self::Verify(args) => verify::run(&args),
             Self::Generate(args) => generate::run(&args),

@@ -106,13 +106,13 @@ impl DaemonFlags {
 #[command(next_help_heading = "Finding the daemon")]
 pub struct ClientFlags {
     /// A TOML file of settings, such as the daemon's own
-    #[arg(long, value_name = "FILE", global = true)]
+    #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// The daemon's airspace [default: default]
-    #[arg(long, value_name = "NAME", global = true)]
+    #[arg(long, value_name = "NAME")]
     airspace: Option<String>,
     /// The daemon, or a Zenoh router that it has joined [default: tcp/127.0.0.1:7447]
-    #[arg(long, value_name = "ENDPOINT", global = true)]
+    #[arg(long, value_name = "ENDPOINT")]
     connect: Vec<String>,
 }
 
@@ -139,4 +139,14 @@ pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
     let numbers: Option<Vec<f64>> = text.split(',').map(finite).collect();
     (numbers.and_then(|numbers| numbers.try_into().ok()))
         .ok_or_else(|| format!("expected {N} numbers separated by commas"))
+}
+
+/// Parses a flag's value of one finite number.
+pub fn number(text: &str) -> Result<f64, &'static str> {
+    numbers(text).map(|[number]| number).map_err(|_| "expected a number")
+}
+
+/// Parses a flag's value of one finite number above zero.
+pub fn positive(text: &str) -> Result<f64, &'static str> {
+    number(text).ok().filter(|&number| number > 0.0).ok_or("expected a number above 0")
 }

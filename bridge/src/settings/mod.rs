@@ -10,7 +10,7 @@ use dtapp::flight::{Mission, Rules};
 use dtapp::geometry::Point;
 use serde::{Deserialize, Serialize};
 
-pub use flags::{ClientFlags, DaemonFlags, WorldFlags, numbers};
+pub use flags::{ClientFlags, DaemonFlags, WorldFlags, number, numbers, positive};
 
 use crate::wire::{Encoding, Frame, MissionDefaults};
 

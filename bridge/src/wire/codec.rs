@@ -80,9 +80,6 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(encoding: Encoding, mut bytes: &'a [u8]) -> Result<Self, BadInput> {
-        if bytes.len() > MAX_MESSAGE_BYTES {
-            return Err(BadInput::TooLarge(bytes.len()));
-        }
         if encoding == Encoding::Json {
             // .NET writers put a byte order mark first, and C strings end in NUL.
             bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).trim_ascii_start();

@@ -11,8 +11,9 @@ mod zone;
 pub use codec::{BadInput, Encoding, MAX_MESSAGE_BYTES, Reader, Writer, clipped};
 pub use frame::{Frame, Xyz};
 pub use input::{ById, Clock, Decoder, InputKind, MissionDefaults, MissionRequest};
+#[cfg(test)]
+pub use output::WaypointMessage;
 pub use output::{
     EventMessage, GridInfo, Info, Message, Reply, Stamp, StatusMessage, TrajectoryMessage,
-    WaypointMessage,
 };
-pub use zone::{ShapeMessage, ZoneMessage};
+pub use zone::{BoxFields, ShapeMessage, ZoneMessage};

@@ -135,21 +135,13 @@ impl TrajectoryMessage {
     }
 }
 
-const PHASES: [(Phase, &str); 4] = [
-    (Phase::Outbound, "outbound"),
-    (Phase::Dwell, "dwell"),
-    (Phase::Return, "return"),
-    (Phase::Divert, "divert"),
-];
-
 fn phase_name(phase: Phase) -> &'static str {
-    PHASES.iter().find(|(known, _)| *known == phase).map_or("", |(_, name)| name)
-}
-
-impl WaypointMessage {
-    /// The phase that `phase` names.
-    pub fn phase(&self) -> Option<Phase> {
-        PHASES.iter().find(|(_, name)| *name == self.phase).map(|&(phase, _)| phase)
+    match phase {
+        Phase::Outbound => "outbound",
+        Phase::Dwell => "dwell",
+        Phase::Return => "return",
+        Phase::Divert => "divert",
+        _ => "",
     }
 }
 

@@ -1,0 +1,129 @@
+//! An ordinary client of a daemon, which sends inputs as queries and waits for each reply.
+
+use std::time::Duration;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use zenoh::query::ConsolidationMode;
+use zenoh::sample::Sample;
+use zenoh::{Session, Wait};
+
+use super::{BusError, Keys, encoding_of, session};
+use crate::settings::Settings;
+use crate::wire::{BadInput, Encoding, Info, InputKind, Reader, Reply, Writer, ZoneMessage};
+
+/// For a query that does not wait for the planner.
+const LOOKUP_TIMEOUT: Duration = Duration::from_secs(10);
+/// For an input, which may be queued behind a thousand missions.
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(300);
+
+/// Why a daemon cannot be talked to.
+#[derive(Debug, thiserror::Error)]
+pub enum ClientError {
+    #[error("no daemon answers at {0}; start one with `dtapp serve`, or name it with --connect")]
+    Unreachable(String),
+    #[error("{endpoints} answers, but no daemon there serves `{airspace}`; check --airspace")]
+    NoSuchAirspace { endpoints: String, airspace: String },
+    #[error("the daemon did not answer on {0}")]
+    NoReply(String),
+    #[error("the daemon has stopped")]
+    Stopped,
+    #[error("cannot read what the daemon sent")]
+    Garbled(#[from] BadInput),
+    #[error(transparent)]
+    Bus(#[from] BusError),
+}
+
+impl From<zenoh::Error> for ClientError {
+    fn from(error: zenoh::Error) -> Self {
+        Self::Bus(error.into())
+    }
+}
+
+/// A connection to the daemon of one airspace.
+#[derive(Clone)]
+pub struct Client {
+    pub(super) session: Session,
+    pub(super) keys: Keys,
+    info: Info,
+}
+
+impl Client {
+    /// Connects to `connect`, or else to where a daemon with these settings listens.
+    pub fn connect(settings: &Settings) -> Result<Self, ClientError> {
+        let local = |endpoint: &String| {
+            endpoint.replace("/0.0.0.0:", "/127.0.0.1:").replace("/[::]:", "/[::1]:")
+        };
+        let endpoints = match &settings.connect[..] {
+            [] => settings.listen.iter().map(local).collect(),
+            given => given.to_vec(),
+        };
+        let session = session::connect(&endpoints).map_err(|error| {
+            tracing::debug!("{error}");
+            ClientError::Unreachable(endpoints.join(", "))
+        })?;
+        let keys = Keys::new(&settings.airspace);
+        let info = fetch_info(&session, &keys).map_err(|error| match error {
+            ClientError::NoReply(_) => ClientError::NoSuchAirspace {
+                endpoints: endpoints.join(", "),
+                airspace: settings.airspace.clone(),
+            },
+            other => other,
+        })?;
+        Ok(Self { session, keys, info })
+    }
+
+    /// What the daemon said of itself when we connected.
+    pub fn info(&self) -> &Info {
+        &self.info
+    }
+
+    /// Sends an input that has one part.
+    pub fn send(&self, kind: InputKind, message: &impl Serialize) -> Result<Reply, ClientError> {
+        self.request(kind, Writer::new(Encoding::Json).part(message).finish())
+    }
+
+    pub fn send_zone(&self, zone: &ZoneMessage) -> Result<Reply, ClientError> {
+        self.request(InputKind::Nfz, zone.write(Writer::new(Encoding::Json)).finish())
+    }
+
+    pub fn reset(&self) -> Result<Reply, ClientError> {
+        self.request(InputKind::Reset, b"{}".into())
+    }
+
+    fn request(&self, kind: InputKind, json: Vec<u8>) -> Result<Reply, ClientError> {
+        let key = self.keys.input(kind.as_str());
+        let replies = (self.session.get(&key).payload(json).encoding(Encoding::Json.media_type()))
+            .consolidation(ConsolidationMode::None)
+            .timeout(REQUEST_TIMEOUT)
+            .wait()?;
+        read_reply(replies.recv().ok(), &key)
+    }
+
+    pub(super) fn current_info(&self) -> Result<Info, ClientError> {
+        fetch_info(&self.session, &self.keys)
+    }
+
+    /// The current trajectories, statuses and zones.
+    pub(super) fn current_outputs(&self) -> Result<Vec<Sample>, ClientError> {
+        let key = self.keys.output("**");
+        let query = self.session.get(&key).consolidation(ConsolidationMode::None);
+        let replies = query.timeout(REQUEST_TIMEOUT).wait()?;
+        let samples: Result<_, _> = replies.iter().map(|reply| reply.into_result()).collect();
+        samples.map_err(|_| ClientError::NoReply(key.to_string()))
+    }
+}
+
+fn fetch_info(session: &Session, keys: &Keys) -> Result<Info, ClientError> {
+    let replies = session.get(keys.info()).timeout(LOOKUP_TIMEOUT).wait()?;
+    read_reply(replies.recv().ok(), &keys.info())
+}
+
+fn read_reply<T: DeserializeOwned>(
+    reply: Option<zenoh::query::Reply>,
+    key: &str,
+) -> Result<T, ClientError> {
+    let sample = reply.and_then(|reply| reply.into_result().ok());
+    let sample = sample.ok_or_else(|| ClientError::NoReply(key.into()))?;
+    Ok(Reader::new(encoding_of(Some(sample.encoding())), &sample.payload().to_bytes())?.part()?)
+}

@@ -1,0 +1,11 @@
+//! Zenoh: the keys, the sessions, and the client that commands reach a daemon with.
+
+mod client;
+mod feed;
+mod keys;
+mod session;
+
+pub use client::{Client, ClientError};
+pub use feed::{Feed, Heard};
+pub use keys::Keys;
+pub use session::{BusError, encoding_of, listen};

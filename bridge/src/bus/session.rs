@@ -1,0 +1,104 @@
+//! Opens Zenoh sessions that reach no further than they are told to.
+
+use std::io;
+use std::net::TcpListener;
+
+use serde_json::{Value, json};
+use zenoh::{Config, Session, Wait};
+
+use crate::settings::Settings;
+use crate::wire::{Encoding, MAX_MESSAGE_BYTES};
+
+/// Up to here an oversized message is taken in and refused by name. Beyond, Zenoh discards it.
+const MAX_TRANSPORT_BYTES: usize = 4 * MAX_MESSAGE_BYTES;
+/// How often to pick a free port, should another process take it before Zenoh does.
+const PORT_ATTEMPTS: usize = 3;
+
+/// Why the bus cannot be used.
+#[derive(Debug, thiserror::Error)]
+pub enum BusError {
+    #[error(
+        "{0} is in use, perhaps by another dtapp or a Zenoh router; choose another port with --listen"
+    )]
+    PortTaken(String),
+    #[error("cannot listen on {0}: {1}")]
+    Listen(String, io::Error),
+    #[error("Zenoh: {0}")]
+    Zenoh(String),
+}
+
+impl From<zenoh::Error> for BusError {
+    fn from(error: zenoh::Error) -> Self {
+        // Zenoh ends each message with the source file that raised it.
+        let text = error.to_string();
+        Self::Zenoh(text.split(" at /").next().unwrap_or_default().into())
+    }
+}
+
+/// Opens the daemon's session. Also returns the endpoints that it listens on, with ports for 0.
+pub fn listen(settings: &Settings) -> Result<(Session, Vec<String>), BusError> {
+    let mut attempts = 1;
+    loop {
+        let endpoints: Vec<_> = settings.listen.iter().map(probe).collect::<Result<_, _>>()?;
+        let opened = open([
+            ("mode", json!("peer")),
+            ("listen/endpoints", json!(endpoints)),
+            ("connect/endpoints", json!(settings.connect)),
+            ("scouting/multicast/enabled", json!(settings.scouting)),
+            // Peers behind one router find each other by gossip.
+            ("scouting/gossip/enabled", json!(settings.scouting || !settings.connect.is_empty())),
+        ]);
+        match opened {
+            Err(_) if endpoints != settings.listen && attempts < PORT_ATTEMPTS => attempts += 1,
+            opened => return Ok((opened?, endpoints)),
+        }
+    }
+}
+
+/// Tries a TCP endpoint first, since Zenoh's error is only text and it does not tell which port
+/// it got for 0.
+fn probe(endpoint: impl AsRef<str>) -> Result<String, BusError> {
+    let endpoint = endpoint.as_ref();
+    let Some(rest) = endpoint.strip_prefix("tcp/") else { return Ok(endpoint.into()) };
+    let (address, options) = rest.split_at(rest.find(['?', '#']).unwrap_or(rest.len()));
+    match TcpListener::bind(address).and_then(|listener| listener.local_addr()) {
+        Ok(bound) if address.ends_with(":0") => Ok(format!("tcp/{bound}{options}")),
+        Ok(_) => Ok(endpoint.into()),
+        Err(error) if error.kind() == io::ErrorKind::AddrInUse => {
+            Err(BusError::PortTaken(endpoint.into()))
+        }
+        Err(error) => Err(BusError::Listen(endpoint.into(), error)),
+    }
+}
+
+/// Opens a client's session to the first of these endpoints that answers.
+pub(super) fn connect(endpoints: &[String]) -> Result<Session, BusError> {
+    open([
+        ("mode", json!("client")),
+        ("connect/endpoints", json!(endpoints)),
+        ("scouting/multicast/enabled", json!(false)),
+    ])
+}
+
+fn open<const N: usize>(entries: [(&str, Value); N]) -> Result<Session, BusError> {
+    let mut config = Config::default();
+    let common = [
+        // Batching holds a message back for up to a millisecond, which is our whole budget. Unlike
+        // `express`, this also covers the message that ends a query.
+        ("transport/link/tx/queue/batching/enabled", json!(false)),
+        ("transport/link/rx/max_message_size", json!(MAX_TRANSPORT_BYTES)),
+    ];
+    for (key, value) in entries.into_iter().chain(common) {
+        config.insert_json5(key, &value.to_string())?;
+    }
+    Ok(zenoh::open(config).wait()?)
+}
+
+/// Bincode where a sample says so, and otherwise JSON.
+pub fn encoding_of(label: Option<&zenoh::bytes::Encoding>) -> Encoding {
+    // Bindings put a label that Zenoh does not know either alone or after one that it does.
+    let says_bincode = label.is_some_and(|label| {
+        label.to_string().split(';').any(|part| part == Encoding::Bincode.media_type())
+    });
+    if says_bincode { Encoding::Bincode } else { Encoding::Json }
+}

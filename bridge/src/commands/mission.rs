@@ -1,0 +1,94 @@
+//! `dtapp mission`: asks a daemon for a flight, or cancels one.
+
+use dtapp::airspace::Id;
+
+use super::Outcome;
+use super::request::send_and_show;
+use crate::bus::Client;
+use crate::settings::{ClientFlags, number, numbers};
+use crate::wire::{ById, InputKind, Message, MissionRequest};
+
+const EXAMPLES: &str = "Examples:
+  dtapp mission m1 --hub 10,10,0 --destination 80,60,0
+  dtapp mission m1 --cancel";
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES, allow_negative_numbers = true)]
+pub struct Args {
+    /// The mission's name
+    id: Id,
+    /// Withdraw the mission, or send its drone home
+    #[arg(long, conflicts_with = "Flight")]
+    cancel: bool,
+    #[command(flatten)]
+    flight: Flight,
+    #[command(flatten)]
+    flags: ClientFlags,
+}
+
+#[derive(Debug, clap::Args)]
+struct Flight {
+    /// Where it takes off and lands, in the daemon's frame
+    #[arg(long, visible_alias = "from", value_name = "X,Y,Z", value_parser = numbers::<3>)]
+    #[arg(allow_hyphen_values = true, required_unless_present = "cancel")]
+    hub: Option<[f64; 3]>,
+    /// Where it delivers
+    #[arg(long, visible_alias = "to", value_name = "X,Y,Z", value_parser = numbers::<3>)]
+    #[arg(allow_hyphen_values = true, required_unless_present = "cancel")]
+    destination: Option<[f64; 3]>,
+    /// The top speed
+    #[arg(long, value_name = "M/S", value_parser = number)]
+    speed: Option<f64>,
+    /// The radius of the drone's sphere
+    #[arg(long, value_name = "METRES", value_parser = number)]
+    radius: Option<f64>,
+    /// The time spent at the destination
+    #[arg(long, value_name = "SECONDS", value_parser = number)]
+    dwell: Option<f64>,
+    /// The earliest take-off, on the simulator's clock
+    #[arg(long, value_name = "T", value_parser = number)]
+    depart_at: Option<f64>,
+    /// The latest arrival at the destination
+    #[arg(long, value_name = "T", value_parser = number)]
+    deliver_by: Option<f64>,
+    /// Higher goes first
+    #[arg(long, value_name = "N")]
+    priority: Option<i32>,
+    /// The simulator's name for the drone
+    #[arg(long, value_name = "NAME")]
+    drone: Option<String>,
+    /// End at the destination
+    #[arg(long)]
+    one_way: bool,
+}
+
+pub fn run(args: &Args) -> anyhow::Result<Outcome> {
+    let client = Client::connect(&args.flags.settings()?)?;
+    let (id, flight) = (args.id.to_string(), &args.flight);
+    let send = || match flight.hub.zip(flight.destination) {
+        None => client.send(InputKind::MissionCancel, &ById { id: id.clone() }),
+        Some((hub, destination)) => {
+            let request = MissionRequest {
+                id: id.clone(),
+                hub: hub.into(),
+                destination: destination.into(),
+                speed: flight.speed,
+                radius: flight.radius,
+                max_accel: None,
+                dwell: flight.dwell,
+                depart_at: flight.depart_at,
+                deliver_by: flight.deliver_by,
+                priority: flight.priority,
+                drone: flight.drone.clone(),
+                one_way: Some(flight.one_way),
+            };
+            client.send(InputKind::Mission, &request)
+        }
+    };
+    send_and_show(&client, send, |message| match message {
+        Message::Trajectory(trajectory) => trajectory.mission == id,
+        Message::Status(status) => status.mission == id,
+        Message::Event(event) => event.mission == id,
+        Message::Zone { .. } => false,
+    })
+}

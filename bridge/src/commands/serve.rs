@@ -1,0 +1,75 @@
+//! `dtapp serve`: the daemon, until it is told to stop.
+
+use std::io;
+
+use anyhow::bail;
+use dtapp::airspace::{Airspace, Grid};
+use dtapp::formats::{self, Placement};
+
+use super::Outcome;
+use crate::bus::Keys;
+use crate::daemon::Daemon;
+use crate::offline::log_warnings;
+use crate::settings::{DaemonFlags, Settings};
+use crate::terminal::{plain, say};
+
+/// The grid of a daemon that is given no map.
+const OPEN_SKY: [u32; 3] = [512, 512, 64];
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    flags: DaemonFlags,
+}
+
+#[tokio::main(worker_threads = 1)]
+pub async fn run(args: &Args) -> anyhow::Result<Outcome> {
+    let settings = args.flags.settings()?;
+    let airspace = load_airspace(&settings)?;
+    // Before `alive` appears, so that a signal sent on seeing it is caught.
+    let stop_signal = stop_signal()?;
+    let mut daemon = Daemon::start(&settings, airspace)?;
+    let keys = Keys::new(&settings.airspace);
+    let endpoints = daemon.endpoints().iter().chain(&settings.connect).map(|e| plain(e));
+    say!("serving {} on {}", keys.prefix(), endpoints.collect::<Vec<_>>().join(" "))?;
+    tokio::select! {
+        () = stop_signal => tracing::info!("stopping"),
+        () = daemon.failure() => bail!("the daemon has failed; this is a bug in dtapp"),
+    }
+    daemon.stop().await?;
+    Ok(Outcome::Done)
+}
+
+fn load_airspace(settings: &Settings) -> anyhow::Result<Airspace> {
+    let (origin, voxel_size) = (settings.origin.into(), settings.voxel_size);
+    let Some(path) = &settings.map else {
+        tracing::warn!("no map was given: serving an empty grid of {OPEN_SKY:?} voxels");
+        return Ok(Airspace::new(Grid::new(OPEN_SKY, origin, voxel_size)?));
+    };
+    let map = formats::read_map(path, Placement { origin, voxel_size })?;
+    log_warnings(&map.warnings);
+    Ok(map.airspace)
+}
+
+/// Catches SIGINT and SIGTERM from now on. The future completes at the first.
+#[cfg(unix)]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+/// Catches Ctrl-C from now on. The future completes at the first.
+#[cfg(windows)]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    let mut interrupt = tokio::signal::windows::ctrl_c()?;
+    Ok(async move {
+        interrupt.recv().await;
+    })
+}

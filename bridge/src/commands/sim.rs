@@ -1,0 +1,82 @@
+//! `dtapp sim`: flies a scenario against a running daemon, and reports what it saw.
+
+use std::path::PathBuf;
+
+use dtapp::formats;
+
+use super::Outcome;
+use crate::bus::Client;
+use crate::narration::describe;
+use crate::offline::log_warnings;
+use crate::settings::{ClientFlags, positive};
+use crate::sim::{Pace, Script, Simulation};
+use crate::terminal::say;
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// The missions (.3dscen), in voxels of the daemon's map
+    #[arg(long, value_name = "FILE")]
+    scenario: PathBuf,
+    /// Fly only the first N
+    #[arg(long, value_name = "N")]
+    agents: Option<usize>,
+    /// Zones to close and lift during the run (TOML or JSON)
+    #[arg(long, visible_alias = "zones", value_name = "FILE")]
+    script: Option<PathBuf>,
+    /// Simulator seconds to a real second [default: as fast as the daemon answers]
+    #[arg(long, value_name = "FACTOR", value_parser = positive)]
+    speed: Option<f64>,
+    /// The time between two clock messages
+    #[arg(long, value_name = "SECONDS", value_parser = step, default_value_t = 0.1)]
+    step: f64,
+    /// Stop at this time, even if missions are left
+    #[arg(long, value_name = "T", value_parser = positive, default_value_t = 86_400.0)]
+    until: f64,
+    /// Print each output of the daemon
+    #[arg(long, short)]
+    verbose: bool,
+    #[command(flatten)]
+    flags: ClientFlags,
+}
+
+fn step(text: &str) -> Result<f64, &'static str> {
+    let seconds = positive(text).ok().filter(|seconds| (0.001..=60.0).contains(seconds));
+    seconds.ok_or("expected a number from 0.001 to 60")
+}
+
+pub fn run(args: &Args) -> anyhow::Result<Outcome> {
+    let client = Client::connect(&args.flags.settings()?)?;
+    let grid = client.info().grid.empty_grid()?;
+    let mut scenario = formats::read_scenario(&args.scenario, &grid)?;
+    log_warnings(&scenario.warnings);
+    if let Some(agents) = args.agents {
+        let (file, rows) = (args.scenario.display(), scenario.missions.len());
+        anyhow::ensure!(
+            agents <= rows,
+            "--agents is {agents}, but {file} has only {rows} missions"
+        );
+        scenario.missions.truncate(agents);
+    }
+    let script = args.script.as_ref().map(|path| Script::read(path, client.info().frame, &grid));
+    let mut script = script.transpose()?.unwrap_or_default();
+
+    let mut simulation = Simulation::start(client, scenario.missions, args.step)?;
+    let mut pace = Pace::new(args.speed, args.step);
+    loop {
+        while let Some(action) = script.take_due(simulation.now()) {
+            simulation.perform(&action)?;
+        }
+        for message in simulation.take_news().iter().filter(|_| args.verbose) {
+            say!("{:>7.1} s  {}", simulation.now(), describe(message))?;
+        }
+        // A held mission may yet be released by what is left of the script.
+        if (simulation.is_idle() && script.is_empty()) || simulation.now() >= args.until {
+            break;
+        }
+        pace.wait();
+        simulation.advance()?;
+    }
+    let report = simulation.fleet().report();
+    say!("{report}")?;
+    Ok(Outcome::done_if(report.is_clean()))
+}

@@ -1,0 +1,129 @@
+//! The simulator is the judge of other tests, so here it is shown flights that break each rule.
+
+use dtapp::airspace::{Shape, Voxel};
+
+use super::*;
+use crate::wire::{
+    Encoding, EventMessage, Frame, GridInfo, ShapeMessage, WaypointMessage, ZoneMessage,
+};
+
+fn fleet(messages: impl IntoIterator<Item = Message>) -> Fleet {
+    let daemon = Info {
+        version: String::new(),
+        frame: Frame::Enu,
+        encoding: Encoding::Json,
+        buffer: 0.5,
+        lead: 0.5,
+        grid: GridInfo { size: [64; 3], origin: [0.0; 3], voxel_size: 1.0 },
+        run: 1,
+        seq: 0,
+        t: 0.0,
+    };
+    let mut fleet = Fleet::new(&daemon, &[]);
+    messages.into_iter().for_each(|message| fleet.hear(&message).unwrap());
+    fleet
+}
+
+/// A one-way flight at a height of 5 m, through `[t, east, north]`.
+fn flight(mission: &str, valid_from: f64, fixes: &[[f64; 3]]) -> Message {
+    let waypoints = fixes.iter().map(|&[t, x, y]| WaypointMessage {
+        t,
+        position: [x, y, 5.0].into(),
+        velocity: [0.0; 3].into(),
+        phase: "outbound".into(),
+    });
+    Message::Trajectory(TrajectoryMessage {
+        mission: mission.into(),
+        valid_from,
+        radius: 1.0,
+        waypoints: waypoints.collect(),
+        ..TrajectoryMessage::default()
+    })
+}
+
+/// Mission `a`, which flies 20 m east at 1 m/s.
+fn eastward() -> Message {
+    flight("a", 0.0, &[[0.0, 0.0, 0.0], [20.0, 20.0, 0.0]])
+}
+
+fn zone(shape: &Shape, end: f64) -> Message {
+    let shape = ShapeMessage::new(shape, Frame::Enu);
+    let zone = ZoneMessage { id: "z".into(), start: 0.0, end, shape };
+    Message::Zone { state: "active".into(), zone }
+}
+
+fn slab(west: f64, east: f64) -> Shape {
+    Shape::Box { min: Point::new(west, -9.0, 0.0), max: Point::new(east, 9.0, 9.0) }
+}
+
+/// Flies everything in one step, so that nothing is found by the luck of sampling.
+fn flown(messages: impl IntoIterator<Item = Message>) -> Report {
+    let mut fleet = fleet(messages);
+    fleet.fly_to(100.0);
+    fleet.report()
+}
+
+fn assert_near(seconds: f64, expected: f64) {
+    assert!((seconds - expected).abs() < 0.06, "{seconds} s, not {expected} s");
+}
+
+#[test]
+fn two_drones_that_pass_between_steps_are_measured_where_they_were_nearest() {
+    for (north, violations) in [(2.4, 1), (2.6, 0)] {
+        let report =
+            flown([eastward(), flight("b", 0.0, &[[0.0, 20.0, north], [20.0, 0.0, north]])]);
+        let nearest = report.separation.nearest.clone().unwrap();
+        assert_eq!((nearest.distance, nearest.t, report.violations()), (north, 10.0, violations));
+        assert_eq!((report.done, report.is_clean()), (2, violations == 0));
+    }
+}
+
+#[test]
+fn a_drone_counts_at_the_instant_of_landing_and_not_after() {
+    let leaving_at = |t| flight("b", 0.0, &[[t, 20.0, 0.0], [40.0, 40.0, 0.0]]);
+    assert_eq!(flown([eastward(), leaving_at(20.0)]).violations(), 1);
+    assert_eq!(flown([eastward(), leaving_at(20.01)]).violations(), 0);
+}
+
+#[test]
+fn a_revision_that_moves_the_drone_before_valid_from_is_a_jump() {
+    let turning_at = |t| [[0.0, 0.0, 0.0], [t, t, 0.0], [t + 9.0, t, 9.0]];
+    for (fixes, jumps) in
+        [(&turning_at(5.5)[..], 0), (&turning_at(5.2), 1), (&turning_at(4.0), 1), (&[], 1)]
+    {
+        let mut fleet = fleet([eastward()]);
+        fleet.fly_to(5.0);
+        fleet.hear(&flight("a", 5.5, fixes)).unwrap();
+        assert_eq!(fleet.report().violations(), jumps, "{fixes:?}");
+    }
+}
+
+#[test]
+fn time_inside_each_shape_is_measured() {
+    let (floor, ceiling) = (0.0, 9.0);
+    let notched = vec![[6.0, -1.0], [8.0, -1.0], [9.0, 1.0], [10.0, -1.0], [11.0, 3.0], [6.0, 3.0]];
+    for (shape, seconds) in [
+        (slab(5.0, 8.0), 3.0),
+        (Shape::Cylinder { center: [10.0, 3.0], radius: 5.0, floor, ceiling }, 8.0),
+        (Shape::Prism { vertices: notched, floor, ceiling }, 3.25),
+        (Shape::Voxels(vec![Voxel::new(7, 0, 5), Voxel::new(9, 0, 6)]), 1.0),
+    ] {
+        let report = flown([zone(&shape, 0.0), eastward()]);
+        assert_near(report.avoidable_s.values().sum(), seconds);
+        assert!(!report.is_clean());
+    }
+}
+
+#[test]
+fn only_what_was_announced_and_the_own_pad_and_an_open_zone_are_excused() {
+    let (mission, id) = ("a".into(), "z".into());
+    let event = EventMessage::new("incursion", String::new());
+    let event = Message::Event(EventMessage { mission, zone: id, until: 6.0, ..event });
+    let report = flown([zone(&slab(5.0, 8.0), 0.0), eastward(), event]);
+    assert_near(report.announced_s, 1.0);
+    assert_near(report.avoidable_s.values().sum(), 2.0);
+
+    assert!(flown([zone(&slab(-3.0, 0.5), 0.0), eastward()]).is_clean());
+    assert!(!flown([zone(&slab(-3.0, 0.7), 0.0), eastward()]).is_clean());
+    assert!(flown([zone(&slab(5.0, 8.0), 4.9), eastward()]).is_clean());
+}

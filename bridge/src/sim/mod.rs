@@ -1,0 +1,148 @@
+//! A kinematic simulator. It is an ordinary bus client in lockstep: it owns the clock, sends each
+//! input as a query, and flies what it receives. It judges the daemon from its own flown
+//! positions, with geometry of its own, so that it shares no mistake with the core's checker.
+
+mod drone;
+mod fleet;
+mod pace;
+mod report;
+mod script;
+mod separation;
+mod zones;
+
+use std::collections::VecDeque;
+
+use dtapp::flight::Mission;
+
+pub use fleet::Fleet;
+pub use pace::Pace;
+pub use report::Report;
+pub use script::{Action, Script};
+
+use crate::bus::{Client, ClientError, Feed, Heard};
+use crate::wire::{BadInput, ById, Clock, InputKind, Message, MissionRequest, Reply};
+
+/// A mission is requested this many seconds before it may leave.
+const NOTICE_S: f64 = 5.0;
+
+/// Why a simulation cannot go on.
+#[derive(Debug, thiserror::Error)]
+pub enum SimError {
+    #[error(transparent)]
+    Client(#[from] ClientError),
+    #[error("the daemon refused {what}: {detail}")]
+    Refused { what: String, detail: String },
+    #[error("the daemon sent a zone that makes no sense")]
+    Zone(#[from] BadInput),
+    #[error("another client has started a new run; is a second simulator connected?")]
+    NewRun,
+}
+
+/// One run of a scenario against a daemon.
+pub struct Simulation {
+    client: Client,
+    feed: Feed,
+    run: u64,
+    step_s: f64,
+    steps: u64,
+    unsent: VecDeque<Mission>,
+    fleet: Fleet,
+    news: Vec<Message>,
+}
+
+impl Simulation {
+    /// Starts a new run, which drops whatever the daemon had.
+    pub fn start(
+        client: Client,
+        mut missions: Vec<Mission>,
+        step_s: f64,
+    ) -> Result<Self, SimError> {
+        missions.sort_by(|a, b| a.depart_at.total_cmp(&b.depart_at));
+        let mut feed = Feed::from_now(&client)?;
+        let mut heard = feed.through(accepted(client.reset()?, "the reset")?)?;
+        let run = heard.last().map_or(client.info().run, |last| last.stamp.run);
+        heard.retain(|heard| heard.stamp.run == run);
+        let fleet = Fleet::new(client.info(), &missions);
+        let (unsent, news) = (missions.into(), Vec::new());
+        let mut simulation = Self { client, feed, run, step_s, steps: 0, unsent, fleet, news };
+        simulation.hear(heard)?;
+        simulation.request_due_missions()?;
+        Ok(simulation)
+    }
+
+    /// The time, in seconds.
+    pub fn now(&self) -> f64 {
+        self.fleet.now()
+    }
+
+    pub fn fleet(&self) -> &Fleet {
+        &self.fleet
+    }
+
+    /// Whether every mission has been requested, and every flight has been flown.
+    pub fn is_idle(&self) -> bool {
+        self.unsent.is_empty() && self.fleet.is_idle()
+    }
+
+    /// What the daemon has said since the last call.
+    pub fn take_news(&mut self) -> Vec<Message> {
+        std::mem::take(&mut self.news)
+    }
+
+    /// Flies one step, tells the daemon the time, and requests the missions that are now due.
+    pub fn advance(&mut self) -> Result<(), SimError> {
+        self.steps += 1;
+        self.fleet.fly_to(self.steps as f64 * self.step_s);
+        let reply = self.client.send(InputKind::Clock, &Clock { t: self.now() })?;
+        self.hear_through(accepted(reply, "the clock")?)?;
+        self.request_due_missions()
+    }
+
+    /// Closes or lifts a zone.
+    pub fn perform(&mut self, action: &Action) -> Result<(), SimError> {
+        let (id, reply) = match action {
+            Action::Close(zone) => (&zone.id, self.client.send_zone(zone)?),
+            Action::Lift(id) => {
+                (id, self.client.send(InputKind::NfzCancel, &ById { id: id.clone() })?)
+            }
+        };
+        self.hear_through(accepted(reply, &format!("zone {id}"))?)
+    }
+
+    fn request_due_missions(&mut self) -> Result<(), SimError> {
+        let horizon = self.now() + NOTICE_S;
+        let due = self.unsent.partition_point(|mission| mission.depart_at.0 <= horizon);
+        // One at a time, so that how they are batched, and with it the plan, is the same each run.
+        for mission in self.unsent.drain(..due).collect::<Vec<_>>() {
+            let request = MissionRequest::new(&mission, self.client.info().frame);
+            let reply = self.client.send(InputKind::Mission, &request)?;
+            if !reply.ok {
+                self.fleet.note_refusal();
+            }
+            self.hear_through(reply.seq)?;
+        }
+        Ok(())
+    }
+
+    fn hear_through(&mut self, seq: u64) -> Result<(), SimError> {
+        let heard = self.feed.through(seq)?;
+        self.hear(heard)
+    }
+
+    fn hear(&mut self, outputs: Vec<Heard>) -> Result<(), SimError> {
+        for Heard { stamp, message } in outputs {
+            if stamp.run != self.run {
+                return Err(SimError::NewRun);
+            }
+            self.fleet.hear(&message)?;
+            self.news.push(message);
+        }
+        Ok(())
+    }
+}
+
+/// The reply's `seq`, for an input that the run cannot do without.
+fn accepted(reply: Reply, what: &str) -> Result<u64, SimError> {
+    let Reply { ok, detail, seq, .. } = reply;
+    if ok { Ok(seq) } else { Err(SimError::Refused { what: what.into(), detail }) }
+}

@@ -1,0 +1,121 @@
+//! Zones to close and lift at set times, from a TOML or JSON file.
+
+use std::collections::VecDeque;
+use std::path::Path;
+
+use config::{Config, FileFormat};
+use dtapp::airspace::{Grid, Zone};
+use dtapp::formats;
+use serde::Deserialize;
+use serde_json::{Map, Value};
+
+use crate::wire::{Encoding, Frame, MAX_MESSAGE_BYTES, Reader, ZoneMessage};
+
+type Problem = Box<dyn std::error::Error>;
+
+/// Something to do to a zone.
+#[derive(Debug)]
+pub enum Action {
+    Close(ZoneMessage),
+    Lift(String),
+}
+
+/// Why a script cannot be used.
+#[derive(Debug, thiserror::Error)]
+#[error("{file}: {problem}")]
+pub struct ScriptError {
+    file: String,
+    problem: String,
+}
+
+/// Actions in order of time.
+#[derive(Debug, Default)]
+pub struct Script(VecDeque<(f64, Action)>);
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    #[serde(default)]
+    zone: Vec<Close>,
+    #[serde(default)]
+    cancel: Vec<Lift>,
+}
+
+#[derive(Deserialize)]
+struct Close {
+    at: f64,
+    #[serde(flatten)]
+    message: Map<String, Value>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Lift {
+    at: f64,
+    id: String,
+}
+
+impl Script {
+    /// Reads a script for a daemon with this frame and grid. All of it is checked now, so that a
+    /// slip does not show only late in a run.
+    pub fn read(path: &Path, frame: Frame, grid: &Grid) -> Result<Self, ScriptError> {
+        let file = path.display().to_string();
+        let bytes = formats::read_bytes(path)
+            .map_err(|error| ScriptError { file: file.clone(), problem: error.problem })?;
+        Self::parse(&bytes, frame, grid).map_err(|problem| {
+            let problem = problem.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
+            ScriptError { file, problem }
+        })
+    }
+
+    fn parse(bytes: &[u8], frame: Frame, grid: &Grid) -> Result<Self, Problem> {
+        if bytes.len() > MAX_MESSAGE_BYTES {
+            return Err(format!("a script is at most {MAX_MESSAGE_BYTES} bytes").into());
+        }
+        let text = formats::decode_text(bytes)?;
+        let file: File = if text.trim_start().starts_with('{') {
+            serde_json::from_str(&text)?
+        } else {
+            let toml = config::File::from_str(&text, FileFormat::Toml);
+            Config::builder().add_source(toml).build()?.try_deserialize()?
+        };
+        let mut actions = Vec::new();
+        for (index, Close { at, message }) in file.zone.into_iter().enumerate() {
+            let zone = read_zone(&message, frame, grid)
+                .map_err(|problem| format!("zone {}: {problem}", index + 1))?;
+            actions.push((at, Action::Close(zone)));
+        }
+        actions.extend(file.cancel.into_iter().map(|Lift { at, id }| (at, Action::Lift(id))));
+        if actions.iter().any(|(at, _)| !at.is_finite()) {
+            return Err("`at` must be a finite number".into());
+        }
+        actions.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(Self(actions.into()))
+    }
+
+    /// The next action, if its time has come.
+    pub fn take_due(&mut self, now: f64) -> Option<Action> {
+        self.0.front().filter(|(at, _)| *at <= now)?;
+        self.0.pop_front().map(|(_, action)| action)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+fn read_zone(
+    message: &Map<String, Value>,
+    frame: Frame,
+    grid: &Grid,
+) -> Result<ZoneMessage, Problem> {
+    let json = serde_json::to_vec(message)?;
+    let mut reader = Reader::new(Encoding::Json, &json)?;
+    let zone = ZoneMessage::read(&mut reader)?;
+    if let Some(name) = reader.finish()?.first() {
+        return Err(format!("unknown field `{name}`").into());
+    }
+    let request = zone.to_request(frame)?;
+    Zone::new(request.id, request.shape, request.start, request.end, grid)?;
+    Ok(zone)
+}
