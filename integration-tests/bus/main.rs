@@ -1,0 +1,11 @@
+//! The real binary over real Zenoh on loopback, driven as an outside program would drive it: with
+//! raw JSON and bytes, and none of the binary's own types. No test uses the default port.
+
+mod bad_input;
+mod commands;
+mod encodings;
+mod fleet;
+mod harness;
+mod lifecycle;
+mod protocol;
+mod settings;

@@ -1,0 +1,75 @@
+//! Defaults < file < `DTAPP_*` < flags.
+
+use std::fs;
+
+use serde_json::json;
+
+use crate::harness::*;
+
+fn keys(toml: &str) -> Vec<&str> {
+    let mut keys: Vec<_> =
+        toml.lines().filter_map(|line| line.split_once(" = ")).map(|(k, _)| k).collect();
+    keys.retain(|key| !key.starts_with('#'));
+    keys.sort_unstable();
+    keys
+}
+
+#[test]
+fn the_reference_file_holds_every_key_at_its_default() {
+    let defaults = exits(0, &mut dtapp(&["settings"]));
+    let reference = in_repository("configs/default.toml");
+    assert_eq!(exits(0, dtapp(&["settings", "--config"]).arg(&reference)), defaults);
+    assert_eq!(keys(&fs::read_to_string(reference).unwrap()), keys(&defaults));
+    let paper = exits(0, dtapp(&["settings", "--config"]).arg(in_repository("configs/paper.toml")));
+    assert_mentions(&paper, r#"rules = "paper""#);
+}
+
+#[test]
+fn each_layer_overrides_the_one_below_in_a_running_daemon() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("small.3dmap"), "voxel 40 30 20\n").unwrap();
+    let file = folder.path().join("dtapp.toml");
+    let toml = "map = 'small.3dmap'\nbuffer = 1\nlead = 1\nvoxel_size = 1.5\ndefault_radius = 0.25";
+    fs::write(&file, toml).unwrap();
+    let mut serve = dtapp(&["serve", "--listen", ANY_PORT, "--lead", "3", "--config"]);
+    serve.arg(file).envs([
+        ("DTAPP_BUFFER", "2"),
+        ("DTAPP_LEAD", "2"),
+        ("DTAPP_ORIGIN", "-1, 0, 0.5"),
+    ]);
+    let daemon = Daemon::spawn(&mut serve);
+    let mut client = daemon.client();
+
+    let info = client.get("info").remove("info").unwrap();
+    assert_eq!(info["frame"], "enu");
+    assert_eq!(
+        info["grid"],
+        json!({"size": [40, 30, 20], "origin": [-1.0, 0.0, 0.5], "voxel_size": 1.5})
+    );
+    assert_eq!((&info["buffer"], &info["lead"]), (&json!(2.0), &json!(3.0)));
+    assert_eq!(client.accept("mission", eastward("m", 10.0)).one("trajectory")["radius"], 0.25);
+}
+
+#[test]
+fn a_bad_setting_is_named_with_its_source() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("bad.toml");
+    for (toml, words) in [
+        ("bufer = 1", "bad.toml: unknown field `bufer`"),
+        ("[planner]\nseed = 1", "`planner`"),
+        ("lead = 'soon'", "`lead`"),
+        ("lead = nan", "`lead`"),
+        ("frame = 'up'", "`frame`"),
+        ("seed = -1", "`seed`"),
+        ("buffer = ", "bad.toml"),
+        ("default_speed = 0", "`default_speed`"),
+        ("airspace = 'a/b'", "`airspace`"),
+        ("listen = ['7447']", "`listen`"),
+        ("rules = 'flyable'", "`flyable` is not available"),
+    ] {
+        fs::write(&file, toml).unwrap();
+        assert_mentions(&exits(2, dtapp(&["settings", "--config"]).arg(&file)), words);
+    }
+    assert_mentions(&exits(2, dtapp(&["settings"]).env("DTAPP_BUFER", "1")), "DTAPP_BUFER");
+    assert_mentions(&exits(2, &mut dtapp(&["settings", "--config", "absent.toml"])), "absent.toml");
+}
