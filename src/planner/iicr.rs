@@ -126,7 +126,7 @@ impl<'a> Solver<'a> {
     }
 
     pub(super) fn softness(&self, penalty_s: f64) -> Softness {
-        Softness { first_soft: self.first_movable, penalty_s }
+        Softness { first_soft: self.first_movable, penalty_s, spares_pads: true }
     }
 
     /// Reports progress, and tells whether to go on.
@@ -161,13 +161,20 @@ impl Task {
         softness: Softness,
         effort: &mut Effort,
     ) -> Result<Arc<Flight>, Refusal> {
+        let is_accepted = fleet.original(self.id).is_some();
+        let softness = match self.airborne {
+            Some(_) => Softness { spares_pads: false, ..softness },
+            // It can wait on the ground, so it has no claim on a published flight.
+            None if is_accepted => Softness::HARD,
+            None => softness,
+        };
         let pilot = Pilot::new(context, &self.mission, sky, softness);
         let flight = match &self.airborne {
             Some(flight) => replan_in_flight(&pilot, flight, effort).ok_or(Refusal::OutOfBudget)?,
             None => plan_round_trip(&pilot, &self.mission, effort)?,
         };
         // A mission that has been accepted flies even if it is late.
-        if flight.is_late() && fleet.original(self.id).is_none() {
+        if flight.is_late() && !is_accepted {
             return Err(Refusal::Deadline(flight.trajectory.delivery_time()));
         }
         Ok(Arc::new(flight))

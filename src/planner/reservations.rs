@@ -23,6 +23,8 @@ pub(super) struct Reserved {
     pub radius: f64,
     pub owner: FlightId,
     pub is_take_off: bool,
+    /// Whether it starts or ends close to one of its flight's pads.
+    pub is_at_pad: bool,
 }
 
 /// The time that a segment spends near a cell.
@@ -103,9 +105,12 @@ impl Reservations {
 
     pub fn insert(&mut self, owner: FlightId, flight: &Flight) {
         let radius = flight.mission.radius;
+        let pads = [flight.mission.hub, flight.mission.destination];
+        let is_at_pad = |point: Point| pads.iter().any(|pad| (point - pad).norm() <= 2.0 * radius);
         let mut owned = Vec::with_capacity(flight.trajectory.waypoints().len());
         for (index, segment) in flight.trajectory.segments().enumerate() {
-            let reserved = Reserved { segment, radius, owner, is_take_off: index == 0 };
+            let is_at_pad = is_at_pad(segment.from) || is_at_pad(segment.at(segment.end));
+            let reserved = Reserved { segment, radius, owner, is_take_off: index == 0, is_at_pad };
             let slot = self.free_slots.pop().unwrap_or(self.slots.len() as u32);
             match self.slots.get_mut(slot as usize) {
                 Some(reused) => *reused = reserved,

@@ -15,10 +15,13 @@ pub(super) struct Softness {
     pub first_soft: FlightId,
     /// The delay that is worth one conflict.
     pub penalty_s: f64,
+    /// Whether a flight is a hard obstacle at its own pads, where it cannot step aside.
+    pub spares_pads: bool,
 }
 
 impl Softness {
-    pub const HARD: Self = Self { first_soft: FlightId::MAX, penalty_s: f64::INFINITY };
+    pub const HARD: Self =
+        Self { first_soft: FlightId::MAX, penalty_s: f64::INFINITY, spares_pads: true };
 }
 
 /// The reserved flights, less those being replanned, plus their replacements so far.
@@ -88,7 +91,7 @@ impl Traffic<'_> {
     }
 
     fn is_soft(&self, other: &Reserved) -> bool {
-        other.owner >= self.softness.first_soft
+        other.owner >= self.softness.first_soft && !(other.is_at_pad && self.softness.spares_pads)
     }
 
     /// What obstructs a move, if anything does.
@@ -137,6 +140,7 @@ impl Traffic<'_> {
             let continues = owner == kept_owner && piece.from <= kept.until + TIME_MARGIN_S;
             if continues {
                 kept.until = kept.until.max(piece.until);
+                kept.is_soft &= piece.is_soft;
             }
             continues
         });

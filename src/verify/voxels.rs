@@ -32,7 +32,8 @@ pub(super) fn faults(flight: &Flight, airspace: &Airspace) -> Vec<(SimTime, Faul
         let excused_until = flight.leeway.as_ref().map(|leeway| {
             if leeway.escapes.contains(zone.id()) { leeway.escaped_at } else { leeway.frozen_until }
         });
-        let contact = zone_contact(flight, zone, grid, excused_until.unwrap_or(zone.start()));
+        let since = excused_until.map_or(zone.start(), |t| SimTime(t.0.next_up()));
+        let contact = zone_contact(flight, zone, grid, since);
         faults.extend(contact.map(|(first, _)| (first, Fault::Zone(zone.id().clone()))));
     }
     faults

@@ -113,6 +113,7 @@ impl Search<'_> {
         let voxel = self.pilot.grid().voxel_at(position);
         let root = Node {
             voxel,
+            is_centred: coincide(position, self.pilot.grid().centre(voxel)),
             arrival: time,
             safe_until: SimTime::NEVER,
             conflicts: 0,
@@ -157,7 +158,7 @@ impl Search<'_> {
             }
             node.safe_until = node.safe_until.max(node.arrival);
         }
-        let id = self.nodes.add(node, coincide(position, pilot.grid().centre(node.voxel)));
+        let id = self.nodes.add(node);
 
         let then = |action, added: u16| Candidate {
             from: id,
@@ -172,7 +173,7 @@ impl Search<'_> {
         if let Some(arrival) = soft_visit {
             self.enqueue(then(Action::Force(Step::Hover), 1), node.voxel, arrival);
         }
-        if node.step != Step::ToPad {
+        if node.is_centred || position == self.start.position {
             self.offer_steps(id, false);
         }
         node.safe_until
@@ -223,6 +224,10 @@ impl Search<'_> {
             (is_tested || self.is_clear(candidate, step, position, arrival)).then(|| {
                 let node = Node {
                     voxel,
+                    is_centred: match step {
+                        Step::Hover => self.nodes[from].is_centred,
+                        _ => step != Step::ToPad,
+                    },
                     arrival,
                     safe_until: arrival,
                     conflicts,
@@ -315,7 +320,7 @@ impl Search<'_> {
     fn outcome(&self, from: NodeId, step: Step) -> (Voxel, f64) {
         let node = &self.nodes[from];
         let voxel = match step {
-            Step::Move(direction, count) if node.parent != ROOT => {
+            Step::Move(direction, count) if node.is_centred => {
                 let duration_s = direction.length() * f64::from(count) * self.voxel_s;
                 return (direction.step(node.voxel, count.into()), duration_s);
             }

@@ -63,7 +63,7 @@ impl Search<'_> {
         if let Graph::Route(route) = self.method.graph {
             allowed &= route.0.get(&node.voxel).map_or(0, |(next, _)| next.bit());
         }
-        if id == ROOT && !coincide(self.start.position, grid.centre(node.voxel)) {
+        if !node.is_centred {
             self.offer(id, Step::ToCentre);
             allowed &= self.move_under_way().bit();
         } else if let Goal::Pad { point, voxel, .. } = self.goal {

@@ -15,6 +15,8 @@ pub(super) const ROOT: NodeId = 0;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Node {
     pub voxel: Voxel,
+    /// False only at a start or a pad that is off its voxel's centre.
+    pub is_centred: bool,
     pub arrival: SimTime,
     pub safe_until: SimTime,
     pub conflicts: u16,
@@ -41,9 +43,9 @@ impl Nodes {
     }
 
     /// Adds a node. Only one that is at its voxel's centre can dominate others.
-    pub fn add(&mut self, node: Node, is_centred: bool) -> NodeId {
+    pub fn add(&mut self, node: Node) -> NodeId {
         let id = self.all.len() as NodeId;
-        let before = is_centred.then(|| self.last_at.insert(key(node.voxel), id)).flatten();
+        let before = node.is_centred.then(|| self.last_at.insert(key(node.voxel), id)).flatten();
         self.all.push((node, before));
         id
     }

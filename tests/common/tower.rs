@@ -1,0 +1,224 @@
+//! A client of the dispatcher that holds it to its promises after every step.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use dtapp::airspace::{Airspace, Id, Shape, Zone};
+use dtapp::dispatch::{
+    Answer, Dispatcher, Event, Input, MissionState, Options, Output, Revision, Status, ZoneRequest,
+    ZoneState,
+};
+use dtapp::flight::{Flight, Mission, Rules};
+use dtapp::geometry::{Point, SimTime};
+use dtapp::verify;
+
+/// How often flown positions are compared with the zones.
+const SAMPLE_S: f64 = 0.02;
+
+pub struct Tower {
+    pub dispatcher: Dispatcher,
+    pub map: Airspace,
+    pub run: u64,
+    pub revisions: BTreeMap<Id, Revision>,
+    pub statuses: BTreeMap<Id, Status>,
+    pub zones: BTreeMap<Id, (Arc<Zone>, ZoneState)>,
+    pub events: Vec<Event>,
+    /// Every output so far, as text.
+    pub transcript: Vec<String>,
+}
+
+impl Tower {
+    pub fn new(map: Airspace) -> Self {
+        let mut dispatcher = Dispatcher::new(map.clone(), Rules::paper(), Options::default());
+        let opening = dispatcher.start();
+        let (revisions, statuses, zones) = Default::default();
+        let mut tower = Self {
+            dispatcher,
+            map,
+            run: 0,
+            revisions,
+            statuses,
+            zones,
+            events: vec![],
+            transcript: vec![],
+        };
+        opening.into_iter().for_each(|output| tower.receive(output));
+        tower
+    }
+
+    pub fn now(&self) -> f64 {
+        self.dispatcher.now().0
+    }
+
+    pub fn send_all(&mut self, inputs: Vec<Input>) -> Vec<Answer> {
+        let count = inputs.len();
+        let step = self.dispatcher.handle(inputs);
+        assert_eq!(step.answers.len(), count);
+        let is_revised = step.outputs.iter().any(|output| matches!(output, Output::Revision(_)));
+        step.outputs.into_iter().for_each(|output| self.receive(output));
+        if is_revised {
+            let flights: Vec<_> = self.flights().cloned().collect();
+            assert_eq!(
+                verify::check(&self.map.without_zones(), &Rules::paper(), &flights).violations,
+                []
+            );
+        }
+        step.answers
+    }
+
+    pub fn send(&mut self, input: Input) -> Answer {
+        self.send_all(vec![input]).remove(0)
+    }
+
+    pub fn submit(&mut self, mission: Mission) -> Answer {
+        self.send(Input::Mission(mission))
+    }
+
+    pub fn zone(&mut self, id: &str, shape: Shape, start: f64, end: f64) -> Answer {
+        let mut request = ZoneRequest::new(id.parse().unwrap(), shape);
+        (request.start, request.end) = (SimTime(start), SimTime(end));
+        self.send(Input::Zone(request))
+    }
+
+    pub fn lift(&mut self, id: &str) -> Answer {
+        self.send(Input::CancelZone(id.parse().unwrap()))
+    }
+
+    pub fn cancel(&mut self, id: &str) -> Answer {
+        self.send(Input::CancelMission(id.parse().unwrap()))
+    }
+
+    /// Flies on to `t`. No drone may be in a zone without an incursion event that says so.
+    pub fn fly_to(&mut self, t: f64) {
+        for flight in self.flights() {
+            for (zone, _) in self.zones.values().filter(|(_, state)| *state != ZoneState::Cancelled)
+            {
+                let Some(inside_at) = self.last_time_inside(flight, zone, t) else { continue };
+                let announced = |event: &Event| {
+                    (event.mission.as_ref(), event.zone.as_ref())
+                        == (Some(&flight.mission().id), Some(zone.id()))
+                        && event.until >= Some(inside_at)
+                };
+                assert!(
+                    self.events.iter().any(announced),
+                    "{} is in {} at {inside_at}",
+                    flight.mission().id,
+                    zone.id()
+                );
+            }
+        }
+        assert!(self.send(Input::Clock(SimTime(t))).ok);
+    }
+
+    fn last_time_inside(&self, flight: &Flight, zone: &Zone, until: f64) -> Option<SimTime> {
+        let (grid, trajectory) = (self.map.grid(), flight.trajectory());
+        let pads =
+            [flight.mission().hub, flight.mission().destination].map(|pad| grid.voxel_at(pad));
+        let first = self.dispatcher.now().max(zone.start()).max(trajectory.start());
+        let last = SimTime(until).min(zone.end()).min(trajectory.end());
+        // The odd offset keeps samples off the corners that a move may share with a pad's voxel.
+        let samples =
+            (0..).map(|i| first + (f64::from(i) + 0.0137) * SAMPLE_S).take_while(|&t| t <= last);
+        let is_inside = |&t: &SimTime| {
+            let voxel = grid.voxel_at(trajectory.position_at(t));
+            zone.contains(voxel) && !pads.contains(&voxel)
+        };
+        samples.filter(is_inside).last()
+    }
+
+    /// Flies until every mission that has a flight has landed.
+    pub fn fly_out(&mut self) {
+        while let Some(end) = self
+            .flights()
+            .map(|flight| flight.trajectory().end().0)
+            .filter(|&end| end > self.now())
+            .reduce(f64::max)
+        {
+            self.fly_to(end.min(self.now() + 5.0));
+        }
+    }
+
+    fn receive(&mut self, output: Output) {
+        self.transcript.push(format!("{output:?}"));
+        match output {
+            Output::NewRun(run) => {
+                assert_eq!(run, self.run + 1);
+                self.run = run;
+                (self.revisions, self.statuses, self.zones, self.events) = Default::default();
+            }
+            Output::Revision(revision) => {
+                let before = self.revisions.insert(revision.mission.id.clone(), revision.clone());
+                assert_eq!(revision.number, before.as_ref().map_or(0, |before| before.number) + 1);
+                assert_no_jump(before.and_then(|before| before.flight), &revision);
+            }
+            Output::Status(status) => drop(self.statuses.insert(status.mission.clone(), status)),
+            Output::Zone(zone, state) => drop(self.zones.insert(zone.id().clone(), (zone, state))),
+            Output::Event(event) => {
+                assert_ne!(event.kind, "internal_error", "{}", event.detail);
+                self.events.push(event);
+            }
+            Output::ForgetMission(id) => {
+                drop((self.revisions.remove(&id), self.statuses.remove(&id)))
+            }
+            Output::ForgetZone(id) => drop(self.zones.remove(&id)),
+            other => panic!("unexpected {other:?}"),
+        }
+    }
+
+    pub fn flights(&self) -> impl Iterator<Item = &Flight> {
+        self.revisions.values().filter_map(|revision| revision.flight.as_deref())
+    }
+
+    pub fn revision(&self, id: &str) -> &Revision {
+        &self.revisions[&id.parse().unwrap()]
+    }
+
+    pub fn flight(&self, id: &str) -> &Flight {
+        self.revision(id).flight.as_ref().unwrap()
+    }
+
+    pub fn position(&self, id: &str) -> Point {
+        self.flight(id).trajectory().position_at(self.dispatcher.now())
+    }
+
+    /// A mission's state, and the code of its reason or "".
+    pub fn status(&self, id: &str) -> (MissionState, &'static str) {
+        let status = &self.statuses[&id.parse().unwrap()];
+        (status.state, status.reason.as_ref().map_or("", |reason| reason.code))
+    }
+
+    /// Each incursion as mission, zone and the time at which it is over.
+    pub fn incursions(&self) -> Vec<(&str, &str, f64)> {
+        fn parts(event: &Event) -> Option<(&str, &str, f64)> {
+            Some((event.mission.as_ref()?.as_str(), event.zone.as_ref()?.as_str(), event.until?.0))
+        }
+        self.events.iter().filter(|event| event.kind == "incursion").filter_map(parts).collect()
+    }
+}
+
+/// Up to `valid_from`, a revision is on the ground or in the same place whenever the last one was.
+fn assert_no_jump(before: Option<Arc<Flight>>, revision: &Revision) {
+    let flown = |flight: &Option<Arc<Flight>>| {
+        flight
+            .as_ref()
+            .map(|flight| flight.trajectory().clone())
+            .filter(|path| path.start() < revision.valid_from)
+    };
+    match (flown(&before), flown(&revision.flight)) {
+        (None, None) => {}
+        (Some(old), Some(new)) => {
+            assert_eq!(old.start(), new.start());
+            let corners =
+                old.waypoints().iter().chain(new.waypoints()).map(|w| w.t.min(revision.valid_from));
+            corners.for_each(|t| {
+                assert!((old.position_at(t) - new.position_at(t)).norm() < 1e-6, "a jump at {t}")
+            });
+        }
+        _ => panic!("{} appears or vanishes in mid-air", revision.mission.id),
+    }
+}
+
+/// Whether an answer is `ok`, and the code of its reason or "".
+pub fn verdict(answer: Answer) -> (bool, &'static str) {
+    (answer.ok, answer.reason.map_or("", |reason| reason.code))
+}

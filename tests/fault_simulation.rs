@@ -1,0 +1,102 @@
+//! Drives the dispatcher with random inputs. [`Tower`] checks the rules of flight after every
+//! step, and every mission must end once the faults stop.
+//!
+//! `FAULT_SEEDS=0..10000` runs other seeds.
+
+mod common;
+
+use std::panic::catch_unwind;
+
+use common::random::Dice;
+use common::tower::Tower;
+use dtapp::airspace::Airspace;
+use dtapp::dispatch::Input;
+use dtapp::flight::Mission;
+use dtapp::geometry::Point;
+use rand::Rng;
+use rayon::prelude::*;
+
+const STEPS: usize = 50;
+
+struct Simulation {
+    dice: Dice,
+    tower: Tower,
+    hubs: [Point; 2],
+    sent: Vec<Mission>,
+}
+
+impl Simulation {
+    fn new(seed: u64) -> Self {
+        let mut dice = Dice::new(seed);
+        let map = Airspace::new(dice.grid());
+        let hubs = [dice.pad(map.grid()), dice.pad(map.grid())];
+        Self { dice, tower: Tower::new(map), hubs, sent: Vec::new() }
+    }
+
+    fn step(&mut self) {
+        let Self { dice, tower, hubs, sent } = self;
+        let (map, now) = (tower.map.clone(), tower.now());
+        let zone = format!("z{}", dice.pick(&[1, 2, 3, 4]));
+        match dice.0.random_range(0..100) {
+            0..30 => {
+                let count = dice.pick(&[1, 1, 4]);
+                let batch: Vec<_> = (0..count)
+                    .map(|i| dice.mission(sent.len() + i, map.grid(), hubs, now))
+                    .collect();
+                sent.extend(batch.clone());
+                tower.send_all(batch.into_iter().map(Input::Mission).collect());
+            }
+            30..45 => {
+                let mut aims: Vec<_> = tower
+                    .flights()
+                    .map(|f| f.trajectory().position_at(tower.dispatcher.now() + 0.7))
+                    .collect();
+                aims.push(dice.pad(map.grid()));
+                let aim = dice.pick(&aims);
+                let start = now + dice.pick(&[-5.0, 0.0, 0.0, 1.0, 6.0]);
+                let end = start + dice.pick(&[2.0, 15.0, 60.0, f64::INFINITY]);
+                assert!(tower.zone(&zone, dice.shape(map.grid(), aim), start, end).ok);
+            }
+            45..50 => drop(tower.lift(&zone)),
+            50..55 if !sent.is_empty() => drop(tower.cancel(dice.pick(sent).id.as_str())),
+            55..59 if !sent.is_empty() => drop(tower.submit(dice.pick(sent))),
+            59 => drop(tower.send(Input::Reset)),
+            _ => tower.fly_to(now + dice.pick(&[0.1, 0.5, 1.0, 1.37, 4.0])),
+        }
+    }
+
+    /// Runs to the end, and returns everything that the dispatcher said.
+    fn run(mut self) -> Vec<String> {
+        (0..STEPS).for_each(|_| self.step());
+        self.tower.fly_to(self.tower.now() + 20.0);
+        for zone in self.tower.zones.keys().cloned().collect::<Vec<_>>() {
+            self.tower.lift(zone.as_str());
+        }
+        self.tower.fly_out();
+        for status in self.tower.statuses.values() {
+            assert!(status.state.is_final(), "{status:?}");
+            assert!(
+                status.reason.as_ref().is_none_or(|reason| reason.code != "out_of_budget"),
+                "{status:?}"
+            );
+        }
+        self.tower.transcript
+    }
+}
+
+#[test]
+fn the_rules_hold_and_every_mission_ends() {
+    let seeds = std::env::var("FAULT_SEEDS").unwrap_or("0..150".into());
+    let (first, end) = seeds.split_once("..").expect("FAULT_SEEDS is FIRST..END");
+    let seeds = (first.parse::<u64>().unwrap()..end.parse().unwrap()).into_par_iter();
+    let failed: Vec<_> =
+        seeds.filter(|&seed| catch_unwind(|| Simulation::new(seed).run()).is_err()).collect();
+    assert!(failed.is_empty(), "failed with seeds {failed:?}");
+}
+
+#[test]
+fn the_same_inputs_give_the_same_outputs() {
+    for seed in 0..5 {
+        assert!(Simulation::new(seed).run() == Simulation::new(seed).run(), "seed {seed}");
+    }
+}

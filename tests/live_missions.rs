@@ -1,0 +1,143 @@
+//! A mission's life, and the clock.
+
+mod common;
+
+use common::tower::{Tower, verdict};
+use common::*;
+use dtapp::dispatch::MissionState::{Airborne, Cancelled, Completed, Planned, Rejected};
+use dtapp::dispatch::{Dispatcher, Input};
+use dtapp::flight::Mission;
+use dtapp::geometry::SimTime;
+
+fn tower() -> Tower {
+    Tower::new(open_air([130, 21, 8]))
+}
+
+/// Twenty seconds each way.
+fn east(id: &str) -> Mission {
+    mission(id, [10, 10, 0], [110, 10, 0])
+}
+
+#[test]
+fn a_mission_is_planned_then_airborne_then_completed() {
+    let mut tower = tower();
+    tower.fly_to(100.0);
+    assert_eq!(verdict(tower.submit(east("a"))), (true, ""));
+    assert_eq!(
+        tower.flight("a").trajectory().start(),
+        SimTime(100.5),
+        "a time in the past means at once"
+    );
+    let states = [100.4, 100.5, 150.4, 150.6].map(|t| {
+        tower.fly_to(t);
+        tower.status("a").0
+    });
+    assert_eq!(states, [Planned, Airborne, Airborne, Completed]);
+}
+
+#[test]
+fn the_same_request_gives_one_plan_and_another_under_its_id_is_refused() {
+    let mut tower = tower();
+    let other = changed(east("a"), |m| m.speed = 6.0);
+    let answers =
+        tower.send_all([east("a"), east("a"), other, east("a")].map(Input::Mission).to_vec());
+    let verdicts: Vec<_> = answers.into_iter().map(verdict).collect();
+    assert_eq!(verdicts, [(true, ""), (true, "retry"), (false, "duplicate_id"), (true, "retry")]);
+    assert_eq!((tower.revision("a").number, tower.status("a")), (1, (Planned, "")));
+}
+
+#[test]
+fn a_rejected_mission_can_be_corrected_and_a_senseless_one_leaves_no_trace() {
+    let mut tower = tower();
+    assert_eq!(
+        verdict(tower.submit(changed(east("a"), |m| m.speed = 1e308))),
+        (false, "bad_input")
+    );
+    assert!(tower.statuses.is_empty());
+    assert_eq!(verdict(tower.submit(changed(east("a"), |m| m.hub.x = -9.0))), (false, "off_map"));
+    assert_eq!(tower.status("a"), (Rejected, "off_map"));
+    assert!(tower.submit(east("a")).ok);
+}
+
+#[test]
+fn requests_that_arrive_together_are_planned_by_priority_and_disturb_no_earlier_one() {
+    let mut tower = tower();
+    tower.submit(east("first"));
+    tower.send_all(vec![
+        Input::Mission(east("low")),
+        Input::Mission(changed(east("high"), |m| m.priority = 5)),
+    ]);
+    let landings = ["first", "high", "low"].map(|id| tower.flight(id).trajectory().end());
+    assert!(landings.is_sorted() && tower.revision("first").number == 1);
+}
+
+#[test]
+fn a_cancelled_mission_is_withdrawn_if_parked_and_flies_home_if_not() {
+    let mut tower = tower();
+    tower.submit(east("flying"));
+    tower.submit(changed(east("parked"), |m| m.depart_at = SimTime(50.0)));
+    tower.fly_to(5.0);
+    assert!(tower.cancel("parked").ok && tower.cancel("flying").ok);
+    assert!(tower.revision("parked").flight.is_none());
+    assert_eq!(
+        [tower.status("parked"), tower.status("flying")],
+        [(Cancelled, "cancelled"), (Airborne, "cancelled")]
+    );
+    assert_eq!(
+        [verdict(tower.cancel("flying")), verdict(tower.cancel("none"))],
+        [(true, "retry"), (false, "unknown_id")]
+    );
+    tower.fly_to(10.6);
+    assert_eq!(
+        (tower.status("flying").0, tower.position("flying")),
+        (Cancelled, point([10, 10, 0]))
+    );
+}
+
+#[test]
+fn a_deadline_is_refused_at_the_start_and_reported_when_a_zone_breaks_it() {
+    let mut tower = tower();
+    assert_eq!(
+        verdict(tower.submit(changed(east("never"), |m| m.deliver_by = SimTime(20.0)))),
+        (false, "deadline")
+    );
+    assert!(tower.submit(changed(east("a"), |m| m.deliver_by = SimTime(22.0))).ok);
+    tower.fly_to(2.0);
+    tower.zone("z", block([60, 0, 0], [62, 20, 7]), 0.0, 30.0);
+    assert_eq!(tower.status("a"), (Airborne, "late"));
+    tower.lift("z");
+    assert_eq!(tower.status("a"), (Airborne, ""));
+}
+
+#[test]
+fn a_clock_that_steps_back_starts_a_new_run_with_the_map_s_zones() {
+    let mut tower = Tower::new(with_zone(
+        open_air([130, 21, 8]),
+        "map",
+        block([0, 0, 0], [1, 1, 1]),
+        0.0,
+        50.0,
+    ));
+    tower.submit(east("a"));
+    tower.zone("live", block([3, 0, 0], [4, 1, 1]), 0.0, FOR_EVER);
+    tower.fly_to(120.0);
+    tower.fly_to(119.1);
+    assert_eq!((tower.run, tower.now()), (1, 120.0));
+    assert_eq!(verdict(tower.send(Input::Clock(SimTime(f64::NAN)))), (false, "bad_input"));
+
+    tower.fly_to(0.0);
+    assert_eq!((tower.run, tower.revisions.len()), (2, 0));
+    assert_eq!(tower.zones.keys().map(|id| id.as_str()).collect::<Vec<_>>(), ["map"]);
+    assert_eq!(verdict(tower.submit(changed(east("a"), |m| m.speed = 6.0))), (true, ""));
+    tower.send(Input::Reset);
+    assert_eq!((tower.run, tower.statuses.len()), (3, 0));
+}
+
+#[test]
+fn only_so_many_ended_missions_are_remembered() {
+    let mut tower = tower();
+    let off_map = |i: usize| Input::Mission(mission(&i.to_string(), [-5, 0, 0], [0, 0, 0]));
+    tower.send_all((0..Dispatcher::REMEMBERED_MISSIONS + 5).map(off_map).collect());
+    assert_eq!(tower.statuses.len(), Dispatcher::REMEMBERED_MISSIONS);
+    assert!(!tower.statuses.contains_key(&4.into()) && tower.statuses.contains_key(&5.into()));
+}

@@ -1,0 +1,85 @@
+//! The paper's cities and benchmarks with known answers, read from `../shared/data` if it is there.
+
+mod common;
+
+use common::*;
+use dtapp::airspace::Airspace;
+use dtapp::flight::Flight;
+use dtapp::formats::{self, Placement, Scenario};
+use dtapp::planner::Settings;
+
+fn load(map: &str, scenario: &str) -> Option<(Airspace, Scenario)> {
+    let air = formats::read_map(&shared(map)?, Placement::default()).unwrap().airspace;
+    let scenario = formats::read_scenario(&shared(scenario)?, air.grid()).unwrap();
+    Some((air, scenario))
+}
+
+/// The first queries' lengths, as planned and as published.
+fn lengths(map: &str, queries: &str, count: usize, settings: &Settings) -> Vec<(f64, f64)> {
+    let Some((air, scenario)) = load(map, queries) else { return Vec::new() };
+    let one_way: Vec<_> = scenario
+        .missions
+        .into_iter()
+        .take(count)
+        .map(|m| changed(m, |m| m.one_way = true))
+        .collect();
+    let flights = plan_with(&air, &one_way, settings).flights;
+    assert_eq!(flights.len(), count);
+    flights
+        .iter()
+        .map(|flight| flight.trajectory().length_m())
+        .zip(scenario.optimal_lengths.unwrap())
+        .collect()
+}
+
+#[test]
+fn campus_flies_within_its_flowtime() {
+    let Some((air, scenario)) = load("unetyemu/campus.3dmap", "unetyemu/campus-100.3dscen") else {
+        return;
+    };
+    assert!(fly(&air, &scenario.missions).iter().map(Flight::flowtime_s).sum::<f64>() <= 14_700.0);
+}
+
+#[test]
+fn a_thousand_drones_fly_over_linkoping_within_their_stretch() {
+    for (map, limit) in
+        [("unetyemu/linkoping.3dmap", 1.12), ("unetyemu/linkoping-4-zones.3dmap", 1.22)]
+    {
+        let Some((air, scenario)) = load(map, "unetyemu/linkoping-1000.3dscen") else { return };
+        let flowtime: f64 = fly(&air, &scenario.missions).iter().map(Flight::flowtime_s).sum();
+        let lone: f64 =
+            scenario.missions.iter().map(|mission| mission.lone_time_s(air.grid())).sum();
+        assert!(flowtime / lone <= limit, "{map}: stretch {}", flowtime / lone);
+    }
+}
+
+#[test]
+fn exact_search_gives_the_published_lengths() {
+    for (map, queries, count) in [
+        ("movingai/Simple.3dmap", "movingai/Simple.3dmap.3dscen", 300),
+        ("movingai/Complex.3dmap", "movingai/Complex.3dmap.3dscen", 300),
+        ("unetyemu/linkoping.3dmap", "unetyemu/linkoping-200-lengths.txt", 200),
+    ] {
+        for (index, (planned, published)) in
+            lengths(map, queries, count, &exact()).into_iter().enumerate()
+        {
+            assert!(
+                (planned - published).abs() < 1e-5,
+                "{queries} {index}: {planned}, not {published}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_default_search_is_within_one_percent_of_them_over_linkoping() {
+    let lengths = lengths(
+        "unetyemu/linkoping.3dmap",
+        "unetyemu/linkoping-200-lengths.txt",
+        200,
+        &Settings::default(),
+    );
+    let (planned, published) =
+        lengths.iter().fold((0.0, 0.0), |sum, pair| (sum.0 + pair.0, sum.1 + pair.1));
+    assert!(planned <= 1.01 * published, "{planned} against {published}");
+}
