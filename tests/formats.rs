@@ -1,6 +1,8 @@
 //! Map and scenario files: clean, as editors save them, broken, and real.
 
-use std::path::{Path, PathBuf};
+mod common;
+
+use std::path::Path;
 
 use dtapp::airspace::{Airspace, Grid, Shape, Voxel, Zone};
 use dtapp::formats::{self, MAX_FILE_BYTES, MapFile, Placement, Scenario};
@@ -235,17 +237,9 @@ proptest! {
     }
 }
 
-fn real_data() -> Option<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
-    if !folder.is_dir() {
-        eprintln!("skipped: there is no {}", folder.display());
-    }
-    folder.is_dir().then_some(folder)
-}
-
 #[test]
 fn the_real_files_are_read() {
-    let Some(data) = real_data() else { return };
+    let Some(data) = common::shared("") else { return };
     for (map, zones, scenario, missions) in [
         ("unetyemu/campus.3dmap", 2, "unetyemu/campus-100.3dscen", 100),
         ("unetyemu/linkoping.3dmap", 0, "unetyemu/linkoping-200-lengths.txt", 200),
