@@ -24,6 +24,10 @@ pub fn dtapp(args: &[&str]) -> Command {
     for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("DTAPP_")) {
         command.env_remove(name);
     }
+    if args.first() == Some(&"serve") {
+        // Never the user's own state folder. A test of the store passes `--state`.
+        command.env("DTAPP_STATE", "off");
+    }
     command.args(args).env("RUST_LOG", "error").stdin(Stdio::null());
     command
 }

@@ -81,6 +81,9 @@ pub struct DaemonFlags {
     /// How long a flight stays as it was after a replan [default: 0.5]
     #[arg(long, value_name = "SECONDS")]
     lead: Option<f64>,
+    /// Where state is kept across restarts, or `off` [default: dtapp in the user's state folder]
+    #[arg(long, value_name = "DIR|off")]
+    state: Option<PathBuf>,
 }
 
 impl DaemonFlags {
@@ -95,6 +98,7 @@ impl DaemonFlags {
             connect: given_or(&self.connect, below.connect),
             scouting: self.scouting.unwrap_or(below.scouting),
             lead: self.lead.unwrap_or(below.lead),
+            state: self.state.clone().or(below.state),
             ..below
         };
         settings.validated()

@@ -35,6 +35,7 @@ pub struct Settings {
     pub default_speed: f64,
     pub default_radius: f64,
     pub default_dwell: f64,
+    pub state: Option<PathBuf>,
 }
 
 /// The rules of flight, by name.
@@ -78,6 +79,7 @@ impl Default for Settings {
             default_speed: mission.speed,
             default_radius: mission.radius,
             default_dwell: mission.dwell,
+            state: None,
         }
     }
 }
