@@ -1,5 +1,7 @@
 //! `dtapp plan`, `verify` and `generate`, through the real binary.
 
+mod export;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

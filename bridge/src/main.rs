@@ -3,6 +3,7 @@
 mod bus;
 mod commands;
 mod daemon;
+mod export;
 mod narration;
 mod offline;
 mod settings;

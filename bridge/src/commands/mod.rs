@@ -1,6 +1,7 @@
 //! The subcommands, one to a file. Each has `Args` and `run`.
 
 mod demo;
+mod export;
 mod generate;
 mod mission;
 mod nfz;
@@ -46,6 +47,8 @@ pub enum Command {
     Plan(plan::Args),
     /// Check a plan file against its map and scenario
     Verify(verify::Args),
+    /// Write a plan as CSV, or as UNetyEmu's path files
+    Export(export::Args),
     /// Write a seeded map and scenario
     Generate(generate::Args),
     /// Show the settings that result from the defaults, a file, DTAPP_* and flags
@@ -63,6 +66,7 @@ impl Command {
             Self::Watch(args) => watch::run(&args),
             Self::Plan(args) => plan::run(&args),
             Self::Verify(args) => verify::run(&args),
+            Self::Export(args) => export::run(&args),
             Self::Generate(args) => generate::run(&args),
             Self::Settings(args) => settings::run(&args),
         }

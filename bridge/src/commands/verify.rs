@@ -1,17 +1,15 @@
 //! `dtapp verify`: checks a plan file, whichever tool wrote it, against its map and scenario.
 
-use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Context;
-use dtapp::flight::{Flight, Mission};
+use anyhow::{Context, bail};
 use dtapp::verify;
 
 use super::Outcome;
+use crate::export::path_file::{self, Leg};
 use crate::offline::plan_file::{self, Entry};
-use crate::offline::{ProblemFlags, Summary, listed};
+use crate::offline::{Problem, ProblemFlags, Roll, Summary, listed};
 use crate::terminal::say;
-use crate::wire::clipped;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -21,24 +19,23 @@ pub struct Args {
     /// The same as --plan
     #[arg(value_name = "PLAN", conflicts_with = "plan")]
     plan_by_position: Option<PathBuf>,
+    /// In place of a plan, the outbound path file of UNetyEmu's aamas26 scene
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["plan", "plan_by_position"])]
+    outbound: Option<PathBuf>,
+    /// The return path file that goes with --outbound
+    #[arg(long = "return", value_name = "FILE", requires = "outbound")]
+    back: Option<PathBuf>,
     #[command(flatten)]
     problem: ProblemFlags,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
-    let path = args.plan.as_ref().or(args.plan_by_position.as_ref());
-    let path = path.context("no plan is given: pass --plan")?;
     let problem = args.problem.load()?;
-    let file = plan_file::read(path)?;
-    // The command line says what is asked for. A file cannot lower the bar for itself.
-    if file.one_way.is_some_and(|one_way| one_way != problem.one_way) {
-        let [made, checked] =
-            if problem.one_way { ["without", "with"] } else { ["with", "without"] };
-        tracing::warn!("the plan was made {made} --one-way, and is being checked {checked} it");
-    }
-
-    let roll = Roll::call(&problem.missions, file.trajectories);
-    let rules = problem.settings.rules();
+    let (entries, rules) = match &args.outbound {
+        Some(outbound) => (read_paths(outbound, args, &problem)?, problem.path_file_rules()),
+        None => (read_plan(args, &problem)?, problem.settings.rules()),
+    };
+    let roll = Roll::call(&problem.missions, entries);
     let pool = problem.settings.thread_pool()?;
     let report = pool.install(|| verify::check(&problem.airspace, &rules, &roll.flights));
     let faults = [
@@ -59,39 +56,28 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     Ok(Outcome::done_if(faults.is_empty()))
 }
 
-/// The file's entries matched with the scenario's missions, and what does not match.
-#[derive(Default)]
-struct Roll {
-    flights: Vec<Flight>,
-    malformed: Vec<String>,
-    unplanned: Vec<String>,
-    unknown: Vec<String>,
-    duplicate: Vec<String>,
+fn read_plan(args: &Args, problem: &Problem) -> anyhow::Result<Vec<Entry>> {
+    let path = args.plan.as_ref().or(args.plan_by_position.as_ref());
+    let path = path.context("no plan is given: pass --plan")?;
+    let file = plan_file::read(path)?;
+    // The command line says what is asked for. A file cannot lower the bar for itself.
+    if file.one_way.is_some_and(|one_way| one_way != problem.one_way) {
+        let [made, checked] =
+            if problem.one_way { ["without", "with"] } else { ["with", "without"] };
+        tracing::warn!("the plan was made {made} --one-way, and is being checked {checked} it");
+    }
+    Ok(file.trajectories)
 }
 
-impl Roll {
-    fn call(missions: &[Mission], entries: Vec<Entry>) -> Self {
-        let by_id: HashMap<_, _> = missions.iter().map(|m| (m.id.as_str(), m)).collect();
-        let (mut roll, mut seen) = (Self::default(), HashSet::new());
-        for entry in entries {
-            let Some(&mission) = by_id.get(entry.mission.as_str()) else {
-                let name = clipped(format_args!("{:?}", entry.mission));
-                roll.unknown.push(format!("{name} is not among the missions"));
-                continue;
-            };
-            let id = &mission.id;
-            if !seen.insert(id) {
-                roll.duplicate.push(format!("{id} has another trajectory, left unchecked"));
-                continue;
-            }
-            match entry.trajectory() {
-                Some(Ok(trajectory)) => roll.flights.push(Flight::new(mission.clone(), trajectory)),
-                Some(Err(cause)) => roll.malformed.push(format!("{id}: {cause}")),
-                None => roll.unplanned.push(format!("{id} has no waypoints")),
-            }
-        }
-        let absent = missions.iter().filter(|mission| !seen.contains(&mission.id));
-        roll.unplanned.extend(absent.map(|mission| format!("{} has no trajectory", mission.id)));
-        roll
-    }
+fn read_paths(outbound: &Path, args: &Args, problem: &Problem) -> anyhow::Result<Vec<Entry>> {
+    let outbound = path_file::read(outbound, Leg::Outbound)?;
+    let back = match &args.back {
+        _ if problem.one_way => Vec::new(),
+        Some(path) => path_file::read(path, Leg::Return)?,
+        None => bail!("no return path file is given: pass --return, or --one-way"),
+    };
+    tracing::info!(
+        "path files are checked under the paper's rules, at one speed and with no hover"
+    );
+    Ok(path_file::replay(&outbound, &back, problem))
 }

@@ -3,8 +3,10 @@
 mod output;
 pub mod plan_file;
 mod problem;
+mod roll;
 mod summary;
 
 pub use output::OutputFile;
 pub use problem::{Problem, ProblemFlags, log_warnings};
+pub use roll::Roll;
 pub use summary::{Summary, listed};

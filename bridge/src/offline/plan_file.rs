@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, anyhow, bail, ensure};
 use dtapp::flight::{InvalidTrajectory, Phase, Trajectory, Waypoint};
 use dtapp::formats;
-use dtapp::geometry::SimTime;
+use dtapp::geometry::{Point, SimTime};
 use dtapp::planner::Plan;
 use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -71,6 +71,8 @@ pub struct PlanFile {
 pub struct Entry {
     #[serde(deserialize_with = "text_or_index")]
     pub mission: String,
+    #[serde(default)]
+    drone: Value,
     waypoints: Vec<Fix>,
 }
 
@@ -79,9 +81,27 @@ pub struct Entry {
 struct Fix {
     t: f64,
     position: Xyz,
+    #[serde(default)]
+    phase: Value,
 }
 
 impl Entry {
+    /// An entry of times and ENU positions.
+    pub fn new(mission: String, fixes: Vec<(f64, Point)>) -> Self {
+        let fix = |(t, point)| Fix { t, position: Frame::Enu.point(point), phase: Value::Null };
+        Self { mission, drone: Value::Null, waypoints: fixes.into_iter().map(fix).collect() }
+    }
+
+    /// The drone's name, if the file gives one as text.
+    pub fn drone(&self) -> &str {
+        self.drone.as_str().unwrap_or_default()
+    }
+
+    /// The phase that the file claims for a waypoint, if it gives one as text.
+    pub fn phase(&self, index: usize) -> &str {
+        self.waypoints[index].phase.as_str().unwrap_or_default()
+    }
+
     /// The motion alone, since a claim about phases proves nothing. `None` if the flight was
     /// withdrawn, which the bus says with an empty list.
     pub fn trajectory(&self) -> Option<Result<Trajectory, InvalidTrajectory>> {
@@ -117,6 +137,8 @@ pub fn read(path: &Path) -> anyhow::Result<PlanFile> {
 }
 
 fn parse(text: &str) -> anyhow::Result<PlanFile> {
+    let is_path_file = text.trim_start().starts_with("Agent");
+    ensure!(!is_path_file, "this is a path file; `verify` takes it with --outbound and --return");
     let is_object = text.trim_start().starts_with('{');
     ensure!(is_object, "this is not a plan: a plan is JSON, and starts with `{{`");
     // The version comes first, since a later one may have changed everything else. That of

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use dtapp::airspace::Airspace;
-use dtapp::flight::Mission;
+use dtapp::flight::{Mission, Rules};
 use dtapp::formats::{self, Placement, Scenario};
 
 use crate::settings::{Settings, WorldFlags};
@@ -34,6 +34,15 @@ pub struct Problem {
     pub optimal_lengths: Option<Vec<f64>>,
     /// The map and the scenario.
     pub files: [PathBuf; 2],
+}
+
+impl Problem {
+    /// The rules that path files can keep, with their instant turns.
+    pub fn path_file_rules(&self) -> Rules {
+        let mut rules = Rules::paper();
+        rules.buffer = self.settings.buffer;
+        rules
+    }
 }
 
 impl ProblemFlags {
