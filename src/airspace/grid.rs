@@ -17,6 +17,13 @@ pub struct Grid {
     components: OnceLock<Components>,
 }
 
+impl PartialEq for Grid {
+    fn eq(&self, other: &Self) -> bool {
+        (self.origin, self.voxel_size, &self.obstacles)
+            == (other.origin, other.voxel_size, &other.obstacles)
+    }
+}
+
 /// Why a grid cannot be made.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]

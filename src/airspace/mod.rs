@@ -32,8 +32,8 @@ pub struct Airspace {
 
 impl Airspace {
     /// An airspace with no zones.
-    pub fn new(grid: Grid) -> Self {
-        Self { grid: Arc::new(grid), zones: Vec::new(), lasting_components: OnceLock::new() }
+    pub fn new(grid: impl Into<Arc<Grid>>) -> Self {
+        Self { grid: grid.into(), zones: Vec::new(), lasting_components: OnceLock::new() }
     }
 
     /// The obstacle grid.
@@ -70,7 +70,7 @@ impl Airspace {
     /// The same grid with no zones.
     #[must_use]
     pub fn without_zones(&self) -> Self {
-        Self { grid: self.grid.clone(), zones: Vec::new(), lasting_components: OnceLock::new() }
+        Self::new(self.grid.clone())
     }
 
     fn forget_components_if_lasting(&mut self, zone: &Zone) {

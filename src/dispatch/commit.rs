@@ -19,35 +19,50 @@ pub(super) enum Cause {
     Zone,
     ZoneLifted,
     Cancelled,
+    Deviation,
+    Queue,
 }
 
 impl Cause {
-    fn as_str(self) -> &'static str {
+    pub fn as_str(self) -> &'static str {
         match self {
             Self::Planned => "planned",
             Self::Released => "released",
             Self::Zone => "zone",
             Self::ZoneLifted => "zone_lifted",
             Self::Cancelled => "cancelled",
+            Self::Deviation => "deviation",
+            Self::Queue => "queue",
         }
     }
 }
 
 impl Dispatcher {
-    /// Runs the solver on the fleet, and returns the missions that it left without a flight.
-    pub(super) fn solve(&mut self, job: impl FnOnce(&mut Solver)) -> Vec<(FlightId, Refusal)> {
-        let frozen_until = self.frozen_until();
-        let context = Context {
-            airspace: &self.airspace,
-            rules: &self.rules,
-            settings: &self.options.planner,
-            frozen_until,
-        };
-        // Live budgets count nodes, never wall time, so that a run can be repeated.
-        let mut never_stop = |_| ControlFlow::Continue(());
-        let mut solver = Solver::new(context, &mut self.fleet, &mut never_stop);
-        job(&mut solver);
-        solver.refused
+    /// Runs the solver on the fleet, and returns the missions that it left without a flight. If
+    /// the simulator's clock overtakes it, it runs again with a longer lead.
+    pub(super) fn solve(&mut self, job: impl Fn(&mut Solver)) -> Vec<(FlightId, Refusal)> {
+        let mut lead_s = self.lead_s();
+        self.catch_up(self.now, lead_s);
+        loop {
+            let frozen_until = self.frozen_until();
+            let context = Context {
+                airspace: &self.airspace,
+                rules: &self.rules,
+                settings: &self.options.planner,
+                frozen_until,
+            };
+            // Live budgets count nodes, never wall time, so that a run can be repeated.
+            let mut never_stop = |_| ControlFlow::Continue(());
+            let mut solver = Solver::new(context, &mut self.fleet, &mut never_stop);
+            job(&mut solver);
+            let refused = solver.refused;
+            // The lead outgrows every valid time within twenty rounds.
+            lead_s *= 4.0;
+            if self.fleet.changed().next().is_none() || !self.catch_up(frozen_until, lead_s) {
+                return refused;
+            }
+            self.fleet.roll_back();
+        }
     }
 
     /// Plans recorded missions that have no flight.
@@ -57,7 +72,7 @@ impl Dispatcher {
         self.next_flight += numbered.len() as FlightId;
         numbered.iter().for_each(|(id, mission)| self.ledger.record_mut(&mission.id).flight = *id);
 
-        let refused = self.solve(|solver| solver.admit(numbered));
+        let refused = self.solve(|solver| solver.admit(numbered.clone()));
         if self.publish_changes(cause, &(first..self.next_flight).collect::<Vec<_>>()).is_some() {
             refused
                 .into_iter()
@@ -71,28 +86,42 @@ impl Dispatcher {
         }
     }
 
-    /// Replans flights of the fleet, and returns those that got a revision.
+    /// Replans flights of the fleet, given in order, and returns those that got a revision. The
+    /// others are tried again later.
     pub(super) fn revise(&mut self, ids: Vec<FlightId>, cause: Cause) -> Vec<FlightId> {
-        let as_wanted = |&id: &FlightId| {
-            let flight = self.fleet.get(id)?;
-            let is_cancelled = self.ledger.get(&flight.mission.id)?.is_cancelled;
-            let ending = if is_cancelled { Ending::Aborted } else { flight.ending };
-            Some((id, Arc::new(Flight { ending, ..Flight::clone(flight) })))
-        };
-        let flights = ids.iter().filter_map(as_wanted).collect();
-        let refused = self.solve(|solver| solver.revise(flights));
+        let flights: Vec<_> =
+            ids.iter().filter_map(|&id| Some((id, Arc::new(self.as_wanted(id)?)))).collect();
+        if flights.is_empty() {
+            return Vec::new();
+        }
+        let refused = self.solve(|solver| solver.revise(flights.clone()));
+        let revised = self.publish_revisions(cause, &ids, refused);
+        self.trapped.extend(ids.iter().filter(|id| !revised.contains(id)));
+        self.retry_at = self.now + RETRY_EVERY_S;
+        revised
+    }
+
+    /// A flight of the fleet, with the ending that it should have.
+    pub(super) fn as_wanted(&self, id: FlightId) -> Option<Flight> {
+        let flight = self.fleet.get(id)?;
+        let is_cancelled = self.ledger.get(&flight.mission.id)?.is_cancelled;
+        let ending = if is_cancelled { Ending::Aborted } else { flight.ending };
+        Some(Flight { ending, ..Flight::clone(flight) })
+    }
+
+    /// Publishes what [`Solver::revise`] did, and returns the flights changed.
+    pub(super) fn publish_revisions(
+        &mut self,
+        cause: Cause,
+        subjects: &[FlightId],
+        refused: Vec<(FlightId, Refusal)>,
+    ) -> Vec<FlightId> {
         let withdrawn = refused
             .into_iter()
             .filter_map(|(id, why)| Some((self.fleet.original(id)?.mission.clone(), why)));
         let withdrawn: Vec<_> = withdrawn.collect();
-
-        let revised = self.publish_changes(cause, &ids);
-        if revised.is_some() {
-            withdrawn.into_iter().for_each(|(mission, why)| self.ground(&mission, why));
-        }
-        let revised = revised.unwrap_or_default();
-        self.trapped.extend(ids.iter().filter(|id| !revised.contains(id)));
-        self.retry_at = self.now + RETRY_EVERY_S;
+        let Some(revised) = self.publish_changes(cause, subjects) else { return Vec::new() };
+        withdrawn.into_iter().for_each(|(mission, why)| self.ground(&mission, why));
         revised
     }
 
@@ -119,11 +148,8 @@ impl Dispatcher {
                 cancelled.push(id);
             }
         }
-        for (ids, cause) in [(in_a_zone, Cause::Zone), (cancelled, Cause::Cancelled)] {
-            if !ids.is_empty() {
-                self.revise(ids, cause);
-            }
-        }
+        self.revise(in_a_zone, Cause::Zone);
+        self.revise(cancelled, Cause::Cancelled);
     }
 
     /// Sets the status of a mission that has no flight.
@@ -195,15 +221,18 @@ impl Dispatcher {
     ) {
         let valid_from = self.frozen_until();
         let record = self.ledger.record_mut(&mission.id);
-        record.revision += 1;
-        let (number, is_cancelled) = (record.revision, record.is_cancelled);
-        self.outputs.push(Output::Revision(Revision {
-            mission,
-            number,
+        record.revisions += 1;
+        let revision = Revision {
+            mission: record.mission.clone(),
+            number: record.revisions,
             reason,
             valid_from,
             flight: flight.clone(),
-        }));
+        };
+        record.revision = Some(revision.clone());
+        let is_cancelled = record.is_cancelled;
+        self.outputs.push(Output::Revision(revision));
+        self.ledger.note_queue_change(&mission.id);
 
         let Some(flight) = flight else { return };
         let state = if flight.trajectory.start() <= self.now {

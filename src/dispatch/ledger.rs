@@ -1,29 +1,43 @@
 //! The record of each mission of a run.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
-use super::{Dispatcher, MissionState, Output, Reason, Status};
+use super::{Dispatcher, MissionState, Output, Reason, Revision, Status};
 use crate::airspace::Id;
 use crate::flight::Mission;
 use crate::planner::FlightId;
 
 #[derive(Debug)]
 pub(super) struct Record {
+    /// As it was requested.
     pub mission: Arc<Mission>,
     pub status: Status,
     /// Its latest number in the fleet, where it is while it is planned or airborne.
     pub flight: FlightId,
-    /// The number of its latest revision; 0 before the first.
-    pub revision: u32,
+    /// How many revisions it has had, and the latest while that is kept.
+    pub revisions: u32,
+    pub revision: Option<Revision>,
     pub is_cancelled: bool,
+    /// Whether telemetry has shown the drone at its destination.
+    pub has_arrived: bool,
+    /// Rises with each mission that ends.
+    pub end_order: u64,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Ledger {
     records: BTreeMap<Id, Record>,
-    /// The missions that have ended, oldest first.
+    /// The missions that have ended, oldest first, and those of them with a trajectory.
     ended: VecDeque<Id>,
+    landed: VecDeque<Id>,
+    last_end_order: u64,
+    /// The open missions of each named drone.
+    queues: BTreeMap<String, BTreeSet<Id>>,
+    /// The drones with a flight that has changed since their queues were last kept in order.
+    pub changed_queues: BTreeSet<String>,
+    /// The missions whose records have changed since they were last saved.
+    pub unsaved: BTreeSet<Id>,
 }
 
 impl Ledger {
@@ -33,6 +47,7 @@ impl Ledger {
 
     /// The record of a mission that is known to have one.
     pub fn record_mut(&mut self, id: &Id) -> &mut Record {
+        self.unsaved.insert(id.clone());
         self.records.get_mut(id).expect("only recorded missions are acted on")
     }
 
@@ -44,19 +59,63 @@ impl Ledger {
         self.records.values().filter(|record| record.status.state == MissionState::Held)
     }
 
+    /// The open missions of a drone.
+    pub fn queue(&self, drone: &str) -> impl Iterator<Item = &Record> {
+        self.queues.get(drone).into_iter().flatten().map(|id| &self.records[id])
+    }
+
+    pub fn note_queue_change(&mut self, id: &Id) {
+        self.changed_queues.extend(self.records[id].mission.drone.clone());
+    }
+
     /// Records a new mission, in place of a rejected one with its id. It has no status to
     /// publish until the first [`Dispatcher::set_status`].
     pub fn open(&mut self, mission: Arc<Mission>) {
         let id = mission.id.clone();
-        let revision = self.records.get(&id).map_or(0, |rejected| {
+        let (revisions, revision) = self.records.remove(&id).map_or((0, None), |rejected| {
             self.ended.retain(|ended| *ended != id);
-            rejected.revision
+            self.landed.retain(|landed| *landed != id);
+            (rejected.revisions, rejected.revision)
         });
         let status = Status { mission: id.clone(), state: MissionState::Held, reason: None };
-        self.records.insert(
-            id,
-            Record { mission, status, flight: FlightId::MAX, revision, is_cancelled: false },
-        );
+        let flight = FlightId::MAX;
+        self.insert(Record {
+            mission,
+            status,
+            flight,
+            revisions,
+            revision,
+            is_cancelled: false,
+            has_arrived: false,
+            end_order: 0,
+        });
+        self.unsaved.insert(id);
+    }
+
+    /// Adds a record. Those of missions that have ended must come in the order in which they did.
+    pub fn insert(&mut self, record: Record) {
+        let id = record.mission.id.clone();
+        if record.status.state.is_final() {
+            self.last_end_order = record.end_order;
+            self.ended.push_back(id.clone());
+            self.landed.extend(record.revision.as_ref().map(|_| id.clone()));
+        } else if let Some(drone) = &record.mission.drone {
+            self.queues.entry(drone.clone()).or_default().insert(id.clone());
+        }
+        self.records.insert(id, record);
+    }
+
+    fn close(&mut self, id: &Id) {
+        let mut record = self.records.remove(id).expect("only recorded missions end");
+        if let Some(drone) = &record.mission.drone
+            && let Some(queue) = self.queues.get_mut(drone)
+            && queue.remove(id)
+            && queue.is_empty()
+        {
+            self.queues.remove(drone);
+        }
+        record.end_order = self.last_end_order + 1;
+        self.insert(record);
     }
 }
 
@@ -71,16 +130,28 @@ impl Dispatcher {
         record.status = status.clone();
         self.outputs.push(Output::Status(status));
         if state.is_final() {
-            self.ledger.ended.push_back(id.clone());
+            self.ledger.close(id);
         }
     }
 
-    /// Drops the oldest of the missions that have ended, down to the number that is remembered.
+    /// Drops what has ended, oldest first, down to the numbers that are remembered.
     pub(super) fn forget_old_missions(&mut self) {
-        let excess = self.ledger.ended.len().saturating_sub(Self::REMEMBERED_MISSIONS);
-        for id in self.ledger.ended.drain(..excess) {
-            self.ledger.records.remove(&id);
+        let ledger = &mut self.ledger;
+        while ledger.ended.len() > Self::REMEMBERED_MISSIONS
+            && let Some(id) = ledger.ended.pop_front()
+        {
+            if ledger.landed.front() == Some(&id) {
+                ledger.landed.pop_front();
+            }
+            ledger.records.remove(&id);
+            ledger.unsaved.insert(id.clone());
             self.outputs.push(Output::ForgetMission(id));
+        }
+        while ledger.landed.len() > Self::REMEMBERED_TRAJECTORIES
+            && let Some(id) = ledger.landed.pop_front()
+        {
+            ledger.record_mut(&id).revision = None;
+            self.outputs.push(Output::ForgetTrajectory(id));
         }
     }
 }

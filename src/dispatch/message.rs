@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::airspace::{Id, Shape, Zone};
+use crate::airspace::{Grid, Id, Shape, Zone};
 use crate::flight::{Flight, Mission};
-use crate::geometry::SimTime;
+use crate::geometry::{Point, SimTime};
 use crate::planner::Refusal;
 
 /// Something that the simulator says.
@@ -21,8 +21,29 @@ pub enum Input {
     CancelZone(Id),
     /// The simulator's time.
     Clock(SimTime),
+    /// Where drones really are.
+    Telemetry(Telemetry),
+    /// The obstacles. A grid other than the current one starts a new run.
+    Map(Arc<Grid>),
     /// Start a new run.
     Reset,
+}
+
+/// The positions of some drones at one time.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Telemetry {
+    /// When they were measured.
+    pub t: SimTime,
+    /// Each drone's mission, and its position.
+    pub drones: Vec<(Id, Point)>,
+}
+
+impl Telemetry {
+    /// A report.
+    pub fn new(t: SimTime, drones: Vec<(Id, Point)>) -> Self {
+        Self { t, drones }
+    }
 }
 
 /// A zone as it is asked for.
@@ -118,6 +139,8 @@ pub enum Output {
     Zone(Arc<Zone>, ZoneState),
     /// Something happened that is not state.
     Event(Event),
+    /// The trajectory of a mission that has ended is no longer kept, though its status is.
+    ForgetTrajectory(Id),
     /// A mission that ended long ago is no longer remembered, and its id is free again.
     ForgetMission(Id),
     /// The same for a zone.
@@ -227,7 +250,8 @@ pub struct Event {
     pub mission: Option<Id>,
     /// The zone concerned.
     pub zone: Option<Id>,
-    /// For an incursion, the time at which the drone is clear of the zone.
+    /// For an incursion, the time at which the drone is clear of the zone. For a deviation that
+    /// brought it too close to another, the time at which they are apart again.
     pub until: Option<SimTime>,
 }
 

@@ -20,7 +20,7 @@ impl Dispatcher {
         let mut fresh = Vec::new();
         let intakes: Vec<_> =
             missions.into_iter().map(|mission| self.take_in(mission, &mut fresh)).collect();
-        self.admit(fresh, Cause::Planned);
+        self.admit_in_turn(fresh, Cause::Planned);
 
         let status = |id: &Id| &self.ledger.get(id).expect("it was taken in").status;
         let answer = |intake| match intake {
@@ -81,7 +81,7 @@ impl Dispatcher {
     /// Plans the missions that were waiting for a zone to lift.
     pub(super) fn release_held(&mut self) {
         let held = self.ledger.held().map(|record| record.mission.clone()).collect();
-        self.admit(held, Cause::Released);
+        self.admit_in_turn(held, Cause::Released);
     }
 
     pub(super) fn cancel_mission(&mut self, id: &Id) -> Answer {
@@ -104,6 +104,7 @@ impl Dispatcher {
                 format!("mission {id} is already {}", state.as_str()),
             ));
         }
+        self.catch_up(self.now, self.lead_s());
         let cut = self.frozen_until();
         let airborne = self.fleet.get(flight_id).filter(|flight| !flight.is_parked_at(cut));
         if airborne.is_some_and(|flight| {

@@ -3,21 +3,27 @@
 
 mod clock;
 mod commit;
+mod deviation;
 mod ledger;
 mod message;
 mod missions;
+mod queues;
+mod saved;
 mod zones;
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
+use clock::LatestClock;
 use ledger::Ledger;
 pub use message::{
-    Answer, Event, Input, MissionState, Output, Reason, Revision, Status, Step, ZoneRequest,
-    ZoneState,
+    Answer, Event, Input, MissionState, Output, Reason, Revision, Status, Step, Telemetry,
+    ZoneRequest, ZoneState,
 };
+pub use saved::{RestoreError, Saved};
 use zones::ZoneBook;
 
-use crate::airspace::Airspace;
+use crate::airspace::{Airspace, Grid};
 use crate::flight::Rules;
 use crate::geometry::SimTime;
 use crate::planner::{self, Fleet, FlightId};
@@ -31,13 +37,15 @@ const MIN_LEAD_S: f64 = 1e-3;
 pub struct Options {
     /// Nothing changes within this many seconds from now, so that a revision arrives in time.
     pub lead_s: f64,
+    /// A drone reported further than this many metres from its plan is planned again from there.
+    pub tolerance_m: f64,
     /// How to plan.
     pub planner: planner::Settings,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { lead_s: 0.5, planner: planner::Settings::default() }
+        Self { lead_s: 0.5, tolerance_m: 2.0, planner: planner::Settings::default() }
     }
 }
 
@@ -50,6 +58,9 @@ pub struct Dispatcher {
     options: Options,
     run: u64,
     now: SimTime,
+    latest_clock: LatestClock,
+    /// How far a clock that ran on during planning has pushed `valid_from`.
+    frozen_floor: SimTime,
     /// The grid with the zones that are pending or active.
     airspace: Airspace,
     zones: ZoneBook,
@@ -69,37 +80,47 @@ impl Dispatcher {
     pub const MAX_OPEN_ZONES: usize = 1_000;
     /// How many missions that have ended are remembered, for retries and for late joiners.
     pub const REMEMBERED_MISSIONS: usize = 10_000;
-    /// The same for zones.
+    /// How many of them keep their trajectories, which are far larger.
+    pub const REMEMBERED_TRAJECTORIES: usize = 1_000;
+    /// How many zones that have ended are remembered.
     pub const REMEMBERED_ZONES: usize = 100;
 
     /// A dispatcher at time 0 of run 1. The zones of `map` hold in every run.
     pub fn new(map: Airspace, rules: Rules, options: Options) -> Self {
-        Self::for_run(1, SimTime::ZERO, map, rules, options)
+        let mut dispatcher = Self::empty(1, SimTime::ZERO, map, rules, options);
+        dispatcher.open_run();
+        dispatcher
     }
 
-    fn for_run(run: u64, now: SimTime, map: Airspace, rules: Rules, options: Options) -> Self {
-        let mut dispatcher = Self {
+    fn empty(run: u64, now: SimTime, map: Airspace, rules: Rules, options: Options) -> Self {
+        Self {
             airspace: map.without_zones(),
             fleet: Fleet::new(map.grid(), &rules),
             zones: ZoneBook::default(),
             ledger: Ledger::default(),
+            latest_clock: LatestClock(None),
+            frozen_floor: now,
             next_flight: 0,
             trapped: BTreeSet::new(),
             retry_at: now,
-            outputs: vec![Output::NewRun(run)],
+            outputs: Vec::new(),
             map,
             rules,
             options,
             run,
             now,
-        };
-        for zone in dispatcher.map.zones().to_vec() {
-            dispatcher.enter_zone(zone, None);
         }
-        dispatcher
     }
 
-    /// The outputs that open the first run. Without this call they precede the first step's.
+    fn open_run(&mut self) {
+        self.outputs.push(Output::NewRun(self.run));
+        for zone in self.map.zones().to_vec() {
+            self.enter_zone(zone, None);
+        }
+    }
+
+    /// The outputs that open the first run or, after [`Dispatcher::restore`], give the whole
+    /// state. Without this call they precede the first step's.
     pub fn start(&mut self) -> Vec<Output> {
         std::mem::take(&mut self.outputs)
     }
@@ -107,6 +128,24 @@ impl Dispatcher {
     /// The simulator's time.
     pub fn now(&self) -> SimTime {
         self.now
+    }
+
+    /// The number of the current run.
+    pub fn run(&self) -> u64 {
+        self.run
+    }
+
+    /// The current obstacles.
+    pub fn grid(&self) -> &Grid {
+        self.map.grid()
+    }
+
+    /// For a simulator that does not wait for answers: `latest` gives the newest time that it has
+    /// sent, which may still be queued. It is asked before and after each planning, and a change
+    /// whose `valid_from` it has reached is planned again with a longer lead. Its values are the
+    /// only input that does not pass through [`Dispatcher::handle`], so a replay needs them too.
+    pub fn watch_clock(&mut self, latest: impl FnMut() -> SimTime + Send + 'static) {
+        self.latest_clock = LatestClock(Some(Box::new(latest)));
     }
 
     /// Takes inputs in order. Missions that follow each other are planned together.
@@ -128,11 +167,14 @@ impl Dispatcher {
                 Input::Zone(request) => answers.push(self.set_zone(request)),
                 Input::CancelZone(id) => answers.push(self.cancel_zone(&id)),
                 Input::Clock(t) => answers.push(self.set_clock(t)),
+                Input::Telemetry(telemetry) => answers.push(self.compare(telemetry)),
+                Input::Map(grid) => answers.push(self.set_map(grid)),
                 Input::Reset => {
                     self.start_new_run(SimTime::ZERO);
                     answers.push(Answer::OK);
                 }
             }
+            self.keep_queues();
         }
         self.forget_old_missions();
         Step { answers, outputs: std::mem::take(&mut self.outputs) }
@@ -140,6 +182,19 @@ impl Dispatcher {
 
     /// Nothing before this time can be changed.
     fn frozen_until(&self) -> SimTime {
-        self.now + self.options.lead_s.max(MIN_LEAD_S)
+        (self.now + self.lead_s()).max(self.frozen_floor)
+    }
+
+    fn lead_s(&self) -> f64 {
+        self.options.lead_s.max(MIN_LEAD_S)
+    }
+
+    fn set_map(&mut self, grid: Arc<Grid>) -> Answer {
+        if *grid == *self.grid() {
+            return Answer::noted(Reason::new("retry", "this is the current map"));
+        }
+        self.map = Airspace::new(grid);
+        self.start_new_run(self.now);
+        Answer::OK
     }
 }

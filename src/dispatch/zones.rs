@@ -1,6 +1,6 @@
 //! Zones that appear, change, start, end and are lifted, and the flights that they affect.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use super::commit::Cause;
@@ -8,31 +8,34 @@ use super::{Answer, Dispatcher, Event, Output, Reason, ZoneRequest, ZoneState};
 use crate::airspace::{Id, InvalidField, Zone};
 use crate::flight::Flight;
 use crate::geometry::SimTime;
+use crate::planner::WORTHWHILE_SAVING_S;
 use crate::verify::zone_contact;
 
-/// A flight is worth a revision when a zone lifts if it then lands this much sooner.
-const WORTHWHILE_SAVING_S: f64 = 2.0;
-
 #[derive(Debug)]
-struct Entry {
-    zone: Arc<Zone>,
+pub(super) struct Entry {
+    pub zone: Arc<Zone>,
     /// The start as it was asked for, which may be earlier than the zone's.
-    asked_start: SimTime,
-    state: ZoneState,
+    pub asked_start: SimTime,
+    pub state: ZoneState,
+    /// Rises with each zone that is entered, and again when it ends.
+    pub order: u64,
 }
 
 /// The record of each zone of a run.
 #[derive(Debug, Default)]
 pub(super) struct ZoneBook {
-    entries: BTreeMap<Id, Entry>,
+    pub entries: BTreeMap<Id, Entry>,
     /// The zones that have ended, oldest first.
-    ended: VecDeque<Id>,
+    pub ended: VecDeque<Id>,
+    pub last_order: u64,
+    /// The zones whose entries have changed since they were last saved.
+    pub unsaved: BTreeSet<Id>,
 }
 
 impl Dispatcher {
     pub(super) fn set_zone(&mut self, request: ZoneRequest) -> Answer {
         let ZoneRequest { id, shape, start, end } = request;
-        if let Some(Entry { zone, asked_start, state }) = self.zones.entries.get(&id)
+        if let Some(Entry { zone, asked_start, state, .. }) = self.zones.entries.get(&id)
             && (zone.shape(), *asked_start, zone.end()) == (&shape, start, end)
             && *state != ZoneState::Cancelled
         {
@@ -98,10 +101,16 @@ impl Dispatcher {
     ) -> Option<Arc<Zone>> {
         let (id, state) = (zone.id().clone(), state_at(&zone, self.now));
         let replaced = self.airspace.set_zone(zone.clone());
+        self.zones.last_order += 1;
         self.zones.ended.retain(|ended| *ended != id);
         self.zones.entries.insert(
             id.clone(),
-            Entry { asked_start: asked_start.unwrap_or(zone.start()), zone, state },
+            Entry {
+                asked_start: asked_start.unwrap_or(zone.start()),
+                zone,
+                state,
+                order: self.zones.last_order,
+            },
         );
         self.set_zone_state(&id, state);
         replaced
@@ -119,14 +128,18 @@ impl Dispatcher {
     fn set_zone_state(&mut self, id: &Id, state: ZoneState) {
         let entry = self.zones.entries.get_mut(id).expect("only recorded zones change state");
         entry.state = state;
+        self.zones.unsaved.insert(id.clone());
         self.outputs.push(Output::Zone(entry.zone.clone(), state));
         if matches!(state, ZoneState::Expired | ZoneState::Cancelled) {
+            self.zones.last_order += 1;
+            entry.order = self.zones.last_order;
             self.airspace.remove_zone(id);
             self.zones.ended.push_back(id.clone());
         }
         let excess = self.zones.ended.len().saturating_sub(Self::REMEMBERED_ZONES);
         for forgotten in self.zones.ended.drain(..excess) {
             self.zones.entries.remove(&forgotten);
+            self.zones.unsaved.insert(forgotten.clone());
             self.outputs.push(Output::ForgetZone(forgotten));
         }
     }

@@ -17,6 +17,8 @@ pub struct Mission {
     pub speed: f64,
     /// The radius of the drone's sphere, in metres.
     pub radius: f64,
+    /// The greatest acceleration, in m/s², under the flyable rules.
+    pub max_accel: f64,
     /// The seconds spent at the destination.
     pub dwell: f64,
     /// The earliest take-off.
@@ -43,6 +45,7 @@ impl Mission {
             destination,
             speed: 5.0,
             radius: 1.0,
+            max_accel: 4.0,
             dwell: 10.0,
             depart_at: SimTime::ZERO,
             deliver_by: SimTime::NEVER,
@@ -58,6 +61,7 @@ impl Mission {
         InvalidField::check_coordinates("destination", self.destination.iter())?;
         InvalidField::check_range("speed", self.speed, 0.01..=200.0)?;
         InvalidField::check_range("radius", self.radius, 0.001..=100.0)?;
+        InvalidField::check_range("max_accel", self.max_accel, 0.01..=1000.0)?;
         InvalidField::check_range("dwell", self.dwell, 0.0..=86_400.0)?;
         InvalidField::check_time("depart_at", self.depart_at)?;
         if self.deliver_by != SimTime::NEVER {

@@ -9,7 +9,7 @@ pub use mission::Mission;
 pub use trajectory::{InvalidTrajectory, Phase, Trajectory, Waypoint};
 
 use crate::airspace::{Id, InvalidField};
-use crate::geometry::SimTime;
+use crate::geometry::{Segment, SimTime};
 
 /// The adjustable part of the rules of flight.
 #[derive(Clone, Debug, PartialEq)]
@@ -63,6 +63,15 @@ pub(crate) struct Leeway {
     pub escaped_at: SimTime,
 }
 
+/// What is special about a flight that starts where a straying drone was reported.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Restart {
+    /// Separation holds from here on. Before it, the drone may be too close to others already.
+    pub apart_from: SimTime,
+    /// Others keep clear of the reported position until then, in case the drone has stalled.
+    pub guarded_until: SimTime,
+}
+
 /// A mission and the trajectory that flies it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Flight {
@@ -70,15 +79,23 @@ pub struct Flight {
     pub(crate) trajectory: Trajectory,
     pub(crate) ending: Ending,
     pub(crate) leeway: Option<Leeway>,
+    pub(crate) restart: Option<Restart>,
 }
 
 impl Flight {
     /// A flight that claims to fly the whole mission. [`crate::verify`] tells whether it does.
     pub fn new(mission: impl Into<Arc<Mission>>, trajectory: Trajectory) -> Self {
-        Self { mission: mission.into(), trajectory, ending: Ending::Complete, leeway: None }
+        Self {
+            mission: mission.into(),
+            trajectory,
+            ending: Ending::Complete,
+            leeway: None,
+            restart: None,
+        }
     }
 
-    /// What was asked for.
+    /// What it flies. After a deviation, or behind another mission of the same drone, the dwell
+    /// and the times may differ from those requested.
     pub fn mission(&self) -> &Mission {
         &self.mission
     }
@@ -102,9 +119,29 @@ impl Flight {
         matches!(self.ending, Ending::Diverted { .. })
     }
 
+    /// The time from which it must keep apart from others.
+    pub(crate) fn apart_from(&self) -> SimTime {
+        self.restart.map_or(self.trajectory.start(), |restart| restart.apart_from)
+    }
+
+    /// The motions that other flights keep clear of.
+    pub(crate) fn reserved(&self) -> impl Iterator<Item = Segment> {
+        let from = self.apart_from();
+        let guard = self.restart.map(|restart| {
+            Segment::hover(self.trajectory.waypoints()[0].position, from, restart.guarded_until)
+        });
+        let flown = self.trajectory.segments().filter(move |segment| segment.end >= from).map(
+            move |segment| {
+                let start = segment.start.max(from);
+                Segment { from: segment.at(start), start, ..segment }
+            },
+        );
+        guard.into_iter().chain(flown)
+    }
+
     /// Whether it has yet to take off at `t`.
     pub(crate) fn is_parked_at(&self, t: SimTime) -> bool {
-        self.trajectory.start() >= t
+        self.restart.is_none() && self.trajectory.start() >= t
     }
 
     /// The seconds from `depart_at` to landing, ground delay included.

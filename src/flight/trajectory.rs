@@ -111,6 +111,10 @@ impl Trajectory {
         }
     }
 
+    pub(crate) fn phase_at(&self, t: SimTime) -> Phase {
+        self.0[self.index_at(t)].phase
+    }
+
     /// The index of the last waypoint at or before `t`, or of the first.
     pub(crate) fn index_at(&self, t: SimTime) -> usize {
         self.0.partition_point(|w| w.t <= t).saturating_sub(1)

@@ -44,6 +44,10 @@ impl Fleet {
         self.flights.iter().map(|(&id, flight)| (id, flight))
     }
 
+    pub fn has_collisions(&self) -> bool {
+        self.graph.pairs() > 0
+    }
+
     /// A flight as it was before the changes not yet taken.
     pub fn original(&self, id: FlightId) -> Option<&Arc<Flight>> {
         self.changes.get(&id).map_or_else(|| self.get(id), Option::as_ref)
@@ -81,7 +85,7 @@ impl Fleet {
     /// The flights in `sky` that collide with `flight`.
     pub(super) fn colliding(&self, sky: Sky, flight: &Flight) -> Vec<FlightId> {
         sky.colliding(
-            flight.trajectory.segments(),
+            flight.reserved(),
             flight.mission.radius + self.buffer_m + 0.5 * DISTANCE_MARGIN_M,
         )
     }

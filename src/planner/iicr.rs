@@ -14,6 +14,7 @@ use super::round_trip::plan_round_trip;
 use super::traffic::{Sky, Softness};
 use super::{Effort, FlightId, Progress, Refusal};
 use crate::flight::{Flight, Mission};
+use crate::geometry::SimTime;
 
 /// Before take-off a conflict is worth this much delay: it is usually far cheaper for the other
 /// flight to step aside than for this one to miss its turn at a pad.
@@ -69,7 +70,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Plans missions that have passed [`Refusal::screen`], under ids above all in the fleet.
-    /// The flights already there are not disturbed.
+    /// Of the flights already there, only parked ones of a lower priority may be disturbed.
     pub fn admit(&mut self, missions: Vec<(FlightId, Arc<Mission>)>) {
         self.first_movable = missions.iter().map(|&(id, _)| id).min().unwrap_or(FlightId::MAX);
         let tasks = missions.into_iter().map(|(id, mission)| Task { id, mission, airborne: None });
@@ -78,6 +79,7 @@ impl<'a> Solver<'a> {
         self.plan_in_order(&tasks, LOW_PENALTY_S);
         self.repair();
         self.settle();
+        tasks.iter().for_each(|task| self.claim_precedence(task));
     }
 
     /// Replans flights that cannot go on as they are, changing others only where that is needed.
@@ -91,6 +93,10 @@ impl<'a> Solver<'a> {
         self.repair();
         self.settle();
         self.restore_bystanders();
+    }
+
+    pub fn frozen_until(&self) -> SimTime {
+        self.context.frozen_until
     }
 
     /// Lines 1 to 3: airborne flights first, then by urgency, with ties broken by the seed.

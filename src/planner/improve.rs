@@ -1,34 +1,105 @@
-//! Making a plan that has no conflicts quicker.
+//! Anytime large neighbourhood search on flowtime, for a plan that has no conflicts.
+
+use rand::Rng;
+use rand::seq::{IndexedRandom, SliceRandom};
 
 use super::FlightId;
-use super::iicr::Solver;
-use super::repair::{NEIGHBOURHOODS_AT_ONCE, Proposal};
+use super::iicr::{Solver, Task};
+use super::pilot::Pilot;
+use super::repair::NEIGHBOURHOODS_AT_ONCE;
+use super::round_trip::plan_round_trip;
 use super::traffic::Softness;
 use crate::flight::Flight;
 
+/// The most flights in a neighbourhood. Larger ones seldom come out better as a whole.
+const LARGEST: usize = 4;
+/// The delayed flight is the worst of this many.
+const TOURNAMENT: usize = 3;
+/// The fixed mix of heuristics, as weights.
+const MIX: [(Heuristic, f64); 3] =
+    [(Heuristic::Conflict, 1.0), (Heuristic::Delay, 1.0), (Heuristic::Random, 1.0)];
+
+/// The ways to choose flights that may gain from being planned again together.
+#[derive(Clone, Copy)]
+enum Heuristic {
+    /// A delayed flight, and those that its lone route would collide with.
+    Conflict,
+    /// A delayed flight, and those that random walks from its path meet.
+    Delay,
+    /// Flights drawn at random.
+    Random,
+}
+
 impl Solver<'_> {
-    /// Plans each flight again round all the others, and keeps the result if `gains(old, new)`.
-    pub fn reroute_where(&mut self, ids: &[FlightId], gains: impl Fn(&Flight, &Flight) -> bool) {
-        for chunk in ids.chunks(NEIGHBOURHOODS_AT_ONCE) {
-            let groups: Vec<_> = chunk.iter().map(|&id| vec![self.task(id)]).collect();
-            for proposal in self.propose(&groups, Softness::HARD, false).into_iter().flatten() {
-                if proposal
+    /// Runs until the observer breaks.
+    pub fn improve(&mut self) {
+        let ids: Vec<_> = self.fleet.iter().map(|(id, _)| id).collect();
+        self.progress.is_improving = true;
+        self.progress.flowtime_s = self.fleet.iter().map(|(_, flight)| flight.flowtime_s()).sum();
+        while !ids.is_empty() && self.has_time() {
+            let mut groups: Vec<Vec<Task>> = Vec::new();
+            for _ in 0..2 * NEIGHBOURHOODS_AT_ONCE {
+                let &(heuristic, _) = MIX
+                    .choose_weighted(&mut self.rng, |&(_, weight)| weight)
+                    .expect("the weights are positive");
+                let group = self.neighbourhood(heuristic, &ids);
+                if !groups
                     .iter()
-                    .all(|(id, new)| self.fleet.get(*id).is_some_and(|old| gains(old, new)))
+                    .flatten()
+                    .any(|taken| group.iter().any(|task| task.id == taken.id))
                 {
-                    self.apply_if_clear(proposal);
+                    groups.push(group);
+                }
+            }
+            for proposal in self.propose(&groups, Softness::HARD, false).into_iter().flatten() {
+                let saving_s: f64 = proposal
+                    .iter()
+                    .map(|(id, new)| self.flight(*id).flowtime_s() - new.flowtime_s())
+                    .sum();
+                if saving_s > 0.0 && self.apply_if_clear(proposal) {
+                    self.progress.flowtime_s -= saving_s;
                 }
             }
         }
     }
 
-    /// Applies a proposal unless one applied since it was made is now in its way.
-    fn apply_if_clear(&mut self, proposal: Proposal) -> bool {
-        let replaced = self.apply(proposal);
-        let is_clear = self.fleet.graph.pairs() == 0;
-        if !is_clear {
-            self.apply(replaced);
-        }
-        is_clear
+    fn flight(&self, id: FlightId) -> &Flight {
+        self.fleet.get(id).expect("improvement removes no flight")
+    }
+
+    fn neighbourhood(&mut self, heuristic: Heuristic, ids: &[FlightId]) -> Vec<Task> {
+        let size = self.rng.random_range(1..=LARGEST);
+        let drawn: Vec<_> =
+            ids.choose_multiple(&mut self.rng, size.max(TOURNAMENT)).copied().collect();
+        let delay_s = |id: FlightId| {
+            let flight = self.flight(id);
+            flight.flowtime_s() - flight.mission.lone_time_s(self.context.airspace.grid())
+        };
+        let delayed = drawn
+            .iter()
+            .copied()
+            .max_by(|&a, &b| delay_s(a).total_cmp(&delay_s(b)))
+            .unwrap_or(ids[0]);
+        let members: Vec<_> = match heuristic {
+            Heuristic::Conflict => {
+                let mut blockers = self.in_the_way_of(delayed);
+                blockers.shuffle(&mut self.rng);
+                std::iter::once(delayed).chain(blockers).take(size).collect()
+            }
+            Heuristic::Delay => self.add_by_spatial_walks(vec![delayed], size),
+            Heuristic::Random => drawn.into_iter().take(size).collect(),
+        };
+        let mut tasks: Vec<_> = members.into_iter().map(|id| self.task(id)).collect();
+        tasks.sort_by_key(|task| std::cmp::Reverse(task.mission.priority));
+        tasks
+    }
+
+    /// The flights that one would collide with, if it flew as it would alone.
+    fn in_the_way_of(&mut self, id: FlightId) -> Vec<FlightId> {
+        let (mission, hidden) = (self.flight(id).mission.clone(), [id]);
+        let pilot =
+            Pilot::new(self.context, &mission, self.fleet.sky(&hidden), Softness::HARD).alone();
+        let lone = plan_round_trip(&pilot, &mission, &mut self.effort);
+        lone.map(|lone| self.fleet.colliding(self.fleet.sky(&hidden), &lone)).unwrap_or_default()
     }
 }

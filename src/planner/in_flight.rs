@@ -22,12 +22,13 @@ pub(super) fn replan_in_flight(
 ) -> Option<Flight> {
     let cut = cut_time(&flight.trajectory, pilot.context.frozen_until, pilot.grid())?;
     let prefix = Course::from_prefix(&flight.trajectory, cut);
-    let phase = flight.trajectory.waypoints()[flight.trajectory.index_at(cut)].phase;
+    let phase = flight.trajectory.phase_at(cut);
     let voxel = pilot.grid().voxel_at(prefix.end().position);
     let finished = |(course, ending): (Course, Ending), caught: &[&Zone], escaped_at| {
         let escapes = caught.iter().map(|zone| zone.id().clone()).collect();
         let leeway = Some(Leeway { frozen_until: cut, escapes, escaped_at });
-        Flight { mission: flight.mission.clone(), trajectory: course.finish(), ending, leeway }
+        let (mission, restart) = (flight.mission.clone(), flight.restart);
+        Flight { mission, trajectory: course.finish(), ending, leeway, restart }
     };
 
     let holding: Vec<_> = pilot.closures.holding(voxel, cut).collect();

@@ -10,9 +10,11 @@ mod in_flight;
 mod leg;
 mod neighbourhood;
 mod pilot;
+mod precedence;
 mod prioritized;
 mod refusal;
 mod repair;
+mod reroute;
 mod reservations;
 mod round_trip;
 mod sfipp;
@@ -27,6 +29,7 @@ pub(crate) use fleet::Fleet;
 pub(crate) use iicr::Solver;
 pub(crate) use pilot::Context;
 pub use refusal::Refusal;
+pub(crate) use refusal::pad_voxel;
 
 use crate::airspace::{Airspace, Id};
 use crate::flight::{Flight, Mission, Rules};
@@ -39,6 +42,9 @@ pub(crate) type FlightId = u64;
 /// never decides which side it is on.
 const TIME_MARGIN_S: f64 = 1e-3;
 
+/// A published flight is worth disturbing only if some flight then lands this much sooner.
+pub(crate) const WORTHWHILE_SAVING_S: f64 = 2.0;
+
 /// How to plan.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -50,16 +56,18 @@ pub struct Settings {
     pub exact: bool,
     /// The paper's directional pruning.
     pub pruning: bool,
+    /// Once [`plan`] has no conflicts left, go on lowering flowtime until the observer breaks.
+    pub improve: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { seed: 0, exact: false, pruning: true }
+        Self { seed: 0, exact: false, pruning: true, improve: false }
     }
 }
 
 /// How far planning has come.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
     /// The missions that have had their first turn.
@@ -68,6 +76,10 @@ pub struct Progress {
     pub total: usize,
     /// The pairs of flights that still collide.
     pub colliding_pairs: usize,
+    /// Whether the plan is complete, and is now being made quicker.
+    pub is_improving: bool,
+    /// While it is, its flowtime in seconds.
+    pub flowtime_s: f64,
 }
 
 /// The work done, in units that do not depend on the machine.
@@ -136,6 +148,9 @@ pub fn plan(
         }
     }
     solver.admit(screened);
+    if settings.improve {
+        solver.improve();
+    }
 
     let Solver { mut refused, effort, .. } = solver;
     refused.sort_by_key(|&(id, _)| id);

@@ -9,7 +9,7 @@ use crate::airspace::moves::Direction;
 use crate::geometry::Segment;
 
 /// The paper's N.
-pub(super) const NEIGHBOURHOOD_SIZE: usize = 10;
+const NEIGHBOURHOOD_SIZE: usize = 10;
 /// How many walks in space may be tried, and how many steps one walk of either kind may take.
 const WALKS: usize = 2 * NEIGHBOURHOOD_SIZE;
 const WALK_STEPS: usize = 50;
@@ -18,15 +18,19 @@ impl Solver<'_> {
     /// Up to N flights round one that collides.
     pub(super) fn conflict_neighbourhood(&mut self, seed: FlightId) -> Vec<FlightId> {
         match self.fleet.graph.component(seed, NEIGHBOURHOOD_SIZE) {
-            Some(component) => self.add_by_spatial_walks(component),
+            Some(component) => self.add_by_spatial_walks(component, NEIGHBOURHOOD_SIZE),
             None => self.walk_the_collision_graph(seed),
         }
     }
 
     /// Case 1: a small component grows by the flights that random walks from its paths run into.
-    pub(super) fn add_by_spatial_walks(&mut self, mut members: Vec<FlightId>) -> Vec<FlightId> {
+    pub(super) fn add_by_spatial_walks(
+        &mut self,
+        mut members: Vec<FlightId>,
+        size: usize,
+    ) -> Vec<FlightId> {
         for _ in 0..WALKS {
-            if members.len() >= NEIGHBOURHOOD_SIZE {
+            if members.len() >= size {
                 break;
             }
             let walker = *members.choose(&mut self.rng).expect("a component holds its seed");

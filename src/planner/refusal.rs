@@ -74,7 +74,8 @@ impl Refusal {
     }
 }
 
-fn pad_voxel(name: &'static str, pad: Point, grid: &Grid) -> Result<Voxel, Refusal> {
+/// The voxel of a point at which a drone can be.
+pub(crate) fn pad_voxel(name: &'static str, pad: Point, grid: &Grid) -> Result<Voxel, Refusal> {
     let voxel = grid.voxel_at(pad);
     if !grid.contains(voxel) {
         return Err(Refusal::OffMap(name, voxel));

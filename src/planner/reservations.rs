@@ -108,9 +108,15 @@ impl Reservations {
         let pads = [flight.mission.hub, flight.mission.destination];
         let is_at_pad = |point: Point| pads.iter().any(|pad| (point - pad).norm() <= 2.0 * radius);
         let mut owned = Vec::with_capacity(flight.trajectory.waypoints().len());
-        for (index, segment) in flight.trajectory.segments().enumerate() {
+        for segment in flight.reserved() {
             let is_at_pad = is_at_pad(segment.from) || is_at_pad(segment.at(segment.end));
-            let reserved = Reserved { segment, radius, owner, is_take_off: index == 0, is_at_pad };
+            let reserved = Reserved {
+                segment,
+                radius,
+                owner,
+                is_take_off: segment.start == flight.apart_from(),
+                is_at_pad,
+            };
             let slot = self.free_slots.pop().unwrap_or(self.slots.len() as u32);
             match self.slots.get_mut(slot as usize) {
                 Some(reused) => *reused = reserved,
@@ -129,20 +135,23 @@ impl Reservations {
                 },
             );
         }
-        self.by_owner.insert(owner, owned);
-        for (times, t) in [
-            (&mut self.take_offs, flight.trajectory.start()),
-            (&mut self.landings, flight.trajectory.end()),
-        ] {
+        for (times, t) in self.span_lists(&owned) {
             times.insert(times.partition_point(|&other| other <= t), t);
         }
+        self.by_owner.insert(owner, owned);
+    }
+
+    /// The list of take-offs and that of landings, each with one flight's entry.
+    fn span_lists(&mut self, owned: &[u32]) -> [(&mut Vec<SimTime>, SimTime); 2] {
+        let segments = || owned.iter().map(|&slot| self.slots[slot as usize].segment);
+        let start = segments().map(|segment| segment.start).fold(SimTime::NEVER, SimTime::min);
+        let end = segments().map(|segment| segment.end).fold(start, SimTime::max);
+        [(&mut self.take_offs, start), (&mut self.landings, end)]
     }
 
     pub fn remove(&mut self, owner: FlightId) {
         let Some(owned) = self.by_owner.remove(&owner) else { return };
-        let [first, last] =
-            [0, owned.len() - 1].map(|index| self.slots[owned[index] as usize].segment);
-        for (times, t) in [(&mut self.take_offs, first.start), (&mut self.landings, last.end)] {
+        for (times, t) in self.span_lists(&owned) {
             times.remove(times.partition_point(|&other| other < t));
         }
         for slot in owned {

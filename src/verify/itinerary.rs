@@ -1,7 +1,7 @@
 //! Rule 1: where a flight starts, stays and ends, and how fast it flies.
 
 use super::Fault;
-use crate::flight::{Ending, Flight, Waypoint};
+use crate::flight::{Ending, Flight, Phase, Waypoint};
 use crate::geometry::{Point, SimTime};
 
 /// What is put down to rounding in a file's positions, and in times as large as Unix time.
@@ -17,6 +17,7 @@ pub(super) fn faults(flight: &Flight) -> Vec<(SimTime, Fault)> {
         Ending::Aborted => Some(mission.hub),
         Ending::Diverted { .. } => None,
     };
+    let restarts_after_delivery = flight.restart.is_some() && first.phase != Phase::Outbound;
     let dwells = || {
         let mut stays =
             waypoints.split(|w| !is_at(w, mission.destination)).filter(|stay| !stay.is_empty());
@@ -30,9 +31,11 @@ pub(super) fn faults(flight: &Flight) -> Vec<(SimTime, Fault)> {
     });
     [
         (first.t + TIME_TOLERANCE_S < mission.depart_at).then_some((first.t, Fault::LeavesEarly)),
-        (!is_at(&first, mission.hub)).then_some((first.t, Fault::WrongStart)),
+        (flight.restart.is_none() && !is_at(&first, mission.hub))
+            .then_some((first.t, Fault::WrongStart)),
         last_pad.is_some_and(|pad| !is_at(&last, pad)).then_some((last.t, Fault::WrongEnd)),
-        (flight.ending.delivers() && !dwells()).then_some((last.t, Fault::NoDwell)),
+        (flight.ending.delivers() && !restarts_after_delivery && !dwells())
+            .then_some((last.t, Fault::NoDwell)),
         too_fast,
     ]
     .into_iter()

@@ -97,7 +97,7 @@ impl<'a> Track<'a> {
     }
 
     fn start(&self) -> SimTime {
-        self.flight.trajectory.start()
+        self.flight.apart_from()
     }
 
     fn end(&self) -> SimTime {

@@ -118,6 +118,9 @@ impl Outlet {
                     self.state.remove(&format!("trajectory/{id}"));
                     self.state.remove(&format!("status/{id}"));
                 }
+                Output::ForgetTrajectory(id) => {
+                    self.state.remove(&format!("trajectory/{id}"));
+                }
                 Output::ForgetZone(id) => drop(self.state.remove(&format!("nfz/{id}"))),
                 other => tracing::error!("{other:?} has no form on the bus"),
             }

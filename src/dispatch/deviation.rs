@@ -1,0 +1,150 @@
+//! The closed loop: a drone that is reported away from its plan is planned again from there.
+
+use std::sync::Arc;
+
+use super::commit::Cause;
+use super::{Answer, Dispatcher, Event, Output, Reason, Telemetry};
+use crate::airspace::{Grid, Id, InvalidField, Voxel};
+use crate::flight::{Flight, Mission, Phase, Restart, Trajectory, Waypoint};
+use crate::geometry::{Point, SimTime};
+use crate::planner::{FlightId, pad_voxel};
+
+/// A report from further than this from now is not a basis for a revision.
+const MAX_AGE_S: f64 = 2.0;
+/// A drone takes a moment to settle on a revision; until then the tolerance is doubled.
+const SETTLING_S: f64 = 2.0;
+/// Others stay clear of the reported position for this long after a stall would have shown again.
+const GUARD_S: f64 = 4.0;
+/// A drone that has strayed too close to another needs time to part from it. These are tried in turn.
+const PARTING_TIMES_S: [f64; 4] = [0.0, 1.0, 2.5, 6.0];
+/// A position in an obstacle or off the map is moved by up to this many voxels.
+const SNAP_VOXELS: i32 = 4;
+
+impl Dispatcher {
+    pub(super) fn compare(&mut self, Telemetry { t, drones }: Telemetry) -> Answer {
+        let positions = drones.iter().flat_map(|(_, position)| position.iter());
+        if let Err(invalid) = InvalidField::check_time("t", t)
+            .and_then(|()| InvalidField::check_coordinates("position", positions))
+        {
+            return Answer::refused(Reason::bad_input(invalid));
+        }
+        if (t - self.now).abs() > MAX_AGE_S {
+            return Answer::noted(Reason::new(
+                "stale",
+                format!("`t` is {t} and the clock is at {}, so it is ignored", self.now),
+            ));
+        }
+        for (id, position) in drones {
+            self.compare_one(&id, t, position);
+        }
+        Answer::OK
+    }
+
+    /// Drones that are not in the air, or are about to land, are of no concern.
+    fn compare_one(&mut self, id: &Id, t: SimTime, position: Point) -> Option<()> {
+        let record = self.ledger.get(id)?;
+        let (flight_id, has_arrived) = (record.flight, record.has_arrived);
+        let path = &self.fleet.get(flight_id)?.trajectory;
+        if path.start() > t.min(self.now) || path.end() <= self.frozen_until().max(t) {
+            return None;
+        }
+        let is_settling = record.revision.as_ref().is_some_and(|last| {
+            last.reason == Cause::Deviation.as_str() && t - last.valid_from < SETTLING_S
+        });
+        let tolerance_m = self.options.tolerance_m * if is_settling { 2.0 } else { 1.0 };
+        let (error_m, phase) = ((position - path.position_at(t)).norm(), path.phase_at(t));
+        if error_m <= tolerance_m {
+            if phase == Phase::Dwell && !has_arrived {
+                self.ledger.record_mut(id).has_arrived = true;
+            }
+            return None;
+        }
+
+        let event_at = self.outputs.len();
+        let start = nearest_free_point(self.grid(), position, record.mission.hub);
+        let flight = self.as_wanted(flight_id)?;
+        let apart_from = start.and_then(|start| {
+            self.restart(flight_id, &what_is_left(flight, t, has_arrived), start)
+        });
+        let outcome = match apart_from {
+            None => "there is no safe way on from there, so the plan stands".into(),
+            Some(apart_from) if apart_from > self.frozen_until() => {
+                format!("it is too close to other traffic until {apart_from}")
+            }
+            Some(_) => "it is planned again from there".into(),
+        };
+        let event = Event::new(
+            "deviation",
+            format!("mission {id} is {error_m:.1} m from its plan at {t}: {outcome}"),
+        );
+        let until = apart_from.filter(|&apart_from| apart_from > self.frozen_until());
+        self.outputs
+            .insert(event_at, Output::Event(Event { mission: Some(id.clone()), until, ..event }));
+        Some(())
+    }
+
+    /// Plans a flight again from a point, and returns the time from which it keeps apart.
+    fn restart(
+        &mut self,
+        id: FlightId,
+        (flight, phase): &(Flight, Phase),
+        start: Point,
+    ) -> Option<SimTime> {
+        let (now, stall_shows_s) =
+            (self.now, self.lead_s() + 2.0 * self.options.tolerance_m / flight.mission.speed);
+        let original = self.fleet.get(id)?.clone();
+        for parting_s in PARTING_TIMES_S {
+            let refused = self.solve(|solver| {
+                // The drone is taken to stay where it is until it has heard of the revision.
+                let cut = solver.frozen_until();
+                let waiting = [now, cut + 1.0].map(|t| Waypoint::new(t, start, *phase));
+                let trajectory = Trajectory::new(waiting.into()).expect("the cut is after now");
+                let apart_from = cut + parting_s;
+                let restart = Some(Restart {
+                    apart_from,
+                    guarded_until: apart_from + stall_shows_s + GUARD_S,
+                });
+                solver.revise(vec![(
+                    id,
+                    Arc::new(Flight { trajectory, restart, leeway: None, ..flight.clone() }),
+                )]);
+            });
+            if self.fleet.get(id) != Some(&original) {
+                let is_published =
+                    self.publish_revisions(Cause::Deviation, &[id], refused).contains(&id);
+                return is_published.then(|| self.frozen_until() + parting_s);
+            }
+            self.fleet.roll_back();
+        }
+        None
+    }
+}
+
+/// The part of its mission that a drone has yet to fly at `t`, and the phase that it is in.
+fn what_is_left(flight: Flight, t: SimTime, has_arrived: bool) -> (Flight, Phase) {
+    let mut mission = Mission::clone(&flight.mission);
+    let mut phase = flight.trajectory.phase_at(t);
+    if phase != Phase::Outbound && (has_arrived || phase != Phase::Dwell) && !flight.is_late() {
+        mission.deliver_by = SimTime::NEVER;
+    }
+    if phase == Phase::Dwell {
+        // It was blown off its pad, or is so far behind that it never got there.
+        let dwelt_s = if has_arrived { t - flight.trajectory.delivery_time() } else { 0.0 };
+        mission.dwell = (mission.dwell - dwelt_s).max(0.0);
+        phase = if mission.dwell > 0.0 { Phase::Outbound } else { Phase::Return };
+    }
+    (Flight { mission: Arc::new(mission), ..flight }, phase)
+}
+
+/// The point itself if a drone from `hub` can be there, or else the nearest centre where it can.
+fn nearest_free_point(grid: &Grid, point: Point, hub: Point) -> Option<Point> {
+    let is_reachable = |&v: &Voxel| grid.connects(v, grid.voxel_at(hub));
+    if pad_voxel("position", point, grid).is_ok_and(|v| is_reachable(&v)) {
+        return Some(point);
+    }
+    let (v, n) = (grid.voxel_at(point), SNAP_VOXELS);
+    let centres = Voxel::in_box(v.offset(-n, -n, -n), v.offset(n, n, n))
+        .filter(is_reachable)
+        .map(|v| grid.centre(v));
+    centres.min_by(|a, b| (a - point).norm().total_cmp(&(b - point).norm()))
+}

@@ -1,0 +1,109 @@
+//! The dispatcher's state as entries that a store can keep, and the way back from them.
+
+mod form;
+
+use std::mem::take;
+use std::sync::Arc;
+
+use form::{Entry, RunEntry};
+use serde::{Deserialize, Serialize};
+
+use super::{Dispatcher, Options, Output, ZoneState};
+use crate::airspace::Airspace;
+use crate::flight::Rules;
+use crate::geometry::SimTime;
+
+/// One entry of a dispatcher's state. Later versions of this crate read what earlier ones wrote
+/// as JSON.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Saved(Entry);
+
+/// Why entries do not make a dispatcher.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the saved state is damaged: {0}")]
+pub struct RestoreError(String);
+
+impl Dispatcher {
+    /// The entries that have changed since the last call, by key; `None` for one that is gone.
+    /// After a new run they are that run's alone, and belong in an empty table.
+    pub fn take_saved(&mut self) -> Vec<(String, Option<Saved>)> {
+        let run = Entry::Run(RunEntry {
+            run: self.run,
+            now: self.now.0,
+            frozen_floor: self.frozen_floor.0,
+            next_flight: self.next_flight,
+            trapped: self.trapped.iter().copied().collect(),
+            retry_at: self.retry_at.0,
+        });
+        let mut entries = vec![("run".to_owned(), Some(run))];
+        for id in take(&mut self.ledger.unsaved) {
+            let entry = self.ledger.get(&id).map(|record| Entry::Mission(Box::new(record.into())));
+            entries.push((format!("mission/{id}"), entry));
+        }
+        for id in take(&mut self.zones.unsaved) {
+            entries.push((
+                format!("zone/{id}"),
+                self.zones.entries.get(&id).map(|entry| Entry::Zone(entry.into())),
+            ));
+        }
+        entries.into_iter().map(|(key, entry)| (key, entry.map(Saved))).collect()
+    }
+
+    /// The dispatcher that saved these entries, in any order. `map` must be the one that it had.
+    pub fn restore(
+        map: Airspace,
+        rules: Rules,
+        options: Options,
+        entries: impl IntoIterator<Item = Saved>,
+    ) -> Result<Self, RestoreError> {
+        let (mut run, mut records, mut zones) = (None, Vec::new(), Vec::new());
+        for Saved(entry) in entries {
+            match entry {
+                Entry::Run(entry) => run = Some(entry),
+                Entry::Mission(entry) => records.push(entry.restore(map.grid())?),
+                Entry::Zone(entry) => zones.push(entry.restore(map.grid())?),
+            }
+        }
+        let run = run.ok_or_else(|| RestoreError("the entry `run` is missing".into()))?;
+        let mut restored = Self::empty(run.run, SimTime(run.now), map, rules, options);
+        restored.frozen_floor = SimTime(run.frozen_floor);
+        restored.next_flight = run.next_flight;
+        restored.trapped = run.trapped.into_iter().collect();
+        restored.retry_at = SimTime(run.retry_at);
+
+        zones.sort_by_key(|entry| entry.order);
+        for entry in zones {
+            let id = entry.zone.id().clone();
+            match entry.state {
+                ZoneState::Pending | ZoneState::Active => {
+                    drop(restored.airspace.set_zone(entry.zone.clone()))
+                }
+                ZoneState::Expired | ZoneState::Cancelled => {
+                    restored.zones.ended.push_back(id.clone())
+                }
+            }
+            restored.outputs.push(Output::Zone(entry.zone.clone(), entry.state));
+            restored.zones.last_order = entry.order;
+            restored.zones.entries.insert(id, entry);
+        }
+        records.sort_by_key(|record| (record.end_order, record.flight));
+        for record in records {
+            let flight = record.revision.as_ref().and_then(|revision| revision.flight.as_ref());
+            if let Some(flight) = flight.filter(|_| !record.status.state.is_final()) {
+                restored.fleet.set(record.flight, Some(Arc::clone(flight)));
+            }
+            restored.outputs.extend(record.revision.clone().map(Output::Revision));
+            restored.outputs.push(Output::Status(record.status.clone()));
+            restored.ledger.insert(record);
+        }
+        restored.fleet.take_changes();
+        if restored.fleet.has_collisions() {
+            return Err(RestoreError(
+                "its flights are not apart; were they planned with a smaller `buffer` or `margin`?"
+                    .into(),
+            ));
+        }
+        Ok(restored)
+    }
+}

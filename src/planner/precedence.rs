@@ -1,0 +1,57 @@
+//! A new mission that is kept waiting by parked flights of a lower priority goes before them.
+
+use super::iicr::{Solver, Task};
+use super::traffic::Softness;
+use super::{FlightId, Refusal, WORTHWHILE_SAVING_S};
+
+impl Solver<'_> {
+    pub(super) fn claim_precedence(&mut self, task: &Task) {
+        let (context, cut) = (self.context, self.context.frozen_until);
+        let planned = self.fleet.get(task.id).cloned();
+        let soonest =
+            task.mission.depart_at.max(cut) + task.mission.lone_time_s(context.airspace.grid());
+        let is_kept_waiting = match &planned {
+            Some(flight) => flight.trajectory.end() - soonest >= WORTHWHILE_SAVING_S,
+            None => self
+                .refused
+                .iter()
+                .any(|(id, why)| *id == task.id && matches!(why, Refusal::Deadline(_))),
+        };
+        if !is_kept_waiting {
+            return;
+        }
+        let older = self.fleet.iter().take_while(|&(id, _)| id < self.first_movable);
+        let outranked = older.filter(|(_, flight)| {
+            flight.mission.priority < task.mission.priority && flight.is_parked_at(cut)
+        });
+        let mut hidden: Vec<FlightId> = outranked.map(|(id, _)| id).collect();
+        if hidden.is_empty() {
+            return;
+        }
+        hidden.push(task.id);
+        let first = task.plan(
+            context,
+            self.fleet,
+            self.fleet.sky(&hidden),
+            Softness::HARD,
+            &mut self.effort,
+        );
+        let Ok(first) = first else { return };
+        if planned.as_ref().is_some_and(|planned| {
+            planned.trajectory.end() - first.trajectory.end() < WORTHWHILE_SAVING_S
+        }) {
+            return;
+        }
+
+        self.fleet.set(task.id, Some(first));
+        let displaced: Vec<_> =
+            self.fleet.graph.neighbours(task.id).iter().map(|&id| self.task(id)).collect();
+        match self.propose(&[displaced], Softness::HARD, false).remove(0) {
+            Some(proposal) => {
+                self.apply(proposal);
+                self.refused.retain(|&(id, _)| id != task.id);
+            }
+            None => self.fleet.set(task.id, planned),
+        }
+    }
+}
