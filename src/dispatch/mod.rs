@@ -148,6 +148,11 @@ impl Dispatcher {
         self.latest_clock = LatestClock(Some(Box::new(latest)));
     }
 
+    /// The map of the current run, and the zones on it.
+    pub fn airspace(&self) -> &Airspace {
+        &self.airspace
+    }
+
     /// Takes inputs in order. Missions that follow each other are planned together.
     pub fn handle(&mut self, inputs: Vec<Input>) -> Step {
         let mut answers = Vec::with_capacity(inputs.len());

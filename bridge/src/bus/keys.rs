@@ -24,6 +24,10 @@ impl Keys {
         self.key("info")
     }
 
+    pub fn heights(&self) -> KeyExpr<'static> {
+        self.key("heights")
+    }
+
     pub fn input(&self, name: &str) -> KeyExpr<'static> {
         self.key(&format!("in/{name}"))
     }

@@ -11,6 +11,7 @@ mod intake;
 mod outlet;
 mod planning;
 mod receipt;
+mod survey;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -29,6 +30,7 @@ use crate::settings::{Settings, SettingsError};
 use crate::wire::{Decoder, GridInfo, Info};
 use intake::Intake;
 use outlet::{Job, Outlet};
+use survey::Survey;
 
 /// How long a daemon that is told to stop goes on answering the inputs that it has taken.
 const GRACE: Duration = Duration::from_secs(3);
@@ -68,6 +70,7 @@ impl Daemon {
         let (session, endpoints) = bus::listen(settings)?;
         let keys = Keys::new(&settings.airspace);
         let info = describe(settings, &airspace);
+        let survey = Survey::start(&session, &keys, &airspace)?;
 
         let mut options = Options::default();
         (options.lead_s, options.planner.seed) = (settings.lead, settings.seed);
@@ -82,7 +85,7 @@ impl Daemon {
         let (intake, inbox) = Intake::new(&keys, decoder, jobs.clone());
         let results = jobs.clone();
         let planning_ended = spawn("planning", move || {
-            pool.install(|| planning::run(dispatcher, inbox, &results));
+            pool.install(|| planning::run(dispatcher, inbox, &results, &survey));
         })?;
 
         // One subscriber for all inputs keeps them in the order in which a client sent them.

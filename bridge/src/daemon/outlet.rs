@@ -187,7 +187,7 @@ fn rejected_missions(outputs: &[Output]) -> HashSet<Id> {
     rejected.cloned().collect()
 }
 
-fn reply(query: &Query, key: KeyExpr<'static>, payload: ZBytes, encoding: Encoding) {
+pub(super) fn reply(query: &Query, key: KeyExpr<'static>, payload: ZBytes, encoding: Encoding) {
     let reply = query.reply(key, payload).encoding(encoding.media_type()).express(true);
     if let Err(error) = reply.wait() {
         tracing::warn!("cannot reply to a query: {}", plain(&error.to_string()));

@@ -3,6 +3,7 @@
 
 mod codec;
 mod frame;
+mod heights;
 mod input;
 mod output;
 mod unset;
@@ -10,6 +11,7 @@ mod zone;
 
 pub use codec::{BadInput, Encoding, MAX_MESSAGE_BYTES, Reader, Writer, clipped};
 pub use frame::{Frame, Xyz};
+pub use heights::Heights;
 pub use input::{ById, Clock, Decoder, InputKind, MissionDefaults, MissionRequest};
 #[cfg(test)]
 pub use output::WaypointMessage;

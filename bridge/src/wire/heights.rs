@@ -1,0 +1,61 @@
+//! The reply to a query on `heights`: the map's obstacles as seen from above.
+
+use dtapp::airspace::Grid;
+use serde::{Deserialize, Serialize};
+
+use super::GridInfo;
+
+/// The most cells along a side, which keeps the reply under 10 MB on any map.
+const MAX_SIDE: u32 = 1024;
+
+/// A raster of square cells, in rows from the south and from the west within a row.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Heights {
+    pub grid: GridInfo,
+    /// The side of a cell, in voxels.
+    pub step: u32,
+    /// Pairs of a height and the number of cells in succession that have it. A height is the
+    /// number of voxels from the bottom of the grid to the top of the cell's highest obstacle.
+    pub runs: Vec<u32>,
+}
+
+impl Heights {
+    pub fn new(grid: &Grid) -> Self {
+        let [east, north, _] = grid.size();
+        let step = east.max(north).div_ceil(MAX_SIDE);
+        let width = east.div_ceil(step);
+        let mut cells = vec![0; (width * north.div_ceil(step)) as usize];
+        for voxel in grid.obstacles() {
+            let [i, j, k] = voxel.to_array().map(i32::cast_unsigned);
+            let cell = &mut cells[(j / step * width + i / step) as usize];
+            *cell = (k + 1).max(*cell);
+        }
+        let runs = cells.chunk_by(u32::eq).flat_map(|run| [run[0], run.len() as u32]).collect();
+        Self { grid: GridInfo::new(grid), step, runs }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use dtapp::geometry::Point;
+
+    use super::*;
+
+    fn heights(size: [u32; 3], obstacles: &[[i32; 3]]) -> Heights {
+        let mut grid = Grid::new(size, Point::origin(), 1.0).unwrap();
+        obstacles.iter().for_each(|&voxel| grid.add_obstacle(voxel.into()));
+        Heights::new(&grid)
+    }
+
+    #[test]
+    fn a_cell_is_as_high_as_its_highest_obstacle() {
+        let heights = heights([3, 2, 9], &[[1, 0, 0], [1, 0, 6], [2, 1, 0]]);
+        assert_eq!((heights.step, heights.runs), (1, vec![0, 1, 7, 1, 0, 3, 1, 1]));
+    }
+
+    #[test]
+    fn a_wide_map_gets_coarser_cells_and_keeps_its_last_column() {
+        let heights = heights([1025, 1, 4], &[[0, 0, 3], [1, 0, 0], [1024, 0, 1]]);
+        assert_eq!((heights.step, heights.runs), (2, vec![4, 1, 0, 511, 2, 1]));
+    }
+}
