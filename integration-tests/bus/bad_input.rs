@@ -95,7 +95,7 @@ fn an_unknown_key_a_wildcard_and_a_delete_do_not_reset_the_run() {
     assert_eq!(client.next().1["kind"], "bad_input");
     assert_eq!(
         client.get("**").into_keys().collect::<Vec<_>>(),
-        ["info", "out/status/m", "out/trajectory/m"]
+        ["info", "out/status/m", "out/trajectory/m", "stats"]
     );
     assert_eq!(client.get("out/**"), before);
 }

@@ -28,6 +28,15 @@ impl Keys {
         self.key("heights")
     }
 
+    pub fn stats(&self) -> KeyExpr<'static> {
+        self.key("stats")
+    }
+
+    /// The token by which one daemon process is told from another.
+    pub fn daemon(&self, name: &str) -> KeyExpr<'static> {
+        self.key(&format!("daemon/{name}"))
+    }
+
     pub fn input(&self, name: &str) -> KeyExpr<'static> {
         self.key(&format!("in/{name}"))
     }

@@ -6,6 +6,7 @@ mod generate;
 mod mission;
 mod nfz;
 mod plan;
+mod replay;
 mod request;
 mod serve;
 mod settings;
@@ -43,6 +44,8 @@ pub enum Command {
     Nfz(nfz::Args),
     /// Show a daemon's state, and follow its outputs
     Watch(watch::Args),
+    /// Feed a recording through the planner again, and report the first difference
+    Replay(replay::Args),
     /// Plan a scenario on a map, with no daemon
     Plan(plan::Args),
     /// Check a plan file against its map and scenario
@@ -64,6 +67,7 @@ impl Command {
             Self::Mission(args) => mission::run(&args),
             Self::Nfz(args) => nfz::run(&args),
             Self::Watch(args) => watch::run(&args),
+            Self::Replay(args) => replay::run(&args),
             Self::Plan(args) => plan::run(&args),
             Self::Verify(args) => verify::run(&args),
             Self::Export(args) => export::run(&args),

@@ -2,13 +2,12 @@
 
 use std::io;
 
-use anyhow::bail;
 use dtapp::airspace::{Airspace, Grid};
 use dtapp::formats::{self, Placement};
 
 use super::Outcome;
 use crate::bus::Keys;
-use crate::daemon::Daemon;
+use crate::daemon::{Daemon, Persistence};
 use crate::offline::log_warnings;
 use crate::settings::{DaemonFlags, Settings};
 use crate::terminal::{plain, say};
@@ -20,6 +19,9 @@ const OPEN_SKY: [u32; 3] = [512, 512, 64];
 pub struct Args {
     #[command(flatten)]
     flags: DaemonFlags,
+    /// Start a new run rather than resume the stored one, which is kept as a finished run
+    #[arg(long)]
+    new_run: bool,
 }
 
 #[tokio::main(worker_threads = 1)]
@@ -28,13 +30,19 @@ pub async fn run(args: &Args) -> anyhow::Result<Outcome> {
     let airspace = load_airspace(&settings)?;
     // Before `alive` appears, so that a signal sent on seeing it is caught.
     let stop_signal = stop_signal()?;
-    let mut daemon = Daemon::start(&settings, airspace)?;
+    let persistence = Persistence { folder: settings.state_folder()?, new_run: args.new_run };
+    let mut daemon = Daemon::start_with(&settings, airspace, &persistence)?;
+    if settings.map.is_none() && daemon.is_fresh() {
+        tracing::warn!(
+            "no map was given: until in/map brings one, the grid is {OPEN_SKY:?} empty voxels"
+        );
+    }
     let keys = Keys::new(&settings.airspace);
     let endpoints = daemon.endpoints().iter().chain(&settings.connect).map(|e| plain(e));
     say!("serving {} on {}", keys.prefix(), endpoints.collect::<Vec<_>>().join(" "))?;
     tokio::select! {
         () = stop_signal => tracing::info!("stopping"),
-        () = daemon.failure() => bail!("the daemon has failed; this is a bug in dtapp"),
+        failure = daemon.failure() => return Err(failure.into()),
     }
     daemon.stop().await?;
     Ok(Outcome::Done)
@@ -43,7 +51,6 @@ pub async fn run(args: &Args) -> anyhow::Result<Outcome> {
 fn load_airspace(settings: &Settings) -> anyhow::Result<Airspace> {
     let (origin, voxel_size) = (settings.origin.into(), settings.voxel_size);
     let Some(path) = &settings.map else {
-        tracing::warn!("no map was given: serving an empty grid of {OPEN_SKY:?} voxels");
         return Ok(Airspace::new(Grid::new(OPEN_SKY, origin, voxel_size)?));
     };
     let map = formats::read_map(path, Placement { origin, voxel_size })?;

@@ -9,7 +9,7 @@ use crate::bus::Client;
 use crate::narration::describe;
 use crate::offline::log_warnings;
 use crate::settings::{ClientFlags, positive};
-use crate::sim::{Pace, Script, Simulation};
+use crate::sim::{Faults, Pace, Script, Simulation};
 use crate::terminal::say;
 
 #[derive(Debug, clap::Args)]
@@ -36,6 +36,8 @@ pub struct Args {
     #[arg(long, short)]
     verbose: bool,
     #[command(flatten)]
+    faults: Faults,
+    #[command(flatten)]
     flags: ClientFlags,
 }
 
@@ -57,10 +59,17 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
         );
         scenario.missions.truncate(agents);
     }
+    let is_unknown = |id: &&str| scenario.missions.iter().all(|mission| mission.id.as_str() != *id);
+    if let Some(id) = args.faults.stalled().find(is_unknown) {
+        anyhow::bail!(
+            "--stall names mission {id}, which is not flown; a row's id is its index from 0"
+        );
+    }
     let script = args.script.as_ref().map(|path| Script::read(path, client.info().frame, &grid));
     let mut script = script.transpose()?.unwrap_or_default();
 
     let mut simulation = Simulation::start(client, scenario.missions, args.step)?;
+    simulation.set_faults(args.faults.clone());
     let mut pace = Pace::new(args.speed, args.step);
     loop {
         while let Some(action) = script.take_due(simulation.now()) {

@@ -1,96 +1,172 @@
 //! The daemon. Data goes one way, through two bounded queues:
 //!
 //! ```text
-//! Zenoh's threads     planning thread     publishing thread
-//! intake ───────────> planning ─────────> outlet
-//!    └─ `out/**` and `info` queries, `overload` ─┘
+//! Zenoh's threads           planning thread           publishing thread
+//! intake ────── queue ────> planning ────── jobs ───> store, then outlet and recording
+//!    └──── `out/**` and `info` queries, `overload` ────┘
 //! ```
 
+mod claim;
+mod engine;
 mod event_log;
 mod intake;
+mod jobs;
+mod origin;
 mod outlet;
 mod planning;
+mod pulse;
+mod queue;
 mod receipt;
+mod recording;
+mod saved_map;
+mod stats;
+mod store;
 mod survey;
+mod wall;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 use std::{io, thread};
 
 use dtapp::airspace::Airspace;
-use dtapp::dispatch::{Dispatcher, Options};
+use dtapp::dispatch::RestoreError;
 use tokio::sync::oneshot;
 use zenoh::liveliness::LivelinessToken;
 use zenoh::pubsub::Subscriber;
 use zenoh::query::Queryable;
 use zenoh::{Session, Wait};
 
+pub use origin::Persistence;
+pub use recording::replay;
+
 use crate::bus::{self, BusError, Keys};
-use crate::settings::{Settings, SettingsError};
-use crate::wire::{Decoder, GridInfo, Info};
+use crate::settings::{ClockSource, Settings, SettingsError};
+use crate::wire::{Encoding, GridInfo, Info};
+use claim::Claim;
+use event_log::EventLog;
 use intake::Intake;
-use outlet::{Job, Outlet};
+use jobs::{Handled, Job};
+use origin::Origin;
+use outlet::Outlet;
+use planning::Planning;
+use queue::Queue;
+use recording::{Recorder, RecordingError, Trace};
+use stats::Stats;
+use store::StoreError;
 use survey::Survey;
+use wall::WallClock;
 
 /// How long a daemon that is told to stop goes on answering the inputs that it has taken.
 const GRACE: Duration = Duration::from_secs(3);
 
-/// Why a daemon did not start.
+/// Why a daemon did not start, or cannot go on.
 #[derive(Debug, thiserror::Error)]
 pub enum StartError {
     #[error(transparent)]
     Bus(#[from] BusError),
     #[error(transparent)]
     Settings(#[from] SettingsError),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    #[error(transparent)]
+    Recording(#[from] RecordingError),
+    #[error("another daemon serves {0} on this bus; stop that one, or give another --airspace")]
+    AirspaceTaken(String),
     #[error("cannot start a thread")]
     Thread(#[from] io::Error),
+    #[error("the state from before a panic cannot be restored; this is a bug in dtapp")]
+    Restore(#[from] RestoreError),
+    #[error("the daemon has failed; this is a bug in dtapp")]
+    Crashed,
 }
+use StartError as Failure;
 
-impl From<zenoh::Error> for StartError {
+impl From<zenoh::Error> for Failure {
     fn from(error: zenoh::Error) -> Self {
         Self::Bus(error.into())
     }
 }
 
+type Ending = oneshot::Receiver<Result<(), Failure>>;
+
 /// A running daemon.
 pub struct Daemon {
     session: Session,
     endpoints: Vec<String>,
+    is_fresh: bool,
+    claim: Claim,
     alive: LivelinessToken,
     puts: Subscriber<()>,
-    queries: [Queryable<()>; 3],
-    planning_ended: oneshot::Receiver<()>,
-    publishing_ended: oneshot::Receiver<()>,
+    queries: [Queryable<()>; 4],
+    planning_ended: Ending,
+    publishing_ended: Ending,
 }
 
 impl Daemon {
-    /// Returns once the daemon is ready.
-    pub fn start(settings: &Settings, airspace: Airspace) -> Result<Self, StartError> {
+    /// Returns once the daemon is ready. It keeps no state on disk, whatever the settings say.
+    pub fn start(settings: &Settings, map: Airspace) -> Result<Self, Failure> {
+        Self::start_with(settings, map, &Persistence::default())
+    }
+
+    /// The same, with a store. `map` is not served if the store has a run to resume.
+    pub fn start_with(
+        settings: &Settings,
+        map: Airspace,
+        how: &Persistence,
+    ) -> Result<Self, Failure> {
         let pool = settings.thread_pool()?;
+        let Origin { store, head, snapshot, engine, first } =
+            pool.install(|| Origin::new(settings, map, how))?;
         let (session, endpoints) = bus::listen(settings)?;
         let keys = Keys::new(&settings.airspace);
-        let info = describe(settings, &airspace);
-        let survey = Survey::start(&session, &keys, &airspace)?;
+        let claim = Claim::stake(&session, &keys)?;
+        let survey = Survey::start(&session, &keys, &snapshot.map)?;
+        let create = |path| Recorder::create(path, settings, &snapshot);
+        let recorder = settings.record.as_deref().map(create).transpose()?;
+        let is_recorded = recorder.is_some();
+        let wall = (settings.clock == ClockSource::Wall)
+            .then(|| WallClock::resume(engine.now(), head.wall_zero_s));
 
-        let mut options = Options::default();
-        (options.lead_s, options.planner.seed) = (settings.lead, settings.seed);
-        let mut dispatcher = Dispatcher::new(airspace, settings.rules(), options);
+        let (queue, stats) = (Arc::new(Queue::new(engine.now())), Stats::new());
+        let mut outlet = Outlet {
+            session: session.clone(),
+            keys: keys.clone(),
+            info: describe(settings, &snapshot.map, head.seq),
+            state: BTreeMap::new(),
+            log: EventLog::new(),
+            store,
+            recorder,
+            queue: queue.clone(),
+            stats: stats.clone(),
+        };
+        let mut opening = vec![Job::Step(Box::new(Handled {
+            turn: first,
+            answers: Vec::new(),
+            trace: Some(Trace::default()),
+            wall_zero_s: wall.as_ref().map(WallClock::zero_s),
+            is_urgent: true,
+        }))];
+        outlet.save(&mut opening)?;
+        outlet.send(opening);
+        let (jobs, backlog) = jobs::channel();
+        let publishing_ended = spawn("publishing", move || outlet.run(&backlog))?;
 
-        let (jobs, job_queue) = outlet::queue();
-        let mut outlet = Outlet::new(session.clone(), keys.clone(), info);
-        outlet.publish(dispatcher.start());
-        let publishing_ended = spawn("publishing", move || outlet.run(&job_queue))?;
-
-        let decoder = Decoder { frame: settings.frame, defaults: settings.mission_defaults() };
-        let (intake, inbox) = Intake::new(&keys, decoder, jobs.clone());
-        let results = jobs.clone();
-        let planning_ended = spawn("planning", move || {
-            pool.install(|| planning::run(dispatcher, inbox, &results, &survey));
-        })?;
+        let intake = Arc::new(Intake::new(settings, queue.clone(), jobs.clone(), stats.clone()));
+        let (for_state, for_info) = (jobs.clone(), jobs.clone());
+        let planning = Planning {
+            engine,
+            queue: queue.clone(),
+            jobs,
+            stats: stats.clone(),
+            survey,
+            wall,
+            is_recorded,
+        };
+        let planning_ended = spawn("planning", move || pool.install(|| planning.run()))?;
 
         // One subscriber for all inputs keeps them in the order in which a client sent them.
-        let intake = Arc::new(intake);
-        let (for_puts, for_state) = (intake.clone(), jobs.clone());
+        let (for_puts, stats_key) = (intake.clone(), keys.stats());
         let puts = (session.declare_subscriber(keys.input("**")))
             .callback(move |sample| for_puts.on_put(&sample))
             .wait()?;
@@ -102,12 +178,30 @@ impl Daemon {
                 .callback(move |query| for_state.submit(Job::State(query)))
                 .wait()?,
             (session.declare_queryable(keys.info()))
-                .callback(move |query| jobs.submit(Job::Info(query)))
+                .callback(move |query| for_info.submit(Job::Info(query)))
+                .wait()?,
+            // Answered on the spot, since it matters most when the other threads are stuck.
+            (session.declare_queryable(keys.stats()))
+                .callback(move |query| {
+                    let json = stats.to_json(queue.depth());
+                    outlet::reply(&query, stats_key.clone(), json.into(), Encoding::Json);
+                })
                 .wait()?,
         ];
         // Last, so that whoever sees the token also sees all of the above.
         let alive = session.liveliness().declare_token(keys.alive()).wait()?;
-        Ok(Self { session, endpoints, alive, puts, queries, planning_ended, publishing_ended })
+        let is_fresh = snapshot.entries.is_empty();
+        Ok(Self {
+            session,
+            endpoints,
+            is_fresh,
+            claim,
+            alive,
+            puts,
+            queries,
+            planning_ended,
+            publishing_ended,
+        })
     }
 
     /// Where it listens.
@@ -115,45 +209,58 @@ impl Daemon {
         &self.endpoints
     }
 
-    /// Completes if one of its threads dies. It can then only be dropped.
-    pub async fn failure(&mut self) {
-        tokio::select! {
-            _ = &mut self.planning_ended => {}
-            _ = &mut self.publishing_ended => {}
+    /// Whether it started a new run rather than resumed one.
+    pub fn is_fresh(&self) -> bool {
+        self.is_fresh
+    }
+
+    /// Completes if it cannot go on. It has then left the bus, and can only be dropped.
+    pub async fn failure(&mut self) -> Failure {
+        let ended = tokio::select! {
+            ended = &mut self.planning_ended => ended,
+            ended = &mut self.publishing_ended => ended,
+            lost = self.claim.lost() => Ok(Err(lost)),
+        };
+        // Closing sends the last replies, which say why.
+        if let Err(error) = self.session.close().await {
+            tracing::debug!("{error}");
         }
+        ended.ok().and_then(Result::err).unwrap_or(Failure::Crashed)
     }
 
     /// Takes no more inputs, answers those that it has, and leaves the bus.
-    pub async fn stop(self) -> Result<(), BusError> {
+    pub async fn stop(self) -> Result<(), Failure> {
         // The callbacks own the queues' sending ends, so the threads now run dry and end.
         drop((self.alive, self.puts, self.queries));
-        if tokio::time::timeout(GRACE, self.publishing_ended).await.is_err() {
+        let ended = tokio::time::timeout(GRACE, self.publishing_ended).await;
+        if ended.is_err() {
             tracing::warn!("stopping while still planning; some inputs are left unanswered");
         }
-        Ok(self.session.close().await?)
+        self.session.close().await?;
+        ended.map_or(Ok(()), |ended| ended.unwrap_or(Err(Failure::Crashed)))
     }
 }
 
-fn describe(settings: &Settings, airspace: &Airspace) -> Info {
+fn describe(settings: &Settings, map: &Airspace, seq: u64) -> Info {
     Info {
         version: env!("CARGO_PKG_VERSION").into(),
         frame: settings.frame,
         encoding: settings.encoding,
         buffer: settings.buffer,
         lead: settings.lead,
-        grid: GridInfo::new(airspace.grid()),
+        grid: GridInfo::new(map.grid()),
         run: 0,
-        seq: 0,
+        seq,
         t: 0.0,
     }
 }
 
 /// Starts a thread. The receiver completes when the thread ends, by a panic or otherwise.
-fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<oneshot::Receiver<()>> {
+fn spawn(
+    name: &str,
+    work: impl FnOnce() -> Result<(), Failure> + Send + 'static,
+) -> io::Result<Ending> {
     let (running, ended) = oneshot::channel();
-    thread::Builder::new().name(name.into()).spawn(move || {
-        work();
-        drop(running);
-    })?;
+    thread::Builder::new().name(name.into()).spawn(move || drop(running.send(work())))?;
     Ok(ended)
 }

@@ -1,89 +1,90 @@
 //! The publishing thread. Everything that leaves the daemon goes through it, so `seq` has no gaps,
-//! a reply follows its outputs, and a query sees the state between two steps.
+//! a reply follows its outputs, and a query sees the state between two steps. It takes all the jobs
+//! that wait, stores them in one write, and only then sends them.
 
 use std::collections::{BTreeMap, HashSet};
-use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::sync::Arc;
+use std::time::Instant;
 
 use dtapp::airspace::Id;
 use dtapp::dispatch::{MissionState, Output};
-use dtapp::geometry::SimTime;
 use zenoh::bytes::ZBytes;
 use zenoh::key_expr::KeyExpr;
 use zenoh::qos::CongestionControl;
 use zenoh::query::Query;
 use zenoh::{Session, Wait};
 
+use super::Failure;
 use super::event_log::EventLog;
+use super::jobs::{Backlog, Handled, Job};
+use super::queue::Queue;
 use super::receipt::{Receipt, Verdict};
+use super::recording::{Recorder, RecordingError};
+use super::stats::Stats;
+use super::store::{Store, StoreError};
 use crate::bus::{Keys, encoding_of};
 use crate::terminal::plain;
 use crate::wire::{
-    Encoding, EventMessage, Info, InputKind, Message, Reply, Stamp, TrajectoryMessage, Writer,
-    ZoneMessage,
+    Encoding, EventMessage, GridInfo, Info, InputKind, Message, Reply, Stamp, Writer,
 };
 
-/// The most jobs that wait. It fills only behind a stalled subscriber, which Zenoh disconnects
-/// after five seconds; until then whoever submits one waits.
-const MAX_JOBS: usize = 4096;
-
-/// Something to send.
-pub(super) enum Job {
-    /// The result of some inputs.
-    Step { outputs: Vec<Output>, verdicts: Vec<(Receipt, Verdict)>, now: SimTime },
-    /// An input that there was no room for.
-    Refusal(Receipt, Verdict),
-    /// A query on `out/`.
-    State(Query),
-    /// A query on `info`.
-    Info(Query),
-}
-
-/// The sending end of the queue.
-#[derive(Clone)]
-pub(super) struct Jobs(SyncSender<Job>);
-
-pub(super) fn queue() -> (Jobs, Receiver<Job>) {
-    let (sender, receiver) = mpsc::sync_channel(MAX_JOBS);
-    (Jobs(sender), receiver)
-}
-
-impl Jobs {
-    pub fn submit(&self, job: Job) {
-        if self.0.send(job).is_err() {
-            tracing::error!("the publishing thread has ended");
-        }
-    }
-}
-
 pub(super) struct Outlet {
-    session: Session,
-    keys: Keys,
+    pub session: Session,
+    pub keys: Keys,
     /// Holds the current `run` and `seq`.
-    info: Info,
+    pub info: Info,
     /// The last payload on each key that holds state. The dispatcher says when to forget one.
-    state: BTreeMap<String, ZBytes>,
-    log: EventLog,
+    pub state: BTreeMap<String, ZBytes>,
+    pub log: EventLog,
+    pub store: Option<Store>,
+    pub recorder: Option<Recorder>,
+    pub queue: Arc<Queue>,
+    pub stats: Stats,
 }
 
 impl Outlet {
-    pub fn new(session: Session, keys: Keys, info: Info) -> Self {
-        Self { session, keys, info, state: BTreeMap::new(), log: EventLog::new() }
+    /// Works until every sender is gone, or the store fails.
+    pub fn run(mut self, backlog: &Backlog) -> Result<(), Failure> {
+        while let Some(mut group) = backlog.take() {
+            if let Err(error) = self.save(&mut group) {
+                self.give_up(group.into_iter().chain(backlog.rest()), &error);
+                return Err(error.into());
+            }
+            let seq = self.info.seq;
+            self.send(group);
+            backlog.done(self.info.seq > seq);
+        }
+        Ok(self.store.take().map_or(Ok(()), |store| store.close(self.info.seq))?)
     }
 
-    /// Works until every sender is gone.
-    pub fn run(mut self, jobs: &Receiver<Job>) {
-        for job in jobs {
+    /// Writes to disk whatever must be there before these jobs are sent.
+    pub fn save(&mut self, group: &mut [Job]) -> Result<(), StoreError> {
+        let Some(store) = &mut self.store else { return Ok(()) };
+        // An answer brings at most two events; and one each may tell of the store and the recorder.
+        let (mut last_seq, mut is_urgent) = (self.info.seq + 2, false);
+        for job in group {
             match job {
-                Job::Step { outputs, verdicts, now } => {
-                    self.info.t = now.0;
-                    let rejected = rejected_missions(&outputs);
-                    self.publish(outputs);
-                    for (receipt, verdict) in verdicts {
-                        let has_status = receipt.kind == Some(InputKind::Mission)
-                            && receipt.id.as_ref().is_some_and(|id| rejected.contains(id));
-                        self.answer(receipt, verdict, has_status);
-                    }
+                Job::Step(step) => {
+                    last_seq += (step.turn.outputs.len() + 2 * step.answers.len()) as u64;
+                    is_urgent |= step.is_urgent;
+                    store.stage(&mut step.turn, step.wall_zero_s);
                 }
+                Job::Refusal(..) => last_seq += 2,
+                Job::State(_) | Job::Info(_) => {}
+            }
+        }
+        if (is_urgent && store.has_staged()) || !store.covers(last_seq) {
+            let started = Instant::now();
+            store.commit(last_seq)?;
+            self.stats.note_commit(started.elapsed());
+        }
+        Ok(())
+    }
+
+    pub fn send(&mut self, group: Vec<Job>) {
+        for job in group {
+            match job {
+                Job::Step(step) => self.send_step(*step),
                 Job::Refusal(receipt, verdict) => self.answer(receipt, verdict, false),
                 Job::State(query) => self.reply_with_state(&query),
                 Job::Info(query) => {
@@ -92,38 +93,61 @@ impl Outlet {
                 }
             }
         }
+        self.record(Recorder::flush);
     }
 
-    pub fn publish(&mut self, outputs: Vec<Output>) {
-        let frame = self.info.frame;
-        for output in outputs {
+    /// What is not stored is not promised: nothing of these jobs is published.
+    fn give_up(&mut self, jobs: impl Iterator<Item = Job>, error: &StoreError) {
+        let detail = format!("the daemon stops: {error}");
+        self.put(&Message::Event(EventMessage::new("store_failed", detail.clone())));
+        for job in jobs {
+            let answers = match job {
+                Job::Step(step) => step.answers,
+                Job::Refusal(receipt, verdict) => vec![(receipt, verdict)],
+                Job::State(_) | Job::Info(_) => {
+                    self.send(vec![job]);
+                    continue;
+                }
+            };
+            for (receipt, _) in answers {
+                self.reply_to(receipt, Verdict::refused("store_failed", &detail));
+            }
+        }
+    }
+
+    fn send_step(&mut self, Handled { turn, answers, trace, .. }: Handled) {
+        (self.info.run, self.info.t) = (turn.run, turn.now.0);
+        if let Some(map) = &turn.new_map {
+            self.info.grid = GridInfo::new(map.grid());
+        }
+        self.record(|recorder| trace.iter().try_for_each(|trace| recorder.begin_step(trace)));
+        let clock = self.queue.running_clock(turn.now);
+        for output in &turn.outputs {
             match output {
-                Output::NewRun(run) => {
-                    self.info.run = run;
-                    self.state.clear();
-                    let detail = format!("run {run} starts, with no earlier missions or zones");
-                    self.put(&Message::Event(EventMessage::new("new_run", detail)));
-                }
-                Output::Revision(revision) => {
-                    let trajectory = TrajectoryMessage::from_revision(&revision, frame);
-                    self.put(&Message::Trajectory(trajectory));
-                }
-                Output::Status(status) => self.put(&Message::Status((&status).into())),
-                Output::Zone(zone, state) => {
-                    let (state, zone) = (state.as_str().into(), ZoneMessage::new(&zone, frame));
-                    self.put(&Message::Zone { state, zone });
-                }
-                Output::Event(event) => self.put(&Message::Event((&event).into())),
+                Output::NewRun(_) => self.state.clear(),
                 Output::ForgetMission(id) => {
                     self.state.remove(&format!("trajectory/{id}"));
                     self.state.remove(&format!("status/{id}"));
                 }
                 Output::ForgetTrajectory(id) => {
-                    self.state.remove(&format!("trajectory/{id}"));
+                    drop(self.state.remove(&format!("trajectory/{id}")))
                 }
                 Output::ForgetZone(id) => drop(self.state.remove(&format!("nfz/{id}"))),
-                other => tracing::error!("{other:?} has no form on the bus"),
+                Output::Revision(revision) if Some(revision.valid_from) < clock => {
+                    self.stats.note_late_revision();
+                }
+                _ => {}
             }
+            if let Some(message) = Message::from_output(output, self.info.frame) {
+                self.put(&message);
+            }
+        }
+        self.record(|recorder| trace.iter().try_for_each(|trace| recorder.end_step(trace)));
+        let rejected = rejected_missions(&turn.outputs);
+        for (receipt, verdict) in answers {
+            let has_status = receipt.kind == Some(InputKind::Mission)
+                && receipt.id.as_ref().is_some_and(|id| rejected.contains(id));
+            self.answer(receipt, verdict, has_status);
         }
     }
 
@@ -138,9 +162,21 @@ impl Outlet {
         if let Err(error) = put.express(true).wait() {
             tracing::error!("cannot publish {topic}: {error}");
         }
+        self.stats.note_output(message);
         match message {
             Message::Event(event) => self.log.note(event),
             _ => drop(self.state.insert(topic, payload)),
+        }
+        self.record(|recorder| recorder.output(message, Stamp { run, seq }));
+    }
+
+    /// A recording that fails is given up, since the fleet does not depend on it.
+    fn record(&mut self, write: impl FnOnce(&mut Recorder) -> Result<(), RecordingError>) {
+        if let Some(Err(error)) = self.recorder.as_mut().map(write) {
+            self.recorder = None;
+            let detail = format!("the recording has stopped: {error}");
+            tracing::error!("{}", plain(&detail));
+            self.put(&Message::Event(EventMessage::new("warning", detail)));
         }
     }
 
@@ -150,19 +186,18 @@ impl Outlet {
         {
             self.put(&Message::Event(event));
         }
-        if let Some(query) = receipt.query {
-            let Verdict { ok, reason, detail } = verdict;
-            let message = Reply { ok, reason: reason.into(), detail, seq: self.info.seq };
-            let encoding = encoding_of(query.encoding());
-            let payload = Writer::new(encoding).part(&message).finish();
-            let key = receipt.kind.map(|kind| self.keys.input(kind.as_str()));
-            reply(
-                &query,
-                key.unwrap_or_else(|| query.key_expr().clone()),
-                payload.into(),
-                encoding,
-            );
-        }
+        self.reply_to(receipt, verdict);
+    }
+
+    fn reply_to(&self, receipt: Receipt, verdict: Verdict) {
+        self.stats.note_answer(&receipt, &verdict);
+        let Some(query) = receipt.query else { return };
+        let Verdict { ok, reason, detail } = verdict;
+        let message = Reply { ok, reason: reason.into(), detail, seq: self.info.seq };
+        let encoding = encoding_of(query.encoding());
+        let payload = Writer::new(encoding).part(&message).finish();
+        let key = receipt.kind.map(|kind| self.keys.input(kind.as_str()));
+        reply(&query, key.unwrap_or_else(|| query.key_expr().clone()), payload.into(), encoding);
     }
 
     fn reply_with_state(&self, query: &Query) {

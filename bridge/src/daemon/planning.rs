@@ -1,30 +1,118 @@
-//! The planning thread: the dispatcher's only owner. It never touches the network.
+//! The planning thread: the dispatcher's only owner. It never touches the network or the disk.
 
-use dtapp::dispatch::Dispatcher;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use super::intake::Inbox;
-use super::outlet::{Job, Jobs};
-use super::receipt::Verdict;
+use dtapp::dispatch::Input;
+use dtapp::geometry::SimTime;
+
+use super::Failure;
+use super::engine::Engine;
+use super::jobs::{Handled, Job, Jobs};
+use super::queue::{Batch, Queue, is_valid};
+use super::receipt::Payload;
+use super::recording::Trace;
+use super::stats::Stats;
 use super::survey::Survey;
+use super::wall::WallClock;
+use crate::wire::{Clock, Encoding, InputKind, Writer};
 
 /// The most inputs handled together. Nothing is answered until all of them are planned.
 const MAX_BATCH: usize = 1024;
+/// How often the wall clock is read while nothing arrives.
+const TICK: Duration = Duration::from_millis(50);
+/// How far the stored time may trail a clock that nobody waits on and that changes nothing else.
+const CLOCK_SAVE_EVERY: Duration = Duration::from_secs(1);
+/// For the checker, the network and a scheduler that is late.
+const SLACK: Duration = Duration::from_millis(10);
 
-/// Handles whatever has arrived, again and again, until the intake is gone.
-pub(super) fn run(mut dispatcher: Dispatcher, inbox: Inbox, jobs: &Jobs, survey: &Survey) {
-    while let Some(arrivals) = inbox.take(MAX_BATCH) {
-        let (mut inputs, mut waiting) = (Vec::new(), Vec::new());
+pub(super) struct Planning {
+    pub engine: Engine,
+    pub queue: Arc<Queue>,
+    pub jobs: Jobs,
+    pub stats: Stats,
+    pub survey: Survey,
+    pub wall: Option<WallClock>,
+    pub is_recorded: bool,
+}
+
+impl Planning {
+    /// Handles whatever has arrived, again and again, until the intake is gone.
+    pub fn run(mut self) -> Result<(), Failure> {
+        let patience = if self.wall.is_some() { TICK } else { Duration::from_secs(3600) };
+        let mut saved_at = Instant::now();
+        while let Some(batch) = self.queue.take(MAX_BATCH, patience) {
+            if batch.arrivals.is_empty() && self.wall.is_none() {
+                continue;
+            }
+            let mut handled = self.handle(batch)?;
+            handled.is_urgent |= self.wall.is_none() && saved_at.elapsed() > CLOCK_SAVE_EVERY;
+            if handled.is_urgent {
+                saved_at = Instant::now();
+            }
+            self.jobs.submit(Job::Step(Box::new(handled)));
+        }
+        Ok(())
+    }
+
+    fn handle(&mut self, Batch { arrivals, is_boundary }: Batch) -> Result<Handled, Failure> {
+        let started = Instant::now();
+        let tick = self.wall.as_ref().filter(|_| !is_boundary).map(WallClock::now);
+        let mut inputs = Vec::from_iter(tick.map(Input::Clock));
+        let mut payloads = Vec::from_iter(tick.filter(|_| self.is_recorded).map(clock_payload));
+        let mut waiting = Vec::new();
         for arrival in arrivals {
             let refusal = arrival.input.map(|input| inputs.push(input)).err();
+            payloads.extend(arrival.payload.filter(|_| refusal.is_none()));
             waiting.push((arrival.receipt, refusal));
         }
-        let step = dispatcher.handle(inputs);
-        survey.follow(dispatcher.airspace());
-        let mut answers = step.answers.into_iter().map(Verdict::from);
-        let verdicts = waiting.into_iter().map(|(receipt, refusal)| {
-            (receipt, refusal.or_else(|| answers.next()).expect("every input has an answer"))
+
+        let (before, latest_clock) = (self.engine.now(), self.latest_clock(&inputs, is_boundary));
+        let mut turn = self.engine.handle(inputs, latest_clock)?;
+        if turn.now < before {
+            self.wall = self.wall.map(|_| WallClock::new(turn.now));
+        }
+        turn.new_map.iter().for_each(|map| self.survey.follow(map));
+        if !waiting.is_empty() {
+            self.stats.note_batch(waiting.len(), started.elapsed());
+        }
+
+        let trace = self.is_recorded.then(|| Trace::new(payloads, &turn));
+        let is_urgent = !turn.outputs.is_empty()
+            || waiting.iter().any(|(receipt, _)| {
+                let is_sample =
+                    matches!(receipt.kind, Some(InputKind::Clock | InputKind::Telemetry));
+                receipt.query.is_some() || !is_sample
+            });
+        let mut verdicts = std::mem::take(&mut turn.verdicts).into_iter().skip(tick.iter().len());
+        let answers = waiting.into_iter().map(|(receipt, refusal)| {
+            (receipt, refusal.or_else(|| verdicts.next()).expect("every input has an answer"))
         });
-        let verdicts = verdicts.collect();
-        jobs.submit(Job::Step { outputs: step.outputs, verdicts, now: dispatcher.now() });
+        let wall_zero_s = self.wall.as_ref().map(WallClock::zero_s);
+        Ok(Handled { answers: answers.collect(), turn, trace, wall_zero_s, is_urgent })
     }
+
+    /// Tells where the simulator will be when what is planned now reaches it. In lockstep, that is
+    /// exactly where the dispatcher is.
+    fn latest_clock(&self, inputs: &[Input], is_boundary: bool) -> impl Fn() -> SimTime + use<> {
+        let taken = inputs.iter().fold(self.engine.now(), |latest, input| match *input {
+            Input::Clock(t) if is_valid(t) => latest.max(t),
+            _ => latest,
+        });
+        let (queue, delay, wall) = (self.queue.clone(), self.jobs.delay(), self.wall);
+        move || {
+            // Twice the usual, since one write to disk can take far longer than the last.
+            let delay = 2 * delay.likely() + SLACK;
+            match wall {
+                _ if is_boundary => SimTime::ZERO,
+                Some(wall) => wall.now() + delay.as_secs_f64(),
+                None => queue.clock_after(delay, taken),
+            }
+        }
+    }
+}
+
+fn clock_payload(t: SimTime) -> Payload {
+    let bytes = Writer::new(Encoding::Json).part(&Clock { t: t.0 }).finish();
+    Payload { kind: InputKind::Clock, encoding: Encoding::Json, bytes }
 }

@@ -1,14 +1,23 @@
 //! What the sender of an input is owed: a reply if it asked, and an event if something was wrong.
 
+use std::time::Instant;
+
 use dtapp::airspace::Id;
 use dtapp::dispatch::Answer;
 use zenoh::query::Query;
 
-use crate::wire::{EventMessage, InputKind};
+use crate::wire::{Encoding, EventMessage, InputKind};
+
+/// An input as it came.
+pub struct Payload {
+    pub kind: InputKind,
+    pub encoding: Encoding,
+    pub bytes: Vec<u8>,
+}
 
 /// What is kept of a message while its input is handled.
-#[derive(Default)]
 pub(super) struct Receipt {
+    pub arrived: Instant,
     pub kind: Option<InputKind>,
     /// The mission or the zone that it names.
     pub id: Option<Id>,
@@ -18,7 +27,7 @@ pub(super) struct Receipt {
 }
 
 /// The dispatcher's answer to an input, or the reason that it never got there.
-pub(super) struct Verdict {
+pub struct Verdict {
     pub ok: bool,
     pub reason: &'static str,
     pub detail: String,
@@ -42,6 +51,10 @@ impl From<Answer> for Verdict {
 }
 
 impl Receipt {
+    pub fn new(kind: Option<InputKind>) -> Self {
+        Self { arrived: Instant::now(), kind, id: None, unknown_fields: Vec::new(), query: None }
+    }
+
     /// The event that names the fields that were ignored.
     pub fn warning(&self) -> Option<EventMessage> {
         let names: Vec<_> = self.unknown_fields.iter().map(|name| format!("`{name}`")).collect();
@@ -69,7 +82,7 @@ impl Receipt {
         match input {
             InputKind::Mission | InputKind::MissionCancel => event.mission = id,
             InputKind::Nfz | InputKind::NfzCancel => event.zone = id,
-            InputKind::Clock | InputKind::Reset => {}
+            InputKind::Clock | InputKind::Telemetry | InputKind::Map | InputKind::Reset => {}
         }
         event
     }

@@ -31,6 +31,7 @@ impl Survey {
                 let payload = Writer::new(Encoding::Json).part(&Heights::new(map.grid())).finish();
                 reply(&query, key.clone(), payload.into(), Encoding::Json);
             }
+            Ok(())
         })?);
         // A query such as `dtapp/**` looks for state, and should not set off a scan.
         let enqueue = move |query: Query| {

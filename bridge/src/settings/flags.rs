@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{RuleSet, Settings, SettingsError, layers};
+use super::{ClockSource, RuleSet, Settings, SettingsError, layers};
 use crate::wire::{Encoding, Frame};
 
 /// For a command that plans or checks flights on a map.
@@ -84,6 +84,15 @@ pub struct DaemonFlags {
     /// Where state is kept across restarts, or `off` [default: dtapp in the user's state folder]
     #[arg(long, value_name = "DIR|off")]
     state: Option<PathBuf>,
+    /// Write inputs and outputs to a new file, for `dtapp replay`
+    #[arg(long, value_name = "FILE.mcap")]
+    record: Option<PathBuf>,
+    /// Where the time comes from [default: sim]
+    #[arg(long)]
+    clock: Option<ClockSource>,
+    /// How far a drone may be from its trajectory before it is replanned [default: 2]
+    #[arg(long, value_name = "METRES")]
+    tolerance: Option<f64>,
 }
 
 impl DaemonFlags {
@@ -99,6 +108,9 @@ impl DaemonFlags {
             scouting: self.scouting.unwrap_or(below.scouting),
             lead: self.lead.unwrap_or(below.lead),
             state: self.state.clone().or(below.state),
+            record: self.record.clone().or(below.record),
+            clock: self.clock.unwrap_or(below.clock),
+            tolerance: self.tolerance.unwrap_or(below.tolerance),
             ..below
         };
         settings.validated()

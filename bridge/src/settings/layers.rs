@@ -5,12 +5,15 @@ use std::io::Read;
 use std::path::Path;
 
 use config::{Config, FileFormat, Value};
+use dtapp::formats;
 
-use super::{Settings, SettingsError};
+use super::{STATE_OFF, Settings, SettingsError};
 
 const PREFIX: &str = "DTAPP_";
 /// The keys whose variables hold lists, separated by commas.
 const LISTS: [&str; 3] = ["origin", "listen", "connect"];
+/// The keys that are paths. In a file they start from that file, wherever the command is run.
+const PATHS: [&str; 3] = ["map", "state", "record"];
 const MAX_FILE_BYTES: u64 = 1 << 20;
 
 /// The defaults, overlaid with the file and then with this process's `DTAPP_*` variables.
@@ -41,19 +44,24 @@ pub(super) fn load(file: Option<&Path>) -> Result<Settings, SettingsError> {
 }
 
 fn read(path: &Path) -> Result<Config, Box<dyn std::error::Error>> {
-    let mut text = String::new();
-    if File::open(path)?.take(MAX_FILE_BYTES + 1).read_to_string(&mut text)? as u64 > MAX_FILE_BYTES
-    {
+    let mut bytes = Vec::new();
+    if File::open(path)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_FILE_BYTES {
         return Err(format!("a config file is at most {MAX_FILE_BYTES} bytes").into());
     }
-    let file = config::File::from_str(text.trim_start_matches('\u{feff}'), FileFormat::Toml);
+    let text =
+        formats::decode_text(&bytes).map_err(|flaw| format!("line {}: {flaw}", flaw.line))?;
+    let file = config::File::from_str(&text, FileFormat::Toml);
     let config = Config::builder().add_source(file).build()?;
-    // A map is found from the file that names it, wherever the command is run.
-    let (Ok(map), Some(folder)) = (config.get_string("map"), path.parent()) else {
-        return Ok(config);
-    };
-    let map = folder.join(map).to_string_lossy().into_owned();
-    Ok(Config::builder().add_source(config).set_override("map", map)?.build()?)
+    let mut anchored = Config::builder().add_source(config.clone());
+    for key in PATHS {
+        let is_path = |text: &String| !text.is_empty() && (key, &text[..]) != ("state", STATE_OFF);
+        if let (Some(text), Some(folder)) =
+            (config.get_string(key).ok().filter(is_path), path.parent())
+        {
+            anchored = anchored.set_override(key, folder.join(text).to_string_lossy().as_ref())?;
+        }
+    }
+    Ok(anchored.build()?)
 }
 
 fn blame(layer: impl ToString, problem: impl ToString) -> SettingsError {

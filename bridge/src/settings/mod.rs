@@ -6,13 +6,17 @@ mod layers;
 use std::path::PathBuf;
 
 use dtapp::airspace::{Grid, Id};
+use dtapp::dispatch::Options;
 use dtapp::flight::{Mission, Rules};
 use dtapp::geometry::Point;
 use serde::{Deserialize, Serialize};
 
 pub use flags::{ClientFlags, DaemonFlags, WorldFlags, number, numbers, positive};
 
-use crate::wire::{Encoding, Frame, MissionDefaults};
+use crate::wire::{Decoder, Encoding, Frame, MissionDefaults};
+
+/// The value of `state` that keeps nothing on disk.
+const STATE_OFF: &str = "off";
 
 /// Every setting, under its key.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,7 +39,10 @@ pub struct Settings {
     pub default_speed: f64,
     pub default_radius: f64,
     pub default_dwell: f64,
+    pub tolerance: f64,
+    pub clock: ClockSource,
     pub state: Option<PathBuf>,
+    pub record: Option<PathBuf>,
 }
 
 /// The rules of flight, by name.
@@ -47,6 +54,16 @@ pub enum RuleSet {
     /// Not available in this version
     #[value(hide = true)]
     Flyable,
+}
+
+/// Where the daemon gets the time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum ClockSource {
+    /// From the simulator, on in/clock
+    Sim,
+    /// Real seconds since the last reset
+    Wall,
 }
 
 /// Why there are no settings.
@@ -79,7 +96,10 @@ impl Default for Settings {
             default_speed: mission.speed,
             default_radius: mission.radius,
             default_dwell: mission.dwell,
+            tolerance: Options::default().tolerance_m,
+            clock: ClockSource::Sim,
             state: None,
+            record: None,
         }
     }
 }
@@ -104,13 +124,39 @@ impl Settings {
         }
     }
 
+    /// How the dispatcher works.
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        (options.lead_s, options.tolerance_m) = (self.lead, self.tolerance);
+        options.planner.seed = self.seed;
+        options
+    }
+
+    /// What turns payloads into inputs.
+    pub fn decoder(&self) -> Decoder {
+        Decoder { frame: self.frame, defaults: self.mission_defaults() }
+    }
+
+    /// The folder of the store, unless that is off.
+    pub fn state_folder(&self) -> Result<Option<PathBuf>, SettingsError> {
+        match &self.state {
+            Some(off) if off.as_os_str() == STATE_OFF => Ok(None),
+            Some(folder) => Ok(Some(folder.clone())),
+            None => match dirs::state_dir().or_else(dirs::data_local_dir) {
+                Some(folder) => Ok(Some(folder.join("dtapp"))),
+                None => Err(invalid("state")("this user has no state folder; name one, or `off`")),
+            },
+        }
+    }
+
     /// The threads to plan on.
     pub fn thread_pool(&self) -> Result<rayon::ThreadPool, SettingsError> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads);
         pool.thread_name(|index| format!("planner-{index}")).build().map_err(invalid("threads"))
     }
 
-    fn validated(self) -> Result<Self, SettingsError> {
+    /// These settings, if each is in range.
+    pub fn validated(self) -> Result<Self, SettingsError> {
         let id: Id = self.airspace.parse().map_err(invalid("airspace"))?;
         Grid::new([1; 3], self.origin.into(), 1.0).map_err(invalid("origin"))?;
         Grid::new([1; 3], Point::origin(), self.voxel_size).map_err(invalid("voxel_size"))?;
@@ -129,6 +175,14 @@ impl Settings {
         }
         if !(0.0..=Self::MAX_LEAD_S).contains(&self.lead) {
             return Err(invalid("lead")(format!("must be from 0 to {} s", Self::MAX_LEAD_S)));
+        }
+        if !(0.01..=10_000.0).contains(&self.tolerance) {
+            return Err(invalid("tolerance")("must be from 0.01 to 10000 m"));
+        }
+        for (key, path) in [("state", &self.state), ("record", &self.record)] {
+            if path.as_ref().is_some_and(|path| path.as_os_str().is_empty()) {
+                return Err(invalid(key)("must not be empty"));
+            }
         }
         if self.threads > Self::MAX_THREADS {
             return Err(invalid("threads")(format!("must be at most {}", Self::MAX_THREADS)));

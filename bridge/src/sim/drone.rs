@@ -1,7 +1,8 @@
-//! One simulated drone, which follows its latest trajectory to the letter.
+//! One simulated drone, which follows its latest trajectory to the letter unless a fault upsets it.
 
-use dtapp::geometry::Point;
+use dtapp::geometry::{Point, Vector};
 
+use super::faults::{RESPONSE_S, Upset};
 use crate::wire::{Frame, TrajectoryMessage};
 
 /// Two positions nearer than this are the same. It is well above the rounding of a position that
@@ -52,16 +53,30 @@ pub(super) struct Drone {
     pub errand: Errand,
     /// Empty while it has no trajectory.
     plan: Vec<Fix>,
-    /// Where it has flown to.
+    /// Where on its plan it has flown to.
     position: Point,
+    /// How far the wind has pushed it from there.
+    drift: Vector,
+    /// It is where its plan was this long ago.
+    behind_s: f64,
+    /// The time that it has lost by lag, on this plan and earlier ones.
+    lagged_s: f64,
     has_left: bool,
     has_delivered: bool,
 }
 
 impl Drone {
     pub fn new(errand: Errand) -> Self {
-        let (plan, position) = (Vec::new(), errand.hub);
-        Self { errand, plan, position, has_left: false, has_delivered: false }
+        Self {
+            errand,
+            plan: Vec::new(),
+            position: errand.hub,
+            drift: Vector::zeros(),
+            behind_s: 0.0,
+            lagged_s: 0.0,
+            has_left: false,
+            has_delivered: false,
+        }
     }
 
     /// Takes a new trajectory at `now`. Returns how far that moves the drone, at once or before
@@ -71,7 +86,7 @@ impl Drone {
         if self.plan.is_empty() {
             return if self.has_left { f64::INFINITY } else { 0.0 };
         }
-        let at_once = (position_at(&self.plan, now) - self.position).norm();
+        let at_once = (position_at(&self.plan, now - self.behind_s) - self.position).norm();
         if old.is_empty() {
             return at_once;
         }
@@ -81,28 +96,58 @@ impl Drone {
             .fold(at_once, f64::max)
     }
 
+    /// Takes a trajectory that starts where the drone reported to be, or beside the obstacle that
+    /// it was blown into. It steers for it from where it is.
+    pub fn rejoin(&mut self, plan: Vec<Fix>, now: f64) {
+        let (actual, start) = (self.position + self.drift, position_at(&plan, now));
+        (self.plan, self.position, self.drift, self.behind_s) = (plan, start, actual - start, 0.0);
+    }
+
     /// Flies from one time to another, and returns its track while it was in the airspace.
-    pub fn fly(&mut self, from: f64, to: f64) -> Option<Vec<Fix>> {
+    pub fn fly(&mut self, from: f64, to: f64, lag_s: f64, upset: Upset) -> Option<Vec<Fix>> {
+        let (was_behind_s, old_drift) = (self.behind_s, self.drift);
+        if self.has_left && self.has_more_to_fly(from) {
+            let lagged_s = (lag_s - self.lagged_s).min((to - from - upset.stalled_s) / 2.0);
+            self.lagged_s += lagged_s;
+            self.behind_s += lagged_s + upset.stalled_s;
+            let settled = upset.wind * RESPONSE_S;
+            self.drift = settled + (self.drift - settled) * ((from - to) / RESPONSE_S).exp();
+        }
+        // These are times on the plan. Each fix is then moved to when and where it was flown.
+        let from = from - was_behind_s;
+        let to = (to - self.behind_s).max(from);
         let (start, end) = (from.max(self.plan.first()?.t), to.min(self.plan.last()?.t));
         if start > end {
             return None;
         }
         let fix = |t| Fix { t, position: position_at(&self.plan, t) };
         let turns = self.plan.iter().copied().filter(|fix| start < fix.t && fix.t < end);
-        let track: Vec<_> = [fix(start)].into_iter().chain(turns).chain([fix(end)]).collect();
+        let mut track: Vec<_> = [fix(start)].into_iter().chain(turns).chain([fix(end)]).collect();
         self.position = fix(end).position;
         self.has_left = true;
         self.has_delivered |= track.iter().any(|fix| is_at(fix.position, self.errand.destination));
+        for (index, fix) in track.iter_mut().enumerate() {
+            // A stalled drone has two fixes, at one time on its plan.
+            let share = if to > from { (fix.t - from) / (to - from) } else { index as f64 };
+            fix.t += was_behind_s + (self.behind_s - was_behind_s) * share;
+            fix.position += old_drift + (self.drift - old_drift) * share;
+        }
         Some(track)
+    }
+
+    /// Where it really is, if it is in the air at `now`.
+    pub fn report(&self, now: f64) -> Option<Point> {
+        (self.has_left && self.has_more_to_fly(now)).then(|| self.position + self.drift)
     }
 
     /// Where it will be at `t`, if it will be in the air.
     pub fn expected_at(&self, t: f64) -> Option<Point> {
+        let t = t - self.behind_s;
         (self.plan.first()?.t < t && t < self.plan.last()?.t).then(|| position_at(&self.plan, t))
     }
 
     pub fn has_more_to_fly(&self, now: f64) -> bool {
-        self.plan.last().is_some_and(|landing| now < landing.t)
+        self.plan.last().is_some_and(|landing| now - self.behind_s < landing.t)
     }
 
     pub fn has_landed(&self, now: f64) -> bool {

@@ -5,14 +5,15 @@ use std::collections::{BTreeMap, HashMap};
 use dtapp::flight::Mission;
 use dtapp::geometry::Point;
 
-use super::Report;
 use super::drone::{Drone, Errand, Fix, SAME_PLACE_M};
 use super::separation::Track;
 use super::zones::Zone;
-use crate::wire::{BadInput, Info, Message, TrajectoryMessage};
+use super::{Faults, Report};
+use crate::wire::{BadInput, DroneMessage, Info, Message, TelemetryMessage, TrajectoryMessage};
 
 pub struct Fleet {
     daemon: Info,
+    pub(super) faults: Faults,
     now: f64,
     drones: BTreeMap<String, Drone>,
     zones: BTreeMap<String, Zone>,
@@ -31,6 +32,7 @@ impl Fleet {
         );
         Self {
             daemon: daemon.clone(),
+            faults: Faults::default(),
             now: 0.0,
             drones: drones.collect(),
             zones: BTreeMap::new(),
@@ -55,6 +57,15 @@ impl Fleet {
         })
     }
 
+    /// Where the drones in the air really are.
+    pub(super) fn telemetry(&self) -> TelemetryMessage {
+        let drones = self.drones.iter().filter_map(|(mission, drone)| {
+            let position = self.daemon.frame.point(drone.report(self.now)?);
+            Some(DroneMessage { mission: mission.clone(), position })
+        });
+        TelemetryMessage { t: self.now, drones: drones.collect() }
+    }
+
     pub(super) fn note_refusal(&mut self) {
         self.score.refused += 1;
     }
@@ -69,6 +80,7 @@ impl Fleet {
             Message::Event(event) if event.kind == "incursion" => {
                 self.announced.insert((event.mission.clone(), event.zone.clone()), event.until);
             }
+            Message::Event(event) if event.kind == "deviation" => self.score.deviations += 1,
             Message::Event(_) | Message::Status(_) => {}
         }
         Ok(())
@@ -83,8 +95,11 @@ impl Fleet {
         let Some(drone) = self.drones.get_mut(mission) else { return };
         let plan = trajectory.waypoints.iter();
         let plan = plan.map(|w| Fix { t: w.t, position: frame.to_enu(w.position) }).collect();
-        let jump = drone.follow(plan, self.now, trajectory.valid_from);
         self.score.revisions += usize::from(trajectory.revision > 1);
+        if trajectory.reason == "deviation" && !trajectory.waypoints.is_empty() {
+            return drone.rejoin(plan, self.now);
+        }
+        let jump = drone.follow(plan, self.now, trajectory.valid_from);
         if jump > SAME_PLACE_M {
             self.score.jumps.push((mission.clone(), jump));
         }
@@ -93,7 +108,8 @@ impl Fleet {
     pub(super) fn fly_to(&mut self, t: f64) {
         let mut tracks = Vec::new();
         for (mission, drone) in &mut self.drones {
-            let Some(fixes) = drone.fly(self.now, t) else { continue };
+            let upset = self.faults.upset(mission, self.now, t);
+            let Some(fixes) = drone.fly(self.now, t, self.faults.lag, upset) else { continue };
             for (id, zone) in &self.zones {
                 for (t, seconds) in zone.trespass(&fixes, &drone.errand, &self.daemon.grid) {
                     let pair = (mission.clone(), id.clone());

@@ -3,6 +3,7 @@
 //! positions, with geometry of its own, so that it shares no mistake with the core's checker.
 
 mod drone;
+mod faults;
 mod fleet;
 mod pace;
 mod report;
@@ -13,7 +14,9 @@ mod zones;
 use std::collections::VecDeque;
 
 use dtapp::flight::Mission;
+use serde::Serialize;
 
+pub use faults::Faults;
 pub use fleet::Fleet;
 pub use pace::Pace;
 pub use report::Report;
@@ -24,6 +27,8 @@ use crate::wire::{BadInput, ById, Clock, InputKind, Message, MissionRequest, Rep
 
 /// A mission is requested this many seconds before it may leave.
 const NOTICE_S: f64 = 5.0;
+/// Telemetry goes out at the step that is nearest to this long after the last.
+const TELEMETRY_EVERY_S: f64 = 0.2;
 
 /// Why a simulation cannot go on.
 #[derive(Debug, thiserror::Error)]
@@ -89,13 +94,33 @@ impl Simulation {
         std::mem::take(&mut self.news)
     }
 
-    /// Flies one step, tells the daemon the time, and requests the missions that are now due.
+    /// Makes things go wrong from now on.
+    pub fn set_faults(&mut self, faults: Faults) {
+        self.fleet.faults = faults;
+    }
+
+    /// Flies one step, tells the daemon the time and where the drones are, and requests the
+    /// missions that are now due.
     pub fn advance(&mut self) -> Result<(), SimError> {
         self.steps += 1;
         self.fleet.fly_to(self.steps as f64 * self.step_s);
-        let reply = self.client.send(InputKind::Clock, &Clock { t: self.now() })?;
-        self.hear_through(accepted(reply, "the clock")?)?;
+        self.tell(InputKind::Clock, &Clock { t: self.now() })?;
+        if self.steps.is_multiple_of((TELEMETRY_EVERY_S / self.step_s).round().max(1.0) as u64) {
+            let telemetry = self.fleet.telemetry();
+            if !telemetry.drones.is_empty() {
+                self.tell(InputKind::Telemetry, &telemetry)?;
+            }
+        }
         self.request_due_missions()
+    }
+
+    /// Sends a sample, unless it is lost.
+    fn tell(&mut self, kind: InputKind, sample: &impl Serialize) -> Result<(), SimError> {
+        if self.fleet.faults.loses((kind.as_str(), self.steps)) {
+            return Ok(());
+        }
+        let reply = self.client.send(kind, sample)?;
+        self.hear_through(accepted(reply, &format!("the {}", kind.as_str()))?)
     }
 
     /// Closes or lifts a zone.
@@ -115,6 +140,10 @@ impl Simulation {
         // One at a time, so that how they are batched, and with it the plan, is the same each run.
         for mission in self.unsent.drain(..due).collect::<Vec<_>>() {
             let request = MissionRequest::new(&mission, self.client.info().frame);
+            if self.fleet.faults.loses(&request.id) {
+                // Its reply goes unheard, so it is sent again.
+                self.client.send(InputKind::Mission, &request)?;
+            }
             let reply = self.client.send(InputKind::Mission, &request)?;
             if !reply.ok {
                 self.fleet.note_refusal();

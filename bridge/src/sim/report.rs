@@ -20,6 +20,8 @@ pub struct Report {
     pub(super) done: usize,
     /// The trajectories that replaced an earlier one.
     pub(super) revisions: usize,
+    /// The times that the daemon found a drone off its plan.
+    pub(super) deviations: usize,
     /// The mission and the metres of each.
     pub(super) jumps: Vec<(String, f64)>,
     pub(super) separation: Separation,
@@ -59,6 +61,7 @@ impl fmt::Display for Report {
             }
         }
         writeln!(f, "jumps              {} in {revisions} revisions", self.jumps.len())?;
+        writeln!(f, "deviations         {}", self.deviations)?;
         let avoidable_s = self.avoidable_s.values().fold(0.0, |sum, seconds| sum + seconds);
         writeln!(
             f,

@@ -2,10 +2,11 @@
 
 use dtapp::geometry::{Point, Vector};
 use nalgebra::Matrix3;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// A point or a velocity in some [`Frame`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(expecting = "a point with `x`, `y` and `z`")]
 pub struct Xyz {
     pub x: f64,

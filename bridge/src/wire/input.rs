@@ -1,13 +1,19 @@
 //! The messages on `in/`, and their conversion to the dispatcher's inputs.
 
+use std::sync::Arc;
+
 use dtapp::airspace::Id;
 use dtapp::dispatch::Input;
 use dtapp::flight::Mission;
 use dtapp::geometry::{Point, SimTime};
+use schemars::JsonSchema;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::unset::{nonzero, or_empty};
-use super::{BadInput, Encoding, Frame, Reader, Xyz, ZoneMessage};
+use super::{
+    BadInput, Encoding, Frame, MapMessage, Reader, TelemetryMessage, Writer, Xyz, ZoneMessage,
+};
 
 /// The last part of an input's key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,12 +23,22 @@ pub enum InputKind {
     Nfz,
     NfzCancel,
     Clock,
+    Telemetry,
+    Map,
     Reset,
 }
 
 impl InputKind {
-    pub const ALL: [Self; 6] =
-        [Self::Mission, Self::MissionCancel, Self::Nfz, Self::NfzCancel, Self::Clock, Self::Reset];
+    pub const ALL: [Self; 8] = [
+        Self::Mission,
+        Self::MissionCancel,
+        Self::Nfz,
+        Self::NfzCancel,
+        Self::Clock,
+        Self::Telemetry,
+        Self::Map,
+        Self::Reset,
+    ];
 
     pub fn as_str(self) -> &'static str {
         match self {
@@ -31,13 +47,34 @@ impl InputKind {
             Self::Nfz => "nfz",
             Self::NfzCancel => "nfz_cancel",
             Self::Clock => "clock",
+            Self::Telemetry => "telemetry",
+            Self::Map => "map",
             Self::Reset => "reset",
         }
+    }
+
+    /// A payload of this kind as plain JSON: no unknown fields, and null for what is unset. JSON
+    /// has no NaN or infinity, so those become null too.
+    pub fn to_json(self, encoding: Encoding, payload: &[u8]) -> Result<Vec<u8>, BadInput> {
+        fn copy<T: Serialize + DeserializeOwned>(mut from: Reader<'_>) -> Result<Writer, BadInput> {
+            Ok(Writer::new(Encoding::Json).part(&from.part::<T>()?))
+        }
+        let mut reader = Reader::new(encoding, payload)?;
+        let writer = match self {
+            Self::Mission => copy::<MissionRequest>(reader)?,
+            Self::MissionCancel | Self::NfzCancel => copy::<ById>(reader)?,
+            Self::Nfz => ZoneMessage::read(&mut reader)?.write(Writer::new(Encoding::Json)),
+            Self::Clock => copy::<Clock>(reader)?,
+            Self::Telemetry => copy::<TelemetryMessage>(reader)?,
+            Self::Map => copy::<MapMessage>(reader)?,
+            Self::Reset => copy::<Reset>(reader)?,
+        };
+        Ok(writer.finish())
     }
 }
 
 /// `in/mission`.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub struct MissionRequest {
     pub id: String,
     pub hub: Xyz,
@@ -63,20 +100,20 @@ pub struct MissionRequest {
 }
 
 /// `in/mission_cancel` and `in/nfz_cancel`.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
 pub struct ById {
     pub id: String,
 }
 
 /// `in/clock`.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Clock {
     pub t: f64,
 }
 
 /// `in/reset`.
-#[derive(Deserialize)]
-struct Reset {}
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub(super) struct Reset {}
 
 /// What a mission gets for the fields that it leaves unset.
 #[derive(Clone, Copy, Debug)]
@@ -162,6 +199,12 @@ impl Decoder {
             InputKind::Nfz => Input::Zone(ZoneMessage::read(&mut reader)?.to_request(self.frame)?),
             InputKind::NfzCancel => Input::CancelZone(parse_id(&reader.part::<ById>()?.id)?),
             InputKind::Clock => Input::Clock(SimTime(reader.part::<Clock>()?.t)),
+            InputKind::Telemetry => {
+                Input::Telemetry(reader.part::<TelemetryMessage>()?.to_telemetry(self.frame)?)
+            }
+            InputKind::Map => {
+                Input::Map(Arc::new(reader.part::<MapMessage>()?.to_grid(self.frame)?))
+            }
             InputKind::Reset => reader.part().map(|Reset {}| Input::Reset)?,
         };
         Ok((input, reader.finish()?))

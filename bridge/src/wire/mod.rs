@@ -5,7 +5,10 @@ mod codec;
 mod frame;
 mod heights;
 mod input;
+mod map;
 mod output;
+mod schema;
+mod telemetry;
 mod unset;
 mod zone;
 
@@ -13,9 +16,12 @@ pub use codec::{BadInput, Encoding, MAX_MESSAGE_BYTES, Reader, Writer, clipped};
 pub use frame::{Frame, Xyz};
 pub use heights::Heights;
 pub use input::{ById, Clock, Decoder, InputKind, MissionDefaults, MissionRequest};
+pub use map::MapMessage;
 #[cfg(test)]
 pub use output::WaypointMessage;
 pub use output::{
     EventMessage, GridInfo, Info, Message, Reply, Stamp, StatusMessage, TrajectoryMessage,
 };
+pub use schema::{input_schema, output_schema, schema_of};
+pub use telemetry::{DroneMessage, TelemetryMessage};
 pub use zone::{BoxFields, ShapeMessage, ZoneMessage};

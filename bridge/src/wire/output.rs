@@ -2,14 +2,15 @@
 //! does not apply is "" or 0.
 
 use dtapp::airspace::{Grid, GridError, Id};
-use dtapp::dispatch::{Event, Reason, Revision, Status};
+use dtapp::dispatch::{Event, Output, Reason, Revision, Status};
 use dtapp::flight::{Flight, Mission, Phase, Trajectory};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{BadInput, Encoding, Frame, Reader, Writer, Xyz, ZoneMessage};
 
 /// The first part of every output.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct Stamp {
     pub run: u64,
     pub seq: u64,
@@ -24,12 +25,41 @@ pub enum Message {
     Event(EventMessage),
 }
 
-#[derive(Serialize, Deserialize)]
-struct ZoneStatePart {
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub(super) struct ZoneStatePart {
     state: String,
 }
 
 impl Message {
+    /// An output in `frame`, if it is one that is published.
+    pub fn from_output(output: &Output, frame: Frame) -> Option<Self> {
+        Some(match output {
+            Output::NewRun(run) => {
+                let detail = format!("run {run} starts, with no earlier missions or zones");
+                Self::Event(EventMessage::new("new_run", detail))
+            }
+            Output::Revision(revision) => {
+                Self::Trajectory(TrajectoryMessage::from_revision(revision, frame))
+            }
+            Output::Status(status) => Self::Status(status.into()),
+            Output::Zone(zone, state) => {
+                Self::Zone { state: state.as_str().into(), zone: ZoneMessage::new(zone, frame) }
+            }
+            Output::Event(event) => Self::Event(event.into()),
+            _ => return None,
+        })
+    }
+
+    /// The first part of its topic.
+    pub fn family(&self) -> &'static str {
+        match self {
+            Self::Trajectory(_) => "trajectory",
+            Self::Status(_) => "status",
+            Self::Zone { .. } => "nfz",
+            Self::Event(_) => "event",
+        }
+    }
+
     /// Its key, after `out/`.
     pub fn topic(&self) -> String {
         match self {
@@ -71,7 +101,7 @@ impl Message {
 }
 
 /// `out/trajectory/<id>`, and an entry of a plan file.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct TrajectoryMessage {
     pub mission: String,
     #[serde(default)]
@@ -88,7 +118,7 @@ pub struct TrajectoryMessage {
 }
 
 /// `velocity` and `phase` hold from this waypoint to the next.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct WaypointMessage {
     pub t: f64,
     pub position: Xyz,
@@ -146,7 +176,7 @@ fn phase_name(phase: Phase) -> &'static str {
 }
 
 /// `out/status/<id>`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct StatusMessage {
     pub mission: String,
     pub state: String,
@@ -167,7 +197,7 @@ fn words(reason: Option<&Reason>) -> (String, String) {
 }
 
 /// `out/event`.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub struct EventMessage {
     pub kind: String,
     pub detail: String,

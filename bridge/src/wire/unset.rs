@@ -4,18 +4,32 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use serde::de::{self, Deserialize, Deserializer, IntoDeserializer, Visitor};
+use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::{self, Deserialize, Deserializer, IntoDeserializer, MapAccess, SeqAccess, Visitor};
 
-/// For `deserialize_with`, on an optional number, boolean or string.
+/// For `deserialize_with`, on an optional field.
 pub(super) fn or_empty<'de, D, T>(deserializer: D) -> Result<Option<T>, D::Error>
 where
     D: Deserializer<'de>,
     T: Deserialize<'de>,
 {
     if deserializer.is_human_readable() {
-        deserializer.deserialize_any(Scalar(PhantomData))
+        deserializer.deserialize_any(MaybeSet(PhantomData))
     } else {
         Option::deserialize(deserializer)
+    }
+}
+
+/// The same for a list, which is empty if unset. In bincode it is always there.
+pub(super) fn list_or_empty<'de, D, T>(deserializer: D) -> Result<Vec<T>, D::Error>
+where
+    D: Deserializer<'de>,
+    T: Deserialize<'de>,
+{
+    if deserializer.is_human_readable() {
+        or_empty(deserializer).map(Option::unwrap_or_default)
+    } else {
+        Vec::deserialize(deserializer)
     }
 }
 
@@ -24,7 +38,7 @@ pub(super) fn nonzero(value: Option<f64>) -> Option<f64> {
     value.filter(|&value| value != 0.0)
 }
 
-struct Scalar<T>(PhantomData<T>);
+struct MaybeSet<T>(PhantomData<T>);
 
 fn set<'de, T: Deserialize<'de>, E: de::Error>(
     value: impl IntoDeserializer<'de, E>,
@@ -32,11 +46,11 @@ fn set<'de, T: Deserialize<'de>, E: de::Error>(
     T::deserialize(value.into_deserializer()).map(Some)
 }
 
-impl<'de, T: Deserialize<'de>> Visitor<'de> for Scalar<T> {
+impl<'de, T: Deserialize<'de>> Visitor<'de> for MaybeSet<T> {
     type Value = Option<T>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a single value")
+        f.write_str("a value")
     }
 
     fn visit_unit<E>(self) -> Result<Option<T>, E> {
@@ -45,6 +59,14 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for Scalar<T> {
 
     fn visit_str<E: de::Error>(self, value: &str) -> Result<Option<T>, E> {
         if value.is_empty() { Ok(None) } else { set(value) }
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Option<T>, A::Error> {
+        T::deserialize(SeqAccessDeserializer::new(items)).map(Some)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, fields: A) -> Result<Option<T>, A::Error> {
+        T::deserialize(MapAccessDeserializer::new(fields)).map(Some)
     }
 
     fn visit_bool<E: de::Error>(self, value: bool) -> Result<Option<T>, E> {

@@ -3,6 +3,7 @@
 use dtapp::airspace::{Shape, Voxel, Zone};
 use dtapp::dispatch::ZoneRequest;
 use dtapp::geometry::{Point, SimTime, Vector};
+use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::input::parse_id;
@@ -25,8 +26,8 @@ pub struct ZoneMessage {
     pub shape: ShapeMessage,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Head {
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub(super) struct Head {
     id: String,
     shape: String,
     #[serde(default, deserialize_with = "or_empty")]
@@ -36,7 +37,8 @@ struct Head {
 }
 
 /// A shape in some frame.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum ShapeMessage {
     Box(BoxFields),
     Cylinder(CylinderFields),
@@ -44,13 +46,13 @@ pub enum ShapeMessage {
     Voxels(VoxelFields),
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct BoxFields {
     pub min: Xyz,
     pub max: Xyz,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct CylinderFields {
     pub center: GroundPoint,
     pub radius: f64,
@@ -58,29 +60,29 @@ pub struct CylinderFields {
     pub ceiling: f64,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct PrismFields {
     pub vertices: Vec<GroundPoint>,
     pub floor: f64,
     pub ceiling: f64,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct VoxelFields {
     pub voxels: Vec<Index>,
 }
 
 /// A voxel of the grid, whatever the frame. Like any derived struct it also reads `[i, j, k]`.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(expecting = "a voxel as `x`, `y` and `z`, or as [i, j, k]")]
 pub struct Index {
-    x: i32,
-    y: i32,
-    z: i32,
+    pub(super) x: i32,
+    pub(super) y: i32,
+    pub(super) z: i32,
 }
 
 /// A point whose height does not matter and may be left out. NaN stands for a missing coordinate.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 pub struct GroundPoint(Xyz);
 
 impl<'de> Deserialize<'de> for GroundPoint {

@@ -1,0 +1,276 @@
+//! The inputs that wait for the planner. When it falls behind, clock and telemetry puts give way
+//! to newer ones, and nothing else is ever dropped without an answer.
+
+use std::collections::VecDeque;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use dtapp::dispatch::Input;
+use dtapp::geometry::SimTime;
+
+use super::pulse::Pulse;
+use super::receipt::{Payload, Receipt, Verdict};
+use crate::wire::{InputKind, MAX_MESSAGE_BYTES};
+
+/// Telemetry has room of its own, so that no flood of it can crowd out a request.
+const TELEMETRY_ROOM: Load = Load { count: 1 << 13, bytes: 2 * MAX_MESSAGE_BYTES };
+const REQUEST_ROOM: Load = Load { count: 1 << 16, bytes: 8 * MAX_MESSAGE_BYTES };
+/// With this many inputs waiting, the planner counts as overloaded.
+const COALESCE_FROM: usize = 32;
+/// How far back to look for telemetry that a new sample replaces.
+const COALESCE_REACH: usize = 1024;
+/// As in the dispatcher: a larger step back is a simulator that has restarted.
+const RESTART_STEP_S: f64 = 1.0;
+
+/// A message that has arrived. A bad one is queued too, so that answers keep their order.
+pub(super) struct Arrival {
+    pub input: Result<Input, Verdict>,
+    pub receipt: Receipt,
+    /// As it came, if it is to be recorded.
+    pub payload: Option<Payload>,
+    /// Roughly the memory that it holds.
+    pub bytes: usize,
+}
+
+/// What an arrival means for those round it.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    /// It may start a new run, so times before and after it cannot be compared.
+    Boundary,
+    Clock(SimTime),
+    /// `missions` is a hash of whom it reports on.
+    Telemetry {
+        t: SimTime,
+        missions: u64,
+    },
+    Request,
+}
+
+struct Waiting {
+    arrival: Arrival,
+    role: Role,
+}
+
+impl Waiting {
+    /// Whether it only tells how things stand, and nobody waits for its answer.
+    fn is_sample(&self) -> bool {
+        matches!(self.role, Role::Clock(_) | Role::Telemetry { .. })
+            && self.arrival.receipt.query.is_none()
+    }
+
+    fn is_telemetry(&self) -> bool {
+        self.arrival.receipt.kind == Some(InputKind::Telemetry)
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Load {
+    count: usize,
+    bytes: usize,
+}
+
+/// What had to go for an arrival to be taken.
+#[derive(Default)]
+pub(super) struct Shed {
+    /// Samples that gave way to newer ones.
+    pub coalesced: u64,
+    /// Inputs that are owed an `overload`.
+    pub refused: Vec<Receipt>,
+}
+
+/// Inputs to be handled together. One that may start a new run is always alone.
+pub(super) struct Batch {
+    pub arrivals: Vec<Arrival>,
+    pub is_boundary: bool,
+}
+
+#[derive(Default)]
+struct State {
+    waiting: VecDeque<Waiting>,
+    telemetry: Load,
+    requests: Load,
+    /// The dispatcher's time, at most, once it has handled all that waits.
+    clock: SimTime,
+    pulse: Pulse,
+    is_closed: bool,
+}
+
+pub(super) struct Queue {
+    state: Mutex<State>,
+    changed: Condvar,
+}
+
+impl Queue {
+    /// For a dispatcher whose time is `clock`.
+    pub fn new(clock: SimTime) -> Self {
+        Self { state: Mutex::new(State { clock, ..State::default() }), changed: Condvar::new() }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn push(&self, arrival: Arrival) -> Shed {
+        let shed = self.lock().push(arrival);
+        self.changed.notify_one();
+        shed
+    }
+
+    /// Lets [`Self::take`] end once nothing waits.
+    pub fn close(&self) {
+        self.lock().is_closed = true;
+        self.changed.notify_one();
+    }
+
+    /// Up to `most` arrivals, or an empty batch if none comes within `patience`. `None` at the end.
+    pub fn take(&self, most: usize, patience: Duration) -> Option<Batch> {
+        let is_idle = |state: &mut State| state.waiting.is_empty() && !state.is_closed;
+        let waited = self.changed.wait_timeout_while(self.lock(), patience, is_idle);
+        let mut state = waited.unwrap_or_else(PoisonError::into_inner).0;
+        if state.is_closed && state.waiting.is_empty() {
+            return None;
+        }
+        let is_boundary = state.waiting.front().is_some_and(|next| next.role == Role::Boundary);
+        let count = if is_boundary { 1 } else { state.in_this_run().take(most).count() };
+        let arrivals = (0..count).map(|_| state.remove(0).arrival).collect();
+        Some(Batch { arrivals, is_boundary })
+    }
+
+    pub fn depth(&self) -> usize {
+        self.lock().waiting.len()
+    }
+
+    /// The newest time heard from a simulator whose clock is running, unless it is of a later run
+    /// than `now`.
+    pub fn running_clock(&self, now: SimTime) -> Option<SimTime> {
+        let state = self.lock();
+        (state.pulse.is_running() && state.clock >= now).then_some(state.clock)
+    }
+
+    /// Where the simulator's clock will be after `delay` of wall time, as far as can be told. It is
+    /// never before `taken`, the latest time that has left the queue.
+    pub fn clock_after(&self, delay: Duration, taken: SimTime) -> SimTime {
+        let state = self.lock();
+        let clocks = state.in_this_run().filter_map(|waiting| match waiting.role {
+            Role::Clock(t) => Some(t),
+            _ => None,
+        });
+        clocks.fold(taken, SimTime::max) + state.pulse.advance_s(Instant::now(), delay)
+    }
+}
+
+impl State {
+    fn in_this_run(&self) -> impl Iterator<Item = &Waiting> {
+        self.waiting.iter().take_while(|waiting| waiting.role != Role::Boundary)
+    }
+
+    fn role_of(&self, arrival: &Arrival) -> Role {
+        match &arrival.input {
+            Ok(Input::Reset | Input::Map(_)) => Role::Boundary,
+            Ok(Input::Clock(t)) if is_valid(*t) && self.clock - *t > RESTART_STEP_S => {
+                Role::Boundary
+            }
+            Ok(Input::Clock(t)) if is_valid(*t) => Role::Clock(*t),
+            Ok(Input::Telemetry(telemetry)) if is_valid(telemetry.t) => {
+                let mut hasher = DefaultHasher::new();
+                telemetry.drones.iter().for_each(|(mission, _)| mission.hash(&mut hasher));
+                Role::Telemetry { t: telemetry.t, missions: hasher.finish() }
+            }
+            _ => Role::Request,
+        }
+    }
+
+    fn push(&mut self, arrival: Arrival) -> Shed {
+        let new = Waiting { role: self.role_of(&arrival), arrival };
+        let mut shed = Shed::default();
+        if new.is_sample() && self.waiting.len() >= COALESCE_FROM {
+            self.drop_replaced(new.role, &mut shed);
+        }
+        while !self.has_room_for(&new) {
+            let may_evict = new.is_telemetry().then_some(self.waiting.iter());
+            let Some(oldest) = may_evict.and_then(|mut all| all.position(Waiting::is_telemetry))
+            else {
+                shed.refused.push(new.arrival.receipt);
+                return shed;
+            };
+            match self.remove(oldest) {
+                old if old.is_sample() => shed.coalesced += 1,
+                old => shed.refused.push(old.arrival.receipt),
+            }
+        }
+        self.follow_clock(&new);
+        let load = self.load_of(&new);
+        (load.count, load.bytes) = (load.count + 1, load.bytes + new.arrival.bytes);
+        self.waiting.push_back(new);
+        shed
+    }
+
+    /// Drops what a new sample replaces. Only the samples at the very back are looked at: whatever
+    /// else follows a sample may depend on it.
+    fn drop_replaced(&mut self, new: Role, shed: &mut Shed) {
+        let is_replaced = |old: Role, new: Role| match (old, new) {
+            (Role::Clock(old), Role::Clock(new)) => old <= new,
+            (Role::Telemetry { t, missions }, Role::Telemetry { t: new_t, missions: same }) => {
+                missions == same && t <= new_t
+            }
+            _ => false,
+        };
+        // Telemetry needs the clock before it, so only two clocks in a row become one.
+        let reach = if matches!(new, Role::Clock(_)) { 1 } else { COALESCE_REACH };
+        let samples = self.waiting.iter().enumerate().rev().take(reach);
+        let mut samples = samples.take_while(|(_, waiting)| waiting.is_sample());
+        let Some((at, _)) = samples.find(|(_, old)| is_replaced(old.role, new)) else { return };
+        self.remove(at);
+        shed.coalesced += 1;
+        if let Some([before, after]) = at
+            .checked_sub(1)
+            .and_then(|before| Some([self.waiting.get(before)?, self.waiting.get(at)?]))
+            && before.is_sample()
+            && is_replaced(before.role, after.role)
+        {
+            self.remove(at - 1);
+            shed.coalesced += 1;
+        }
+    }
+
+    fn follow_clock(&mut self, new: &Waiting) {
+        match (&new.arrival.input, new.role) {
+            (Ok(Input::Reset), _) => self.clock = SimTime::ZERO,
+            (Ok(Input::Clock(t)), Role::Boundary) => self.clock = *t,
+            (_, Role::Clock(t)) => self.clock = self.clock.max(t),
+            _ => {}
+        }
+        match new.role {
+            Role::Clock(_) if new.is_sample() => self.pulse.note(Instant::now(), self.clock),
+            // A simulator that waits for the answer to its clock does not run on meanwhile.
+            Role::Clock(_) | Role::Boundary => self.pulse = Pulse::default(),
+            _ => {}
+        }
+    }
+
+    fn has_room_for(&mut self, new: &Waiting) -> bool {
+        let room = if new.is_telemetry() { TELEMETRY_ROOM } else { REQUEST_ROOM };
+        let load = self.load_of(new);
+        load.count < room.count && load.bytes + new.arrival.bytes <= room.bytes
+    }
+
+    fn load_of(&mut self, waiting: &Waiting) -> &mut Load {
+        if waiting.is_telemetry() { &mut self.telemetry } else { &mut self.requests }
+    }
+
+    fn remove(&mut self, index: usize) -> Waiting {
+        let old = self.waiting.remove(index).expect("the index is that of a waiting input");
+        let load = self.load_of(&old);
+        (load.count, load.bytes) = (load.count - 1, load.bytes - old.arrival.bytes);
+        old
+    }
+}
+
+/// Whether the dispatcher would take it as the time.
+pub(super) fn is_valid(t: SimTime) -> bool {
+    (SimTime::ZERO..=SimTime::LIMIT).contains(&t)
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,143 @@
+use std::collections::{BTreeMap, HashMap};
+use std::fs::File;
+use std::io::{self, BufWriter};
+use std::path::{Path, PathBuf};
+
+use mcap::WriteOptions;
+use mcap::records::MessageHeader;
+use serde_json::Value;
+
+use super::{Cause, FORMAT, RecordingError, START, STEP, Start, StepEnd, Trace};
+use crate::daemon::engine::Snapshot;
+use crate::daemon::receipt::Payload;
+use crate::daemon::saved_map::SavedMap;
+use crate::daemon::wall::unix_time;
+use crate::settings::Settings;
+use crate::wire::{Decoder, Encoding, Message, Stamp, input_schema, output_schema, schema_of};
+
+/// Writes a recording, and finishes it when dropped.
+pub struct Recorder {
+    path: PathBuf,
+    writer: mcap::Writer<BufWriter<File>>,
+    channels: HashMap<(String, &'static str), u16>,
+    decoder: Decoder,
+    sequence: u32,
+    outputs_in_step: usize,
+}
+
+impl Recorder {
+    /// Starts a new file. One that exists may be the record of a crash, so it is never replaced.
+    pub fn create(
+        path: &Path,
+        settings: &Settings,
+        from: &Snapshot,
+    ) -> Result<Self, RecordingError> {
+        let create = || -> Result<Self, Cause> {
+            let file = File::create_new(path).map_err(|error| match error.kind() {
+                io::ErrorKind::AlreadyExists => "exists already; give --record a new name".into(),
+                _ => format!("cannot be created: {error}"),
+            })?;
+            // With no chunks, every whole record can be read after a crash, and no index grows.
+            let options = WriteOptions::new().use_chunks(false).disable_seeking(true);
+            let mut recorder = Self {
+                path: path.into(),
+                writer: options.create(BufWriter::new(file))?,
+                channels: HashMap::new(),
+                decoder: settings.decoder(),
+                sequence: 0,
+                outputs_in_step: 0,
+            };
+            // Recordings get passed on, so they name no file or host.
+            let (listen, connect) = (Vec::new(), Vec::new());
+            let settings = Settings {
+                map: None,
+                state: None,
+                record: None,
+                listen,
+                connect,
+                ..settings.clone()
+            };
+            let start = serde_json::to_vec(&Start {
+                format: FORMAT,
+                version: env!("CARGO_PKG_VERSION").into(),
+                settings,
+                map: SavedMap::new(&from.map),
+                entries: from.entries.clone(),
+                runs_before: from.runs_before,
+            })?;
+            recorder.write(START.into(), Some(&schema_of::<Start>), &start)?;
+            Ok(recorder)
+        };
+        create().map_err(|cause| RecordingError::new(path, &cause))
+    }
+
+    pub(in crate::daemon) fn begin_step(&mut self, trace: &Trace) -> Result<(), RecordingError> {
+        self.outputs_in_step = 0;
+        self.attempt(|recorder| trace.inputs.iter().try_for_each(|input| recorder.input(input)))
+    }
+
+    fn input(&mut self, &Payload { kind, encoding, ref bytes }: &Payload) -> Result<(), Cause> {
+        let (topic, json) = (format!("in/{}", kind.as_str()), kind.to_json(encoding, bytes)?);
+        let read = |encoding, bytes| self.decoder.decode(kind, encoding, bytes).ok().map(|i| i.0);
+        // Bincode can hold a NaN or an infinity, which JSON cannot. Such an input is kept as it is.
+        if encoding == Encoding::Json || read(Encoding::Json, &json) == read(encoding, bytes) {
+            self.write(topic, Some(&|| input_schema(kind)), &json)
+        } else {
+            self.write(topic, None, bytes)
+        }
+    }
+
+    pub fn output(&mut self, message: &Message, stamp: Stamp) -> Result<(), RecordingError> {
+        self.outputs_in_step += 1;
+        let (family, json) = (message.family(), message.encode(stamp, Encoding::Json));
+        self.attempt(|recorder| {
+            recorder.write(format!("out/{family}"), Some(&|| output_schema(family)), &json)
+        })
+    }
+
+    /// Once this returns, the step outlives a crash of the process.
+    pub(in crate::daemon) fn end_step(&mut self, trace: &Trace) -> Result<(), RecordingError> {
+        let end = StepEnd { outputs: self.outputs_in_step, ..trace.end.clone() };
+        self.attempt(|recorder| {
+            recorder.write(STEP.into(), Some(&schema_of::<StepEnd>), &serde_json::to_vec(&end)?)
+        })?;
+        self.flush()
+    }
+
+    pub fn flush(&mut self) -> Result<(), RecordingError> {
+        self.attempt(|recorder| Ok(recorder.writer.flush()?))
+    }
+
+    fn attempt(
+        &mut self,
+        write: impl FnOnce(&mut Self) -> Result<(), Cause>,
+    ) -> Result<(), RecordingError> {
+        write(self).map_err(|cause| RecordingError::new(&self.path, &cause))
+    }
+
+    /// Writes JSON that has a schema, or else bincode.
+    fn write(
+        &mut self,
+        topic: String,
+        schema: Option<&dyn Fn() -> Value>,
+        data: &[u8],
+    ) -> Result<(), Cause> {
+        let key = (topic, if schema.is_some() { "json" } else { "bincode" });
+        let channel_id = match self.channels.get(&key) {
+            Some(&id) => id,
+            None => {
+                let name =
+                    format!("dtapp.{}", key.0.trim_start_matches("dtapp/").replace('/', "."));
+                let schema = schema.map_or(Ok(0), |schema| {
+                    self.writer.add_schema(&name, "jsonschema", schema().to_string().as_bytes())
+                })?;
+                let id = self.writer.add_channel(schema, &key.0, key.1, &BTreeMap::new())?;
+                *self.channels.entry(key).or_insert(id)
+            }
+        };
+        self.sequence = self.sequence.wrapping_add(1);
+        let (sequence, log_time) = (self.sequence, unix_time().as_nanos() as u64);
+        let header = MessageHeader { channel_id, sequence, log_time, publish_time: log_time };
+        Ok(self.writer.write_to_known_channel(&header, data)?)
+    }
+}
