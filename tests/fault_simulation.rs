@@ -12,11 +12,11 @@ use common::tower::Tower;
 use dtapp::airspace::Airspace;
 use dtapp::dispatch::Input;
 use dtapp::flight::Mission;
-use dtapp::geometry::Point;
+use dtapp::geometry::{Point, SimTime, Vector};
 use rand::Rng;
 use rayon::prelude::*;
 
-const STEPS: usize = 50;
+const STEPS: usize = 60;
 
 struct Simulation {
     dice: Dice,
@@ -60,6 +60,21 @@ impl Simulation {
             45..50 => drop(tower.lift(&zone)),
             50..55 if !sent.is_empty() => drop(tower.cancel(dice.pick(sent).id.as_str())),
             55..59 if !sent.is_empty() => drop(tower.submit(dice.pick(sent))),
+            60..68 => {
+                let airborne = tower
+                    .flights()
+                    .filter(|f| (f.trajectory().start().0..f.trajectory().end().0).contains(&now));
+                let airborne: Vec<_> = airborne.cloned().collect();
+                if !airborne.is_empty() {
+                    let flight = dice.pick(&airborne);
+                    let behind =
+                        flight.trajectory().position_at(SimTime(now - dice.pick(&[0.0, 1.0, 4.0])));
+                    let gust = Vector::from([(); 3].map(|()| dice.between(-2.0, 2.0)))
+                        * dice.pick(&[0.0, 1.0, 3.0]);
+                    assert!(tower.report(flight.mission().id.as_str(), behind + gust).ok);
+                }
+            }
+            68..71 => tower.crash(),
             59 => drop(tower.send(Input::Reset)),
             _ => tower.fly_to(now + dice.pick(&[0.1, 0.5, 1.0, 1.37, 4.0])),
         }

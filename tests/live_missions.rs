@@ -2,6 +2,9 @@
 
 mod common;
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
 use common::tower::{Tower, verdict};
 use common::*;
 use dtapp::dispatch::MissionState::{Airborne, Cancelled, Completed, Planned, Rejected};
@@ -62,7 +65,7 @@ fn a_rejected_mission_can_be_corrected_and_a_senseless_one_leaves_no_trace() {
 #[test]
 fn requests_that_arrive_together_are_planned_by_priority_and_disturb_no_earlier_one() {
     let mut tower = tower();
-    tower.submit(east("first"));
+    tower.submit(changed(east("first"), |m| m.priority = 5));
     tower.send_all(vec![
         Input::Mission(east("low")),
         Input::Mission(changed(east("high"), |m| m.priority = 5)),
@@ -131,6 +134,69 @@ fn a_clock_that_steps_back_starts_a_new_run_with_the_map_s_zones() {
     assert_eq!(verdict(tower.submit(changed(east("a"), |m| m.speed = 6.0))), (true, ""));
     tower.send(Input::Reset);
     assert_eq!((tower.run, tower.statuses.len()), (3, 0));
+}
+
+#[test]
+fn a_higher_priority_goes_before_a_parked_flight_but_not_before_an_airborne_one() {
+    let mut tower = tower();
+    let at_50 =
+        |id, priority| changed(east(id), |m| (m.depart_at, m.priority) = (SimTime(50.0), priority));
+    tower.submit(at_50("low", 0));
+    tower.submit(at_50("high", 1));
+    assert_eq!(
+        (tower.flight("high").trajectory().start(), tower.revision("low").reason),
+        (SimTime(50.0), "make_way")
+    );
+    tower.fly_to(51.0);
+    tower.submit(at_50("highest", 2));
+    assert_eq!(tower.revision("high").number, 1);
+}
+
+#[test]
+fn a_drone_s_missions_follow_each_other_through_delays_and_cancellations() {
+    let mut tower = tower();
+    let of_one_drone = |id| Input::Mission(changed(east(id), |m| m.drone = Some("Drone 7".into())));
+    tower.send_all(vec![of_one_drone("a"), of_one_drone("b")]);
+    tower.send(of_one_drone("c"));
+    let take_offs = |tower: &Tower, ids: [&str; 2]| {
+        ids.map(|id| tower.flight(id).trajectory().start().0.round())
+    };
+    assert_eq!(take_offs(&tower, ["b", "c"]), [51.0, 101.0]);
+
+    tower.fly_to(2.0);
+    tower.zone("z", block([60, 0, 0], [62, 20, 7]), 0.0, 30.0);
+    assert_eq!(
+        (take_offs(&tower, ["b", "c"]), tower.revision("c").reason),
+        ([71.0, 121.0], "queue")
+    );
+    tower.cancel("b");
+    assert_eq!(take_offs(&tower, ["a", "c"]), [1.0, 71.0]);
+}
+
+#[test]
+fn a_clock_that_overtakes_the_planner_lengthens_the_lead() {
+    let mut tower = tower();
+    tower.submit(east("a"));
+    tower.fly_to(2.0);
+    // The simulator is 3 s further on each time that it is asked.
+    let latest = Arc::new(AtomicU32::new(2));
+    let probed = latest.clone();
+    tower
+        .dispatcher
+        .watch_clock(move || SimTime((probed.fetch_add(3, Ordering::Relaxed) + 3).into()));
+    tower.zone("z", block([100, 5, 0], [102, 15, 7]), 0.0, FOR_EVER);
+    let latest = SimTime(latest.load(Ordering::Relaxed).into());
+    assert!(latest > SimTime(8.0) && tower.revision("a").valid_from > latest);
+}
+
+#[test]
+fn another_map_starts_a_new_run_and_the_same_one_does_not() {
+    let mut tower = tower();
+    tower.submit(east("a"));
+    assert_eq!(verdict(tower.send(Input::Map(grid([130, 21, 8], &[]).into()))), (true, "retry"));
+    assert_eq!(tower.run, 1);
+    tower.send(Input::Map(grid([130, 21, 8], &[[[60, 0, 0], [60, 20, 7]]]).into()));
+    assert_eq!((tower.run, verdict(tower.submit(east("a")))), (2, (false, "unreachable")));
 }
 
 #[test]

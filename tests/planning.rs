@@ -269,6 +269,26 @@ fn at_the_time_limit_what_is_left_is_delayed_or_refused_and_the_rest_flies() {
 }
 
 #[test]
+fn improvement_lowers_flowtime_and_keeps_the_rules() {
+    let (air, missions) = crowd();
+    let mut flowtimes = Vec::new();
+    let plan = planner::plan(
+        &air,
+        &Rules::paper(),
+        &missions,
+        &changed(Settings::default(), |s| s.improve = true),
+        &mut |progress| {
+            flowtimes.extend(progress.is_improving.then_some(progress.flowtime_s));
+            if flowtimes.len() < 30 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        },
+    );
+    let flowtime: f64 = plan.flights.iter().map(|flight| flight.flowtime_s()).sum();
+    assert!(flowtimes.is_sorted_by(|a, b| a >= b) && flowtime < 0.99 * flowtimes[0]);
+    assert!((flowtime - flowtimes[29]).abs() < 1e-6 && plan.refused.is_empty());
+    assert_eq!(verify::check(&air, &Rules::paper(), &plan.flights).violations, []);
+}
+
+#[test]
 fn the_plan_does_not_depend_on_the_number_of_threads() {
     let (air, missions) = crowd();
     let on = |threads| {

@@ -69,6 +69,7 @@ impl Dice {
         mission.dwell = self.pick(&[0.0, 2.5, 10.0]);
         mission.depart_at = SimTime(now + self.pick(&[0.0, 0.0, 3.0, 11.7]));
         mission.one_way = self.chance(0.15);
+        mission.drone = self.pick(&[None, None, None, Some("A"), Some("B")]).map(String::from);
         mission.priority = self.pick(&[0, 0, 0, 1, -1]);
         mission
     }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use dtapp::airspace::{Airspace, Id, Shape, Zone};
 use dtapp::dispatch::{
-    Answer, Dispatcher, Event, Input, MissionState, Options, Output, Revision, Status, ZoneRequest,
-    ZoneState,
+    Answer, Dispatcher, Event, Input, MissionState, Options, Output, Revision, Status, Telemetry,
+    ZoneRequest, ZoneState,
 };
 use dtapp::flight::{Flight, Mission, Rules};
 use dtapp::geometry::{Point, SimTime};
@@ -23,6 +23,8 @@ pub struct Tower {
     pub statuses: BTreeMap<Id, Status>,
     pub zones: BTreeMap<Id, (Arc<Zone>, ZoneState)>,
     pub events: Vec<Event>,
+    /// What a store would hold, as JSON.
+    pub stored: BTreeMap<String, String>,
     /// Every output so far, as text.
     pub transcript: Vec<String>,
 }
@@ -31,7 +33,7 @@ impl Tower {
     pub fn new(map: Airspace) -> Self {
         let mut dispatcher = Dispatcher::new(map.clone(), Rules::paper(), Options::default());
         let opening = dispatcher.start();
-        let (revisions, statuses, zones) = Default::default();
+        let (revisions, statuses, zones, stored) = Default::default();
         let mut tower = Self {
             dispatcher,
             map,
@@ -39,6 +41,7 @@ impl Tower {
             revisions,
             statuses,
             zones,
+            stored,
             events: vec![],
             transcript: vec![],
         };
@@ -56,7 +59,14 @@ impl Tower {
         assert_eq!(step.answers.len(), count);
         let is_revised = step.outputs.iter().any(|output| matches!(output, Output::Revision(_)));
         step.outputs.into_iter().for_each(|output| self.receive(output));
+        for (key, entry) in self.dispatcher.take_saved() {
+            match entry {
+                Some(entry) => self.stored.insert(key, serde_json::to_string(&entry).unwrap()),
+                None => self.stored.remove(&key),
+            };
+        }
         if is_revised {
+            self.assert_each_drone_flies_one_mission_at_a_time();
             let flights: Vec<_> = self.flights().cloned().collect();
             assert_eq!(
                 verify::check(&self.map.without_zones(), &Rules::paper(), &flights).violations,
@@ -64,6 +74,63 @@ impl Tower {
             );
         }
         step.answers
+    }
+
+    /// Goes on with a dispatcher made from the store, which must know all that this one said.
+    pub fn crash(&mut self) {
+        self.send_all(Vec::new());
+        let entries = self.stored.values().map(|json| serde_json::from_str(json).unwrap());
+        self.dispatcher =
+            Dispatcher::restore(self.map.clone(), Rules::paper(), Options::default(), entries)
+                .unwrap();
+        let state = self.dispatcher.start();
+        assert_eq!(
+            (self.dispatcher.run(), state.len()),
+            (self.run, self.revisions.len() + self.statuses.len() + self.zones.len())
+        );
+        for output in state {
+            match output {
+                Output::Revision(new) => {
+                    let old = &self.revisions[&new.mission.id];
+                    assert_eq!(
+                        (new.number, new.reason, new.valid_from, &new.flight),
+                        (old.number, old.reason, old.valid_from, &old.flight)
+                    );
+                }
+                Output::Status(status) => assert_eq!(status, self.statuses[&status.mission]),
+                Output::Zone(new, state) => {
+                    let (old, old_state) = &self.zones[new.id()];
+                    assert_eq!(
+                        (new.shape(), new.start(), new.end(), state),
+                        (old.shape(), old.start(), old.end(), *old_state)
+                    );
+                }
+                other => panic!("unexpected {other:?}"),
+            }
+        }
+    }
+
+    fn assert_each_drone_flies_one_mission_at_a_time(&self) {
+        let named: Vec<_> =
+            self.flights().filter(|flight| flight.mission().drone.is_some()).collect();
+        for (index, a) in named.iter().enumerate() {
+            for b in named[..index].iter().filter(|b| b.mission().drone == a.mission().drone) {
+                let (one, other) = (a.trajectory(), b.trajectory());
+                assert!(
+                    one.end() < other.start() || other.end() < one.start(),
+                    "{} and {}",
+                    a.mission().id,
+                    b.mission().id
+                );
+            }
+        }
+    }
+
+    pub fn report(&mut self, id: &str, position: Point) -> Answer {
+        self.send(Input::Telemetry(Telemetry::new(
+            self.dispatcher.now(),
+            vec![(id.parse().unwrap(), position)],
+        )))
     }
 
     pub fn send(&mut self, input: Input) -> Answer {
@@ -144,12 +211,15 @@ impl Tower {
             Output::NewRun(run) => {
                 assert_eq!(run, self.run + 1);
                 self.run = run;
+                self.stored.clear();
                 (self.revisions, self.statuses, self.zones, self.events) = Default::default();
             }
             Output::Revision(revision) => {
                 let before = self.revisions.insert(revision.mission.id.clone(), revision.clone());
                 assert_eq!(revision.number, before.as_ref().map_or(0, |before| before.number) + 1);
-                assert_no_jump(before.and_then(|before| before.flight), &revision);
+                if revision.reason != "deviation" {
+                    assert_no_jump(before.and_then(|before| before.flight), &revision);
+                }
             }
             Output::Status(status) => drop(self.statuses.insert(status.mission.clone(), status)),
             Output::Zone(zone, state) => drop(self.zones.insert(zone.id().clone(), (zone, state))),
@@ -160,6 +230,7 @@ impl Tower {
             Output::ForgetMission(id) => {
                 drop((self.revisions.remove(&id), self.statuses.remove(&id)))
             }
+            Output::ForgetTrajectory(id) => drop(self.revisions.remove(&id)),
             Output::ForgetZone(id) => drop(self.zones.remove(&id)),
             other => panic!("unexpected {other:?}"),
         }

@@ -1,0 +1,119 @@
+//! Drones that do not fly as they were told.
+
+mod common;
+
+use common::random::Dice;
+use common::tower::{Tower, verdict};
+use common::*;
+use dtapp::dispatch::MissionState::Completed;
+use dtapp::dispatch::{Input, Telemetry};
+use dtapp::geometry::{Point, SimTime, Vector};
+
+/// Drone `a` flies east along y = 50 at 5 m/s, and is at x = 10 + 5 (t - 0.5). It lands at 50.5 s.
+fn tower() -> Tower {
+    let mut tower = Tower::new(open_air([130, 101, 1]));
+    tower.submit(mission("a", [10, 50, 0], [110, 50, 0]));
+    tower
+}
+
+fn deviations(tower: &Tower) -> usize {
+    tower.events.iter().filter(|event| event.kind == "deviation").count()
+}
+
+#[test]
+fn reported_two_then_four_then_six_seconds_behind_it_is_six_seconds_late() {
+    let mut tower = tower();
+    // It crosses x = 70 at 19 s, when `a` would have been long gone.
+    tower.submit(changed(mission("crossing", [70, 0, 0], [70, 100, 0]), |m| {
+        m.depart_at = SimTime(9.0)
+    }));
+    let planned = tower.flight("a").trajectory().clone();
+    for (t, behind_s) in [(8.0, 2.0), (11.0, 4.0), (14.0, 6.0)] {
+        tower.fly_to(t);
+        let position = planned.position_at(SimTime(t - behind_s));
+        tower.report("a", position);
+        let revision = tower.revision("a");
+        assert_eq!(
+            (revision.reason, tower.flight("a").trajectory().position_at(revision.valid_from)),
+            ("deviation", position)
+        );
+    }
+    let delay_s = tower.flight("a").trajectory().end() - planned.end();
+    assert!(
+        (6.5..7.5).contains(&delay_s),
+        "{delay_s} s: the lag, the lead, and a way round the other"
+    );
+    tower.fly_out();
+    assert_eq!((deviations(&tower), tower.status("a")), (3, (Completed, "")));
+}
+
+#[test]
+fn ordinary_noise_changes_nothing() {
+    let (mut tower, mut dice) = (tower(), Dice::new(1));
+    for tick in 1..520 {
+        tower.fly_to(f64::from(tick) / 10.0);
+        tower.report(
+            "a",
+            tower.position("a") + Vector::from([(); 3].map(|()| dice.between(-1.0, 1.0))),
+        );
+    }
+    assert_eq!((deviations(&tower), tower.revision("a").number), (0, 1));
+}
+
+#[test]
+fn traffic_keeps_clear_of_a_stalled_drone() {
+    let mut tower = tower();
+    tower.submit(changed(mission("follower", [0, 50, 0], [125, 50, 0]), |m| {
+        m.depart_at = SimTime(4.0)
+    }));
+    tower.fly_to(10.0);
+    let stalled = tower.position("a");
+    for tick in 101..600 {
+        tower.fly_to(f64::from(tick) / 10.0);
+        tower.report("a", stalled);
+        assert!((tower.position("follower") - stalled).norm() > 2.5, "at tick {tick}");
+    }
+    assert!((10..50).contains(&deviations(&tower)));
+    tower.fly_out();
+    assert_eq!([tower.status("a"), tower.status("follower")], [(Completed, ""); 2]);
+}
+
+#[test]
+fn a_drone_that_strays_onto_another_is_parted_from_it() {
+    let mut tower = tower();
+    tower.submit(mission("b", [10, 56, 0], [110, 56, 0]));
+    tower.fly_to(10.0);
+    tower.report("a", tower.position("b") + Vector::new(2.5, 0.0, 0.0));
+    let apart_at = tower.events[0].until.unwrap();
+    tower.fly_to(apart_at.0);
+    assert!(apart_at <= SimTime(11.5) && (tower.position("a") - tower.position("b")).norm() > 2.5);
+}
+
+#[test]
+fn blown_off_its_pad_it_owes_the_rest_of_the_dwell_and_far_behind_it_owes_it_all() {
+    for (was_there, dwell_s) in [(true, 5.5), (false, 10.0)] {
+        let mut tower = tower();
+        tower.fly_to(24.0);
+        if was_there {
+            tower.report("a", point([110, 50, 0]));
+        }
+        tower.fly_to(25.0);
+        tower.report("a", point([105, 50, 0]));
+        assert!(
+            (tower.flight("a").trajectory().end().0 - (25.5 + 1.0 + dwell_s + 20.0)).abs() < 1e-6
+        );
+    }
+}
+
+#[test]
+fn senseless_reports_change_nothing() {
+    let mut tower = tower();
+    tower.fly_to(10.0);
+    let old = Telemetry::new(SimTime(1.0), vec![("a".parse().unwrap(), Point::origin())]);
+    assert_eq!(verdict(tower.send(Input::Telemetry(old))), (true, "stale"));
+    assert_eq!(verdict(tower.report("a", Point::new(f64::NAN, 0.0, 0.0))), (false, "bad_input"));
+    assert!(
+        tower.report("unknown", Point::origin()).ok && tower.report("a", point([500, 0, 0])).ok
+    );
+    assert_eq!((deviations(&tower), tower.revision("a").number), (1, 1));
+}
