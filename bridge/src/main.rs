@@ -4,6 +4,7 @@ mod bus;
 mod commands;
 mod daemon;
 mod export;
+mod gateway;
 mod narration;
 mod offline;
 mod settings;

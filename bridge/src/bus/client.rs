@@ -15,7 +15,7 @@ use crate::wire::{BadInput, Encoding, Info, InputKind, Reader, Reply, Writer, Zo
 /// For a query that does not wait for the planner.
 const LOOKUP_TIMEOUT: Duration = Duration::from_secs(10);
 /// For an input, which may be queued behind a thousand missions.
-const REQUEST_TIMEOUT: Duration = Duration::from_secs(300);
+pub(super) const REQUEST_TIMEOUT: Duration = Duration::from_secs(300);
 
 /// Why a daemon cannot be talked to.
 #[derive(Debug, thiserror::Error)]
@@ -100,7 +100,8 @@ impl Client {
         read_reply(replies.recv().ok(), &key)
     }
 
-    pub(super) fn current_info(&self) -> Result<Info, ClientError> {
+    /// What the daemon says of itself now.
+    pub fn current_info(&self) -> Result<Info, ClientError> {
         fetch_info(&self.session, &self.keys)
     }
 
@@ -119,7 +120,7 @@ fn fetch_info(session: &Session, keys: &Keys) -> Result<Info, ClientError> {
     read_reply(replies.recv().ok(), &keys.info())
 }
 
-fn read_reply<T: DeserializeOwned>(
+pub(super) fn read_reply<T: DeserializeOwned>(
     reply: Option<zenoh::query::Reply>,
     key: &str,
 ) -> Result<T, ClientError> {

@@ -3,9 +3,11 @@
 mod client;
 mod feed;
 mod keys;
+mod relay;
 mod session;
 
 pub use client::{Client, ClientError};
 pub use feed::{Feed, Heard};
 pub use keys::Keys;
+pub use relay::Pending;
 pub use session::{BusError, encoding_of, listen};

@@ -2,6 +2,7 @@
 
 mod demo;
 mod export;
+mod gateway;
 mod generate;
 mod mission;
 mod nfz;
@@ -36,6 +37,8 @@ pub enum Command {
     Demo(demo::Args),
     /// Run the daemon
     Serve(serve::Args),
+    /// Serve Unity's ROS-TCP-Connector for a daemon that runs elsewhere
+    Gateway(gateway::Args),
     /// Fly a scenario against a daemon, and report what was flown
     Sim(sim::Args),
     /// Ask a daemon for a flight, or cancel one
@@ -63,6 +66,7 @@ impl Command {
         match self {
             Self::Demo(args) => demo::run(&args),
             Self::Serve(args) => serve::run(&args),
+            Self::Gateway(args) => gateway::run(&args),
             Self::Sim(args) => sim::run(&args),
             Self::Mission(args) => mission::run(&args),
             Self::Nfz(args) => nfz::run(&args),

@@ -8,6 +8,7 @@ use dtapp::formats::{self, Placement};
 use super::Outcome;
 use crate::bus::Keys;
 use crate::daemon::{Daemon, Persistence};
+use crate::gateway::Gateway;
 use crate::offline::log_warnings;
 use crate::settings::{DaemonFlags, Settings};
 use crate::terminal::{plain, say};
@@ -28,6 +29,7 @@ pub struct Args {
 pub async fn run(args: &Args) -> anyhow::Result<Outcome> {
     let settings = args.flags.settings()?;
     let airspace = load_airspace(&settings)?;
+    let gateway = Gateway::bind(&settings)?;
     // Before `alive` appears, so that a signal sent on seeing it is caught.
     let stop_signal = stop_signal()?;
     let persistence = Persistence { folder: settings.state_folder()?, new_run: args.new_run };
@@ -40,6 +42,11 @@ pub async fn run(args: &Args) -> anyhow::Result<Outcome> {
     let keys = Keys::new(&settings.airspace);
     let endpoints = daemon.endpoints().iter().chain(&settings.connect).map(|e| plain(e));
     say!("serving {} on {}", keys.prefix(), endpoints.collect::<Vec<_>>().join(" "))?;
+    if let Some(gateway) = gateway {
+        let listen = [daemon.endpoints(), &settings.connect].concat();
+        let as_client = Settings { listen, connect: Vec::new(), ..settings.clone() };
+        say!("ROS-TCP on {}", gateway.start(as_client)?)?;
+    }
     tokio::select! {
         () = stop_signal => tracing::info!("stopping"),
         failure = daemon.failure() => return Err(failure.into()),
@@ -60,7 +67,7 @@ fn load_airspace(settings: &Settings) -> anyhow::Result<Airspace> {
 
 /// Catches SIGINT and SIGTERM from now on. The future completes at the first.
 #[cfg(unix)]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+pub(super) fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
     let mut interrupt = signal(SignalKind::interrupt())?;
     let mut terminate = signal(SignalKind::terminate())?;
@@ -74,7 +81,7 @@ fn stop_signal() -> io::Result<impl Future<Output = ()>> {
 
 /// Catches Ctrl-C from now on. The future completes at the first.
 #[cfg(windows)]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+pub(super) fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     let mut interrupt = tokio::signal::windows::ctrl_c()?;
     Ok(async move {
         interrupt.recv().await;

@@ -78,6 +78,9 @@ pub struct DaemonFlags {
     /// Find Zenoh peers by multicast [default: false]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
     scouting: Option<bool>,
+    /// Where to accept Unity's ROS-TCP-Connector, such as 127.0.0.1:10000 [default: off]
+    #[arg(long, value_name = "ADDR|off")]
+    ros_tcp: Option<String>,
     /// How long a flight stays as it was after a replan [default: 0.5]
     #[arg(long, value_name = "SECONDS")]
     lead: Option<f64>,
@@ -106,6 +109,7 @@ impl DaemonFlags {
             listen: given_or(&self.listen, below.listen),
             connect: given_or(&self.connect, below.connect),
             scouting: self.scouting.unwrap_or(below.scouting),
+            ros_tcp: self.ros_tcp.clone().unwrap_or(below.ros_tcp),
             lead: self.lead.unwrap_or(below.lead),
             state: self.state.clone().or(below.state),
             record: self.record.clone().or(below.record),

@@ -1,0 +1,132 @@
+//! The ROS-TCP gateway: an ordinary bus client that serves Unity's ROS-TCP-Connector.
+//!
+//! ```text
+//! Unity ─> connection ─> bus ─> daemon ─> bus ─> hub ─> outbox ─> Unity
+//! ```
+//!
+//! Whatever goes wrong, be it a slow reader or a lost daemon, the connection is closed. Unity
+//! then connects again and gets the current state, so there is one way to recover.
+
+mod cdr;
+mod connection;
+mod frame;
+mod hub;
+mod outbox;
+mod replies;
+mod state;
+mod topic;
+mod unetyemu;
+#[cfg(test)]
+mod vectors;
+
+use std::io::{self, Write};
+use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::Duration;
+
+use anyhow::Context;
+
+use crate::bus::{Client, ClientError, Feed};
+use crate::settings::Settings;
+use crate::terminal::plain;
+use hub::Hub;
+
+/// Between attempts to reach the daemon, or to accept a client.
+const RETRY: Duration = Duration::from_millis(250);
+
+/// The hub of the current link to the daemon, if there is one.
+type Link = Arc<Mutex<Option<Arc<Hub>>>>;
+
+/// A port that is ours, and is not yet served.
+pub struct Gateway(TcpListener);
+
+impl Gateway {
+    /// Where the connector looks unless it is told otherwise.
+    pub const DEFAULT_ADDRESS: &str = "127.0.0.1:10000";
+
+    /// Takes the port of the setting `ros_tcp`, unless that is `off`.
+    pub fn bind(settings: &Settings) -> anyhow::Result<Option<Self>> {
+        let address = &settings.ros_tcp;
+        let bind = || {
+            TcpListener::bind(address).map(Self).with_context(|| {
+                format!("cannot serve ROS-TCP on {address:?}; --ros-tcp takes a free HOST:PORT")
+            })
+        };
+        (address != "off").then(bind).transpose()
+    }
+
+    /// Serves clients until the process ends, for the daemon that the settings lead a client to.
+    /// If that daemon is there, the link is up when this returns.
+    pub fn start(self, settings: Settings) -> io::Result<SocketAddr> {
+        let (address, link) = (self.0.local_addr()?, Link::default());
+        let (accepting, unetyemu) = (link.clone(), settings.unetyemu);
+        let first = join(&settings, &link);
+        spawn("ros-tcp-link", move || keep_linked(first, &settings, &link))?;
+        spawn("ros-tcp-accept", move || {
+            for stream in self.0.incoming() {
+                if let Err(error) = stream.and_then(|stream| admit(stream, &accepting, unetyemu)) {
+                    tracing::warn!("ROS-TCP: cannot accept a client: {error}");
+                    thread::sleep(RETRY);
+                }
+            }
+        })?;
+        Ok(address)
+    }
+}
+
+fn join(settings: &Settings, link: &Link) -> Result<(Arc<Hub>, Feed), ClientError> {
+    let client = Client::connect(settings)?;
+    let mut feed = Feed::with_state(&client)?;
+    let hub = Arc::new(Hub::new(client, feed.through(0)?));
+    *locked(link) = Some(hub.clone());
+    Ok((hub, feed))
+}
+
+fn keep_linked(first: Result<(Arc<Hub>, Feed), ClientError>, settings: &Settings, link: &Link) {
+    let (mut joined, mut was_told) = (first, false);
+    loop {
+        let error = match joined {
+            Ok((hub, mut feed)) => loop {
+                match feed.next() {
+                    Ok(heard) => hub.publish(heard),
+                    Err(error) => {
+                        *locked(link) = None;
+                        hub.close();
+                        was_told = false;
+                        break error;
+                    }
+                }
+            },
+            Err(error) => error,
+        };
+        if !std::mem::replace(&mut was_told, true) {
+            tracing::warn!("ROS-TCP: waiting for the daemon: {}", plain(&error.to_string()));
+        }
+        thread::sleep(RETRY);
+        joined = join(settings, link).inspect(|_| tracing::info!("ROS-TCP: the daemon answers"));
+    }
+}
+
+fn admit(stream: TcpStream, link: &Link, unetyemu: bool) -> io::Result<()> {
+    let hub = locked(link).clone();
+    let seat = hub.ok_or("the gateway cannot reach its daemon").and_then(|hub| hub.seat());
+    match seat {
+        Ok(seat) => spawn("ros-tcp-read", move || connection::serve(&stream, &seat, unetyemu)),
+        Err(why) => {
+            // A client that has gone already needs no telling.
+            let _ = (&stream).write_all(&[frame::handshake(), frame::error(why)].concat());
+            let _ = stream.shutdown(Shutdown::Write);
+            Ok(())
+        }
+    }
+}
+
+fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    thread::Builder::new().name(name.into()).spawn(work).map(drop)
+}
+
+/// One client's panic should not take the others with it.
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
