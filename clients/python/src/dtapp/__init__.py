@@ -1,0 +1,26 @@
+"""A client for dtapp, the daemon that keeps a simulated drone fleet apart. Start at `Client`."""
+
+from ._client import Client
+from ._errors import DtappError, RefusedError, UnavailableError
+from ._messages import Event, Info, Status, Zone
+from ._shapes import Box, Cylinder, Prism, Shape, Vec3, Voxels
+from ._trajectory import Trajectory, Waypoint
+
+__all__ = [
+    "Box",
+    "Client",
+    "Cylinder",
+    "DtappError",
+    "Event",
+    "Info",
+    "Prism",
+    "RefusedError",
+    "Shape",
+    "Status",
+    "Trajectory",
+    "UnavailableError",
+    "Vec3",
+    "Voxels",
+    "Waypoint",
+    "Zone",
+]

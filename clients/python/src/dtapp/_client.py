@@ -1,0 +1,184 @@
+"""The client: inputs as calls that wait for their outputs, and a copy of the daemon's state."""
+
+from collections.abc import Iterable, Mapping
+
+import zenoh
+
+from . import _wire
+from ._bus import Bus
+from ._errors import DtappError, RefusedError
+from ._feed import Feed
+from ._messages import Event, Info, Status, Zone
+from ._shapes import Point, Shape
+from ._trajectory import Trajectory, Waypoint
+
+
+class Client:
+    """A connection to the daemon of one airspace, for use by one thread at a time.
+
+    Each input returns once its outputs have arrived, so a simulator that calls `step` is in
+    lockstep. It raises `RefusedError` if the daemon refuses it. If the daemon is away it is sent
+    again for `timeout` seconds, and then raises `UnavailableError`.
+
+    Points are in the daemon's frame, and times are seconds on the simulator's clock.
+    """
+
+    def __init__(
+        self,
+        connect: str | zenoh.Config = "tcp/127.0.0.1:7447",
+        *,
+        airspace: str = "default",
+        timeout: float = 10.0,
+    ) -> None:
+        """Waits for the daemon, and fetches its current state.
+
+        `connect` is the endpoint of the daemon or of a Zenoh router that it has joined; or a whole
+        Zenoh config, as for TLS.
+        """
+        self._bus = Bus(connect, airspace, timeout)
+        try:
+            self._open_feed: Feed | None = Feed(self._bus)
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        """Leaves the bus. The daemon keeps its missions and zones."""
+        self._open_feed = None
+        self._bus.session.close()  # type: ignore[no-untyped-call]
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def submit(
+        self,
+        mission: str,
+        hub: Point,
+        destination: Point,
+        *,
+        speed: float | None = None,
+        radius: float | None = None,
+        max_accel: float | None = None,
+        dwell: float | None = None,
+        depart_at: float | None = None,
+        deliver_by: float | None = None,
+        priority: int | None = None,
+        drone: str | None = None,
+        one_way: bool = False,
+    ) -> None:
+        """Requests a flight. What is left as None takes the daemon's default."""
+        self._send(
+            "mission",
+            id=mission,
+            hub=_wire.point("hub", hub),
+            destination=_wire.point("destination", destination),
+            speed=speed,
+            radius=radius,
+            max_accel=max_accel,
+            dwell=dwell,
+            depart_at=depart_at,
+            deliver_by=deliver_by,
+            priority=priority,
+            drone=drone,
+            one_way=bool(one_way),
+        )
+
+    def cancel(self, mission: str) -> None:
+        """Withdraws a flight, or turns it back if it has taken off."""
+        self._send("mission_cancel", id=mission)
+
+    def add_zone(
+        self, zone: str, shape: Shape, *, start: float | None = None, end: float | None = None
+    ) -> None:
+        """Closes some airspace, by default from now until cancelled. A known id is updated."""
+        end = None if end == float("inf") else end
+        self._send("nfz", id=zone, start=start, end=end, **_wire.shape_fields(shape))
+
+    def cancel_zone(self, zone: str) -> None:
+        """Lifts a zone."""
+        self._send("nfz_cancel", id=zone)
+
+    def step(self, t: float) -> None:
+        """Sets the clock. A step back of more than 1 s starts a new run."""
+        self._send("clock", t=t)
+
+    def send_telemetry(self, t: float, positions: Mapping[str, Point]) -> None:
+        """Reports where each mission's drone was at `t`. Call it after `step(t)`."""
+        drones = [{"mission": id, "position": _wire.point(id, p)} for id, p in positions.items()]
+        self._send("telemetry", t=t, drones=drones)
+
+    def set_map(
+        self,
+        size: Iterable[int],
+        obstacles: Iterable[Iterable[int]] = (),
+        *,
+        origin: Point = (0, 0, 0),
+        voxel_size: float = 1.0,
+    ) -> None:
+        """Replaces the map, which starts a new run unless it is the same.
+
+        `size` and `obstacles` count voxels east, north and up. `origin` is the centre of voxel
+        (0, 0, 0).
+        """
+        self._send(
+            "map",
+            size=_wire.point("size", size),
+            origin=_wire.point("origin", origin),
+            voxel_size=voxel_size,
+            obstacles=_wire.indices(obstacles),
+        )
+
+    def reset(self) -> None:
+        """Starts a new run at time 0, with no missions or zones, for every client."""
+        self._send("reset")
+
+    def setpoint(self, mission: str, t: float) -> Waypoint | None:
+        """Where the latest revision puts a drone at `t`, or None if the mission has no flight."""
+        trajectory = self._feed.poll().trajectories.get(mission)
+        return trajectory.setpoint(t) if trajectory else None
+
+    @property
+    def trajectories(self) -> Mapping[str, Trajectory]:
+        """The latest revision of each mission's flight, as of this call."""
+        return dict(self._feed.poll().trajectories)
+
+    @property
+    def statuses(self) -> Mapping[str, Status]:
+        """Each mission's status, as of this call."""
+        return dict(self._feed.poll().statuses)
+
+    @property
+    def zones(self) -> Mapping[str, Zone]:
+        """Each zone, as of this call."""
+        return dict(self._feed.poll().zones)
+
+    def take_events(self) -> list[Event]:
+        """The events since the last call, oldest first: at most the last 10,000."""
+        self._feed.poll()
+        events = list(self._feed.events)
+        self._feed.events.clear()
+        return events
+
+    def info(self) -> Info:
+        """Asks the daemon about itself, and takes in every output up to its answer."""
+        feed = self._feed
+        info = _wire.read_info(self._bus.insist(lambda: self._bus.ask("info")))
+        feed.reach(info.seq)
+        return info
+
+    @property
+    def _feed(self) -> Feed:
+        if self._open_feed is None:
+            raise DtappError("the client is closed")
+        return self._open_feed
+
+    def _send(self, kind: str, **fields: object) -> None:
+        feed, payload = self._feed, _wire.encode(fields)
+        # The daemon takes a repeated input as a retry, so one whose reply was lost is sent again.
+        reply = self._bus.insist(lambda: self._bus.ask(f"in/{kind}", payload))
+        feed.reach(reply["seq"])
+        if not reply["ok"]:
+            raise RefusedError(reply["reason"], reply["detail"])

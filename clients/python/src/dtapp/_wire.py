@@ -1,0 +1,116 @@
+"""Between the bus's messages and ours. Ranges are the daemon's to check."""
+
+import json
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import zenoh
+
+from . import _bincode
+from ._messages import Event, Info, Status, Zone
+from ._shapes import Box, Cylinder, Point, Prism, Shape, Vec3, Voxels
+from ._trajectory import Trajectory, Waypoint
+
+
+class Output(NamedTuple):
+    run: int
+    seq: int
+    message: Trajectory | Status | Zone | Event | None
+    """None if it is of a later version's kind."""
+
+
+def encode(fields: Mapping[str, object]) -> str:
+    return json.dumps(fields, separators=(",", ":"), default=_plain)
+
+
+def _plain(value: Any) -> object:
+    """NumPy's scalars, which `json` does not know."""
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    if isinstance(value, numbers.Real):
+        return float(value)
+    raise TypeError(f"cannot send {value!r}, a {type(value).__name__}")
+
+
+def point(name: str, value: Point) -> dict[str, float]:
+    coordinates = list(value)
+    if len(coordinates) != 3:
+        raise ValueError(f"`{name}` needs 3 coordinates, not {len(coordinates)}")
+    return dict(zip("xyz", coordinates, strict=True))
+
+
+def indices(voxels: Iterable[Iterable[int]]) -> list[list[int]]:
+    return [list(voxel) for voxel in voxels]
+
+
+def shape_fields(shape: Shape) -> dict[str, object]:
+    match shape:
+        case Box(low, high):
+            return {"shape": "box", "min": point("min", low), "max": point("max", high)}
+        case Cylinder(center, radius, floor, ceiling):
+            base = {"center": point("center", center), "radius": radius}
+            return {"shape": "cylinder", **base, "floor": floor, "ceiling": ceiling}
+        case Prism(vertices, floor, ceiling):
+            corners = [point("vertices", vertex) for vertex in vertices]
+            return {"shape": "prism", "vertices": corners, "floor": floor, "ceiling": ceiling}
+        case Voxels(voxels):
+            return {"shape": "voxels", "voxels": indices(voxels)}
+    raise TypeError(f"`shape` must be a Box, Cylinder, Prism or Voxels, not {shape!r}")
+
+
+def read_info(m: Any) -> Info:
+    grid = m["grid"]
+    place = tuple(grid["size"]), Vec3(*grid["origin"]), grid["voxel_size"]
+    return Info(
+        m["version"], m["frame"], m["buffer"], m["lead"], *place, m["run"], m["seq"], m["t"]
+    )
+
+
+def read_output(sample: zenoh.Sample) -> Output | None:
+    """Anybody can put on `out/`, so what cannot be read is passed over."""
+    payload = sample.payload.to_bytes()
+    try:
+        # dtapp/v1/<airspace>/out/<kind>/…
+        kind = str(sample.key_expr).split("/")[4]
+        is_bincode = "application/x-bincode" in str(sample.encoding).split(";")
+        m = _bincode.read_output(kind, payload) if is_bincode else json.loads(payload)
+        return Output(int(m["run"]), int(m["seq"]), _message(kind, m))
+    except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
+        return None
+
+
+def _message(kind: str, m: Any) -> Trajectory | Status | Zone | Event | None:
+    match kind:
+        case "trajectory":
+            head = m["mission"], m["drone"], m["revision"], m["reason"], m["valid_from"]
+            return Trajectory(*head, m["radius"], tuple(map(_waypoint, m["waypoints"])))
+        case "status":
+            return Status(m["mission"], m["state"], m["reason"], m["detail"])
+        case "nfz":
+            return Zone(m["id"], m["state"], _shape(m), m["start"], m["end"] or math.inf)
+        case "event":
+            return Event(m["kind"], m["detail"], m["mission"], m["zone"], m["until"])
+    return None
+
+
+def _waypoint(m: Any) -> Waypoint:
+    return Waypoint(m["t"], _vec3(m["position"]), _vec3(m["velocity"]), m["phase"])
+
+
+def _shape(m: Any) -> Shape:
+    match m["shape"]:
+        case "box":
+            return Box(_vec3(m["min"]), _vec3(m["max"]))
+        case "cylinder":
+            return Cylinder(_vec3(m["center"]), m["radius"], m["floor"], m["ceiling"])
+        case "prism":
+            return Prism([_vec3(vertex) for vertex in m["vertices"]], m["floor"], m["ceiling"])
+        case "voxels":
+            return Voxels([(voxel["x"], voxel["y"], voxel["z"]) for voxel in m["voxels"]])
+    raise ValueError("an unknown shape")
+
+
+def _vec3(m: Any) -> Vec3:
+    return Vec3(m["x"], m["y"], m["z"])

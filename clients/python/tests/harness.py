@@ -1,0 +1,78 @@
+"""The real daemon and a real router, on free ports of the loopback interface."""
+
+import json
+import os
+import socket
+import subprocess
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import zenoh
+
+from dtapp import Client
+
+BINARY = Path(os.environ.get("TEST_DTAPP", Path(__file__).parents[3] / "target/debug/dtapp"))
+# Reached only when a test fails, so it can allow for a loaded machine.
+PATIENCE_S = 60.0
+
+
+class Daemon:
+    """`dtapp serve`, which keeps its port when it is started again."""
+
+    def __init__(self, *flags: str, state: Path | str = "off") -> None:
+        self.endpoint = "tcp/127.0.0.1:0"
+        self._flags = [*flags, "--state", str(state)]
+        self.start()
+
+    def start(self) -> None:
+        command = [str(BINARY), "serve", "--listen", self.endpoint, *self._flags]
+        environment = {k: v for k, v in os.environ.items() if not k.startswith("DTAPP_")}
+        self._process = subprocess.Popen(
+            command, stdout=subprocess.PIPE, text=True, env=environment
+        )
+        assert self._process.stdout
+        # serving dtapp/v1/default on tcp/127.0.0.1:7447
+        self.endpoint = self._process.stdout.readline().split()[3]
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        assert self._process.stdout
+        self._process.stdout.close()
+
+    def client(self, timeout: float = PATIENCE_S) -> Client:
+        return Client(self.endpoint, timeout=timeout)
+
+
+def free_endpoint() -> str:
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return f"tcp/127.0.0.1:{server.getsockname()[1]}"
+
+
+def config(mode: str, role: str, endpoint: str) -> zenoh.Config:
+    """For a session that is to `listen` on an endpoint, or `connect` to it."""
+    scouting = {"multicast": {"enabled": False}, "gossip": {"enabled": False}}
+    settings = {"mode": mode, role: {"endpoints": [endpoint]}, "scouting": scouting}
+    return zenoh.Config.from_json5(json.dumps(settings))
+
+
+def wait_until(condition: Callable[[], object]) -> None:
+    deadline = time.monotonic() + PATIENCE_S
+    while not condition():
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.01)
+
+
+def submit_lane(client: Client, lane: int) -> None:
+    """A mission `m<lane>` that meets no other lane's."""
+    y = 10 + 8 * lane
+    client.submit(f"m{lane}", (10, y, 0), (60, y, 0), speed=5, dwell=2)
+
+
+def view(client: Client) -> object:
+    return client.trajectories, client.statuses, client.zones
+
+
+def event_kinds(client: Client) -> list[str]:
+    return [event.kind for event in client.take_events()]
