@@ -1,0 +1,102 @@
+using System;
+using System.Collections.Generic;
+using System.Linq;
+using System.Text.RegularExpressions;
+using UnityEngine;
+
+namespace Dtapp
+{
+    /// <summary>The scene's one connection to the daemon. It sends the clock and the drones' positions.</summary>
+    [AddComponentMenu("dtapp/Dtapp Bridge"), DefaultExecutionOrder(-100), DisallowMultipleComponent]
+    public sealed class DtappBridge : MonoBehaviour
+    {
+        /// <summary>Leaves room for a number within the 64 characters of an id.</summary>
+        const int MaxStemLength = 50;
+
+        [Tooltip("Where `dtapp serve --ros-tcp` or `dtapp gateway` listens")]
+        public string host = "127.0.0.1";
+
+        public int port = 10000;
+
+        [Tooltip("Clear the daemon's missions and zones when the scene starts")]
+        public bool resetOnPlay = true;
+
+        [Tooltip("Seconds between reports of the drones' positions")]
+        public float telemetryPeriod = 0.1f;
+
+        internal readonly List<DtappDrone> Drones = new List<DtappDrone>();
+        readonly HashSet<string> ids = new HashSet<string>();
+        DtappClient client;
+        double nextReport;
+
+        /// <summary>It connects when first used, so a script may set the address until then.</summary>
+        public DtappClient Client
+        {
+            get
+            {
+                if (client != null) return client;
+                client = new DtappClient(host, port, resetOnPlay);
+                client.SetTime(Time.fixedTimeAsDouble);
+                client.Noticed += Log;
+                return client;
+            }
+        }
+
+        internal static DtappBridge Find()
+        {
+            DtappBridge bridge = FindObjectOfType<DtappBridge>();
+            if (bridge == null) throw new InvalidOperationException("dtapp: add a Dtapp Bridge to the scene");
+            return bridge;
+        }
+
+        /// <summary>A valid id like this name, which no other object of the scene has.</summary>
+        internal string NewId(string objectName)
+        {
+            string stem = Regex.Replace(objectName, "[^A-Za-z0-9_-]+", "_");
+            stem = stem == "" ? "_" : stem.Substring(0, Math.Min(stem.Length, MaxStemLength));
+            string id = stem;
+            for (int number = 2; !ids.Add(id); number++) id = FormattableString.Invariant($"{stem}-{number}");
+            return id;
+        }
+
+        void FixedUpdate()
+        {
+            Client.Poll();
+            Client.SetTime(Time.fixedTimeAsDouble);
+            if (Time.fixedTimeAsDouble < nextReport) return;
+            nextReport = Time.fixedTimeAsDouble + telemetryPeriod;
+            Client.Report(Drones
+                .Where(drone => drone.reportTelemetry && drone.Status?.State == "airborne")
+                .Select(drone => new KeyValuePair<string, Vec3>(drone.MissionId, drone.transform.position.ToVec3())));
+        }
+
+        // With a time scale of 0 there is no FixedUpdate.
+        void Update() => Client.Poll();
+
+        void OnDestroy() => client?.Dispose();
+
+        void OnDrawGizmos()
+        {
+            if (client == null) return;
+            foreach (Trajectory flight in client.Trajectories.Where(flight => flight.Landing > Time.fixedTimeAsDouble))
+            {
+                Gizmos.color = flight.Revision == 1 ? Color.cyan : Color.yellow;
+                Vector3 from = flight.Sample(Time.fixedTimeAsDouble).Position.ToVector3();
+                foreach (Waypoint waypoint in flight.Waypoints.Where(waypoint => waypoint.Time > Time.fixedTimeAsDouble))
+                {
+                    Vector3 to = waypoint.Position.ToVector3();
+                    Gizmos.DrawLine(from, to);
+                    from = to;
+                }
+            }
+        }
+
+        void Log(Notice notice)
+        {
+            // The console takes <…> for markup.
+            string text = $"dtapp: {notice.Kind} {notice.Detail}".Replace("<", "<\u200b");
+            if (notice.Kind == "connected" || notice.Kind == "new_run") Debug.Log(text, this);
+            else Debug.LogWarning(text, this);
+        }
+    }
+}

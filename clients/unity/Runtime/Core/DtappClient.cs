@@ -1,0 +1,182 @@
+using System;
+using System.Collections.Generic;
+using System.Linq;
+
+namespace Dtapp
+{
+    /// <summary>
+    /// A client of a dtapp daemon's ROS-TCP gateway. No call waits, and any may be made while there
+    /// is no connection: the client remembers what is wanted, and tells the daemon when it can.
+    /// Use it from one thread, on which <see cref="Poll"/> raises the events.
+    /// </summary>
+    public sealed partial class DtappClient : IDisposable
+    {
+        /// <summary>With this many inputs unanswered, times and positions are left out.</summary>
+        const int MaxUnansweredReports = 1024;
+
+        readonly Link link;
+        readonly Fleet fleet = new Fleet();
+
+        // What is wanted. A cancellation stays until the daemon has answered it.
+        readonly Dictionary<string, Request> missions = new Dictionary<string, Request>();
+        readonly Dictionary<string, Zone> zones = new Dictionary<string, Zone>();
+        readonly Dictionary<string, object> lifts = new Dictionary<string, object>();
+        long requestCount;
+        double? time;
+
+        /// <param name="host">Where the gateway runs.</param>
+        /// <param name="port">Its port.</param>
+        /// <param name="startNewRun">Whether to clear the daemon on first reaching it.</param>
+        public DtappClient(string host = "127.0.0.1", int port = 10000, bool startNewRun = false)
+        {
+            owesReset = startNewRun;
+            link = new Link(host, port);
+        }
+
+        /// <summary>The trajectory of this mission has been made, revised or withdrawn.</summary>
+        public event Action<string> TrajectoryChanged;
+
+        public event Action<MissionStatus> StatusChanged;
+
+        public event Action<Notice> Noticed;
+
+        /// <summary>Whether there is a connection, and the daemon's state has been caught up with.</summary>
+        public bool IsConnected => connection != null && backlog == null;
+
+        /// <summary>Whether all that was sent has been answered. To wait for it is lockstep.</summary>
+        public bool IsSettled => IsConnected && unanswered.Count == 0;
+
+        /// <summary>The map that was last set, or null.</summary>
+        public VoxelMap Map { get; private set; }
+
+        /// <summary>Those of every client's missions.</summary>
+        public IEnumerable<Trajectory> Trajectories => fleet.Trajectories.Values;
+
+        /// <summary>The current revision, or null. It stays while the connection is down.</summary>
+        public Trajectory TrajectoryOf(string mission) => fleet.TrajectoryOf(mission);
+
+        /// <summary>Null until the daemon has answered.</summary>
+        public MissionStatus StatusOf(string mission) => fleet.StatusOf(mission);
+
+        /// <summary>Sets the simulator's time, in seconds. Nothing takes off without it.</summary>
+        public void SetTime(double seconds)
+        {
+            time = seconds;
+            if (unanswered.Count < MaxUnansweredReports) SendTime();
+        }
+
+        /// <summary>Tells where the drones of these missions are at the time last set.</summary>
+        public void Report(IEnumerable<KeyValuePair<string, Vec3>> positions)
+        {
+            if (!IsConnected || time == null || unanswered.Count >= MaxUnansweredReports) return;
+            List<Fields> drones = positions
+                .Select(drone => new Fields { ["mission"] = drone.Key, ["position"] = frame.Write(drone.Value) }).ToList();
+            if (drones.Count > 0) Send("telemetry", () => new Fields { ["t"] = time, ["drones"] = drones });
+        }
+
+        /// <exception cref="ArgumentException">This client has an open mission with that id.</exception>
+        public void Submit(Mission mission)
+        {
+            if (missions.ContainsKey(mission.Id)) throw new ArgumentException($"mission {mission.Id} is still open");
+            // The daemon keeps no mission that it rejected or lost, so this is a new attempt.
+            string state = StatusOf(mission.Id)?.State;
+            if (state == "rejected" || state == "lost") fleet.Forget(mission.Id);
+            var request = new Request { Mission = mission.Copy(), Number = requestCount++ };
+            missions[mission.Id] = request;
+            Send(request);
+        }
+
+        /// <summary>Withdraws one of this client's missions, or sends its drone home.</summary>
+        public void Cancel(string mission)
+        {
+            Request request;
+            if (!missions.TryGetValue(mission, out request)) return;
+            request.IsCancelled = true;
+            SendCancel(request);
+        }
+
+        /// <summary>Closes a zone, or changes the one with its id.</summary>
+        public void SetZone(Zone zone)
+        {
+            lifts.Remove(zone.Id);
+            Send(zones[zone.Id] = zone.Copy());
+        }
+
+        public void LiftZone(string id)
+        {
+            zones.Remove(id);
+            SendLift(id, lifts[id] = new object());
+        }
+
+        /// <summary>Replaces the daemon's map. Unless it is the same one, that starts a new run.</summary>
+        public void SetMap(VoxelMap map)
+        {
+            Map = map;
+            SendMap();
+        }
+
+        public void Dispose()
+        {
+            link.Dispose();
+            Disconnect();
+        }
+
+        void SendTime()
+        {
+            if (time != null) Send("clock", () => new Fields { ["t"] = time });
+        }
+
+        void SendMap()
+        {
+            if (Map != null) Send("map", () => Map.Write(frame));
+        }
+
+        void Send(Zone zone) => Send("nfz", () => zone.Write(frame));
+
+        void SendLift(string id, object lift) => Send("nfz_cancel", () => new Fields { ["id"] = id }, reply =>
+        {
+            object latest;
+            if (lifts.TryGetValue(id, out latest) && latest == lift) lifts.Remove(id);
+        });
+
+        void Send(Request request) => Send("mission", () => request.Mission.Write(frame), reply =>
+        {
+            string id = request.Mission.Id;
+            if (!IsOpen(request)) return;
+            if (!reply["ok"].IsTrue) Update(new MissionStatus(id, "rejected", reply["reason"].Text, reply["detail"].Text));
+            else if (StatusOf(id)?.HasEnded == true) missions.Remove(id);
+        });
+
+        void SendCancel(Request request) => Send("mission_cancel", () => new Fields { ["id"] = request.Mission.Id }, reply =>
+        {
+            if (IsOpen(request) && reply["reason"].Text == "unknown_id")
+                Update(new MissionStatus(request.Mission.Id, "cancelled", "cancelled", ""));
+        });
+
+        bool IsOpen(Request request)
+        {
+            Request open;
+            return missions.TryGetValue(request.Mission.Id, out open) && open == request;
+        }
+
+        void Update(MissionStatus status)
+        {
+            if (status.HasEnded) missions.Remove(status.Mission);
+            if (fleet.Update(status)) Raise(() => StatusChanged?.Invoke(status));
+        }
+
+        void Update(string mission, Trajectory trajectory)
+        {
+            if (fleet.Update(mission, trajectory)) Raise(() => TrajectoryChanged?.Invoke(mission));
+        }
+
+        void Notify(Notice notice) => Raise(() => Noticed?.Invoke(notice));
+
+        sealed class Request
+        {
+            public Mission Mission;
+            public long Number;
+            public bool IsCancelled;
+        }
+    }
+}

@@ -1,0 +1,62 @@
+using System;
+using System.Collections.Generic;
+using System.Linq;
+
+namespace Dtapp
+{
+    /// <summary>The trajectory and the status of each mission, as last heard.</summary>
+    internal sealed class Fleet
+    {
+        /// <summary>As many as the daemon remembers.</summary>
+        const int MaxEnded = 10000;
+
+        public readonly Dictionary<string, Trajectory> Trajectories = new Dictionary<string, Trajectory>();
+        public readonly Dictionary<string, MissionStatus> Statuses = new Dictionary<string, MissionStatus>();
+        readonly Queue<MissionStatus> ended = new Queue<MissionStatus>();
+
+        public Trajectory TrajectoryOf(string mission) => Find(Trajectories, mission);
+
+        public MissionStatus StatusOf(string mission) => Find(Statuses, mission);
+
+        /// <summary>Returns whether it is news. Null withdraws the flight.</summary>
+        public bool Update(string mission, Trajectory trajectory)
+        {
+            if (trajectory == null) return Trajectories.Remove(mission);
+            Trajectory old = TrajectoryOf(mission);
+            Trajectories[mission] = trajectory;
+            return old == null || old.Revision != trajectory.Revision || old.ValidFrom != trajectory.ValidFrom;
+        }
+
+        /// <summary>Returns whether it is news.</summary>
+        public bool Update(MissionStatus status)
+        {
+            MissionStatus old = StatusOf(status.Mission);
+            if (old != null && old.State == status.State && old.Detail == status.Detail) return false;
+            Statuses[status.Mission] = status;
+            if (status.HasEnded) ended.Enqueue(status);
+            if (ended.Count > MaxEnded)
+            {
+                MissionStatus oldest = ended.Dequeue();
+                if (StatusOf(oldest.Mission) == oldest) Forget(oldest.Mission);
+            }
+            return true;
+        }
+
+        public void Forget(string mission)
+        {
+            Trajectories.Remove(mission);
+            Statuses.Remove(mission);
+        }
+
+        public void ForgetAllBut(Func<string, bool> isKept)
+        {
+            foreach (string mission in Statuses.Keys.Union(Trajectories.Keys).Where(id => !isKept(id)).ToList()) Forget(mission);
+        }
+
+        static T Find<T>(Dictionary<string, T> table, string key) where T : class
+        {
+            T value;
+            return key != null && table.TryGetValue(key, out value) ? value : null;
+        }
+    }
+}

@@ -1,0 +1,111 @@
+using System;
+using System.Collections.Generic;
+using System.Linq;
+
+namespace Dtapp
+{
+    /// <summary>A no-fly zone with upright walls.</summary>
+    public sealed class Zone
+    {
+        /// <summary>Corners nearer than this are one, and a turn smaller than its square is none.</summary>
+        const double Tolerance = 1e-3;
+
+        const int CircleSides = 32;
+
+        readonly Vec3[] points;
+        readonly double? radius;
+
+        Zone(string id, Vec3[] points, double? radius, double floor, double ceiling)
+        {
+            Id = id;
+            this.points = points;
+            this.radius = radius;
+            Floor = floor;
+            Ceiling = ceiling;
+        }
+
+        public string Id { get; }
+
+        public double Floor { get; }
+
+        public double Ceiling { get; }
+
+        /// <summary>When it closes; null is at once.</summary>
+        public double? Start { get; set; }
+
+        /// <summary>When it opens again; null is when it is lifted.</summary>
+        public double? End { get; set; }
+
+        /// <summary>Its corners at the height of the floor. A circle is given as a polygon.</summary>
+        public IEnumerable<Vec3> Outline => radius == null
+            ? points
+            : Enumerable.Range(0, CircleSides)
+                .Select(side => 2 * Math.PI * side / CircleSides)
+                .Select(angle => points[0] + new Vec3(Math.Cos(angle), 0, Math.Sin(angle)) * radius.Value);
+
+        public static Zone Cylinder(string id, Vec3 center, double radius, double floor, double ceiling) =>
+            new Zone(id, new[] { new Vec3(center.X, floor, center.Z) }, radius, floor, ceiling);
+
+        /// <summary>The heights of the corners are ignored.</summary>
+        public static Zone Prism(string id, IEnumerable<Vec3> corners, double floor, double ceiling) =>
+            new Zone(id, corners.Select(p => new Vec3(p.X, floor, p.Z)).ToArray(), null, floor, ceiling);
+
+        /// <summary>The smallest convex prism that holds the points.</summary>
+        public static Zone Around(string id, IEnumerable<Vec3> points)
+        {
+            // Andrew's monotone chain. Rounding keeps a corner and the one above it together.
+            Func<double, double> snap = value => Math.Round(value / Tolerance) * Tolerance;
+            Vec3[] sorted = points.Select(p => new Vec3(snap(p.X), p.Y, snap(p.Z)))
+                .OrderBy(p => p.X).ThenBy(p => p.Z).ToArray();
+            IEnumerable<Vec3> hull = HalfHull(sorted).Concat(HalfHull(Enumerable.Reverse(sorted)));
+            return Prism(id, hull, sorted.Min(p => p.Y), sorted.Max(p => p.Y));
+        }
+
+        /// <summary>Whether no part of it is further than a distance from the same part of another.</summary>
+        public bool IsWithin(double distance, Zone other) =>
+            points.Length == other.points.Length
+            && points.Zip(other.points, (a, b) => (a - b).Length).All(gap => gap <= distance)
+            && Math.Abs((radius ?? 0) - (other.radius ?? 0)) <= distance
+            && Math.Abs(Ceiling - other.Ceiling) <= distance;
+
+        static List<Vec3> HalfHull(IEnumerable<Vec3> sorted)
+        {
+            var hull = new List<Vec3>();
+            foreach (Vec3 next in sorted)
+            {
+                while (hull.Count >= 2 && !TurnsLeft(hull[hull.Count - 2], hull[hull.Count - 1], next))
+                    hull.RemoveAt(hull.Count - 1);
+                hull.Add(next);
+            }
+            return hull.Take(hull.Count - 1).ToList();
+        }
+
+        static bool TurnsLeft(Vec3 a, Vec3 b, Vec3 c) =>
+            (b.X - a.X) * (c.Z - a.Z) - (b.Z - a.Z) * (c.X - a.X) > Tolerance * Tolerance;
+
+        internal Zone Copy() => (Zone)MemberwiseClone();
+
+        internal Fields Write(Frame frame)
+        {
+            var fields = new Fields
+            {
+                ["id"] = Id,
+                ["shape"] = radius == null ? "prism" : "cylinder",
+                ["floor"] = Floor,
+                ["ceiling"] = Ceiling,
+                ["start"] = Start,
+                ["end"] = End,
+            };
+            if (radius == null)
+            {
+                fields["vertices"] = points.Select(frame.Write);
+            }
+            else
+            {
+                fields["center"] = frame.Write(points[0]);
+                fields["radius"] = radius;
+            }
+            return fields;
+        }
+    }
+}
