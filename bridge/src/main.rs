@@ -1,5 +1,6 @@
 //! The `dtapp` binary: the command line, and the bridge between the core and the Zenoh bus.
 
+mod bench;
 mod bus;
 mod commands;
 mod daemon;

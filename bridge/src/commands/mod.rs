@@ -1,5 +1,6 @@
 //! The subcommands, one to a file. Each has `Args` and `run`.
 
+mod bench;
 mod demo;
 mod export;
 mod gateway;
@@ -57,6 +58,8 @@ pub enum Command {
     Export(export::Args),
     /// Write a seeded map and scenario
     Generate(generate::Args),
+    /// Measure speed, plan quality and memory
+    Bench(bench::Args),
     /// Show the settings that result from the defaults, a file, DTAPP_* and flags
     Settings(settings::Args),
 }
@@ -76,6 +79,7 @@ impl Command {
             Self::Verify(args) => verify::run(&args),
             Self::Export(args) => export::run(&args),
             Self::Generate(args) => generate::run(&args),
+            Self::Bench(args) => bench::run(&args),
             Self::Settings(args) => settings::run(&args),
         }
     }

@@ -10,6 +10,7 @@ use dtapp::verify;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Outcome;
+use crate::bench::{Figures, own_peak_bytes};
 use crate::offline::{OutputFile, Problem, ProblemFlags, Summary, listed, plan_file};
 use crate::terminal::say;
 
@@ -29,6 +30,12 @@ pub struct Args {
     /// Stop searching after this long, and refuse the missions that are left
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
+    /// Once the plan is free of conflicts, spend this long on lowering its flowtime
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    improve: Option<Duration>,
+    /// Where to leave the figures for `dtapp bench`
+    #[arg(long, hide = true)]
+    figures: Option<PathBuf>,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -78,6 +85,18 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     } else {
         say!("{}", lines.join("\n"))?;
     }
+    if let Some(path) = &args.figures {
+        let figures = Figures {
+            missions: summary.missions,
+            planned: summary.planned,
+            violations: report.violations.len(),
+            stretch: summary.stretch,
+            expansions: effort.expansions,
+            planning_s,
+            peak_bytes: own_peak_bytes(),
+        };
+        OutputFile::new(path, &inputs)?.write(|out| Ok(serde_json::to_writer(out, &figures)?))?;
+    }
     Ok(Outcome::done_if(plan.refused.is_empty() && report.violations.is_empty()))
 }
 
@@ -86,6 +105,7 @@ fn solve(args: &Args, problem: &Problem) -> Plan {
     settings.seed = problem.settings.seed;
     settings.exact = args.exact;
     settings.pruning = !args.no_pruning && !args.exact;
+    settings.improve = args.improve.is_some();
 
     // It draws on stderr, and only if that is a terminal.
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} missions, {elapsed}{msg}");
@@ -93,15 +113,22 @@ fn solve(args: &Args, problem: &Problem) -> Plan {
         .with_style(style.expect("the template is valid"));
     bar.enable_steady_tick(Duration::from_millis(200));
     let started = Instant::now();
+    let mut improving_since = None;
     let mut observer = |progress: Progress| {
         bar.set_position(progress.planned as u64);
         bar.set_message(match progress.colliding_pairs {
+            _ if progress.is_improving => format!(", flowtime {:.0} s", progress.flowtime_s),
             0 => String::new(),
             pairs => format!(", {pairs} colliding pairs to repair"),
         });
-        match args.time_limit {
-            Some(limit) if started.elapsed() >= limit => ControlFlow::Break(()),
-            _ => ControlFlow::Continue(()),
+        let has_run =
+            |since: Instant, limit: Option<_>| limit.is_some_and(|l| since.elapsed() >= l);
+        let has_improved = progress.is_improving
+            && has_run(*improving_since.get_or_insert_with(Instant::now), args.improve);
+        if has_improved || has_run(started, args.time_limit) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
         }
     };
     let rules = problem.settings.rules();

@@ -21,7 +21,7 @@ pub struct Summary {
     pub planned: usize,
     flowtime_s: f64,
     /// Flowtime over that of the same flights, each alone in an empty grid.
-    stretch: Option<f64>,
+    pub stretch: Option<f64>,
     distance_m: f64,
     least_gap_m: Option<f64>,
     /// How many one-way flights are as long as their benchmark's optimum.

@@ -1,0 +1,123 @@
+//! Benchmarks. Each row runs this binary as a child process, as a user would, so that its time and
+//! its peak memory are the whole process's.
+
+mod batch;
+mod live;
+mod machine;
+mod rig;
+mod soak;
+mod suite;
+mod table;
+
+use std::process::{Command, Stdio};
+
+use anyhow::Context;
+use clap::ValueEnum;
+
+pub use batch::Figures;
+pub use machine::own_peak_bytes;
+pub use suite::Suite;
+use table::Measured;
+
+use crate::settings::RuleSet;
+use crate::terminal::{plain, say, stdout_is_closed};
+
+/// One line of the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Row {
+    /// `dtapp plan` on the map and the fleet
+    Fleet,
+    /// The same without directional pruning
+    NoPruning,
+    /// The same on one thread
+    OneThread,
+    /// The same among zones
+    Zones,
+    /// The paper's city set-up on the map: 500 missions from 3 hubs over 900 s
+    City,
+    /// The paper's Monte Carlo set-up: 1,000 drones, 10% obstacles
+    MonteCarlo,
+    /// The fleet ten times in a row, at its own rate
+    Scale,
+    /// The fleet with --improve
+    Improve,
+    /// The fleet sent to a daemon one request at a time, as the clock advances
+    LiveRequests,
+    /// A 40 x 40 m zone of full height over that fleet at its peak
+    LiveZone,
+    /// 50,000 missions in 24 simulated hours: a daemon's memory and latency by the hour
+    Soak,
+}
+
+impl Row {
+    /// All but the soak, which takes minutes.
+    pub fn usual() -> Vec<Self> {
+        Self::value_variants().iter().copied().filter(|&row| row != Self::Soak).collect()
+    }
+}
+
+/// What all rows share.
+pub struct Options {
+    pub rules: RuleSet,
+    pub seed: u64,
+    pub threads: usize,
+    pub repeats: usize,
+    pub improve_s: f64,
+}
+
+impl Options {
+    /// A subcommand of this binary, with these options and none of the user's settings.
+    fn command(&self, subcommand: &str) -> anyhow::Result<Command> {
+        let mut command = Command::new(std::env::current_exe().context("cannot find dtapp")?);
+        for (name, _) in std::env::vars_os() {
+            if name.to_string_lossy().to_uppercase().starts_with("DTAPP_") {
+                command.env_remove(name);
+            }
+        }
+        command.args([subcommand, "--rules", &name_of(&self.rules)]);
+        command.args(["--seed", &self.seed.to_string(), "--threads", &self.threads.to_string()]);
+        command.env("RUST_LOG", "error").stdin(Stdio::null());
+        Ok(command)
+    }
+}
+
+/// Prints the table a row at a time. Returns whether every mission flew, and broke no rule.
+pub fn run(rows: &[Row], suite: &Suite, options: &Options) -> anyhow::Result<bool> {
+    say!("{}", plain(&suite.description()))?;
+    say!("{} rules; {}\n", name_of(&options.rules), machine::description())?;
+    say!("{}", table::heading())?;
+    let (mut all_pass, mut appendices) = (true, Vec::new());
+    for &row in rows.iter().take_while(|_| !stdout_is_closed()) {
+        let name = name_of(&row);
+        let measured = measure(row, suite, options).with_context(|| format!("row `{name}`"))?;
+        say!("{}", measured.line(&name))?;
+        all_pass &= measured.planned == measured.missions && measured.violations == 0;
+        appendices.extend(measured.appendix);
+    }
+    for appendix in appendices {
+        say!("\n{appendix}")?;
+    }
+    Ok(all_pass)
+}
+
+fn measure(row: Row, suite: &Suite, options: &Options) -> anyhow::Result<Measured> {
+    let plan = |world, flags: &[&str]| batch::measure(&world, options, flags);
+    match row {
+        Row::Fleet => plan(suite.fleet()?, &[]),
+        Row::NoPruning => plan(suite.fleet()?, &["--no-pruning"]),
+        Row::OneThread => batch::measure(&suite.fleet()?, &Options { threads: 1, ..*options }, &[]),
+        Row::Zones => plan(suite.zones()?, &[]),
+        Row::City => plan(suite.city()?, &[]),
+        Row::MonteCarlo => plan(suite.monte_carlo()?, &[]),
+        Row::Scale => plan(suite.tenfold()?, &[]),
+        Row::Improve => plan(suite.fleet()?, &["--improve", &options.improve_s.to_string()]),
+        Row::LiveRequests => live::requests(suite, options),
+        Row::LiveZone => live::zone(suite, options),
+        Row::Soak => soak::measure(suite, options),
+    }
+}
+
+/// A choice as it is written on the command line.
+fn name_of(choice: &impl ValueEnum) -> String {
+    choice.to_possible_value().expect("no choice is skipped").get_name().into()
+}

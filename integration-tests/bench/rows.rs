@@ -1,0 +1,70 @@
+use std::fs;
+
+use tempfile::{TempDir, tempdir};
+
+use crate::{assert_has, cells, run};
+
+const WALL: &str = "--map wall.3dmap --scenario wall.3dscen";
+
+fn with_wall() -> TempDir {
+    let folder = tempdir().unwrap();
+    fs::write(folder.path().join("wall.3dmap"), include_str!("../data/wall.3dmap")).unwrap();
+    fs::write(folder.path().join("wall.3dscen"), include_str!("../data/wall.3dscen")).unwrap();
+    folder
+}
+
+#[test]
+fn every_usual_row_flies_its_whole_fleet_with_no_fault() {
+    let text = run(tempdir().unwrap().path(), "bench --quick", 0);
+    let rows = "fleet no-pruning one-thread zones city monte-carlo scale improve live-requests";
+    for (name, missions) in rows.split(' ').zip([20, 20, 20, 20, 10, 20, 200, 20, 20]) {
+        let row = cells(&text, name);
+        assert_eq!(row[2..4], [format!("{missions}/{missions}"), "0".into()], "{text}");
+        assert!(row[4].parse::<f64>().unwrap() >= 1.0, "{text}");
+        assert_eq!(row[6].ends_with(" MB"), cfg!(target_os = "linux"), "{text}");
+    }
+    assert_has(cells(&text, "live-zone")[7], "flights changed");
+    let expansions = |name| cells(&text, name)[5];
+    assert_eq!(expansions("fleet"), expansions("one-thread"));
+    assert_ne!(expansions("fleet"), expansions("no-pruning"));
+}
+
+#[test]
+fn a_row_on_given_files_has_the_figures_that_plan_prints() {
+    let folder = with_wall();
+    let text = run(folder.path(), &format!("bench fleet --repeats 3 {WALL}"), 0);
+    let plan = run(folder.path(), &format!("plan --rules paper {WALL}"), 0);
+    let row = cells(&text, "fleet");
+    assert_has(&plan, &format!("stretch    {}", row[4]));
+    assert_has(&plan, &format!(" {} expansions", row[5]));
+    assert_has(row[7], "3 runs");
+    assert!(!text.contains("zones"), "{text}");
+}
+
+#[test]
+fn a_refused_mission_fails_the_benchmark_in_a_batch_and_live() {
+    let folder = tempdir().unwrap();
+    fs::write(folder.path().join("a.3dmap"), "9 9 3\n1\n8 8 0\n0\n").unwrap();
+    let scenario = "9 9 3\n2\n0 0 0 4 4 0 1 1 5 0\n0 8 0 8 8 0 1 1 5 0\n";
+    fs::write(folder.path().join("a.3dscen"), scenario).unwrap();
+    for row in ["fleet", "live-requests"] {
+        let text = run(folder.path(), &format!("bench {row} --map a.3dmap --scenario a.3dscen"), 1);
+        assert_eq!(cells(&text, row)[2], "1/2");
+    }
+}
+
+#[test]
+fn the_soak_accounts_for_every_mission_by_the_hour() {
+    let text = run(tempdir().unwrap().path(), "bench soak --quick", 0);
+    let sent: usize = ["1", "2"].iter().map(|h| cells(&text, h)[1].parse::<usize>().unwrap()).sum();
+    assert_eq!(cells(&text, "soak")[2..4], [format!("{sent}/{sent}"), "0".into()]);
+}
+
+#[test]
+fn bad_input_is_named_before_any_row_runs() {
+    let folder = with_wall();
+    let text = run(folder.path(), &format!("bench {WALL} --zones-map absent.3dmap"), 2);
+    assert!(text.contains("absent.3dmap") && !text.contains("fleet"), "{text}");
+    assert_has(&run(folder.path(), "bench fleets", 2), "live-zone");
+    assert_has(&run(folder.path(), "bench --scenario wall.3dscen", 2), "--map");
+}
