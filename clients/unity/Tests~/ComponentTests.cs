@@ -118,7 +118,8 @@ static class ComponentTests
             bridge.gameObject.AddComponent<Aamas26Live>();
             string[] numbers = { "000", "001" };
             Transform[] targets = numbers.Select(number => new GameObject($"ID_{number}_Target").transform).ToArray();
-            ObjectSetupPathPlanningScript.dronesNameInstantiated = numbers.Select(n => new GameObject("Agent_" + n).name).ToList();
+            ObjectSetupPathPlanningScript.dronesNameInstantiated =
+                numbers.Select(n => new GameObject("Agent_" + n).name).ToList();
             ObjectSetupPathPlanningScript.allInstantiatedObjectsReady = false;
             SetPath.flagSetPath = true;
             LoadPath.agentsScenarioData = new[] { 0, 1 }.ToDictionary(row => row, row => new AgentScenarioInfo
@@ -133,7 +134,8 @@ static class ComponentTests
             Check.That(!SetPath.flagSetPath && LoadPath.numberOfAgentsInPath == 2 && !bridge.Client.Trajectories.Any());
 
             ObjectSetupPathPlanningScript.allInstantiatedObjectsReady = true;
-            Play(bridge, () => new[] { 0, 1 }.All(row => (targets[row].position.ToVec3() - new Vec3(20, 3, 10 + 20 * row)).Length < 1e-4));
+            Play(bridge, () => new[] { 0, 1 }.All(row =>
+                (targets[row].position.ToVec3() - new Vec3(20, 3, 10 + 20 * row)).Length < 1e-4));
             Check.Equal(bridge.Client.StatusOf("Agent_001.1").State, "airborne");
         }
     }

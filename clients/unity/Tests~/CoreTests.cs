@@ -9,20 +9,28 @@ static class CoreTests
 {
     public static void JsonIsWrittenAndReadExactly()
     {
-        var fields = new Fields { ["n"] = new[] { -1.5, 4200000.3, 1e-9 }, ["s"] = "São \"✈\"\n\\", ["i"] = -1234, ["no"] = null };
+        var fields = new Fields
+        {
+            ["n"] = new[] { -1.5, 4200000.3, 1e-9 },
+            ["s"] = "São \"✈\"\n\\",
+            ["i"] = -1234,
+            ["no"] = null,
+        };
         string text = fields.ToJson();
-        Check.Equal(text, "{\"n\":[-1.5,4200000.3,1E-09],\"s\":\"São \\u0022✈\\u0022\\u000a\\u005c\",\"i\":-1234,\"no\":null}");
+        Check.Equal(text,
+            "{\"n\":[-1.5,4200000.3,1E-09],\"s\":\"São \\u0022✈\\u0022\\u000a\\u005c\",\"i\":-1234,\"no\":null}");
         Json json = Json.Parse(text);
         Check.That(json["n"].Items.Select(item => item.Number).SequenceEqual((double[])fields["n"]));
         Check.Equal(json["s"].Text, fields["s"]);
         Check.Equal(Json.Parse(" [ \"\\t\\/\" , true , {} ] ").Items.First().Text, "\t/");
-        foreach (string bad in new[] { "", "{\"x\":1,5}", "{\"x\":1", "\"a", "\"\\q\"", "[1] 2", "NaN", new string('[', 9999) })
-            Check.Throws<FormatException>(() => Json.Parse(bad));
+        string[] flawed = { "", "{\"x\":1,5}", "{\"x\":1", "\"a", "\"\\q\"", "[1] 2", "NaN", new string('[', 9999) };
+        foreach (string bad in flawed) Check.Throws<FormatException>(() => Json.Parse(bad));
     }
 
     public static void EachFrameIsConvertedBothWays()
     {
-        foreach (string[] pair in new[] { new[] { "unity", "1,2,3" }, new[] { "enu", "1,3,2" }, new[] { "ned", "3,1,-2" } })
+        string[][] pairs = { new[] { "unity", "1,2,3" }, new[] { "enu", "1,3,2" }, new[] { "ned", "3,1,-2" } };
+        foreach (string[] pair in pairs)
         {
             var frame = new Frame(pair[0]);
             string json = frame.Write(new Vec3(1, 2, 3)).ToJson();
@@ -48,7 +56,8 @@ static class CoreTests
     public static void AZoneRoundPointsKeepsOnlyTheOuterOnes()
     {
         Vec3[] diamond = { new Vec3(-2, 0, 0), new Vec3(0, 0, -2), new Vec3(2, 0, 0), new Vec3(0, 0, 2) };
-        Zone zone = Zone.Around("z", diamond.Concat(diamond.Select(p => p + new Vec3(1e-7, 5, 0))).Concat(new[] { new Vec3(1, 1, 0) }));
+        Zone zone = Zone.Around("z", diamond.Concat(diamond.Select(p => p + new Vec3(1e-7, 5, 0)))
+            .Concat(new[] { new Vec3(1, 1, 0) }));
         Check.That(zone.IsWithin(1e-6, Zone.Prism("z", diamond, 0, 5)), string.Join(" ", zone.Outline));
         Check.That(!zone.IsWithin(0.9, Zone.Prism("z", diamond, 0, 6)));
     }
@@ -57,8 +66,8 @@ static class CoreTests
     {
         Func<Vec3, Vec3, bool> touches = (min, max) => min.Y <= 0 || (min.X <= 1.5 && max.X >= 1.5 && min.Y <= 0.3);
         var map = new VoxelMap(default(Vec3), new Vec3(3, 2, 1), 1, touches);
-        Check.Equal(map.Write(new Frame("enu")).ToJson(),
-            "{'size':{'x':4,'y':2,'z':3},'origin':{'x':0,'y':0,'z':0},'voxel_size':1,'runs':[1,1,5,1]}".Replace('\'', '"'));
+        Check.Equal(map.Write(new Frame("enu")).ToJson().Replace('"', '\''),
+            "{'size':{'x':4,'y':2,'z':3},'origin':{'x':0,'y':0,'z':0},'voxel_size':1,'runs':[1,1,5,1]}");
         Check.Near(map.Lift(new Vec3(1.2, 0.3, 0)), new Vec3(1.2, 1, 0));
         Check.Near(map.Lift(new Vec3(3, 0.3, 0)), new Vec3(3, 0.3, 0));
         Check.Throws<ArgumentException>(() => new VoxelMap(default(Vec3), new Vec3(9999, 9999, 9999), 1, touches));

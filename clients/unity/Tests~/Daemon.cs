@@ -126,7 +126,8 @@ sealed class Daemon : IDisposable
         {
             work();
         }
-        catch (Exception error) when (error is IOException || error is SocketException || error is InvalidOperationException)
+        catch (Exception error)
+            when (error is IOException || error is SocketException || error is InvalidOperationException)
         {
             // Its socket was closed.
         }

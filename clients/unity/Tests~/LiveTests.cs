@@ -53,7 +53,8 @@ static class LiveTests
             Check.Equal(string.Join(" ", sim.States), "planned airborne completed");
             Check.Near(sim.Track.Last(), Hub);
             Check.That(sim.Track.Any(p => (p - Destination).Length < 1e-6));
-            Check.That(sim.Track.Zip(sim.Track.Skip(1), (a, b) => (b - a).Length).Max() <= Speed * StepS + 1e-6, "it jumped");
+            double longestStep = sim.Track.Zip(sim.Track.Skip(1), (a, b) => (b - a).Length).Max();
+            Check.That(longestStep <= Speed * StepS + 1e-6, "it jumped");
             Check.That(sim.Track.All(p => Apart(p, fire) > 8.5 && Apart(p, smoke) > 12.5), "it entered a zone");
             Check.Equal(sim.Notices.Count(notice => notice.Kind == "connected"), 3);
             sim.ExpectNoComplaint();
@@ -83,7 +84,8 @@ static class LiveTests
             Check.That(client.TrajectoryOf("m") == null);
             Trajectory flight = client.TrajectoryOf("later");
             Check.Equal(flight.TakeOff, 500.5);
-            Check.That(Enumerable.Range(5000, 999).All(tenths => Apart(flight.Sample(tenths / 10.0).Position, fire) > 8));
+            Check.That(Enumerable.Range(5000, 999)
+                .All(tenths => Apart(flight.Sample(tenths / 10.0).Position, fire) > 8));
             sim.ExpectNoComplaint();
         }
     }
@@ -160,7 +162,7 @@ static class LiveTests
         public void ExpectNoComplaint()
         {
             string[] usual = { "connected", "disconnected", "new_run" };
-            Check.Equal(string.Join("\n", Notices.Where(n => !usual.Contains(n.Kind)).Select(n => n.Kind + n.Detail)), "");
+            foreach (Notice notice in Notices) Check.That(usual.Contains(notice.Kind), notice.Detail);
         }
 
         public void Dispose() => Client.Dispose();

@@ -78,11 +78,12 @@ namespace Dtapp
         void OnDrawGizmos()
         {
             if (client == null) return;
-            foreach (Trajectory flight in client.Trajectories.Where(flight => flight.Landing > Time.fixedTimeAsDouble))
+            double now = Time.fixedTimeAsDouble;
+            foreach (Trajectory flight in client.Trajectories.Where(flight => flight.Landing > now))
             {
                 Gizmos.color = flight.Revision == 1 ? Color.cyan : Color.yellow;
-                Vector3 from = flight.Sample(Time.fixedTimeAsDouble).Position.ToVector3();
-                foreach (Waypoint waypoint in flight.Waypoints.Where(waypoint => waypoint.Time > Time.fixedTimeAsDouble))
+                Vector3 from = flight.Sample(now).Position.ToVector3();
+                foreach (Waypoint waypoint in flight.Waypoints.Where(waypoint => waypoint.Time > now))
                 {
                     Vector3 to = waypoint.Position.ToVector3();
                     Gizmos.DrawLine(from, to);

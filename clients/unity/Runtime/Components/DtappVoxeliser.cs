@@ -28,7 +28,8 @@ namespace Dtapp
             var map = new VoxelMap(origin.ToVec3(), size.ToVec3(), voxelSize, (min, max) =>
             {
                 Vector3 center = ((min + max) * 0.5).ToVector3(), half = ((max - min) * 0.5).ToVector3();
-                int count = Physics.OverlapBoxNonAlloc(center, half, overlaps, Quaternion.identity, layers, QueryTriggerInteraction.Ignore);
+                int count = Physics.OverlapBoxNonAlloc(
+                    center, half, overlaps, Quaternion.identity, layers, QueryTriggerInteraction.Ignore);
                 for (int index = 0; index < count; index++)
                 {
                     bool isObstacle;

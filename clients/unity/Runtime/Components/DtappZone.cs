@@ -67,7 +67,10 @@ namespace Dtapp
             Bounds bounds = shape.bounds;
             var box = shape as BoxCollider;
             if (box != null)
-                return Zone.Around(id, Corners(box.center, box.size).Select(p => box.transform.TransformPoint(p).ToVec3()));
+            {
+                IEnumerable<Vector3> corners = Corners(box.center, box.size);
+                return Zone.Around(id, corners.Select(p => box.transform.TransformPoint(p).ToVec3()));
+            }
             var capsule = shape as CapsuleCollider;
             bool isUpright = capsule != null && capsule.direction == 1 && capsule.transform.up.y > 0.9999f;
             if (isUpright || shape is SphereCollider)
@@ -78,7 +81,8 @@ namespace Dtapp
         static IEnumerable<Vector3> Corners(Vector3 center, Vector3 size)
         {
             float[] sides = { -0.5f, 0.5f };
-            return from x in sides from y in sides from z in sides select center + new Vector3(x * size.x, y * size.y, z * size.z);
+            return from x in sides from y in sides from z in sides
+                select center + new Vector3(x * size.x, y * size.y, z * size.z);
         }
     }
 }

@@ -70,9 +70,11 @@ namespace Dtapp
         {
             try
             {
-                foreach (byte[] frame in outgoing.GetConsumingEnumerable(closed.Token)) stream.Write(frame, 0, frame.Length);
+                foreach (byte[] frame in outgoing.GetConsumingEnumerable(closed.Token))
+                    stream.Write(frame, 0, frame.Length);
             }
-            catch (Exception error) when (error is IOException || error is ObjectDisposedException || error is OperationCanceledException)
+            catch (Exception error)
+                when (error is IOException || error is ObjectDisposedException || error is OperationCanceledException)
             {
                 // The reader then fails too, and reports it.
                 Dispose();

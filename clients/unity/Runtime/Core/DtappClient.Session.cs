@@ -108,7 +108,8 @@ namespace Dtapp
             Notify(new Notice("connected", ""));
             SendMap();
             Reconcile(new HashSet<string>(
-                outputs.Where(output => output.Topic == Out + "status").Select(output => output.Message["mission"].Text)));
+                outputs.Where(output => output.Topic == Out + "status")
+                    .Select(output => output.Message["mission"].Text)));
             outputs.ForEach(Apply);
         }
 
@@ -117,8 +118,10 @@ namespace Dtapp
         {
             List<Request> requests = missions.Values.OrderBy(request => request.Number).ToList();
             List<Request> lost = requests
-                .Where(request => !known.Contains(request.Mission.Id) && TrajectoryOf(request.Mission.Id)?.TakeOff <= time).ToList();
-            foreach (string mission in fleet.Trajectories.Keys.Where(id => !known.Contains(id)).ToList()) Update(mission, null);
+                .Where(request => !known.Contains(request.Mission.Id))
+                .Where(request => TrajectoryOf(request.Mission.Id)?.TakeOff <= time).ToList();
+            foreach (string mission in fleet.Trajectories.Keys.Where(id => !known.Contains(id)).ToList())
+                Update(mission, null);
             fleet.ForgetAllBut(id => known.Contains(id) || StatusOf(id)?.HasEnded == true);
             // To ask again would plan from the hub, where the drone no longer is.
             foreach (Request request in lost)

@@ -70,7 +70,8 @@ namespace Dtapp
         {
             if (!IsConnected || time == null || unanswered.Count >= MaxUnansweredReports) return;
             List<Fields> drones = positions
-                .Select(drone => new Fields { ["mission"] = drone.Key, ["position"] = frame.Write(drone.Value) }).ToList();
+                .Select(drone => new Fields { ["mission"] = drone.Key, ["position"] = frame.Write(drone.Value) })
+                .ToList();
             if (drones.Count > 0) Send("telemetry", () => new Fields { ["t"] = time, ["drones"] = drones });
         }
 
@@ -143,15 +144,20 @@ namespace Dtapp
         {
             string id = request.Mission.Id;
             if (!IsOpen(request)) return;
-            if (!reply["ok"].IsTrue) Update(new MissionStatus(id, "rejected", reply["reason"].Text, reply["detail"].Text));
+            if (!reply["ok"].IsTrue)
+                Update(new MissionStatus(id, "rejected", reply["reason"].Text, reply["detail"].Text));
             else if (StatusOf(id)?.HasEnded == true) missions.Remove(id);
         });
 
-        void SendCancel(Request request) => Send("mission_cancel", () => new Fields { ["id"] = request.Mission.Id }, reply =>
+        void SendCancel(Request request)
         {
-            if (IsOpen(request) && reply["reason"].Text == "unknown_id")
-                Update(new MissionStatus(request.Mission.Id, "cancelled", "cancelled", ""));
-        });
+            string id = request.Mission.Id;
+            Send("mission_cancel", () => new Fields { ["id"] = id }, reply =>
+            {
+                if (IsOpen(request) && reply["reason"].Text == "unknown_id")
+                    Update(new MissionStatus(id, "cancelled", "cancelled", ""));
+            });
+        }
 
         bool IsOpen(Request request)
         {

@@ -50,7 +50,8 @@ namespace Dtapp
 
         public void ForgetAllBut(Func<string, bool> isKept)
         {
-            foreach (string mission in Statuses.Keys.Union(Trajectories.Keys).Where(id => !isKept(id)).ToList()) Forget(mission);
+            foreach (string mission in Statuses.Keys.Union(Trajectories.Keys).Where(id => !isKept(id)).ToList())
+                Forget(mission);
         }
 
         static T Find<T>(Dictionary<string, T> table, string key) where T : class

@@ -64,7 +64,8 @@ namespace Dtapp
             catch (Exception error) when (!(error is OperationCanceledException || error is ThreadAbortException))
             {
                 // Whatever went wrong, the remedy is to connect again.
-                return complaint ?? (error is EndOfStreamException ? "the connection was closed" : error.GetBaseException().Message);
+                if (complaint != null) return complaint;
+                return error is EndOfStreamException ? "the connection was closed" : error.GetBaseException().Message;
             }
         }
     }

@@ -27,12 +27,12 @@ namespace Dtapp
     {
         readonly Waypoint[] waypoints;
 
-        Trajectory(string mission, int revision, string reason, double validFrom, Waypoint[] waypoints)
+        Trajectory(Json json, Waypoint[] waypoints)
         {
-            Mission = mission;
-            Revision = revision;
-            Reason = reason;
-            ValidFrom = validFrom;
+            Mission = json["mission"].Text;
+            Revision = (int)json["revision"].Number;
+            Reason = json["reason"].Text;
+            ValidFrom = json["valid_from"].Number;
             this.waypoints = waypoints;
         }
 
@@ -74,8 +74,7 @@ namespace Dtapp
                 new Waypoint(w["t"].Number, frame.Read(w["position"]), frame.Read(w["velocity"]), w["phase"].Text);
             Waypoint[] waypoints = json["waypoints"].Items.Select(read).ToArray();
             if (waypoints.Length == 0) return null;
-            return new Trajectory(
-                json["mission"].Text, (int)json["revision"].Number, json["reason"].Text, json["valid_from"].Number, waypoints);
+            return new Trajectory(json, waypoints);
         }
     }
 }

@@ -37,7 +37,8 @@ namespace Dtapp
             east = count(size.X);
             north = count(size.Z);
             up = count(size.Y);
-            if ((long)east * north * up > MaxVoxels) throw new ArgumentException($"a map has at most {MaxVoxels} voxels");
+            if ((long)east * north * up > MaxVoxels)
+                throw new ArgumentException($"a map has at most {MaxVoxels} voxels");
             this.origin = origin;
             side = voxelSize;
             blocked = new BitArray(east * north * up);
@@ -54,7 +55,8 @@ namespace Dtapp
             if (i < 0 || i >= east || j < 0 || j >= north || k < 0) return pad;
             for (int level = k; level < up && level <= k + MaxLiftInVoxels; level++)
             {
-                if (!blocked[Index(i, j, level)]) return level == k ? pad : new Vec3(pad.X, origin.Y + level * side, pad.Z);
+                if (!blocked[Index(i, j, level)])
+                    return level == k ? pad : new Vec3(pad.X, origin.Y + level * side, pad.Z);
             }
             return pad;
         }

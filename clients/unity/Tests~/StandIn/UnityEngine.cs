@@ -61,7 +61,8 @@ namespace UnityEngine
         public string name { get; }
         public Transform transform { get; }
 
-        public static GameObject Find(string name) => StandIn.Scene.Components.FirstOrDefault(c => c.name == name)?.gameObject;
+        public static GameObject Find(string name) =>
+            StandIn.Scene.Components.FirstOrDefault(c => c.name == name)?.gameObject;
 
         public T AddComponent<T>() where T : Component, new()
         {
@@ -76,7 +77,8 @@ namespace UnityEngine
         public GameObject gameObject { get; internal set; }
         public string name => gameObject.name;
         public Transform transform => gameObject.transform;
-        public T GetComponent<T>() => StandIn.Scene.Components.Where(c => c.gameObject == gameObject).OfType<T>().FirstOrDefault();
+        public T GetComponent<T>() =>
+            StandIn.Scene.Components.Where(c => c.gameObject == gameObject).OfType<T>().FirstOrDefault();
         public T GetComponentInParent<T>() => GetComponent<T>();
     }
 
@@ -93,7 +95,8 @@ namespace UnityEngine
 
         public Vector3 TransformPoint(Vector3 p)
         {
-            float sin = (float)Math.Sin(eulerAngles.y * Math.PI / 180), cos = (float)Math.Cos(eulerAngles.y * Math.PI / 180);
+            float sin = (float)Math.Sin(eulerAngles.y * Math.PI / 180);
+            float cos = (float)Math.Cos(eulerAngles.y * Math.PI / 180);
             return position + new Vector3(cos * p.x + sin * p.z, p.y, cos * p.z - sin * p.x);
         }
     }
@@ -121,7 +124,8 @@ namespace UnityEngine
     public sealed class SphereCollider : Collider
     {
         public float radius { get; set; }
-        public override Bounds bounds => new Bounds { center = transform.position, size = new Vector3(2, 2, 2) * radius };
+        public override Bounds bounds =>
+            new Bounds { center = transform.position, size = new Vector3(2, 2, 2) * radius };
     }
 
     public sealed class CapsuleCollider : Collider
@@ -140,7 +144,8 @@ namespace UnityEngine
         }
 
         public static int OverlapBoxNonAlloc(
-            Vector3 center, Vector3 halfExtents, Collider[] results, Quaternion orientation, int mask, QueryTriggerInteraction queryTriggerInteraction)
+            Vector3 center, Vector3 halfExtents, Collider[] results, Quaternion orientation, int mask,
+            QueryTriggerInteraction queryTriggerInteraction)
         {
             Func<Bounds, bool> overlaps = b => Math.Abs(b.center.x - center.x) <= b.size.x / 2 + halfExtents.x
                 && Math.Abs(b.center.y - center.y) <= b.size.y / 2 + halfExtents.y
@@ -166,7 +171,8 @@ namespace UnityEngine
     public static class Gizmos
     {
         public static Color color { get; set; }
-        public static void DrawLine(Vector3 from, Vector3 to) => StandIn.Scene.Drawn.AddRange(new List<Vector3> { from, to });
+        public static void DrawLine(Vector3 from, Vector3 to) =>
+            StandIn.Scene.Drawn.AddRange(new List<Vector3> { from, to });
         public static void DrawWireSphere(Vector3 center, float radius) => StandIn.Scene.Drawn.Add(center);
         public static void DrawWireCube(Vector3 center, Vector3 size) => StandIn.Scene.Drawn.Add(center);
     }
