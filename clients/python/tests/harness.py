@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import time
@@ -34,6 +35,11 @@ class Daemon:
         assert self._process.stdout
         # serving dtapp/v1/default on tcp/127.0.0.1:7447
         self.endpoint = self._process.stdout.readline().split()[3]
+
+    def freeze(self) -> None:
+        """Leaves it connected, but answering nothing."""
+        self._process.send_signal(signal.SIGSTOP)
+        os.waitpid(self._process.pid, os.WUNTRACED)
 
     def kill(self) -> None:
         self._process.kill()

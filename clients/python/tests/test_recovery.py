@@ -1,7 +1,7 @@
 """Late joins, gaps in `seq`, broken links and restarts, with the real daemon."""
 
-import threading
 from collections.abc import Callable
+from concurrent import futures
 from pathlib import Path
 
 import pytest
@@ -22,6 +22,18 @@ from harness import (
 WALL = Box((30, 5, -1), (35, 15, 20))
 
 
+class Deaf:
+    """Stands in for a subscription whose samples are all lost."""
+
+    def try_recv(self) -> None:
+        return None
+
+
+def let_arrive(client: Client) -> None:
+    """Waits for the link and for all that was published, but reads none of it."""
+    client._bus.insist(lambda: client._bus.ask("info"))
+
+
 def test_a_late_joiner_has_the_latest_revisions_and_follows_on(daemon: Daemon, sky: Client) -> None:
     submit_lane(sky, 0)
     sky.step(1)
@@ -39,24 +51,23 @@ def test_a_gap_is_mended(
     daemon: Daemon, sky: Client, monkeypatch: pytest.MonkeyPatch, starts_new_run: bool
 ) -> None:
     submit_lane(sky, 0)
-    monkeypatch.setattr(_feed, "MAX_UNREAD", 2)
-    with daemon.client() as slow:
+    with monkeypatch.context() as patch:
+        patch.setattr(_feed, "MAX_UNREAD", 2)
+        slow = daemon.client()
+    with slow:
+        wait_until(lambda: slow.statuses and slow._feed._is_alive)
         if starts_new_run:
             sky.reset()
         sky.add_zone("wall", WALL)
         for lane in range(1, 5):
             submit_lane(sky, lane)
-        slow.info()
+        let_arrive(slow)
         assert view(slow) == view(sky)
         assert ("m0" in slow.trajectories) != starts_new_run
         assert event_kinds(slow) == (["gap", "forgotten"] if starts_new_run else ["gap"])
 
 
 def test_a_lost_last_output_is_fetched_before_the_call_returns(sky: Client) -> None:
-    class Deaf:
-        def try_recv(self) -> None:
-            return None
-
     sky._feed._outputs = Deaf()  # type: ignore[assignment]
     submit_lane(sky, 0)
     assert (sky.statuses["m0"].state, event_kinds(sky)) == ("planned", ["gap"])
@@ -91,12 +102,34 @@ def test_a_restart_without_state_is_seen_whatever_its_seq(
     assert sky.setpoint("m0", 3) is None
 
 
-def test_an_input_sent_while_the_daemon_is_away_waits_for_it(daemon: Daemon, sky: Client) -> None:
+@pytest.mark.parametrize("only_watches", [False, True])
+def test_a_restart_is_seen_by_its_seq_even_if_the_token_never_drops(
+    daemon: Daemon, sky: Client, only_watches: bool
+) -> None:
+    for lane in range(3):
+        submit_lane(sky, lane)
+    wait_until(lambda: sky.statuses and sky._feed._is_alive)
+    sky._feed._token = Deaf()  # type: ignore[assignment]
     daemon.kill()
-    sender = threading.Thread(target=submit_lane, args=(sky, 0))
-    sender.start()
     daemon.start()
-    sender.join()
+    let_arrive(sky)
+    with daemon.client() as other:
+        if only_watches:
+            submit_lane(other, 9)
+        else:
+            sky.step(0)
+        wait_until(lambda: view(sky) == view(other))
+
+
+def test_an_input_that_the_daemon_dies_on_is_sent_again(daemon: Daemon, sky: Client) -> None:
+    daemon.freeze()
+    with futures.ThreadPoolExecutor() as pool:
+        submitted = pool.submit(submit_lane, sky, 0)
+        with pytest.raises(futures.TimeoutError):
+            submitted.result(timeout=0.2)
+        daemon.kill()
+        daemon.start()
+        submitted.result()
     assert sky.statuses["m0"].state == "planned"
 
 
