@@ -3,6 +3,7 @@
 mod bench;
 mod bus;
 mod commands;
+mod console;
 mod daemon;
 mod export;
 mod gateway;

@@ -19,9 +19,18 @@ fn the_headless_demo_replans_flying_drones_and_breaks_no_rule() {
 
 #[test]
 fn the_paced_demo_can_be_joined_as_it_says() {
-    let demo = Process::spawn(&mut dtapp(&["demo", "--listen", ANY_PORT]));
+    let demo = Process::spawn(&mut dtapp(&[
+        "demo",
+        "--listen",
+        ANY_PORT,
+        "--console",
+        "127.0.0.1:0",
+        "--speed",
+        "3",
+    ]));
     let line_with =
         |words| std::iter::repeat_with(|| demo.line()).find(|l| l.contains(words)).unwrap();
+    assert_mentions(&line_with("Watch it"), "http://127.0.0.1:");
     let advice = line_with(" nfz mine ");
     assert_mentions(&advice, "--connect tcp/127.0.0.1:");
     line_with("in the air");

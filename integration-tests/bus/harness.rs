@@ -27,6 +27,7 @@ pub fn dtapp(args: &[&str]) -> Command {
     if args.first() == Some(&"serve") {
         // Never the user's own state folder. A test of the store passes `--state`.
         command.env("DTAPP_STATE", "off");
+        command.env("DTAPP_CONSOLE", "off");
     }
     command.args(args).env("RUST_LOG", "error").stdin(Stdio::null());
     command

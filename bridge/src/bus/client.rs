@@ -100,6 +100,13 @@ impl Client {
         read_reply(replies.recv().ok(), &key)
     }
 
+    /// The answer to a query that takes no payload, such as `heights`.
+    pub fn look_up<T: DeserializeOwned>(&self, name: &str) -> Result<T, ClientError> {
+        let key = format!("{}/{name}", self.keys.prefix());
+        let replies = self.session.get(&key).timeout(LOOKUP_TIMEOUT).wait()?;
+        read_reply(replies.recv().ok(), &key)
+    }
+
     /// What the daemon says of itself now.
     pub fn current_info(&self) -> Result<Info, ClientError> {
         fetch_info(&self.session, &self.keys)

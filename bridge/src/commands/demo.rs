@@ -7,6 +7,7 @@ use dtapp::generate::City;
 
 use super::Outcome;
 use crate::bus::{BusError, Client};
+use crate::console::{Console, Doorway};
 use crate::daemon::{Daemon, StartError};
 use crate::narration::describe;
 use crate::settings::{Settings, positive};
@@ -37,11 +38,11 @@ const SURPRISES: [Surprise; 3] = [
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// Run flat out on a free port
+    /// Run flat out on a free port, with no console
     #[arg(long)]
     headless: bool,
     /// Simulator seconds to a real second
-    #[arg(long, value_name = "FACTOR", value_parser = positive, default_value_t = 3.0)]
+    #[arg(long, value_name = "FACTOR", value_parser = positive, default_value_t = 1.0)]
     #[arg(conflicts_with = "headless")]
     speed: f64,
     /// Picks the city and its traffic
@@ -50,6 +51,9 @@ pub struct Args {
     /// Where the daemon listens [default: tcp/127.0.0.1:7447, or a free port if that is taken]
     #[arg(long, value_name = "ENDPOINT")]
     listen: Option<String>,
+    /// The web console's address, or `off` [default: 127.0.0.1:8447, or a free port if taken]
+    #[arg(long, value_name = "ADDR|off", conflicts_with = "headless")]
+    console: Option<String>,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
@@ -58,7 +62,8 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     (city.missions, city.hubs, city.horizon_s) = (30, 5, 40.0);
     let world = city.generate()?;
     let (daemon, settings) = start_daemon(args, &world.airspace)?;
-    introduce(&city, &settings, args.headless)?;
+    let console = open_console(args, &settings)?;
+    introduce(&city, &settings, args.headless, console.as_ref())?;
 
     let mut simulation = Simulation::start(Client::connect(&settings)?, world.missions, STEP_S)?;
     let mut pace = Pace::new((!args.headless).then_some(args.speed), STEP_S);
@@ -109,11 +114,25 @@ fn start_daemon(args: &Args, airspace: &Airspace) -> Result<(Daemon, Settings), 
     Ok((daemon, settings))
 }
 
-fn introduce(city: &City, settings: &Settings, is_headless: bool) -> std::io::Result<()> {
+fn open_console(args: &Args, settings: &Settings) -> anyhow::Result<Option<Console>> {
+    let console = if args.headless { Some("off".into()) } else { args.console.clone() };
+    let doorway = Doorway::bind(&Settings { console, ..settings.clone() })?;
+    Ok(doorway.map(|door| door.open(settings, &settings.listen)).transpose()?)
+}
+
+fn introduce(
+    city: &City,
+    settings: &Settings,
+    is_headless: bool,
+    console: Option<&Console>,
+) -> std::io::Result<()> {
     let ([x, y, z], endpoint) = (city.size, settings.listen.join(" "));
     say!("{} deliveries from {} hubs, in a city of {x} x {y} x {z} m.", city.missions, city.hubs)?;
     say!("The daemon plans them; a simulator flies them and closes zones on the way.")?;
     say!("The two talk over Zenoh on {endpoint}.")?;
+    if let Some(console) = console {
+        say!("\nWatch it, and draw zones of your own, at {}", console.notice())?;
+    }
     if !is_headless {
         let is_default = settings.listen == Settings::default().listen;
         let connect = if is_default { String::new() } else { format!(" --connect {endpoint}") };

@@ -11,6 +11,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Outcome;
 use crate::bench::{Figures, own_peak_bytes};
+use crate::console::write_plan_page;
 use crate::offline::{OutputFile, Problem, ProblemFlags, Summary, listed, plan_file};
 use crate::terminal::say;
 
@@ -21,6 +22,9 @@ pub struct Args {
     /// Write the plan here, as JSON; with -, to stdout, and the summary to stderr
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// Write a self-contained web page that plays the plan
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     /// Search with weight 1 and no pruning: slower, and shortest for a lone drone
     #[arg(long)]
     exact: bool,
@@ -49,6 +53,9 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let inputs = problem.files.each_ref().map(PathBuf::as_path);
     let path = args.out.as_deref().filter(|_| !to_stdout);
     let file = path.map(|path| OutputFile::new(path, &inputs)).transpose()?;
+    let page = args.html.as_deref().map(|path| OutputFile::new(path, &inputs)).transpose()?;
+    let is_one_file = file.as_ref().zip(page.as_ref()).is_some_and(|(a, b)| a.is_same_file(b));
+    anyhow::ensure!(!is_one_file, "--out and --html name the same file");
 
     let pool = problem.settings.thread_pool()?;
     let started = Instant::now();
@@ -79,6 +86,10 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
         lines.push(format!("wrote      {}", file.name()));
     } else if to_stdout {
         unless_pipe_closed(write(&mut io::stdout().lock()))?;
+    }
+    if let Some(page) = page.filter(|_| report.violations.is_empty()) {
+        page.write(|out| write_plan_page(&problem, &plan, out))?;
+        lines.push(format!("wrote      {}", page.name()));
     }
     if to_stdout {
         unless_pipe_closed(writeln!(io::stderr(), "{}", lines.join("\n")))?;

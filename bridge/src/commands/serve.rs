@@ -7,6 +7,7 @@ use dtapp::formats::{self, Placement};
 
 use super::Outcome;
 use crate::bus::Keys;
+use crate::console::Doorway;
 use crate::daemon::{Daemon, Persistence};
 use crate::gateway::Gateway;
 use crate::offline::log_warnings;
@@ -30,6 +31,7 @@ pub async fn run(args: &Args) -> anyhow::Result<Outcome> {
     let settings = args.flags.settings()?;
     let airspace = load_airspace(&settings)?;
     let gateway = Gateway::bind(&settings)?;
+    let doorway = Doorway::bind(&settings)?;
     // Before `alive` appears, so that a signal sent on seeing it is caught.
     let stop_signal = stop_signal()?;
     let persistence = Persistence { folder: settings.state_folder()?, new_run: args.new_run };
@@ -46,6 +48,10 @@ pub async fn run(args: &Args) -> anyhow::Result<Outcome> {
         let listen = [daemon.endpoints(), &settings.connect].concat();
         let as_client = Settings { listen, connect: Vec::new(), ..settings.clone() };
         say!("ROS-TCP on {}", gateway.start(as_client)?)?;
+    }
+    let console = doorway.map(|door| door.open(&settings, daemon.endpoints())).transpose()?;
+    if let Some(console) = &console {
+        say!("console at {}", console.notice())?;
     }
     tokio::select! {
         () = stop_signal => tracing::info!("stopping"),

@@ -43,6 +43,15 @@ impl OutputFile {
         self.name.display()
     }
 
+    /// Whether writing one would replace the other.
+    pub fn is_same_file(&self, other: &Self) -> bool {
+        let place = |file: &Self| {
+            let path = std::path::absolute(&file.target).ok()?;
+            Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+        };
+        place(self).is_some_and(|own| place(other) == Some(own))
+    }
+
     /// Replaces the file with what `fill` writes. If that fails, the file stays as it was.
     pub fn write(&self, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
         let result = match &self.draft {

@@ -81,6 +81,9 @@ pub struct DaemonFlags {
     /// Where to accept Unity's ROS-TCP-Connector, such as 127.0.0.1:10000 [default: off]
     #[arg(long, value_name = "ADDR|off")]
     ros_tcp: Option<String>,
+    /// The web console's address, or `off` [default: 127.0.0.1:8447, or a free port if taken]
+    #[arg(long, value_name = "ADDR|off")]
+    console: Option<String>,
     /// How long a flight stays as it was after a replan [default: 0.5]
     #[arg(long, value_name = "SECONDS")]
     lead: Option<f64>,
@@ -110,6 +113,7 @@ impl DaemonFlags {
             connect: given_or(&self.connect, below.connect),
             scouting: self.scouting.unwrap_or(below.scouting),
             ros_tcp: self.ros_tcp.clone().unwrap_or(below.ros_tcp),
+            console: self.console.clone().or(below.console),
             lead: self.lead.unwrap_or(below.lead),
             state: self.state.clone().or(below.state),
             record: self.record.clone().or(below.record),

@@ -35,6 +35,8 @@ pub struct Settings {
     pub scouting: bool,
     pub ros_tcp: String,
     pub unetyemu: bool,
+    pub console: Option<String>,
+    pub console_token: Option<String>,
     pub lead: f64,
     pub seed: u64,
     pub threads: usize,
@@ -94,6 +96,8 @@ impl Default for Settings {
             scouting: false,
             ros_tcp: "off".into(),
             unetyemu: false,
+            console: None,
+            console_token: None,
             lead: 0.5,
             seed: 0,
             threads: 0,
@@ -176,6 +180,9 @@ impl Settings {
                 let problem = format!("{text:?} is not an endpoint such as tcp/127.0.0.1:7447");
                 return Err(invalid(key)(problem));
             }
+        }
+        if self.console_token.as_ref().is_some_and(|token| token.parse::<Id>().is_err()) {
+            return Err(invalid("console_token")("must be 1 to 64 of A-Z a-z 0-9 _ . -"));
         }
         if !(0.0..=Self::MAX_LEAD_S).contains(&self.lead) {
             return Err(invalid("lead")(format!("must be from 0 to {} s", Self::MAX_LEAD_S)));

@@ -1,0 +1,90 @@
+// The selected mission.
+
+import { request } from "./composer.js";
+import { byId, element, instant, setText, shift, syncList, words } from "./dom.js";
+import { FINAL_STATES } from "./fleet.js";
+import { drawProfile } from "./profile.js";
+
+/** @import { Mission } from "./fleet.js" */
+/** @import { Desk } from "./types.js" */
+
+/** @type {Record<string, string>} */
+const REASONS = {
+  planned: "First plan",
+  released: "No longer held",
+  zone: "A zone is in its way",
+  zone_lifted: "A zone was lifted",
+  make_way: "Makes way for another flight",
+  deviation: "It strayed from its plan",
+  cancelled: "Cancelled",
+};
+
+/** @param {Desk} desk */
+export function bindDetail(desk) {
+  byId("detail-close").onclick = () => (desk.selected = "");
+  byId("mission-cancel").onclick = () =>
+    request("mission_cancel", { id: desk.selected }, `Mission ${desk.selected} cancelled`);
+}
+
+/** @param {Desk} desk */
+export function showDetail(desk) {
+  const { fleet, t } = desk;
+  const mission = fleet.missions.get(desk.selected);
+  byId("detail").hidden = !mission;
+  if (!mission) return;
+  const { route, status } = mission;
+  const state = mission.stateAt(t);
+  const at = state === "airborne" ? route?.at(t) : undefined;
+  byId("detail").dataset.state = state;
+  byId("mission-cancel").hidden = FINAL_STATES.includes(status.state);
+  const [delay, basis] = delayOf(mission);
+  for (const [name, text] of Object.entries({
+    id: mission.id,
+    drone: mission.drone,
+    state: at && route ? `${state} · ${route.phaseAt(t)}` : state,
+    status: status.detail,
+    altitude: at ? `${at.z.toFixed(1)} m` : "–",
+    speed: at ? `${Math.hypot(at.vx, at.vy, at.vz).toFixed(1)} m/s` : "–",
+    radius: route ? `${Number(route.radius.toFixed(3))} m` : "–",
+    takeoff: route ? instant(route.start) : "–",
+    landing: route ? instant(route.end) : "–",
+    delay,
+  })) {
+    setText(byId(`detail-${name}`), text);
+  }
+  byId("detail-delay").title = basis;
+  byId("profile").hidden = !route;
+  drawProfile(mission, desk);
+  showRevisions(mission);
+}
+
+/**
+ * The delay, and what it is measured against.
+ * @param {Mission} mission
+ */
+function delayOf({ delay, route, revisions }) {
+  if (delay !== undefined) return [shift(delay), "Against the same flight alone in an empty grid"];
+  const first = revisions.find((revision) => revision.landing !== null);
+  const isUnknown = revisions.length === 1 && revisions[0].number > 1;
+  if (!route || !first || isUnknown) return ["–", "No earlier landing time is known"];
+  return [shift(route.end - Number(first.landing)), `Against revision ${first.number}`];
+}
+
+/** @param {Mission} mission */
+function showRevisions({ id, revisions }) {
+  const rows = revisions.map((revision, index) => {
+    const { number, reason, from, landing } = revision;
+    const before = revisions[index - 1]?.landing ?? null;
+    const change = landing === null ? "withdrawn" : before === null ? "" : shift(landing - before);
+    const cells = [`${number}`, REASONS[reason] ?? words(reason), change, instant(from)];
+    return { id: [id, ...cells].join(), cells };
+  });
+  syncList(byId("revisions"), rows.reverse(), ({ cells }) =>
+    element("li", "", ...cells.map((text) => element("span", "", text))),
+  );
+  const unseen = (revisions.at(-1)?.number ?? 0) - revisions.length;
+  setText(
+    byId("revisions-unseen"),
+    unseen > 0 ? `${unseen} more that this page does not hold` : "",
+  );
+}

@@ -1,0 +1,105 @@
+// The mouse on the map, and the keyboard.
+
+import { byId, setText } from "./dom.js";
+
+/** @import { Scene } from "./scene.js" */
+/** @import { Desk } from "./types.js" */
+
+/** A press that moves further than this is a drag, not a click. */
+const DRAG_PX = 4;
+const ZOOM_STEP = 1.5;
+const PAN_STEP_PX = 80;
+
+/**
+ * @param {Desk} desk
+ * @param {Scene} scene
+ */
+export function bindGestures(desk, scene) {
+  const { camera, sketch, fleet } = desk;
+  const surface = byId("traffic");
+  /** @type {{x: number, y: number, isDrag: boolean, draws: boolean} | undefined} */
+  let press;
+
+  surface.addEventListener("pointerdown", ({ offsetX: x, offsetY: y, button, pointerId }) => {
+    const draws = button === 0 && ["box", "circle"].includes(sketch.tool);
+    press = { x, y, isDrag: false, draws };
+    surface.setPointerCapture(pointerId);
+  });
+  surface.addEventListener("pointermove", ({ offsetX: x, offsetY: y }) => {
+    if (press && !press.isDrag && Math.hypot(x - press.x, y - press.y) > DRAG_PX) {
+      press.isDrag = true;
+      if (press.draws) {
+        sketch.use();
+        sketch.add(camera.spot(press.x, press.y), camera.scale);
+      }
+    }
+    if (press?.isDrag && !press.draws) {
+      camera.pan(x - press.x, y - press.y);
+      Object.assign(press, { x, y });
+    }
+    const spot = camera.spot(x, y);
+    sketch.hover(spot);
+    desk.hovered = sketch.tool === "select" && !press ? scene.droneAt(x, y) : "";
+    surface.classList.toggle("over-drone", desk.hovered !== "");
+    const [east, north] = spot.map((metres) => metres.toFixed(1));
+    const top = fleet.terrain?.surface(spot).toFixed(1);
+    setText(byId("pointer"), `E ${east}  N ${north}  surface ${top ?? "–"} m`);
+  });
+  surface.addEventListener("pointerup", ({ offsetX: x, offsetY: y, button }) => {
+    if (press && button === 0 && (press.draws || !press.isDrag)) {
+      if (sketch.tool === "select") desk.selected = scene.droneAt(x, y);
+      else sketch.add(camera.spot(x, y), camera.scale);
+    }
+    press = undefined;
+  });
+  surface.addEventListener("pointercancel", () => (press = undefined));
+  surface.addEventListener("pointerleave", () => (desk.hovered = ""));
+  surface.addEventListener("contextmenu", (event) => event.preventDefault());
+  // A press would otherwise take the focus from the form, and Enter would no longer send it.
+  surface.addEventListener("mousedown", (event) => sketch.isComplete && event.preventDefault());
+  surface.addEventListener(
+    "wheel",
+    (event) => {
+      event.preventDefault();
+      const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
+      camera.zoom(Math.exp(-pixels / 500), event.offsetX, event.offsetY);
+    },
+    { passive: false },
+  );
+
+  byId("zoom-in").onclick = () => camera.zoom(ZOOM_STEP);
+  byId("zoom-out").onclick = () => camera.zoom(1 / ZOOM_STEP);
+  byId("fit").onclick = () => fleet.terrain && camera.fit(fleet.terrain);
+  bindKeys(desk);
+}
+
+/** @param {Desk} desk */
+function bindKeys(desk) {
+  const { camera, sketch } = desk;
+  /** @type {Record<string, () => void>} */
+  const actions = {
+    "/": () => byId("search").focus(),
+    ArrowLeft: () => camera.pan(PAN_STEP_PX, 0),
+    ArrowRight: () => camera.pan(-PAN_STEP_PX, 0),
+    ArrowUp: () => camera.pan(0, PAN_STEP_PX),
+    ArrowDown: () => camera.pan(0, -PAN_STEP_PX),
+  };
+  for (const button of document.querySelectorAll("button")) {
+    const key = button.getAttribute("aria-keyshortcuts");
+    if (key) actions[key] = () => button.checkVisibility() && button.click();
+  }
+  document.addEventListener("keydown", (event) => {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    const isTyping = event.target instanceof Element && event.target.matches("input, select");
+    if (event.key === "Escape") {
+      if (sketch.tool === "select") desk.selected = "";
+      else sketch.use("select");
+    } else if (event.key === "Enter" && sketch.points.length > 0 && !sketch.isComplete) {
+      event.preventDefault();
+      sketch.close();
+    } else if (!isTyping && Object.hasOwn(actions, event.key)) {
+      event.preventDefault();
+      actions[event.key]();
+    }
+  });
+}

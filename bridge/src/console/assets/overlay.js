@@ -1,0 +1,102 @@
+// What lies between the ground and the drones: zones, fresh replans and the selected route.
+
+import { INK } from "./palette.js";
+
+/** @import { Desk } from "./types.js" */
+
+/** How long an old route stays beside the new one, in wall time. */
+const FADE_MS = 8000;
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Desk} desk
+ */
+export function drawZones(context, { fleet, camera, t }) {
+  context.save();
+  context.lineWidth = 1.5;
+  for (const { start, end, area } of fleet.zones.values()) {
+    if (t >= end) continue;
+    const isActive = t >= start;
+    context.fillStyle = context.strokeStyle = isActive ? INK.active : INK.pending;
+    context.setLineDash(isActive ? [] : [6, 5]);
+    area.trace(context, camera);
+    context.globalAlpha = isActive ? 0.24 : 0.1;
+    context.fill("evenodd");
+    context.globalAlpha = 1;
+    context.stroke();
+  }
+  context.restore();
+}
+
+/**
+ * Also forgets those that have faded.
+ * @param {CanvasRenderingContext2D} context
+ * @param {Desk} desk
+ * @param {number} now
+ */
+export function drawReplans(context, { fleet, camera, selected }, now) {
+  fleet.replans = fleet.replans.filter(({ heardAt }) => now - heardAt < FADE_MS);
+  context.save();
+  // Many at once are fainter and thinner, or they would hide the drones.
+  const strength = Math.min(1.8 / Math.sqrt(fleet.replans.length), 1);
+  for (const { old, mission, from, heardAt } of fleet.replans) {
+    const isSelected = mission.id === selected;
+    const fade = Math.min(2 * (1 - (now - heardAt) / FADE_MS), 1);
+    context.globalAlpha = fade * (isSelected ? 1 : strength);
+    context.lineWidth = isSelected ? 2 : strength < 1 ? 1 : 1.5;
+    context.strokeStyle = INK.oldRoute;
+    context.setLineDash([5, 4]);
+    context.beginPath();
+    old.trace(context, camera, from);
+    context.stroke();
+    context.strokeStyle = INK.route;
+    context.setLineDash([]);
+    context.beginPath();
+    mission.route?.trace(context, camera, from);
+    context.stroke();
+  }
+  context.restore();
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Desk} desk
+ */
+export function drawSelection(context, { fleet, camera, t, selected }) {
+  const route = fleet.missions.get(selected)?.route;
+  if (!route) return;
+  context.save();
+  context.strokeStyle = context.fillStyle = INK.selected;
+  for (const [from, to, alpha, width] of [
+    [route.start, t, 0.3, 1.5],
+    [t, route.end, 1, 2],
+  ]) {
+    [context.globalAlpha, context.lineWidth] = [alpha, width];
+    context.beginPath();
+    if (from < to) route.trace(context, camera, from, to);
+    context.stroke();
+  }
+  const hub = route.at(route.start);
+  context.strokeRect(camera.x(hub.x) - 6, camera.y(hub.y) - 6, 12, 12);
+  if (route.arrival < Infinity) {
+    const destination = route.at(route.arrival);
+    drawPin(context, camera.x(destination.x), camera.y(destination.y));
+  }
+  context.restore();
+}
+
+/**
+ * Marks a destination, in the current fill.
+ * @param {CanvasRenderingContext2D} context
+ * @param {number} x
+ * @param {number} y
+ */
+export function drawPin(context, x, y) {
+  context.beginPath();
+  context.moveTo(x, y);
+  context.arc(x, y - 12, 6, 0.8 * Math.PI, 0.2 * Math.PI);
+  context.closePath();
+  context.moveTo(x + 2.5, y - 12);
+  context.arc(x, y - 12, 2.5, 0, 2 * Math.PI);
+  context.fill("evenodd");
+}

@@ -1,0 +1,66 @@
+// The zones as a list, and as labels on the map, each with a countdown and a way to cancel it.
+
+import { request } from "./composer.js";
+import { byId, element, setText, span, syncList } from "./dom.js";
+
+/** @import { Zone } from "./fleet.js" */
+/** @import { Desk } from "./types.js" */
+
+/** More labels than this would hide the map. The list has every zone. */
+const MAX_LABELS = 24;
+
+/**
+ * @param {Desk} desk
+ * @param {string} className
+ * @returns {(zone: Zone) => HTMLElement}
+ */
+const entry = (desk, className) => (zone) => {
+  const { id } = zone;
+  const parts = [element("strong", "", id), element("span", "countdown"), element("small", "")];
+  if (desk.isLive) {
+    const cancel = element("button", "dismiss", "×");
+    cancel.ariaLabel = cancel.title = `Cancel zone ${id}`;
+    cancel.onclick = () => request("nfz_cancel", { id }, `Zone ${id} cancelled`);
+    parts.push(cancel);
+  }
+  return element("li", className, ...parts);
+};
+
+/**
+ * @param {HTMLElement} row
+ * @param {Zone} zone
+ * @param {number} t
+ */
+function describe(row, { start, end, floor, ceiling }, t) {
+  row.dataset.state = t < start ? "pending" : "active";
+  const left = end === Infinity ? "until cancelled" : `${span(end - t)} left`;
+  setText(row.children[1], t < start ? `pending, in ${span(start - t)}` : `active, ${left}`);
+  setText(row.children[2], `${Number(floor.toFixed(1))} to ${Number(ceiling.toFixed(1))} m`);
+}
+
+/** @param {Desk} desk */
+const current = ({ fleet, t }) => [...fleet.zones.values()].filter((zone) => t < zone.end);
+
+/** @param {Desk} desk */
+export function showZoneList(desk) {
+  const zones = current(desk);
+  setText(byId("zone-count"), String(zones.length));
+  syncList(byId("zones"), zones, entry(desk, "zone"), (row, zone) => describe(row, zone, desk.t));
+}
+
+/**
+ * For every frame, since the labels must keep up with the map.
+ * @param {Desk} desk
+ */
+export function showZoneLabels(desk) {
+  const { camera } = desk;
+  const pixel = (/** @type {Zone} */ { area }) => ({
+    x: Math.round(camera.x(area.anchor[0])),
+    y: Math.round(camera.y(area.anchor[1])),
+  });
+  const inView = current(desk).filter((zone) => camera.sees(pixel(zone).x, pixel(zone).y, 0));
+  syncList(byId("labels"), inView.slice(-MAX_LABELS), entry(desk, "label"), (label, zone) => {
+    describe(label, zone, desk.t);
+    label.style.translate = `${pixel(zone).x}px ${pixel(zone).y}px`;
+  });
+}

@@ -1,0 +1,77 @@
+//! The console's page as one file that holds a plan and plays it.
+
+use std::collections::BTreeMap;
+use std::io::{self, BufWriter, Write};
+
+use dtapp::planner::Plan;
+use serde::Serialize;
+use serde_json::json;
+
+use super::assets::{MODULES, PAGE, STYLE};
+use super::update::{Route, Update};
+use crate::offline::Problem;
+use crate::wire::{Frame, GridInfo, Heights, StatusMessage, TrajectoryMessage, ZoneMessage};
+
+/// In `index.html`, the lines that load other files lie between two of these.
+const MARKER: &str = "<!-- files -->";
+/// Nothing may come from outside the file.
+const POLICY: &str = "default-src 'none'; script-src 'unsafe-inline' data:; style-src 'unsafe-inline'; img-src data:";
+
+/// Writes the page with its style, its modules and the plan inside.
+pub fn write_plan_page(problem: &Problem, plan: &Plan, out: impl Write) -> io::Result<()> {
+    let [before, _, after] = PAGE.split(MARKER).collect::<Vec<_>>()[..] else {
+        unreachable!("the page has two markers");
+    };
+    let imports: BTreeMap<_, _> =
+        MODULES.iter().map(|(name, text)| (format!("dtapp/{name}"), data_url(text))).collect();
+    let out = &mut BufWriter::new(out);
+    writeln!(out, r#"{before}<meta http-equiv="Content-Security-Policy" content="{POLICY}">"#)?;
+    writeln!(out, "<style>\n{STYLE}</style>")?;
+    write_script(r#"type="importmap""#, &json!({ "imports": imports }), out)?;
+    write_script(r#"type="application/json" id="plan""#, &updates(problem, plan), out)?;
+    write!(out, r#"<script type="module">import "dtapp/main.js";</script>{after}"#)?;
+    out.flush()
+}
+
+/// A module in a URL. It has no folder there, so its imports go through the import map.
+fn data_url(module: &str) -> String {
+    let escapes = [("%", "%25"), ("#", "%23"), ("\n", "%0A"), (r#" from "./"#, r#" from "dtapp/"#)];
+    let text = escapes.iter().fold(module.to_owned(), |text, (from, to)| text.replace(from, to));
+    format!("data:text/javascript;charset=utf-8,{text}")
+}
+
+fn write_script(attributes: &str, value: &impl Serialize, out: &mut impl Write) -> io::Result<()> {
+    // With no `<`, no text in the value can end the element.
+    let json = serde_json::to_string(value)?.replace('<', r"\u003c");
+    writeln!(out, "<script {attributes}>{json}</script>")
+}
+
+fn updates(problem: &Problem, plan: &Plan) -> Vec<Update> {
+    let grid = problem.airspace.grid();
+    let [_, scenario] = &problem.files;
+    let start = Update::Start {
+        title: scenario.file_name().unwrap_or_default().to_string_lossy().into(),
+        epoch: String::new(),
+        run: 0,
+        buffer: problem.settings.buffer,
+        heights: Heights::new(grid),
+    };
+    let zones = problem.airspace.zones().iter().filter_map(|zone| {
+        let zone = ZoneMessage::new(zone, Frame::Enu);
+        Update::zone("pending", &zone, Frame::Enu, &GridInfo::new(grid))
+    });
+    let routes = plan.flights.iter().map(|flight| {
+        let mut route = Route::new(&TrajectoryMessage::from_flight(flight, Frame::Enu), Frame::Enu);
+        route.delay = Some(flight.flowtime_s() - flight.mission().lone_time_s(grid));
+        Update::Route(route)
+    });
+    let refusals = plan.refused.iter().map(|(id, refusal)| {
+        Update::Status(StatusMessage {
+            mission: id.to_string(),
+            state: "rejected".into(),
+            reason: refusal.code().into(),
+            detail: refusal.to_string(),
+        })
+    });
+    [start].into_iter().chain(zones).chain(routes).chain([Update::Ready]).chain(refusals).collect()
+}

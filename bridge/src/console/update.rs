@@ -1,0 +1,169 @@
+//! What the page is told, live or in a file. It is all ENU, and `assets/types.js` mirrors it.
+
+use std::collections::BTreeSet;
+
+use dtapp::airspace::{Shape, Voxel};
+use serde::Serialize;
+
+use crate::wire::{
+    EventMessage, Frame, GridInfo, Heights, Info, Message, StatusMessage, TrajectoryMessage,
+    ZoneMessage,
+};
+
+#[derive(Serialize)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub(super) enum Update {
+    /// Drop everything; the state follows. Revisions seen earlier still hold if `epoch` is the same.
+    Start {
+        title: String,
+        epoch: String,
+        run: u64,
+        buffer: f64,
+        heights: Heights,
+    },
+    /// The state is complete, and what follows is news.
+    Ready,
+    Clock {
+        t: f64,
+    },
+    /// The daemon's answer to `stats`, as it is.
+    Stats {
+        stats: serde_json::Value,
+    },
+    Route(Route),
+    Status(StatusMessage),
+    Zone {
+        id: String,
+        state: String,
+        start: f64,
+        end: f64,
+        area: Area,
+    },
+    Event(EventMessage),
+}
+
+/// A revision, at about a fifth of its size on the bus.
+#[derive(Serialize)]
+pub(super) struct Route {
+    mission: String,
+    drone: String,
+    revision: u32,
+    reason: String,
+    valid_from: f64,
+    radius: f64,
+    /// Time, east, north and up for each waypoint, to three decimals.
+    path: Vec<f64>,
+    /// Each phase, and the time at which it starts.
+    phases: Vec<(f64, String)>,
+    /// Seconds lost against the same flight alone in an empty grid. The bus does not tell.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delay: Option<f64>,
+}
+
+/// A zone as it is seen from above.
+#[derive(Debug, PartialEq, Serialize)]
+pub(super) struct Area {
+    #[serde(flatten)]
+    outline: Outline,
+    floor: f64,
+    ceiling: f64,
+}
+
+#[derive(Debug, PartialEq, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+enum Outline {
+    Circle {
+        center: [f64; 2],
+        radius: f64,
+    },
+    Polygon {
+        vertices: Vec<[f64; 2]>,
+    },
+    /// The columns of the grid that hold a voxel of the zone.
+    Columns {
+        columns: BTreeSet<[i32; 2]>,
+    },
+}
+
+impl Update {
+    /// An output of the daemon that `info` describes. `None` for a zone that makes no sense.
+    pub fn new(message: &Message, info: &Info) -> Option<Self> {
+        match message {
+            Message::Trajectory(trajectory) => {
+                Some(Self::Route(Route::new(trajectory, info.frame)))
+            }
+            Message::Status(status) => Some(Self::Status(status.clone())),
+            Message::Zone { state, zone } => Self::zone(state, zone, info.frame, &info.grid),
+            Message::Event(event) => Some(Self::Event(event.clone())),
+        }
+    }
+
+    pub fn zone(state: &str, zone: &ZoneMessage, frame: Frame, grid: &GridInfo) -> Option<Self> {
+        let area = Area::new(zone.shape.to_enu(frame).ok()?, grid)?;
+        let (id, state) = (zone.id.clone(), state.into());
+        Some(Self::Zone { id, state, start: zone.start, end: zone.end, area })
+    }
+}
+
+impl Route {
+    pub fn new(trajectory: &TrajectoryMessage, frame: Frame) -> Self {
+        let TrajectoryMessage { revision, valid_from, radius, ref waypoints, .. } = *trajectory;
+        let path = waypoints.iter().flat_map(|waypoint| {
+            let point = frame.to_enu(waypoint.position);
+            [waypoint.t, point.x, point.y, point.z].map(|value| (value * 1e3).round() / 1e3)
+        });
+        let phases = waypoints.chunk_by(|a, b| a.phase == b.phase);
+        Self {
+            mission: trajectory.mission.clone(),
+            drone: trajectory.drone.clone(),
+            revision,
+            reason: trajectory.reason.clone(),
+            valid_from,
+            radius,
+            path: path.collect(),
+            phases: phases.map(|phase| (phase[0].t, phase[0].phase.clone())).collect(),
+            delay: None,
+        }
+    }
+}
+
+impl Area {
+    fn new(shape: Shape, grid: &GridInfo) -> Option<Self> {
+        let (outline, floor, ceiling) = match shape {
+            Shape::Box { min, max } => {
+                let vertices = vec![[min.x, min.y], [max.x, min.y], [max.x, max.y], [min.x, max.y]];
+                (Outline::Polygon { vertices }, min.z, max.z)
+            }
+            Shape::Cylinder { center, radius, floor, ceiling } => {
+                (Outline::Circle { center, radius }, floor, ceiling)
+            }
+            Shape::Prism { vertices, floor, ceiling } => {
+                (Outline::Polygon { vertices }, floor, ceiling)
+            }
+            Shape::Voxels(voxels) => {
+                let levels = || voxels.iter().map(|voxel| voxel.z);
+                let height = |level: f64| grid.origin[2] + level * grid.voxel_size;
+                let floor = height(f64::from(levels().min()?) - 0.5);
+                let ceiling = height(f64::from(levels().max()?) + 0.5);
+                let columns = voxels.iter().map(|&Voxel { x, y, .. }| [x, y]).collect();
+                (Outline::Columns { columns }, floor, ceiling)
+            }
+            _ => return None,
+        };
+        Some(Self { outline, floor, ceiling })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_zone_of_voxels_becomes_its_columns_between_its_lowest_and_highest_face() {
+        let grid = GridInfo { size: [9; 3], origin: [0.0, 0.0, 100.0], voxel_size: 2.0 };
+        let voxels = [[1, 2, 0], [1, 2, 3], [4, 5, 1]].map(Voxel::from).into();
+        let outline = Outline::Columns { columns: [[1, 2], [4, 5]].into() };
+        let area = Area { outline, floor: 99.0, ceiling: 107.0 };
+        assert_eq!(Area::new(Shape::Voxels(voxels), &grid), Some(area));
+    }
+}
