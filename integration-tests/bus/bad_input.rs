@@ -11,6 +11,9 @@ fn bad_messages() -> Vec<(&'static str, String, &'static str)> {
     let zone = |fields| with(far_zone("bad"), fields).to_string();
     let cylinder = json!({"shape": "cylinder", "center": {"x": 5, "y": 5}, "radius": 2, "floor": 0, "ceiling": 9});
     let cylinder = |fields| zone(with(cylinder.clone(), fields));
+    let map = |fields| with(json!({"size": [4, 4, 4]}), fields).to_string();
+    let report =
+        |id, at| json!({"t": 0, "drones": [{"mission": id, "position": point(at)}]}).to_string();
     vec![
         ("mission", r#"{"id":"bad","hub":{"x":1,5,"y":2,0}}"#.into(), "`hub`"),
         ("mission", "{}".into(), "`id`"),
@@ -44,6 +47,19 @@ fn bad_messages() -> Vec<(&'static str, String, &'static str)> {
         ("clock", r#"{"t":1e308}"#.into(), "`t`"),
         ("clock", r#"{"t":1e999}"#.into(), "`t`"),
         ("clock", format!(r#"{{"t":{}"#, "[".repeat(100_000)), "`t`"),
+        ("telemetry", "{}".into(), "`t`"),
+        ("telemetry", report("a b", [0.0; 3]), "`drones[0].mission`"),
+        ("telemetry", report("good", [1e308; 3]), "`position`"),
+        ("map", "{}".into(), "`size`"),
+        ("map", map(json!({"size": [100_000, 100_000, 100_000]})), "`size`"),
+        ("map", map(json!({"size": [4, -4, 4]})), "`size`"),
+        ("map", map(json!({"voxel_size": -1})), "`voxel_size`"),
+        ("map", map(json!({"origin": point([1e308; 3])})), "`origin`"),
+        ("map", map(json!({"obstacles": [[0, 0, 0], [0, 4, 0]]})), "`obstacles[1]`"),
+        ("map", map(json!({"runs": [0, 1, 2]})), "`runs`"),
+        ("map", map(json!({"runs": [0, -1]})), "`runs[1]`"),
+        ("map", map(json!({"runs": [0, 1, 60, 5]})), "`runs[2]`"),
+        ("map", map(json!({"runs": [1, u32::MAX]})), "`runs[0]`"),
         ("reset", "please".into(), "not a JSON object"),
     ]
 }

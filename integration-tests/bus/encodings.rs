@@ -5,7 +5,7 @@ use zenoh::Wait;
 
 use crate::harness::*;
 
-const BINCODE: &str = "application/x-bincode";
+pub const BINCODE: &str = "application/x-bincode";
 
 #[test]
 fn zero_null_and_the_empty_string_mean_the_defaults() {
@@ -121,19 +121,19 @@ fn every_frame_gives_the_same_flight() {
     }
 }
 
-fn text(text: &str) -> Vec<u8> {
+pub fn text(text: &str) -> Vec<u8> {
     [&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat()
 }
 
-fn floats(numbers: &[f64]) -> Vec<u8> {
+pub fn floats(numbers: &[f64]) -> Vec<u8> {
     numbers.iter().flat_map(|number| number.to_le_bytes()).collect()
 }
 
-fn whole(numbers: &[u64]) -> Vec<u8> {
+pub fn whole(numbers: &[u64]) -> Vec<u8> {
     numbers.iter().flat_map(|number| number.to_le_bytes()).collect()
 }
 
-fn some(value: &[u8]) -> Vec<u8> {
+pub fn some(value: &[u8]) -> Vec<u8> {
     [&[1], value].concat()
 }
 

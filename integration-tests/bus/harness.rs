@@ -6,7 +6,7 @@ use std::net::TcpListener;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 use zenoh::qos::CongestionControl;
@@ -71,6 +71,12 @@ impl Process {
             stdout.lines().map_while(Result::ok).try_for_each(|l| sender.send(l))
         });
         Self { child, lines }
+    }
+
+    #[cfg(unix)]
+    pub fn signal(&self, name: &str) {
+        let kill = format!("kill -s {name} {}", self.child.id());
+        exits(0, Command::new("sh").args(["-c", &kill]));
     }
 
     /// The next line of its stdout.
@@ -206,6 +212,19 @@ impl Client {
     }
 }
 
+/// Asks again and again until there is an answer.
+#[track_caller]
+pub fn eventually<T>(mut answer: impl FnMut() -> Option<T>) -> T {
+    let started = Instant::now();
+    loop {
+        if let Some(answer) = answer() {
+            return answer;
+        }
+        assert!(started.elapsed() < HANG, "it never came about");
+        std::thread::sleep(Duration::from_millis(5));
+    }
+}
+
 pub fn parse(sample: &Sample) -> Value {
     serde_json::from_slice(&sample.payload().to_bytes()).unwrap()
 }
@@ -240,6 +259,17 @@ pub fn mission(id: &str, hub: [f64; 3], destination: [f64; 3]) -> Value {
 /// A mission of 20 m towards the east, `north` metres from the edge of the map.
 pub fn eastward(id: &str, north: f64) -> Value {
     mission(id, [10.0, north, 5.0], [30.0, north, 5.0])
+}
+
+/// A climb of 2 m and back, which is quick to plan. The first 10,000 keep clear of each other.
+pub fn hop(n: usize) -> Value {
+    let [east, north] = [n % 100, n / 100].map(|index| 5.0 * index as f64);
+    mission(&n.to_string(), [east, north, 0.0], [east, north, 2.0])
+}
+
+/// A zone across the way of [`eastward`] at 10 m north.
+pub fn roadblock(id: &str) -> Value {
+    json!({"id": id, "shape": "box", "min": point([23.0, 7.0, 0.0]), "max": point([25.0, 13.0, 9.0])})
 }
 
 /// A zone that no flight of [`eastward`] comes near.

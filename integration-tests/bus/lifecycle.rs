@@ -37,8 +37,7 @@ fn sigint_and_sigterm_end_it_cleanly_and_its_clients_are_told() {
         let mut watch = Process::spawn(&mut daemon.command("watch"));
         assert_mentions(&watch.line(), "zone z");
 
-        let kill = format!("kill -s {signal} {}", daemon.process.child.id());
-        exits(0, std::process::Command::new("sh").args(["-c", &kill]));
+        daemon.process.signal(signal);
         assert_eq!(daemon.process.child.wait().unwrap().code(), Some(0), "SIG{signal}");
         assert_eq!(next_token(), SampleKind::Delete);
         assert_eq!(watch.child.wait().unwrap().code(), Some(0));

@@ -2,6 +2,7 @@
 //! raw JSON and bytes, and none of the binary's own types. No test uses the default port.
 
 mod bad_input;
+mod closed_loop;
 mod commands;
 mod console;
 mod encodings;
@@ -9,7 +10,12 @@ mod fleet;
 mod gateway;
 mod harness;
 mod lifecycle;
+mod overload;
 mod protocol;
+mod recording;
+mod restart;
 mod ros;
 mod settings;
+mod store_errors;
+mod time;
 mod unetyemu;

@@ -73,14 +73,15 @@ fn a_clock_that_restarts_begins_a_run_with_nothing_left_and_seq_goes_on() {
 #[test]
 fn ten_thousand_puts_in_one_burst_all_get_a_status() {
     const COUNT: usize = 10_000;
-    let daemon = Daemon::start(&[]);
+    let state = tempfile::tempdir().unwrap();
+    let daemon = Daemon::start(&["--state", state.path().to_str().unwrap()]);
     let mut client = daemon.client();
     for n in 0..COUNT {
-        let [east, north] = [n % 100, n / 100].map(|index| 5.0 * index as f64);
-        let hop = mission(&n.to_string(), [east, north, 0.0], [east, north, 2.0]);
-        client.put("mission", hop);
+        client.put("mission", hop(n));
     }
     let outputs = client.accept("clock", json!({"t": 0}));
     let planned = outputs.all("status").into_iter().filter(|status| status["state"] == "planned");
     assert_eq!(planned.map(|status| &status["mission"]).collect::<HashSet<_>>().len(), COUNT);
+    let writes = client.get("stats")["stats"]["latency_ms"]["storing"]["count"].as_u64().unwrap();
+    assert!(writes < COUNT as u64, "requests that wait together should share a write");
 }

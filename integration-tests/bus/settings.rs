@@ -51,6 +51,20 @@ fn each_layer_overrides_the_one_below_in_a_running_daemon() {
 }
 
 #[test]
+fn a_file_may_be_utf_16_and_its_paths_start_from_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("notepad.toml");
+    let toml = "\u{feff}state = 'off'\r\nrecord = 'Linköping.mcap'\r\n";
+    fs::write(&file, toml.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap();
+    let settings = exits(0, dtapp(&["settings", "--config"]).arg(&file));
+    assert_mentions(&settings, r#"state = "off""#);
+    assert_mentions(
+        &settings,
+        &format!("record = {}", json!(folder.path().join("Linköping.mcap"))),
+    );
+}
+
+#[test]
 fn a_bad_setting_is_named_with_its_source() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("bad.toml");
@@ -60,6 +74,9 @@ fn a_bad_setting_is_named_with_its_source() {
         ("lead = 'soon'", "`lead`"),
         ("lead = nan", "`lead`"),
         ("frame = 'up'", "`frame`"),
+        ("tolerance = 0", "`tolerance`"),
+        ("clock = 'sun'", "`clock`"),
+        ("state = ''", "`state`"),
         ("seed = -1", "`seed`"),
         ("buffer = ", "bad.toml"),
         ("default_speed = 0", "`default_speed`"),

@@ -10,6 +10,7 @@ mod nfz;
 mod plan;
 mod replay;
 mod request;
+mod runs;
 mod serve;
 mod settings;
 mod sim;
@@ -50,6 +51,8 @@ pub enum Command {
     Watch(watch::Args),
     /// Feed a recording through the planner again, and report the first difference
     Replay(replay::Args),
+    /// List the runs in a stopped daemon's store, or print one
+    Runs(runs::Args),
     /// Plan a scenario on a map, with no daemon
     Plan(plan::Args),
     /// Check a plan file against its map and scenario
@@ -75,6 +78,7 @@ impl Command {
             Self::Nfz(args) => nfz::run(&args),
             Self::Watch(args) => watch::run(&args),
             Self::Replay(args) => replay::run(&args),
+            Self::Runs(args) => runs::run(&args),
             Self::Plan(args) => plan::run(&args),
             Self::Verify(args) => verify::run(&args),
             Self::Export(args) => export::run(&args),

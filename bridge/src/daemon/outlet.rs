@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use dtapp::airspace::Id;
 use dtapp::dispatch::{MissionState, Output};
+use dtapp::geometry::SimTime;
 use zenoh::bytes::ZBytes;
 use zenoh::key_expr::KeyExpr;
 use zenoh::qos::CongestionControl;
@@ -22,6 +23,7 @@ use super::receipt::{Receipt, Verdict};
 use super::recording::{Recorder, RecordingError};
 use super::stats::Stats;
 use super::store::{Store, StoreError};
+use super::wall::unix_time;
 use crate::bus::{Keys, encoding_of};
 use crate::terminal::plain;
 use crate::wire::{
@@ -115,13 +117,16 @@ impl Outlet {
         }
     }
 
-    fn send_step(&mut self, Handled { turn, answers, trace, .. }: Handled) {
+    fn send_step(&mut self, Handled { turn, answers, trace, wall_zero_s, .. }: Handled) {
         (self.info.run, self.info.t) = (turn.run, turn.now.0);
         if let Some(map) = &turn.new_map {
             self.info.grid = GridInfo::new(map.grid());
         }
         self.record(|recorder| trace.iter().try_for_each(|trace| recorder.begin_step(trace)));
-        let clock = self.queue.running_clock(turn.now);
+        let wall = wall_zero_s.map(|zero_s| SimTime(unix_time().as_secs_f64() - zero_s));
+        // A turn that planned nothing, such as the first after a restart, has only old revisions.
+        let clock =
+            wall.or_else(|| self.queue.running_clock(turn.now)).filter(|_| !turn.clocks.is_empty());
         for output in &turn.outputs {
             match output {
                 Output::NewRun(_) => self.state.clear(),

@@ -132,7 +132,7 @@ impl Queue {
             return None;
         }
         let is_boundary = state.waiting.front().is_some_and(|next| next.role == Role::Boundary);
-        let count = if is_boundary { 1 } else { state.in_this_run().take(most).count() };
+        let count = if is_boundary { 1 } else { state.batch_len(most) };
         let arrivals = (0..count).map(|_| state.remove(0).arrival).collect();
         Some(Batch { arrivals, is_boundary })
     }
@@ -163,6 +163,17 @@ impl Queue {
 impl State {
     fn in_this_run(&self) -> impl Iterator<Item = &Waiting> {
         self.waiting.iter().take_while(|waiting| waiting.role != Role::Boundary)
+    }
+
+    /// The clocks at the front, and then one thing to plan: missions in a row, or any other input.
+    /// With more, a revision would wait for the rest of its batch while the simulator runs on.
+    fn batch_len(&self, most: usize) -> usize {
+        let next = || self.in_this_run().take(most);
+        let clocks = next().take_while(|waiting| matches!(waiting.role, Role::Clock(_))).count();
+        let is_mission =
+            |waiting: &&Waiting| waiting.arrival.receipt.kind == Some(InputKind::Mission);
+        let missions = next().skip(clocks).take_while(is_mission).count();
+        next().take(clocks + missions.max(1)).count()
     }
 
     fn role_of(&self, arrival: &Arrival) -> Role {

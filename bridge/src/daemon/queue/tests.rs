@@ -1,14 +1,20 @@
 use dtapp::dispatch::Telemetry;
+use dtapp::flight::Mission;
 use dtapp::geometry::Point;
 
 use super::*;
 
-/// `c5` is the clock at 5 s, `a5` the telemetry of mission `a` then, `x` a request, `r` a reset.
+/// `c5` is the clock at 5 s, `a5` the telemetry of mission `a` then, `m` a mission, `x` another
+/// request, and `r` a reset.
 fn arrival(word: &str) -> Arrival {
     let (name, t) = word.split_at(1);
     let t = SimTime(t.parse().unwrap_or(0.0));
     let (kind, input) = match name {
         "c" => (InputKind::Clock, Input::Clock(t)),
+        "m" => {
+            let mission = Mission::new(name.parse().unwrap(), Point::origin(), Point::origin());
+            (InputKind::Mission, Input::Mission(mission))
+        }
         "r" => (InputKind::Reset, Input::Reset),
         "x" => (InputKind::NfzCancel, Input::CancelZone(name.parse().unwrap())),
         _ => {
@@ -24,6 +30,7 @@ fn word(arrival: &Arrival) -> String {
         Ok(Input::Clock(t)) => format!("c{}", t.0),
         Ok(Input::Telemetry(report)) => format!("{}{}", report.drones[0].0, report.t.0),
         Ok(Input::Reset) => "r".into(),
+        Ok(Input::Mission(_)) => "m".into(),
         _ => "x".into(),
     }
 }
@@ -38,11 +45,21 @@ fn queue(backlog: usize, words: &str) -> Queue {
 }
 
 /// The words that are left, with ` | ` between batches.
-fn drain(queue: &Queue) -> String {
+fn batches(queue: &Queue) -> String {
     queue.close();
     let batches = std::iter::from_fn(|| queue.take(usize::MAX, Duration::ZERO));
     let words = |batch: Batch| batch.arrivals.iter().map(word).collect::<Vec<_>>().join(" ");
     batches.map(words).collect::<Vec<_>>().join(" | ")
+}
+
+fn drain(queue: &Queue) -> String {
+    batches(queue).replace(" | ", " ")
+}
+
+#[test]
+fn a_batch_holds_one_thing_to_plan_and_never_spans_two_runs() {
+    let queue = queue(0, "c101 c102 m m x x c103 a103 m c104 c0 c1 m r m");
+    assert_eq!(batches(&queue), "c101 c102 m m | x | x | c103 a103 | m | c104 | c0 | c1 m | r | m");
 }
 
 #[test]
@@ -54,8 +71,8 @@ fn samples_give_way_to_newer_ones_but_never_across_what_depends_on_them() {
         ("c101 a101 c102 b102", "c101 a101 c102 b102"),
         ("c101 a101 x c102 a102 c103", "c101 a101 x c102 a102 c103"),
         ("c102 c101.5 a102 a101", "c102 c101.5 a102 a101"),
-        ("c101 c120 c0 c1 c130", "c120 | c0 | c130"),
-        ("c101 r c1 c2", "c101 | r | c2"),
+        ("c101 c120 c0 c1 c130", "c120 c0 c130"),
+        ("c101 r c1 c2", "c101 r c2"),
         ("c101 cNaN c5000000000 c102", "c101 cNaN c5000000000 c102"),
     ] {
         let left = drain(&queue(COALESCE_FROM, sent));
@@ -86,12 +103,13 @@ fn a_flood_of_telemetry_sheds_its_own_oldest_and_no_request() {
 
 #[test]
 fn a_queue_that_is_full_by_count_or_by_bytes_refuses_and_then_recovers() {
-    let queue = queue(REQUEST_ROOM.count, "a100");
-    let refused = |bytes| queue.push(Arrival { bytes, ..arrival("x") }).refused.len();
+    let queue = queue(0, &("m ".repeat(REQUEST_ROOM.count) + "a100"));
+    let refused = |bytes| queue.push(Arrival { bytes, ..arrival("m") }).refused.len();
     assert_eq!(refused(10), 1);
-    queue.take(usize::MAX, Duration::ZERO);
+    let take = || queue.take(usize::MAX, Duration::ZERO).unwrap().arrivals.len();
+    assert_eq!([take(), take()], [REQUEST_ROOM.count, 1]);
     assert_eq!((0..9).map(|_| refused(MAX_MESSAGE_BYTES)).sum::<usize>(), 1);
-    assert_eq!(queue.take(usize::MAX, Duration::ZERO).unwrap().arrivals.len(), 8);
+    assert_eq!(take(), 8);
     assert_eq!(refused(10), 0);
 }
 

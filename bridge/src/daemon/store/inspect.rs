@@ -1,25 +1,29 @@
-//! Checks a store and reads a run from it, without changing a byte of the file.
+//! Checks a store and reads runs from it, without changing a byte of the file.
 
 use std::fs::File;
 use std::ops::RangeInclusive;
 use std::panic::{self, AssertUnwindSafe};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use dtapp::airspace::Airspace;
+use dtapp::dispatch::Output;
+use dtapp::geometry::SimTime;
 use redb::backends::FileBackend;
 use redb::{Database, ReadTransaction, ReadableDatabase, ReadableTable};
 use serde::de::DeserializeOwned;
 
 use super::overlay::Overlay;
 use super::{
-    CACHE_BYTES, FINISHED_RUNS, FORMAT, Head, MAPS, META, Problem, StoreError, run_name, run_table,
+    CACHE_BYTES, FINISHED_RUNS, FORMAT, Head, MAPS, META, Problem, StoreError, path_in, run_name,
+    run_table,
 };
-use crate::daemon::engine::Snapshot;
+use crate::daemon::engine::{Engine, Snapshot};
 use crate::daemon::saved_map::SavedMap;
+use crate::settings::Settings;
 
 type Cause = Box<dyn std::error::Error>;
 
-/// One run of a store.
+/// The current run of a store.
 pub struct Contents {
     pub head: Head,
     pub snapshot: Snapshot,
@@ -27,16 +31,15 @@ pub struct Contents {
     pub given_map: Option<Airspace>,
 }
 
-impl Head {
-    /// The runs that the store holds.
-    pub fn runs(&self) -> RangeInclusive<u64> {
-        self.run.saturating_sub(FINISHED_RUNS).max(1)..=self.run
-    }
+/// A store whose checksums hold.
+pub(super) struct Checked {
+    database: Database,
+    /// `None` if nothing was ever written.
+    head: Option<Head>,
 }
 
-/// A run, by default the current one. `None` if the store does not hold it.
-pub fn inspect(path: &Path, run: Option<u64>) -> Result<Option<Contents>, StoreError> {
-    let read = || {
+impl Checked {
+    pub fn open(path: &Path) -> Result<Self, Problem> {
         let unavailable = |cause: std::io::Error| Problem::Unavailable(cause.to_string());
         // Some systems lock only a file that is open for writing.
         let file = File::options().read(true).write(true).open(path).map_err(unavailable)?;
@@ -44,50 +47,97 @@ pub fn inspect(path: &Path, run: Option<u64>) -> Result<Option<Contents>, StoreE
             return Err(Problem::Damaged("the file is empty".into()));
         }
         let file = Overlay::new(FileBackend::new(file)?).map_err(unavailable)?;
-        without_panic(|| check_and_read(file, run)).map_err(|cause| match cause.downcast() {
-            Ok(problem) => *problem,
-            Err(cause) => Problem::Damaged(cause.to_string()),
+        or_damaged(|| {
+            let database =
+                Database::builder().set_cache_size(CACHE_BYTES).create_with_backend(file);
+            let mut database = database?;
+            // Checksums are otherwise looked at only after a crash.
+            database.check_integrity()?;
+            let transaction = database.begin_read()?;
+            if transaction.list_tables()?.next().is_none() {
+                return Ok(Self { database, head: None });
+            }
+            match meta(&transaction, "format")? {
+                FORMAT => Ok(Self { database, head: Some(meta(&transaction, "head")?) }),
+                other => Err(Problem::Newer(other).into()),
+            }
         })
-    };
-    read().map_err(|problem| StoreError { path: path.into(), problem })
+    }
+
+    pub fn current(&self) -> Result<Option<Contents>, Problem> {
+        let Some(head) = self.head else { return Ok(None) };
+        or_damaged(|| {
+            let transaction = self.database.begin_read()?;
+            let (first_on_map, snapshot) = snapshot_of(&transaction, head.run)?;
+            let given_map = (first_on_map > head.runs_before + 1)
+                .then(|| map_of(&transaction, head.runs_before + 1).map(|(_, map)| map))
+                .transpose()?;
+            let snapshot = Snapshot { runs_before: head.runs_before, ..snapshot };
+            Ok(Some(Contents { head, snapshot, given_map }))
+        })
+    }
 }
 
-/// redb panics on some kinds of damage, such as a file that is cut short.
-fn without_panic<T>(work: impl FnOnce() -> Result<T, Cause>) -> Result<T, Cause> {
+/// The runs of a store that no daemon is using.
+pub struct Archive {
+    path: PathBuf,
+    store: Checked,
+}
+
+impl Archive {
+    pub fn open(folder: &Path, airspace: &str) -> Result<Self, StoreError> {
+        let path = path_in(folder, airspace);
+        match Checked::open(&path) {
+            Ok(store) => Ok(Self { path, store }),
+            Err(problem) => Err(StoreError { path, problem }),
+        }
+    }
+
+    /// The finished runs that are kept, and the current one.
+    pub fn runs(&self) -> RangeInclusive<u64> {
+        let current = self.store.head.map_or(0, |head| head.run);
+        current.saturating_sub(FINISHED_RUNS).max(1)..=current
+    }
+
+    /// How far a run got, and its state then.
+    pub fn read(
+        &self,
+        run: u64,
+        settings: &Settings,
+    ) -> Result<(SimTime, Vec<Output>), StoreError> {
+        // With no gap to keep, flights planned under any settings are apart.
+        let settings = Settings { buffer: 0.0, ..settings.clone() };
+        let turn = or_damaged(|| {
+            let (_, snapshot) = snapshot_of(&self.store.database.begin_read()?, run)?;
+            Ok(Engine::new(&settings, snapshot)?.1)
+        });
+        let turn = turn.map_err(|problem| StoreError { path: self.path.clone(), problem })?;
+        Ok((turn.now, turn.outputs))
+    }
+}
+
+/// Takes any failure for damage. redb panics on some kinds, such as a file that is cut short.
+fn or_damaged<T>(read: impl FnOnce() -> Result<T, Cause>) -> Result<T, Problem> {
     let hook = panic::take_hook();
     panic::set_hook(Box::new(|panic| tracing::debug!("{panic}")));
-    let result = panic::catch_unwind(AssertUnwindSafe(work));
+    let result = panic::catch_unwind(AssertUnwindSafe(read));
     panic::set_hook(hook);
-    result.unwrap_or_else(|_| Err("its pages do not fit together".into()))
+    let result = result.unwrap_or_else(|_| Err("its pages do not fit together".into()));
+    result.map_err(|cause| match cause.downcast() {
+        Ok(problem) => *problem,
+        Err(cause) => Problem::Damaged(cause.to_string()),
+    })
 }
 
-fn check_and_read(file: Overlay, run: Option<u64>) -> Result<Option<Contents>, Cause> {
-    let mut database = Database::builder().set_cache_size(CACHE_BYTES).create_with_backend(file)?;
-    // Checksums are otherwise looked at only after a crash.
-    database.check_integrity()?;
-    let transaction = database.begin_read()?;
-    if transaction.list_tables()?.next().is_none() {
-        return Ok(None);
-    }
-    let format = meta(&transaction, "format")?;
-    if format != FORMAT {
-        return Err(Problem::Newer(format).into());
-    }
-    let head: Head = meta(&transaction, "head")?;
-    let run = run.unwrap_or(head.run);
-    if !head.runs().contains(&run) {
-        return Ok(None);
-    }
-    let (first_on_map, map) = map_of(&transaction, run)?;
-    let given_map = (first_on_map > head.runs_before + 1)
-        .then(|| map_of(&transaction, head.runs_before + 1).map(|(_, map)| map))
-        .transpose()?;
-    let mut snapshot = Snapshot::fresh(map, head.runs_before);
+/// A run's state, and the first run that used its map.
+fn snapshot_of(transaction: &ReadTransaction, run: u64) -> Result<(u64, Snapshot), Cause> {
+    let (first_on_map, map) = map_of(transaction, run)?;
+    let mut snapshot = Snapshot::fresh(map, 0);
     for row in transaction.open_table(run_table(&run_name(run)))?.iter()? {
         let (key, value) = row?;
         snapshot.entries.insert(key.value().into(), serde_json::from_slice(value.value())?);
     }
-    Ok(Some(Contents { head, snapshot, given_map }))
+    Ok((first_on_map, snapshot))
 }
 
 fn meta<T: DeserializeOwned>(transaction: &ReadTransaction, key: &str) -> Result<T, Cause> {

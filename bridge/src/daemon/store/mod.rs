@@ -18,7 +18,8 @@ use dtapp::dispatch::Saved;
 use redb::{Database, DatabaseError, ReadableTable, TableDefinition, WriteTransaction};
 use serde::{Deserialize, Serialize};
 
-pub use inspect::{Contents, inspect};
+use inspect::Checked;
+pub use inspect::{Archive, Contents};
 
 use super::engine::Turn;
 use super::saved_map::SavedMap;
@@ -43,7 +44,7 @@ pub struct StoreError {
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Problem {
-    #[error("is in use by another daemon; stop that one, or give another --airspace or --state")]
+    #[error("is in use by a running daemon; stop that one, or give another --airspace or --state")]
     InUse,
     #[error("cannot be opened: {0}; give another folder with --state, or `--state off`")]
     Unavailable(String),
@@ -119,7 +120,7 @@ impl Store {
     pub fn open(path: PathBuf) -> Result<(Self, Option<Contents>), StoreError> {
         let error = |problem| StoreError { path: path.clone(), problem };
         create_if_absent(&path).map_err(|cause| error(Problem::Unavailable(cause.to_string())))?;
-        let contents = inspect(&path, None)?;
+        let contents = Checked::open(&path).and_then(|checked| checked.current()).map_err(error)?;
         let database = Database::builder().set_cache_size(CACHE_BYTES).open(&path);
         let database = database.map_err(|cause| error(cause.into()))?;
         let head = contents.as_ref().map(|contents| contents.head).unwrap_or_default();

@@ -1,0 +1,104 @@
+//! `in/map` and `in/telemetry`, and a simulator whose drones do not keep to their plans.
+
+use std::fs;
+
+use serde_json::json;
+
+use crate::encodings::{BINCODE, floats, some, text, whole};
+use crate::harness::*;
+
+#[test]
+fn a_simulator_supplies_the_map_in_its_own_frame_and_either_encoding() {
+    let daemon = Daemon::start(&["--frame", "unity"]);
+    let mut client = daemon.client();
+    let map = json!({"size": {"x": 20, "y": 10, "z": 5}, "origin": point([4_200_000.3, 1.0, 7.0]),
+        "voxel_size": 2, "obstacles": [[9, 0, 0]], "runs": [20 * (3 + 10 * 2) + 4, 2]});
+    assert_eq!(client.accept("map", &map).one("event")["kind"], "new_run");
+    let grid = json!({"size": [20, 10, 5], "origin": [4_200_000.3, 7.0, 1.0], "voxel_size": 2.0});
+    assert_eq!(client.get("info")["info"]["grid"], grid);
+    assert_eq!(client.get("heights")["heights"]["grid"], grid);
+
+    for (id, [i, j, k], reason) in [
+        ("listed", [9.0, 0.0, 0.0], "in_obstacle"),
+        ("in-a-run", [5.0, 3.0, 2.0], "in_obstacle"),
+        ("free", [15.0, 7.0, 2.0], ""),
+    ] {
+        let destination = [4_200_000.3 + 2.0 * i, 1.0 + 2.0 * k, 7.0 + 2.0 * j];
+        let request = mission(id, [4_200_002.3, 5.0, 21.0], destination);
+        assert_eq!(client.ask("mission", request)["reason"], reason);
+    }
+
+    let ints = |numbers: &[i32]| numbers.iter().flat_map(|n| n.to_le_bytes()).collect::<Vec<_>>();
+    let placement = [some(&floats(&[4_200_000.3, 1.0, 7.0])), some(&floats(&[2.0]))].concat();
+    let same = [
+        ints(&[20, 10, 5]),
+        placement,
+        whole(&[1]),
+        ints(&[9, 0, 0]),
+        whole(&[2]),
+        ints(&[464, 2]),
+    ];
+    let reply = client.query("map", &same.concat(), BINCODE);
+    assert!(reply.payload().to_bytes().starts_with(&[vec![1], text("retry")].concat()));
+    assert_eq!(client.get("out/trajectory/free").len(), 1);
+
+    let bare =
+        json!({"size": [8, 8, 8], "origin": "", "voxel_size": 0, "obstacles": null, "runs": ""});
+    client.accept("map", bare);
+    assert_eq!(client.get("info")["info"]["grid"]["voxel_size"], 1.0);
+    assert!(client.get("out/**").is_empty());
+}
+
+#[test]
+fn a_drone_reported_off_its_plan_is_planned_again_from_there_in_either_encoding() {
+    let daemon = Daemon::start(&["--frame", "ned", "--tolerance", "8"]);
+    let mut client = daemon.client();
+    let request = mission("m", [10.0, 10.0, -5.0], [90.0, 10.0, -5.0]);
+    client.accept("mission", with(request, json!({"speed": 1})));
+    client.accept("clock", json!({"t": 1}));
+    let report = |east: f64| {
+        let idle = json!({"mission": "", "position": point([0.0; 3])});
+        json!({"t": 1, "drones": [idle, {"mission": "m", "position": point([10.0, east, -5.0])}]})
+    };
+    assert!(client.accept("telemetry", report(16.0)).0.is_empty());
+    let outputs = client.accept("telemetry", report(20.0));
+    assert_eq!(outputs.one("event")["kind"], "deviation");
+    assert_eq!(outputs.one("trajectory/m")["waypoints"][0]["position"], point([10.0, 20.0, -5.0]));
+
+    let report = [floats(&[1.0]), whole(&[1]), text("m"), floats(&[10.0, 50.0, -5.0])].concat();
+    client.query("telemetry", &report, BINCODE);
+    let trajectory = client.get("out/trajectory/m").pop_first().unwrap().1;
+    assert_eq!(trajectory["waypoints"][0]["position"], point([10.0, 50.0, -5.0]));
+}
+
+/// The simulator's story of two drones that cross, and the number of deviations in it.
+fn fly(faults: &str) -> (String, usize) {
+    let folder = tempfile::tempdir().unwrap();
+    let scenario = folder.path().join("cross.3dscen");
+    fs::write(&scenario, "512 512 64\n2\n10 40 5 70 40 5 0 1 4 0\n40 10 5 40 70 5 4 1 4 0\n")
+        .unwrap();
+    let daemon = Daemon::start(&[]);
+    let mut sim = daemon.command(format!("sim --verbose {faults}").trim_end());
+    let story = exits(0, sim.arg("--scenario").arg(scenario));
+    assert_mentions(&story, "2 of 2");
+    let count = story.lines().find_map(|line| line.strip_prefix("deviations"));
+    let count = count.unwrap().trim().parse().unwrap();
+    (story, count)
+}
+
+#[test]
+fn ordinary_noise_and_lost_messages_cause_no_replanning() {
+    let [calm, noisy] = ["", "--lag 0.2 --wind 1,-0.5 --loss 0.3"].map(fly);
+    assert_eq!((calm.1, noisy.1), (0, 0), "{}", noisy.0);
+    assert_ne!(calm.0, noisy.0, "the noise should show in what was flown");
+}
+
+#[test]
+fn drones_that_lag_stall_or_drift_are_replanned_and_stay_apart() {
+    for faults in ["--lag 4", "--stall 0,8,9", "--wind 0,3.5"] {
+        let (story, deviations) = fly(faults);
+        assert!((1..40).contains(&deviations), "{faults}: {story}");
+    }
+    let (story, deviations) = fly("--lag 0.8 --loss 1");
+    assert_eq!(deviations, 0, "with all telemetry lost, the daemon cannot know: {story}");
+}
