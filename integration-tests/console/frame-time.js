@@ -1,10 +1,10 @@
 // Measures the console's frame time with 1,000 drones in the air, flown by the real simulator
 // against the real daemon. Usage: node frame-time.js [path of the dtapp binary]
 
-import { cpus } from "node:os";
+import { cpus, loadavg } from "node:os";
 import { Bench, launchBrowser, sees } from "./harness.js";
 
-/** @import { Page } from "playwright-core" */
+/** @import { Browser, Page } from "playwright-core" */
 
 const DRONES = 1000;
 const SECONDS = 10;
@@ -38,6 +38,17 @@ function measure(page, isMoving) {
   );
 }
 
+/**
+ * The processor time that all of the browser's processes have used, in seconds. Unlike the gaps
+ * between frames, it changes little when the machine is busy with other work.
+ * @param {Browser} browser
+ */
+async function processorTime(browser) {
+  const session = await browser.newBrowserCDPSession();
+  const { processInfo } = await session.send("SystemInfo.getProcessInfo");
+  return processInfo.reduce((sum, { cpuTime }) => sum + cpuTime, 0);
+}
+
 const bench = new Bench(process.argv[2]);
 const browser = await launchBrowser();
 try {
@@ -49,16 +60,20 @@ try {
   await sees(page, "#airborne b", /^\d{4}$/);
 
   const machine = `${cpus().length} x ${cpus()[0].model}`;
-  console.log(`Chromium ${browser.version()}, headless, no GPU, 1440 x 900; ${machine}\n`);
-  console.log("| View | Airborne | Frames a second | Median | p95 | p99 | Longest |");
-  console.log("|---|---|---|---|---|---|---|");
+  console.log(
+    `Chromium ${browser.version()}, headless, no GPU, 1440 x 900; ${machine}; load ${loadavg()[0].toFixed(1)}\n`,
+  );
+  console.log("| View | Airborne | Frames a second | Median | p95 | p99 | Longest | CPU a frame |");
+  console.log("|---|---|---|---|---|---|---|---|");
   for (const [view, isMoving] of Object.entries({ "Whole map": false, Zooming: true })) {
     const clock = await page.innerText("#clock");
+    const before = await processorTime(browser);
     const gaps = await measure(page, isMoving);
+    const cost = (1000 * ((await processorTime(browser)) - before)) / gaps.length;
     if (clock === (await page.innerText("#clock"))) throw new Error("the clock stood still");
     const rate = (1000 * gaps.length) / gaps.reduce((sum, gap) => sum + gap);
     const ranked = [0.5, 0.95, 0.99, 1].map((share) => gaps[Math.ceil(share * gaps.length) - 1]);
-    const times = ranked.map((ms) => `${ms.toFixed(1)} ms`);
+    const times = [...ranked, cost].map((ms) => `${ms.toFixed(1)} ms`);
     const cells = [view, await page.innerText("#airborne b"), rate.toFixed(0), ...times];
     console.log(`| ${cells.join(" | ")} |`);
   }

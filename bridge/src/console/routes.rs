@@ -105,9 +105,9 @@ async fn follow(State(shared): State<Arc<Shared>>) -> Response {
     spawn_blocking(move || {
         let airspace = &shared.settings.airspace;
         let ended = shared.client().and_then(|client| stream::run(&client, airspace, &sender));
-        match ended {
-            Ok(()) | Err(ClientError::Stopped) => {}
-            Err(error) => tracing::warn!("the console has lost the daemon: {error}"),
+        // When the process is stopping, the page is gone as well.
+        if let Some(error) = ended.err().filter(|_| !sender.is_closed()) {
+            tracing::warn!("the console has lost the daemon: {error}");
         }
         drop(permit);
     });

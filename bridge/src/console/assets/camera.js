@@ -24,6 +24,11 @@ export class Camera {
   isFitted = true;
   #limits = [1e-6, 1e6];
 
+  /** The view as it is now, which later moves leave alone. */
+  copy() {
+    return Object.assign(new Camera(), this);
+  }
+
   /** @param {number} east */
   x(east) {
     return (east - this.east) * this.scale + this.width / 2;

@@ -16,12 +16,13 @@ export const inputById = (id) => /** @type {HTMLInputElement} */ (byId(id));
 /**
  * A canvas's context, with the canvas sized to its box and one unit to a CSS pixel.
  * @param {string} id
+ * @param {CanvasRenderingContext2DSettings} [settings] They count only the first time.
  */
-export function fittedContext(id) {
+export function fittedContext(id, settings) {
   const canvas = /** @type {HTMLCanvasElement} */ (byId(id));
   canvas.width = Math.round(canvas.clientWidth * devicePixelRatio);
   canvas.height = Math.round(canvas.clientHeight * devicePixelRatio);
-  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d", settings));
   context.scale(devicePixelRatio, devicePixelRatio);
   return context;
 }

@@ -38,7 +38,7 @@ export function drawReplans(context, { fleet, camera, selected }, now) {
   fleet.replans = fleet.replans.filter(({ heardAt }) => now - heardAt < FADE_MS);
   context.save();
   // Many at once are fainter and thinner, or they would hide the drones.
-  const strength = Math.min(1.8 / Math.sqrt(fleet.replans.length), 1);
+  const strength = Math.min(2.8 / Math.sqrt(fleet.replans.length), 1);
   for (const { old, mission, from, heardAt } of fleet.replans) {
     const isSelected = mission.id === selected;
     const fade = Math.min(2 * (1 - (now - heardAt) / FADE_MS), 1);
@@ -49,7 +49,7 @@ export function drawReplans(context, { fleet, camera, selected }, now) {
     context.beginPath();
     old.trace(context, camera, from);
     context.stroke();
-    context.strokeStyle = INK.route;
+    context.strokeStyle = INK.newRoute;
     context.setLineDash([]);
     context.beginPath();
     mission.route?.trace(context, camera, from);

@@ -8,7 +8,8 @@ export const INK = {
   label: "#090d13d9",
   text: "#e6edf5",
   faint: "#8291a5",
-  route: "#7fb4ff",
+  route: "#9db1cb",
+  newRoute: "#7fb4ff",
   hub: "#c9d6e6",
   selected: "#ffffff",
   oldRoute: "#f472d0",
@@ -19,7 +20,7 @@ export const INK = {
 
 /** Low to high. Lightness rises with it, so the order survives colour blindness. */
 const ALTITUDE_STOPS = [
-  [84, 132, 255],
+  [104, 150, 255],
   [38, 205, 222],
   [132, 226, 112],
   [255, 232, 92],

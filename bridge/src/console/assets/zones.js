@@ -61,6 +61,9 @@ export function showZoneLabels(desk) {
   const inView = current(desk).filter((zone) => camera.sees(pixel(zone).x, pixel(zone).y, 0));
   syncList(byId("labels"), inView.slice(-MAX_LABELS), entry(desk, "label"), (label, zone) => {
     describe(label, zone, desk.t);
+    // Drones may pass over or under such a zone, which from above looks like passing through.
+    const { bottom = 0, top = 0 } = desk.fleet.terrain ?? {};
+    label.classList.toggle("partial", zone.floor > bottom || zone.ceiling < top);
     label.style.translate = `${pixel(zone).x}px ${pixel(zone).y}px`;
   });
 }

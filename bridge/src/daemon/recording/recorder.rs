@@ -47,12 +47,14 @@ impl Recorder {
                 sequence: 0,
                 outputs_in_step: 0,
             };
-            // Recordings get passed on, so they name no file or host.
+            // Recordings get passed on, so they name no file, host or token.
             let (listen, connect) = (Vec::new(), Vec::new());
             let settings = Settings {
                 map: None,
                 state: None,
                 record: None,
+                console: None,
+                console_token: None,
                 listen,
                 connect,
                 ..settings.clone()
