@@ -92,7 +92,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     }
     let report = simulation.fleet().report();
     say!("\nFrom the positions that the simulator flew:\n{report}")?;
-    drop(simulation);
+    drop((simulation, console));
     tokio::runtime::Runtime::new()?.block_on(daemon.stop())?;
     Ok(Outcome::done_if(report.is_clean()))
 }

@@ -57,6 +57,7 @@ pub async fn run(args: &Args) -> anyhow::Result<Outcome> {
         () = stop_signal => tracing::info!("stopping"),
         failure = daemon.failure() => return Err(failure.into()),
     }
+    drop(console);
     daemon.stop().await?;
     Ok(Outcome::Done)
 }
