@@ -161,16 +161,11 @@ fn the_client_beyond_the_limit_is_told_so_and_a_taken_port_is_an_error() {
 
 /// Connects until the gateway has a daemon, as the connector would.
 fn connect_when_linked(address: &str) -> Unity {
-    let started = Instant::now();
-    loop {
+    eventually(|| {
         let mut unity = Unity::connect(address, &[]);
-        let sent = unity.0.write_all(&ros::frame("__topic_list", b"{}\0"));
-        if sent.and_then(|()| unity.try_next()).is_ok_and(|frame| frame.name == "__topic_list") {
-            return unity;
-        }
-        assert!(started.elapsed() < HANG);
-        std::thread::sleep(Duration::from_millis(50));
-    }
+        unity.0.write_all(&ros::frame("__topic_list", b"{}\0")).ok()?;
+        (unity.try_next().ok()?.name == "__topic_list").then_some(unity)
+    })
 }
 
 #[test]

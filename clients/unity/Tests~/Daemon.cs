@@ -51,7 +51,7 @@ sealed class Daemon : IDisposable
     /// <summary>Starts it with the state in this subfolder.</summary>
     public void Start(string state)
     {
-        process = Spawn($"serve --listen tcp/127.0.0.1:0 --ros-tcp 127.0.0.1:0 --state {state} {flags}");
+        process = Spawn($"serve --listen tcp/127.0.0.1:0 --ros-tcp 127.0.0.1:0 --console off --state {state} {flags}");
         string line = "";
         while (!line.StartsWith(Ready, StringComparison.Ordinal))
         {
