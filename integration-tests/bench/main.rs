@@ -1,9 +1,22 @@
 //! `dtapp bench`, through the real binary. These test what is reported, never how fast it was.
 
+mod paper;
 mod rows;
 
+use std::fs;
 use std::path::Path;
 use std::process::Command;
+
+use tempfile::{TempDir, tempdir};
+
+const WALL: &str = "--map wall.3dmap --scenario wall.3dscen";
+
+fn with_wall() -> TempDir {
+    let folder = tempdir().unwrap();
+    fs::write(folder.path().join("wall.3dmap"), include_str!("../data/wall.3dmap")).unwrap();
+    fs::write(folder.path().join("wall.3dscen"), include_str!("../data/wall.3dscen")).unwrap();
+    folder
+}
 
 /// Runs `dtapp` in a folder, checks its exit status, and returns stdout and then stderr.
 #[track_caller]

@@ -1,17 +1,8 @@
 use std::fs;
 
-use tempfile::{TempDir, tempdir};
+use tempfile::tempdir;
 
-use crate::{assert_has, cells, run};
-
-const WALL: &str = "--map wall.3dmap --scenario wall.3dscen";
-
-fn with_wall() -> TempDir {
-    let folder = tempdir().unwrap();
-    fs::write(folder.path().join("wall.3dmap"), include_str!("../data/wall.3dmap")).unwrap();
-    fs::write(folder.path().join("wall.3dscen"), include_str!("../data/wall.3dscen")).unwrap();
-    folder
-}
+use crate::{WALL, assert_has, cells, run, with_wall};
 
 #[test]
 fn every_usual_row_flies_its_whole_fleet_with_no_fault() {

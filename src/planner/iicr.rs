@@ -100,7 +100,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Lines 1 to 3: airborne flights first, then by urgency, with ties broken by the seed.
-    fn by_urgency(&mut self, mut tasks: Vec<Task>) -> Vec<Task> {
+    pub(super) fn by_urgency(&mut self, mut tasks: Vec<Task>) -> Vec<Task> {
         tasks.shuffle(&mut self.rng);
         tasks.sort_by(Task::rank_cmp);
         tasks

@@ -1,5 +1,6 @@
 //! DTAPP-IICR: trajectories for a fleet that keep the rules of flight.
 
+pub mod baselines;
 mod closures;
 mod collision_graph;
 mod course;

@@ -35,3 +35,38 @@ fn field(path: &str, name: &str) -> Option<String> {
     let mut fields = text.lines().filter_map(|line| line.split_once(':'));
     fields.find(|(key, _)| key.trim() == name).map(|(_, value)| value.trim().into())
 }
+
+/// The processor time of the thread that reads it, which other work on the machine hardly changes.
+pub(super) struct ThreadClock(Reading);
+
+#[cfg(unix)]
+type Reading = f64;
+#[cfg(not(unix))]
+type Reading = std::time::Instant;
+
+#[cfg(unix)]
+impl ThreadClock {
+    pub const MEASURES: &str = "processor time";
+
+    pub fn start() -> Self {
+        Self(Self(0.0).seconds())
+    }
+
+    pub fn seconds(&self) -> f64 {
+        let now = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
+        now.tv_sec as f64 + now.tv_nsec as f64 * 1e-9 - self.0
+    }
+}
+
+#[cfg(not(unix))]
+impl ThreadClock {
+    pub const MEASURES: &str = "wall time";
+
+    pub fn start() -> Self {
+        Self(Reading::now())
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.0.elapsed().as_secs_f64()
+    }
+}

@@ -4,6 +4,7 @@
 mod batch;
 mod live;
 mod machine;
+pub mod paper;
 mod rig;
 mod soak;
 mod suite;

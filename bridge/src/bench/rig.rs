@@ -66,7 +66,7 @@ impl Rig {
         let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
         let mut command = options.command("serve")?;
         command.arg("--map").arg(suite.map()?).args(["--listen", "tcp/127.0.0.1:0"]);
-        command.arg("--state").arg(folder.path());
+        command.arg("--state").arg(folder.path()).args(["--console", "off"]);
         let child = command.stdout(Stdio::piped()).spawn();
         let mut daemon = Daemon(child.context("cannot start `dtapp serve`")?);
 

@@ -3,11 +3,14 @@
 use std::path::PathBuf;
 
 use super::Outcome;
-use crate::bench::{self, Options, Row, Suite};
+use crate::bench::{self, Options, Row, Suite, paper};
 use crate::settings::{RuleSet, positive};
 
 #[derive(Debug, clap::Args)]
+#[command(args_conflicts_with_subcommands = true)]
 pub struct Args {
+    #[command(subcommand)]
+    kind: Option<Kind>,
     /// The rows to measure [default: all but soak]
     #[arg(value_name = "ROW")]
     rows: Vec<Row>,
@@ -41,10 +44,61 @@ pub struct Args {
     quick: bool,
 }
 
+#[derive(Debug, clap::Subcommand)]
+enum Kind {
+    /// Repeat the paper's four experiments, with its baselines and under its rules
+    Paper(PaperFlags),
+}
+
+#[derive(Debug, clap::Args)]
+struct PaperFlags {
+    /// The folder for runs.csv, results.md and the plots; runs already there are not repeated
+    #[arg(long, value_name = "DIR", default_value = "paper-results")]
+    out: PathBuf,
+    /// Only these: 1 pruning, 2 scaling, 3 zones, 4 the city
+    #[arg(long, value_name = "N", value_delimiter = ',')]
+    #[arg(value_parser = clap::value_parser!(u8).range(1..=4))]
+    experiment: Vec<u8>,
+    /// Instances of each setting [default: 20, or 1 with --quick]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
+    repeats: Option<u16>,
+    /// Processor time for each run [default: the paper's 300 to 1,200, or 3 with --quick]
+    #[arg(long, value_name = "SECONDS", value_parser = positive)]
+    time_limit: Option<f64>,
+    /// The city of experiment 4 (.3dmap) [default: a generated one for each seed]
+    #[arg(long, value_name = "FILE")]
+    map: Option<PathBuf>,
+    /// The seed of each setting's first instance
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u32,
+    /// Fleets of 5 and 10: a check that all experiments run, not a measurement
+    #[arg(long)]
+    quick: bool,
+}
+
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
-    if cfg!(debug_assertions) && !args.quick {
-        tracing::warn!("this is a debug build; measure with `cargo run --release`");
-    }
+    let all_pass = match &args.kind {
+        Some(Kind::Paper(flags)) => experiments(flags),
+        None => table(args),
+    };
+    all_pass.map(Outcome::done_if)
+}
+
+fn experiments(flags: &PaperFlags) -> anyhow::Result<bool> {
+    warn_of_debug_build(flags.quick);
+    paper::run(&paper::Options {
+        folder: flags.out.clone(),
+        experiments: flags.experiment.clone(),
+        repeats: flags.repeats.unwrap_or(if flags.quick { 1 } else { 20 }),
+        first_seed: flags.seed,
+        time_limit_s: flags.time_limit.or(flags.quick.then_some(3.0)),
+        map: flags.map.clone(),
+        is_quick: flags.quick,
+    })
+}
+
+fn table(args: &Args) -> anyhow::Result<bool> {
+    warn_of_debug_build(args.quick);
     let files = [&args.map, &args.scenario, &args.zones_map].map(Option::as_deref);
     let suite = Suite::new(files, args.seed, args.quick)?;
     let options = Options {
@@ -55,5 +109,11 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
         improve_s: args.improve.unwrap_or(if args.quick { 0.5 } else { 30.0 }),
     };
     let rows = if args.rows.is_empty() { Row::usual() } else { args.rows.clone() };
-    bench::run(&rows, &suite, &options).map(Outcome::done_if)
+    bench::run(&rows, &suite, &options)
+}
+
+fn warn_of_debug_build(is_quick: bool) {
+    if cfg!(debug_assertions) && !is_quick {
+        tracing::warn!("this is a debug build; measure with `cargo run --release`");
+    }
 }

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use anyhow::ensure;
 use dtapp::planner::{self, Plan, Progress};
 use dtapp::verify;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -12,7 +13,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::Outcome;
 use crate::bench::{Figures, own_peak_bytes};
 use crate::console::write_plan_page;
-use crate::offline::{OutputFile, Problem, ProblemFlags, Summary, listed, plan_file};
+use crate::offline::{OutputFile, Problem, ProblemFlags, Solver, Summary, listed, plan_file};
+use crate::settings::RuleSet;
 use crate::terminal::say;
 
 #[derive(Debug, clap::Args)]
@@ -25,6 +27,12 @@ pub struct Args {
     /// Write a self-contained web page that plays the plan
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// The planner; the last three are the paper's baselines, and need --rules paper
+    #[arg(long, default_value = "dtapp")]
+    solver: Solver,
+    /// With cbs or ecbs, the return retraces the outbound route
+    #[arg(long)]
+    mirror: bool,
     /// Search with weight 1 and no pruning: slower, and shortest for a lone drone
     #[arg(long)]
     exact: bool,
@@ -49,6 +57,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let problem = args.problem.load()?;
+    check_solver(args, problem.settings.rules)?;
     let to_stdout = args.out.as_deref() == Some(Path::new("-"));
     let inputs = problem.files.each_ref().map(PathBuf::as_path);
     let path = args.out.as_deref().filter(|_| !to_stdout);
@@ -111,6 +120,22 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     Ok(Outcome::done_if(plan.refused.is_empty() && report.violations.is_empty()))
 }
 
+/// Refuses what the chosen solver would otherwise ignore.
+fn check_solver(args: &Args, rules: RuleSet) -> anyhow::Result<()> {
+    let (is_baseline, is_cbs) = (args.solver != Solver::Dtapp, args.solver.is_conflict_based());
+    ensure!(
+        !is_baseline || rules == RuleSet::Paper,
+        "the baselines fly by the paper's rules only: pass --rules paper"
+    );
+    ensure!(!is_baseline || args.improve.is_none(), "--improve is for --solver dtapp only");
+    ensure!(is_cbs || !args.mirror, "--mirror is for --solver cbs and ecbs only");
+    ensure!(
+        !is_cbs || !(args.exact || args.no_pruning),
+        "--exact and --no-pruning are for --solver dtapp and pp only"
+    );
+    Ok(())
+}
+
 fn solve(args: &Args, problem: &Problem) -> Plan {
     let mut settings = planner::Settings::default();
     settings.seed = problem.settings.seed;
@@ -143,8 +168,8 @@ fn solve(args: &Args, problem: &Problem) -> Plan {
         }
     };
     let rules = problem.settings.rules();
-    let plan =
-        planner::plan(&problem.airspace, &rules, &problem.missions, &settings, &mut observer);
+    let inputs = (&problem.airspace, &rules, &problem.missions[..]);
+    let plan = args.solver.plan(inputs, &settings, args.mirror, &mut observer);
     bar.finish_and_clear();
     plan
 }

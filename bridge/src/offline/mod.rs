@@ -4,9 +4,11 @@ mod output;
 pub mod plan_file;
 mod problem;
 mod roll;
+mod solver;
 mod summary;
 
 pub use output::OutputFile;
 pub use problem::{Problem, ProblemFlags, log_warnings};
 pub use roll::Roll;
+pub use solver::Solver;
 pub use summary::{Summary, listed};

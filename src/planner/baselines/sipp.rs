@@ -1,0 +1,336 @@
+//! Safe interval path planning for one leg under CBS's constraints, on every voxel and all 26
+//! moves. As in SFIPP-ST, a move is tested only when its turn comes, and queued again if blocked.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashMap;
+
+use super::constraints::Constraint;
+use super::query::{Corner, Leg, Limits, Meter, Query, Stop};
+use crate::airspace::Voxel;
+use crate::airspace::moves::{self, Direction};
+use crate::geometry::{Point, Segment, SimTime};
+use crate::planner::TIME_MARGIN_S;
+use crate::planner::pilot::Pilot;
+use crate::planner::sfipp::coincide;
+
+/// Costs are counted in these parts of a second, so that paths of one length tie despite rounding.
+const QUANTA_PER_S: f64 = 1e6;
+/// A search may queue this many steps for each node of its budget.
+const STEPS_PER_NODE: usize = 16;
+/// A weighted search doubles its weight's excess over 1 after this many steps, and whenever their
+/// number has doubled again, so one that starts to flood turns greedy.
+const PATIENCE: usize = 1024;
+/// The approach to a pad is this many moves long, which is out of reach of a drone that dwells there.
+const APPROACH: i32 = 7;
+/// The clock is read after this many steps, which take about a millisecond.
+const STEPS_PER_CHECK: usize = 4096;
+
+/// A grid move, or with `STAY` the way between a voxel's centre and a pad that is off it.
+#[derive(Clone, Copy)]
+struct Step {
+    from: u32,
+    direction: Direction,
+    departure: SimTime,
+    /// Whether the leg ends with it. A drone may also fly through its pad, and come back later.
+    is_last: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    voxel: Voxel,
+    position: Point,
+    arrival: SimTime,
+    safe_until: SimTime,
+    /// `None` at the start.
+    step: Option<Step>,
+    /// The node reached before it at the same voxel's centre.
+    rival: Option<u32>,
+}
+
+struct Search<'a> {
+    pilot: &'a Pilot<'a>,
+    constraints: &'a [Constraint],
+    query: Query<'a>,
+    goal: Voxel,
+    /// From the centre of the goal's voxel to the pad.
+    last_step_s: f64,
+    /// No leg ends before this.
+    not_before: SimTime,
+    /// No step leads further from the goal than this many moves.
+    outermost_ring: i32,
+    nodes: Vec<Node>,
+    last_at: FxHashMap<Voxel, u32>,
+    steps: Vec<Step>,
+    /// The weighted f, then h, and the step's index.
+    open: BinaryHeap<Reverse<(u64, u32, u32)>>,
+}
+
+/// Finds a leg.
+///
+/// While its pad is busy, every voxel within reach looks as good as the next, and an exact search
+/// must visit them all before it accepts an arrival a moment after the pad comes free. So one that
+/// starts to flood first works out that moment, from the approach alone.
+pub(super) fn sipp(
+    pilot: &Pilot,
+    constraints: &[Constraint],
+    query: Query,
+    meter: &mut Meter,
+) -> Result<Leg, Stop> {
+    let search = |query, not_before| Search::new(pilot, constraints, query, not_before);
+    let (mut not_before, from) = (query.start.0, pilot.grid().voxel_at(query.start.1));
+    let is_exact = query.limits.weight == 1.0;
+    if is_exact && query.retrace.is_none() && search(query, not_before).ring(from) > APPROACH {
+        let brief = Query { limits: Limits { budget: PATIENCE, ..query.limits }, ..query };
+        match search(brief, not_before).seed_start().finish(meter) {
+            Err(Stop::OutOfBudget) => {}
+            settled => return settled,
+        }
+        not_before = search(query, not_before).seed_approach(from).finish(meter)?.end();
+    }
+    search(query, not_before).seed_start().finish(meter)
+}
+
+impl<'a> Search<'a> {
+    fn new(
+        pilot: &'a Pilot,
+        constraints: &'a [Constraint],
+        query: Query<'a>,
+        not_before: SimTime,
+    ) -> Self {
+        let goal = pilot.grid().voxel_at(query.goal.pad);
+        Self {
+            pilot,
+            constraints,
+            query,
+            goal,
+            last_step_s: (query.goal.pad - pilot.grid().centre(goal)).norm() / pilot.mission.speed,
+            not_before,
+            outermost_ring: i32::MAX,
+            nodes: Vec::new(),
+            last_at: FxHashMap::default(),
+            steps: Vec::new(),
+            open: BinaryHeap::new(),
+        }
+    }
+
+    fn seed_start(mut self) -> Self {
+        let (time, position) = self.query.start;
+        let mut root = self.node(self.pilot.grid().voxel_at(position), position, time, None);
+        if self.query.is_parked {
+            root.safe_until = SimTime::NEVER;
+        }
+        self.expand(root);
+        self
+    }
+
+    /// Starts from every voxel of a box round the goal, as soon as a straight flight could be
+    /// there and free to wait. No real leg ends before the quickest from these.
+    fn seed_approach(mut self, from: Voxel) -> Self {
+        self.outermost_ring = APPROACH - 1;
+        let [low, high] = [-APPROACH, APPROACH].map(|by| self.goal.offset(by, by, by));
+        let grid = self.pilot.grid();
+        for voxel in Voxel::in_box(low, high) {
+            if self.ring(voxel) == APPROACH && grid.is_free(voxel) {
+                let arrival =
+                    self.query.start.0 + from.octile_distance(voxel) * self.pilot.voxel_s();
+                let (position, safe_until) = (grid.centre(voxel), SimTime::NEVER);
+                self.expand(Node { voxel, position, arrival, safe_until, step: None, rival: None });
+            }
+        }
+        self
+    }
+
+    /// How many moves a voxel is from the goal in an empty grid.
+    fn ring(&self, v: Voxel) -> i32 {
+        (v.x - self.goal.x).abs().max((v.y - self.goal.y).abs()).max((v.z - self.goal.z).abs())
+    }
+
+    fn finish(mut self, meter: &mut Meter) -> Result<Leg, Stop> {
+        let found = self.run(meter);
+        meter.effort.searches += 1;
+        meter.effort.expansions += self.nodes.len() as u64;
+        found
+    }
+
+    fn run(&mut self, meter: &mut Meter) -> Result<Leg, Stop> {
+        let (budget, mut taken) = (self.query.limits.budget, 0_usize);
+        while let Some(Reverse((.., index))) = self.open.pop() {
+            if let Some(last) = self.take(self.steps[index as usize]) {
+                return Ok(self.leg_to(last));
+            }
+            taken += 1;
+            if taken >= PATIENCE && taken.is_power_of_two() {
+                self.hasten();
+            }
+            if taken % STEPS_PER_CHECK == 0 {
+                meter.check_time()?;
+            }
+            if self.nodes.len() > budget || self.steps.len() > STEPS_PER_NODE * budget {
+                return Err(Stop::OutOfBudget);
+            }
+        }
+        Err(Stop::NoFlight)
+    }
+
+    fn hasten(&mut self) {
+        let added = self.query.limits.weight - 1.0;
+        self.query.limits.weight += added;
+        let reweighed = self.open.drain().map(|Reverse((key, h, index))| {
+            let more = added * f64::from(f32::from_bits(h)) * QUANTA_PER_S;
+            Reverse((key.saturating_add(more as u64), h, index))
+        });
+        self.open = reweighed.collect();
+    }
+
+    /// A node, with the end of its safe interval.
+    fn node(&self, voxel: Voxel, position: Point, arrival: SimTime, step: Option<Step>) -> Node {
+        let closures =
+            self.constraints.iter().filter_map(|constraint| constraint.closure(position));
+        let safe_until = (closures.filter(|&(_, until)| until >= arrival).map(|(from, _)| from))
+            .chain(self.pilot.traffic.next_visit(position, arrival).map(|visit| visit.from))
+            .fold(self.pilot.closures.open_until(voxel, arrival), SimTime::min);
+        Node { voxel, position, arrival, safe_until: safe_until.max(arrival), step, rival: None }
+    }
+
+    fn expand(&mut self, mut node: Node) {
+        let (from, grid) = (self.nodes.len() as u32, self.pilot.grid());
+        let mut directions = Direction::STAY.bit();
+        let is_centred = coincide(node.position, grid.centre(node.voxel));
+        if is_centred {
+            node.rival = self.last_at.insert(node.voxel, from);
+            directions |= match self.query.retrace {
+                Some(route) => route.0[&node.voxel].0.bit(),
+                None => moves::legal(grid.blocked_around(node.voxel)),
+            };
+        }
+        self.nodes.push(node);
+        let is_pad_centred = coincide(self.query.goal.pad, grid.centre(self.goal));
+        for direction in Direction::each(directions) {
+            let step = Step { from, direction, departure: node.arrival, is_last: false };
+            let is_within_voxel = direction == Direction::STAY;
+            if !is_within_voxel || !is_centred {
+                self.queue(step);
+            }
+            if direction.step(node.voxel, 1) == self.goal
+                && if is_within_voxel { !(is_centred && is_pad_centred) } else { is_pad_centred }
+            {
+                self.queue(Step { is_last: true, ..step });
+            }
+        }
+    }
+
+    /// Queues a step for its departure, or for the first after that which can lead somewhere new.
+    fn queue(&mut self, mut step: Step) {
+        let (voxel, _, duration_s) = self.outcome(step);
+        if self.ring(voxel) > self.outermost_ring {
+            return;
+        }
+        let mut h = 0.0;
+        if step.is_last {
+            let arrival = self.query.goal.earliest(step.departure + duration_s);
+            if arrival > step.departure + duration_s {
+                step.departure = arrival - duration_s;
+            }
+        } else {
+            while let Some(until) = self.dominated_until(voxel, step.departure + duration_s) {
+                if !until.is_finite() {
+                    return;
+                }
+                step.departure = until + TIME_MARGIN_S - duration_s;
+            }
+            let route = self.query.retrace;
+            let voxels = route.map_or_else(|| voxel.octile_distance(self.goal), |r| r.0[&voxel].1);
+            h = voxels * self.pilot.voxel_s() + self.last_step_s;
+        }
+        if step.departure > self.nodes[step.from as usize].safe_until || !step.departure.is_finite()
+        {
+            return;
+        }
+        let Limits { weight, latest, .. } = self.query.limits;
+        let f = self.query.goal.earliest((step.departure + duration_s + h).max(self.not_before));
+        if f.is_finite() && f <= latest {
+            let key = (f - self.query.start.0 + (weight - 1.0) * h) * QUANTA_PER_S;
+            self.open.push(Reverse((
+                key.round() as u64,
+                (h as f32).to_bits(),
+                self.steps.len() as u32,
+            )));
+            self.steps.push(step);
+        }
+    }
+
+    /// Tests a step, and reaches a node by it or queues it again. Returns the leg's last node.
+    fn take(&mut self, step: Step) -> Option<Node> {
+        let (voxel, position, duration_s) = self.outcome(step);
+        let (from, arrival) = (&self.nodes[step.from as usize], step.departure + duration_s);
+        if !step.is_last && self.dominated_until(voxel, arrival).is_some() {
+            self.queue(step);
+            return None;
+        }
+        let (pilot, times) = (self.pilot, (step.departure, arrival));
+        let motion = Segment::between(from.position, position, step.departure, arrival);
+        let clear_at = (self.constraints.iter().find_map(|rule| rule.obstruction(&motion)))
+            .or_else(|| {
+                pilot.closures.obstruction((from.voxel, step.direction, 1), times, duration_s)
+            })
+            .or_else(|| Some(pilot.traffic.obstruction(&motion, false)?.clear_at));
+        if let Some(departure) = clear_at {
+            self.queue(Step { departure, ..step });
+            return None;
+        }
+        let node = self.node(voxel, position, arrival, Some(step));
+        if step.is_last {
+            return Some(node);
+        }
+        self.expand(node);
+        // The same step again, to reach the next safe interval there.
+        self.queue(step);
+        None
+    }
+
+    /// If the drone can already be at a voxel's centre at `t`: how long it can stay.
+    fn dominated_until(&self, voxel: Voxel, t: SimTime) -> Option<SimTime> {
+        // A weighted search does not expand a voxel again for less than one move's gain.
+        let is_exact = self.query.limits.weight == 1.0;
+        let tolerance_s = if is_exact { 1.0 / QUANTA_PER_S } else { self.pilot.voxel_s() };
+        let node = |index: u32| &self.nodes[index as usize];
+        let last = self.last_at.get(&voxel).copied().map(node);
+        std::iter::successors(last, |later| later.rival.map(node))
+            .find(|node| node.arrival <= t + tolerance_s && t <= node.safe_until)
+            .map(|node| node.safe_until)
+    }
+
+    /// Where a step ends, and how long it takes.
+    fn outcome(&self, step: Step) -> (Voxel, Point, f64) {
+        let from = &self.nodes[step.from as usize];
+        let voxel = step.direction.step(from.voxel, 1);
+        let to = if step.is_last { self.query.goal.pad } else { self.pilot.grid().centre(voxel) };
+        let duration_s = match step.direction {
+            Direction::STAY => {
+                ((to - from.position).norm() / self.pilot.mission.speed).max(0.01 * TIME_MARGIN_S)
+            }
+            direction => direction.length() * self.pilot.voxel_s(),
+        };
+        (voxel, to, duration_s)
+    }
+
+    fn leg_to(&self, last: Node) -> Leg {
+        let (mut corners, mut node) = (Vec::new(), &last);
+        while let Some(Step { from, direction, departure, .. }) = node.step {
+            let heading = Some(direction).filter(|&direction| direction != Direction::STAY);
+            corners.push(Corner { t: node.arrival, position: node.position, heading });
+            node = &self.nodes[from as usize];
+            let is_first = node.step.is_none();
+            if departure > node.arrival || is_first {
+                corners.push(Corner { t: departure, position: node.position, heading: None });
+            }
+            if departure > node.arrival && is_first && !self.query.is_parked {
+                corners.push(Corner { t: node.arrival, position: node.position, heading: None });
+            }
+        }
+        corners.reverse();
+        Leg { corners, safe_until: last.safe_until }
+    }
+}
