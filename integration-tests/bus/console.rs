@@ -80,8 +80,10 @@ fn the_page_speaks_enu_to_a_daemon_in_another_frame_with_bincode_outputs() {
     let area = &next(&mut updates, "zone")["area"];
     assert_eq!((&area["vertices"][0], &area["floor"]), (&json!([50.0, 40.0]), &json!(3.0)));
 
-    console.daemon.client().ask("reset", "{}");
-    assert_eq!(next(&mut updates, "start")["run"], 2);
+    let map = json!({"size": {"x": 3, "y": 1, "z": 5}, "obstacles": [[1, 0, 3]]});
+    assert_eq!(console.daemon.client().ask("map", map)["ok"], true);
+    let start = next(&mut updates, "start");
+    assert_eq!((&start["run"], &start["heights"]["runs"]), (&json!(2), &json!([0, 1, 4, 1, 0, 1])));
 }
 
 #[test]

@@ -111,8 +111,9 @@ export class Composer {
     byId("mission-form").hidden = !isComplete || tool !== "mission";
     const { terrain } = fleet;
     if (!isComplete || !terrain) return;
-    // The form opens on the side that the sketch is not on.
-    byId("map").dataset.form = camera.x(points[0][0]) < camera.width / 2 ? "right" : "left";
+    // The form opens in the upper corner that the top of the sketch is not in.
+    const [east] = points.reduce((a, b) => (b[1] > a[1] ? b : a));
+    byId("map").dataset.form = camera.x(east) < camera.width / 2 ? "right" : "left";
     if (tool === "mission") {
       inputById("mission-id").value = freshId("mission", fleet.missions);
       fill("hub-height", terrain.pad(points[0]).z);

@@ -195,7 +195,7 @@ export class Fleet {
     } else {
       this.zones.delete(id);
     }
-    this.#tell({ pending: "warn", active: "bad" }[state] ?? "info", "zone", `${id} is ${state}`);
+    this.#tell({ pending: "warn", active: "bad" }[state] ?? "info", "zone", `${id}: ${state}`);
   }
 
   /**

@@ -8,6 +8,8 @@ import { byId, element, setText, span, syncList } from "./dom.js";
 
 /** More labels than this would hide the map. The list has every zone. */
 const MAX_LABELS = 24;
+/** With its stem. At the top of the map a label moves down, so that it can still be read. */
+const LABEL_HEIGHT_PX = 46;
 
 /**
  * @param {Desk} desk
@@ -64,6 +66,7 @@ export function showZoneLabels(desk) {
     // Drones may pass over or under such a zone, which from above looks like passing through.
     const { bottom = 0, top = 0 } = desk.fleet.terrain ?? {};
     label.classList.toggle("partial", zone.floor > bottom || zone.ceiling < top);
-    label.style.translate = `${pixel(zone).x}px ${pixel(zone).y}px`;
+    const { x, y } = pixel(zone);
+    label.style.translate = `${x}px ${Math.max(y, LABEL_HEIGHT_PX)}px`;
   });
 }
