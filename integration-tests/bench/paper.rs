@@ -43,6 +43,8 @@ fn an_interrupted_run_resumes_and_repeats_nothing() {
     assert!(resumed.starts_with(&kept) && resumed.lines().count() == 1 + 8, "{resumed}");
     assert_has(&run(folder.path(), &format!("{FIRST} --repeats 2"), 0), "16 runs, 8 of them");
     assert_has(&run(folder.path(), &format!("{FIRST} --time-limit 99"), 0), "8 runs, 0 of them");
+    assert_has(&run(folder.path(), &format!("{FIRST} --solver pp"), 0), "4 runs, 4 of them");
+    assert_has(&run(folder.path(), &format!("{FIRST} --solver cbs"), 2), "experiment 2");
 }
 
 #[test]
@@ -52,9 +54,10 @@ fn a_file_that_is_not_understood_is_named_and_left_alone() {
     fs::create_dir(folder.path().join("out")).unwrap();
     let sample = include_str!("../data/paper-runs-v1.csv");
     for (content, problem) in [
-        ("my,own\n1,2".to_owned(), "not a file of"),
+        ("my,own\n1,2".to_owned(), "first line"),
         (sample.replace("\n1,", "\n2,"), "another version"),
         (sample.replace(",cbs,", ",sbc,"), "line: 2"),
+        (sample.replace('\n', ",mine\n"), "`mine`"),
     ] {
         fs::write(&path, &content).unwrap();
         let text = run(folder.path(), FIRST, 2);

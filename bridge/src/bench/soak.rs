@@ -18,8 +18,8 @@ const COLUMNS: [(&str, usize); 7] = [
     ("p50", 8),
     ("p99", 8),
     ("zone", 8),
-    ("memory", 7),
-    ("store", 7),
+    ("memory", 8),
+    ("store", 8),
 ];
 
 pub(super) fn measure(suite: &Suite, options: &Options) -> anyhow::Result<Measured> {

@@ -67,7 +67,7 @@ pub(super) fn duration(seconds: f64) -> String {
 }
 
 pub(super) fn megabytes(bytes: Option<u64>) -> String {
-    bytes.map_or("-".into(), |bytes| format!("{:.0} MB", bytes as f64 / 1e6))
+    bytes.map_or("-".into(), |bytes| format!("{:.1} MB", bytes as f64 / 1e6))
 }
 
 /// The percentile by nearest rank, as a duration.

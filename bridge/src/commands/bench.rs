@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::Outcome;
 use crate::bench::{self, Options, Row, Suite, paper};
+use crate::offline::Solver;
 use crate::settings::{RuleSet, positive};
 
 #[derive(Debug, clap::Args)]
@@ -59,6 +60,9 @@ struct PaperFlags {
     #[arg(long, value_name = "N", value_delimiter = ',')]
     #[arg(value_parser = clap::value_parser!(u8).range(1..=4))]
     experiment: Vec<u8>,
+    /// Only these solvers. CBS takes most of the time, since it seldom finishes
+    #[arg(long, value_delimiter = ',')]
+    solver: Vec<Solver>,
     /// Instances of each setting [default: 20, or 1 with --quick]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
     repeats: Option<u16>,
@@ -89,6 +93,7 @@ fn experiments(flags: &PaperFlags) -> anyhow::Result<bool> {
     paper::run(&paper::Options {
         folder: flags.out.clone(),
         experiments: flags.experiment.clone(),
+        solvers: flags.solver.clone(),
         repeats: flags.repeats.unwrap_or(if flags.quick { 1 } else { 20 }),
         first_seed: flags.seed,
         time_limit_s: flags.time_limit.or(flags.quick.then_some(3.0)),

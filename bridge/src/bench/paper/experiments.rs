@@ -40,7 +40,7 @@ pub(super) struct Experiment {
     pub title: &'static str,
     /// Those of one panel of the plot follow each other.
     pub settings: Vec<Setting>,
-    pub variants: [Variant; 4],
+    pub variants: Vec<Variant>,
     /// Whether a panel's x axis counts zones, rather than drones.
     pub varies_zones: bool,
 }
@@ -64,7 +64,7 @@ impl Experiment {
             number,
             title,
             settings,
-            variants: if number == 2 { ALL_SOLVERS } else { PRUNING_ON_AND_OFF },
+            variants: if number == 2 { ALL_SOLVERS } else { PRUNING_ON_AND_OFF }.into(),
             varies_zones: number == 3,
         };
         // The paper's text gives only the largest fleet of its second experiment.

@@ -31,6 +31,7 @@ pub(super) struct Key {
 
 /// One solver on one instance. The fields are the file's columns.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(super) struct Run {
     pub version: u32,
     pub experiment: u8,
@@ -92,7 +93,8 @@ impl Journal {
     /// Opens or makes the file, and returns the runs in it. A file that is not understood is left
     /// as it is.
     pub fn open(path: &Path) -> anyhow::Result<(Self, Vec<Run>)> {
-        let cannot = || format!("cannot resume from {}", path.display());
+        let cannot =
+            || format!("cannot resume from {}; move it, or choose another --out", path.display());
         let bytes = if path.exists() { formats::read_bytes(path)? } else { Vec::new() };
         let text = formats::decode_text(&bytes).map_err(|flaw| anyhow!("{flaw}"));
         let runs = parse(&text.with_context(cannot)?).with_context(cannot)?;
@@ -122,14 +124,14 @@ fn parse(text: &str) -> anyhow::Result<Vec<Run>> {
     let header = reader.headers()?.clone();
     ensure!(
         header.is_empty() || &header[0] == "version",
-        "it is not a file of `dtapp bench paper`"
+        "its first line is not as `dtapp bench paper` writes it"
     );
     let (mut records, mut runs) = (reader.records().peekable(), Vec::new());
     while let Some(record) = records.next() {
         let version = record.as_ref().ok().and_then(|record| record[0].parse().ok());
         ensure!(
             version.is_none_or(|version: u32| version == VERSION),
-            "it is in another version of the format than {VERSION}; choose another --out"
+            "it is in another version of the format than {VERSION}"
         );
         match record.and_then(|record| record.deserialize(Some(&header))) {
             Ok(run) => runs.push(run),

@@ -11,7 +11,7 @@ use std::collections::HashMap;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use experiments::{Experiment, Setting};
@@ -27,6 +27,8 @@ pub struct Options {
     pub folder: PathBuf,
     /// By number, from 1; all if there are none.
     pub experiments: Vec<u8>,
+    /// All if there are none.
+    pub solvers: Vec<Solver>,
     pub repeats: u16,
     pub first_seed: u32,
     /// In place of the paper's.
@@ -39,9 +41,7 @@ pub struct Options {
 /// Runs what the folder does not hold yet, and writes the tables and plots. Returns whether every
 /// plan passed the checker and DTAPP-IICR solved every instance.
 pub fn run(options: &Options) -> anyhow::Result<bool> {
-    let mut experiments = Experiment::all(options.is_quick);
-    experiments
-        .retain(|e| options.experiments.is_empty() || options.experiments.contains(&e.number));
+    let experiments = chosen(options)?;
     let worlds = Worlds::new(options.map.as_deref(), options.is_quick)?;
     let folder = &options.folder;
     std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
@@ -112,6 +112,17 @@ pub fn run(options: &Options) -> anyhow::Result<bool> {
     let bad: Vec<_> = runs.iter().filter(is_bad).collect();
     bad.iter().try_for_each(|run| say!("failed: {run}"))?;
     Ok(bad.is_empty())
+}
+
+fn chosen(options: &Options) -> anyhow::Result<Vec<Experiment>> {
+    let (numbers, solvers) = (&options.experiments, &options.solvers);
+    let mut experiments = Experiment::all(options.is_quick);
+    experiments.retain_mut(|Experiment { number, variants, .. }| {
+        variants.retain(|variant| solvers.is_empty() || solvers.contains(&variant.solver));
+        !variants.is_empty() && (numbers.is_empty() || numbers.contains(number))
+    });
+    ensure!(!experiments.is_empty(), "cbs and ecbs take part in experiment 2 only");
+    Ok(experiments)
 }
 
 /// It draws on stderr, and only if that is a terminal.

@@ -34,7 +34,7 @@ impl<'a> Results<'a> {
         for &setting in &experiment.settings {
             let is_here =
                 |run: &&Run| setting == Setting { limit_s: setting.limit_s, ..run.setting() };
-            for variant in experiment.variants {
+            for &variant in &experiment.variants {
                 let runs: Vec<_> =
                     own().filter(is_here).filter(|r| r.variant() == variant).collect();
                 cells.extend(Cell::new(&runs));
