@@ -11,7 +11,7 @@ use common::random::Dice;
 use common::tower::Tower;
 use dtapp::airspace::Airspace;
 use dtapp::dispatch::Input;
-use dtapp::flight::Mission;
+use dtapp::flight::{Mission, Rules};
 use dtapp::geometry::{Point, SimTime, Vector};
 use rand::Rng;
 use rayon::prelude::*;
@@ -30,7 +30,8 @@ impl Simulation {
         let mut dice = Dice::new(seed);
         let map = Airspace::new(dice.grid());
         let hubs = [dice.pad(map.grid()), dice.pad(map.grid())];
-        Self { dice, tower: Tower::new(map), hubs, sent: Vec::new() }
+        let rules = if seed.is_multiple_of(2) { Rules::paper() } else { dice.flyable(map.grid()) };
+        Self { dice, tower: Tower::with_rules(map, rules), hubs, sent: Vec::new() }
     }
 
     fn step(&mut self) {

@@ -51,6 +51,17 @@ proptest! {
     }
 
     #[test]
+    fn under_flyable_rules_traffic_and_zones_cost_no_mission_its_flight(seed: u64) {
+        let (air, missions) = world(seed, 8, 2);
+        let rules = Dice::new(seed).flyable(air.grid());
+        for (id, _) in plan_under(&rules, &air, &missions, &Settings::default()).refused {
+            let alone: Vec<_> = missions.iter().filter(|mission| mission.id == id).cloned().collect();
+            let refused = plan_under(&rules, &air.without_zones(), &alone, &Settings::default()).refused;
+            prop_assert!(matches!(&refused[..], [(_, why)] if ["unreachable", "no_clearance"].contains(&why.code())), "{id}: {refused:?}");
+        }
+    }
+
+    #[test]
     fn pruning_loses_no_solvable_instance(seed: u64) {
         let (air, missions) = world(seed, 6, 2);
         let pruned = plan_with(&air, &missions, &Settings::default());

@@ -4,7 +4,7 @@ mod common;
 
 use common::*;
 use dtapp::airspace::Airspace;
-use dtapp::flight::Flight;
+use dtapp::flight::{Flight, Rules};
 use dtapp::formats::{self, Placement, Scenario};
 use dtapp::planner::Settings;
 
@@ -50,6 +50,28 @@ fn a_thousand_drones_fly_over_linkoping_within_their_stretch() {
         let lone: f64 =
             scenario.missions.iter().map(|mission| mission.lone_time_s(air.grid())).sum();
         assert!(flowtime / lone <= limit, "{map}: stretch {}", flowtime / lone);
+    }
+}
+
+#[test]
+fn flyable_rules_cost_campus_little_and_linkoping_few_missions() {
+    for (map, scenario, most_refused, limit) in
+        [("campus", "campus-100", 0, 1.10), ("linkoping", "linkoping-1000", 10, 1.30)]
+    {
+        let Some((air, scenario)) =
+            load(&format!("unetyemu/{map}.3dmap"), &format!("unetyemu/{scenario}.3dscen"))
+        else {
+            return;
+        };
+        let plan = plan_under(&Rules::flyable(), &air, &scenario.missions, &Settings::default());
+        let total = |of: &dyn Fn(&Flight) -> f64| plan.flights.iter().map(of).sum::<f64>();
+        let stretch =
+            total(&Flight::flowtime_s) / total(&|flight| flight.mission().lone_time_s(air.grid()));
+        assert!(
+            plan.refused.len() <= most_refused && stretch <= limit,
+            "{map}: {stretch}, {:?}",
+            plan.refused
+        );
     }
 }
 

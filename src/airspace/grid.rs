@@ -15,6 +15,8 @@ pub struct Grid {
     voxel_size: f64,
     obstacles: VoxelSet,
     components: OnceLock<Components>,
+    /// The blocks of 4 x 4 x 4 voxels that hold an obstacle.
+    blocks: OnceLock<VoxelSet>,
 }
 
 impl PartialEq for Grid {
@@ -66,13 +68,21 @@ impl Grid {
         }
         let size = size.map(|side| side as i32);
         let obstacles = VoxelSet::new(Voxel::default(), size.map(|side| side - 1).into());
-        Ok(Self { size, origin, voxel_size, obstacles, components: OnceLock::new() })
+        Ok(Self {
+            size,
+            origin,
+            voxel_size,
+            obstacles,
+            components: OnceLock::new(),
+            blocks: OnceLock::new(),
+        })
     }
 
     /// Makes a voxel an obstacle. One outside the grid is ignored.
     pub fn add_obstacle(&mut self, v: Voxel) {
         self.obstacles.insert(v);
         self.components.take();
+        self.blocks.take();
     }
 
     /// The number of voxels along x, y and z.
@@ -125,7 +135,7 @@ impl Grid {
         ((point - self.origin) / self.voxel_size).into()
     }
 
-    pub(super) fn obstacle_set(&self) -> &VoxelSet {
+    pub(crate) fn obstacle_set(&self) -> &VoxelSet {
         &self.obstacles
     }
 
@@ -153,6 +163,18 @@ impl Grid {
         self.contains(direction.step(from, count))
             && (0..count)
                 .all(|i| self.obstacles.around(direction.step(from, i)) & direction.swept() == 0)
+    }
+
+    /// False only if there is no obstacle from `min` to `max`. It is quick for large boxes.
+    #[inline]
+    pub(crate) fn may_have_obstacle_in(&self, min: Voxel, max: Voxel) -> bool {
+        let block = |v: Voxel| Voxel::from(v.to_array().map(|index| index >> 2));
+        let blocks = self.blocks.get_or_init(|| {
+            let mut blocks = VoxelSet::new(Voxel::default(), block(self.obstacles.bounds().1));
+            self.obstacles().for_each(|v| blocks.insert(block(v)));
+            blocks
+        });
+        blocks.any_in(block(min), block(max), |_| true)
     }
 
     /// Whether any path joins two free voxels.

@@ -17,6 +17,7 @@ pub use grid::{Grid, GridError};
 pub use id::{Id, InvalidId};
 pub use shape::Shape;
 pub use voxel::Voxel;
+pub(crate) use voxel_set::VoxelSet;
 pub use zone::{InvalidField, Zone};
 
 use crate::geometry::SimTime;

@@ -23,7 +23,7 @@ impl VoxelSet {
         let span = |low: i32, high: i32| ((high - low + 1).max(0) + 2 * BORDER) as usize;
         let row_bits = span(min.x, max.x);
         let layer_bits = row_bits * span(min.y, max.y);
-        let bytes = vec![0; layer_bits * span(min.z, max.z) / 8 + 2];
+        let bytes = vec![0; layer_bits * span(min.z, max.z) / 8 + 8];
         Self { min, max, row_bits, layer_bits, bytes }
     }
 
@@ -75,10 +75,35 @@ impl VoxelSet {
         let corner = self.index(v.offset(-1, -1, -1));
         (0..9).fold(0, |mask, row| {
             let index = corner + row % 3 * self.row_bits + row / 3 * self.layer_bits;
-            let pair = &self.bytes[index / 8..index / 8 + 2];
+            let pair = &self.bytes[index / 8..index / 8 + 8];
             let three = u16::from_le_bytes([pair[0], pair[1]]) >> (index % 8) & 7;
             mask | u32::from(three) << (3 * row)
         })
+    }
+
+    /// Whether `test` holds for any member from `min` to `max`. It reads 56 voxels at a time.
+    #[inline]
+    pub fn any_in(&self, min: Voxel, max: Voxel, mut test: impl FnMut(Voxel) -> bool) -> bool {
+        let (first, end) = (min.x.max(self.min.x), max.x.min(self.max.x) + 1);
+        for z in min.z.max(self.min.z)..max.z.min(self.max.z) + 1 {
+            for y in min.y.max(self.min.y)..max.y.min(self.max.y) + 1 {
+                let mut x = first;
+                while x < end {
+                    let index = self.index(Voxel::new(x, y, z));
+                    let word = self.bytes[index / 8..].first_chunk().expect("the bytes are padded");
+                    let mut bits =
+                        u64::from_le_bytes(*word) >> (index % 8) & ((1 << (end - x).min(56)) - 1);
+                    while bits != 0 {
+                        if test(Voxel::new(x + bits.trailing_zeros() as i32, y, z)) {
+                            return true;
+                        }
+                        bits &= bits - 1;
+                    }
+                    x += 56;
+                }
+            }
+        }
+        false
     }
 
     /// The ranges of x in one row of the box that hold no member.

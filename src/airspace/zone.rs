@@ -116,6 +116,10 @@ impl Zone {
         self.voxels.iter()
     }
 
+    pub(crate) fn voxel_set(&self) -> &VoxelSet {
+        &self.voxels
+    }
+
     /// The corners of a box round its voxels.
     pub(crate) fn bounds(&self) -> (Voxel, Voxel) {
         self.voxels.bounds()

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Dispatcher, Event, MissionState, Output, Reason, Revision};
 use crate::flight::{Ending, Flight, Mission};
 use crate::planner::{Context, FlightId, Refusal, Solver};
-use crate::verify::{check_additions, zone_contact};
+use crate::verify::{check_additions, zone_fault};
 
 /// How often to look again for a way out for a trapped flight.
 const RETRY_EVERY_S: f64 = 1.0;
@@ -139,7 +139,7 @@ impl Dispatcher {
                 .airspace
                 .zones()
                 .iter()
-                .any(|zone| zone_contact(flight, zone, self.airspace.grid(), cut).is_some())
+                .any(|zone| zone_fault(flight, zone, self.grid(), &self.rules, cut).is_some())
             {
                 in_a_zone.push(id);
             } else if flight.ending.delivers()

@@ -9,7 +9,7 @@ use crate::airspace::{Id, InvalidField, Zone};
 use crate::flight::Flight;
 use crate::geometry::SimTime;
 use crate::planner::WORTHWHILE_SAVING_S;
-use crate::verify::zone_contact;
+use crate::verify::{zone_contact, zone_fault};
 
 #[derive(Debug)]
 pub(super) struct Entry {
@@ -149,10 +149,10 @@ impl Dispatcher {
         let (grid, cut) = (self.airspace.grid(), self.frozen_until());
         let (mut affected, mut too_close) = (Vec::new(), Vec::new());
         for (id, flight) in self.fleet.iter() {
-            match zone_contact(flight, zone, grid, self.now) {
-                Some((_, last)) if last >= cut => affected.push(id),
-                Some(_) => too_close.push(id),
-                None => {}
+            if zone_fault(flight, zone, grid, &self.rules, cut).is_some() {
+                affected.push(id);
+            } else if zone_contact(flight, zone, grid, self.now).is_some() {
+                too_close.push(id);
             }
         }
         too_close.extend(&affected);

@@ -1,35 +1,17 @@
 //! What is asked for (a mission), the rules that it flies under, and the answer (a flight).
 
 mod mission;
+mod rules;
 mod trajectory;
 
 use std::sync::Arc;
 
 pub use mission::Mission;
+pub use rules::{Flyable, Rules};
 pub use trajectory::{InvalidTrajectory, Phase, Trajectory, Waypoint};
 
-use crate::airspace::{Id, InvalidField};
-use crate::geometry::{Segment, SimTime};
-
-/// The adjustable part of the rules of flight.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Rules {
-    /// The paper's γ: two drones stay more than their radii plus this many metres apart.
-    pub buffer: f64,
-}
-
-impl Rules {
-    /// The paper's rules: 26 grid moves, instant turns, and γ = 0.5 m.
-    pub fn paper() -> Self {
-        Self { buffer: 0.5 }
-    }
-
-    /// Checks that every value is in range.
-    pub fn validate(&self) -> Result<(), InvalidField> {
-        InvalidField::check_range("buffer", self.buffer, 0.0..=100.0)
-    }
-}
+use crate::airspace::Id;
+use crate::geometry::{Point, Segment, SimTime};
 
 /// How a flight ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,6 +99,18 @@ impl Flight {
 
     pub(crate) fn is_diverted(&self) -> bool {
         matches!(self.ending, Ending::Diverted { .. })
+    }
+
+    /// The places near which it may fly close to things: its pads, and wherever else it starts
+    /// or ends.
+    pub(crate) fn footings(&self) -> [Point; 4] {
+        let at = |t| self.trajectory.position_at(t);
+        [
+            self.mission.hub,
+            self.mission.destination,
+            at(self.trajectory.start()),
+            at(self.trajectory.end()),
+        ]
     }
 
     /// The time from which it must keep apart from others.

@@ -11,9 +11,17 @@ pub(super) struct Closures<'a> {
     pub zones: Vec<&'a Zone>,
     /// The hub and the destination, which are exempt.
     pub pads: [Voxel; 2],
+    /// Zones count from this long before they start, for a search whose times are only a guess.
+    pub caution_s: f64,
 }
 
 impl<'a> Closures<'a> {
+    /// When a zone closes and when it opens again.
+    #[inline]
+    pub fn span(&self, zone: &Zone) -> (SimTime, SimTime) {
+        (zone.start() - TIME_MARGIN_S - self.caution_s, zone.end() + TIME_MARGIN_S)
+    }
+
     /// The zones that hold a voxel and have not ended by `t`.
     pub fn holding(&self, v: Voxel, t: SimTime) -> impl Iterator<Item = &'a Zone> {
         let is_exempt = self.pads.contains(&v);
@@ -25,9 +33,7 @@ impl<'a> Closures<'a> {
     /// How long a drone that is in a voxel at `t` may stay.
     #[inline]
     pub fn open_until(&self, v: Voxel, t: SimTime) -> SimTime {
-        self.holding(v, t)
-            .map(|zone| zone.start() - TIME_MARGIN_S)
-            .fold(SimTime::NEVER, SimTime::min)
+        self.holding(v, t).map(|zone| self.span(zone).0).fold(SimTime::NEVER, SimTime::min)
     }
 
     /// If a zone forbids `count` moves in a line, each of `move_s` seconds, between these times:
@@ -40,7 +46,7 @@ impl<'a> Closures<'a> {
         move_s: f64,
     ) -> Option<SimTime> {
         for zone in self.zones.iter().filter(|zone| zone.is_near(from, count)) {
-            let (closes, opens) = (zone.start() - TIME_MARGIN_S, zone.end() + TIME_MARGIN_S);
+            let (closes, opens) = self.span(zone);
             if arrival < closes || departure > opens {
                 continue;
             }

@@ -1,42 +1,47 @@
 use super::TIME_MARGIN_S;
 use super::sfipp::{Leg, Start};
 use crate::flight::{Phase, Trajectory, Waypoint};
-use crate::geometry::{Point, SimTime};
+use crate::geometry::{Point, SimTime, Vector};
 
 /// A trajectory being put together from legs: the paper's `Combine`.
 #[derive(Clone, Debug)]
-pub(super) struct Course(Vec<Waypoint>);
+pub(super) struct Course {
+    waypoints: Vec<Waypoint>,
+    /// At its end.
+    velocity: Vector,
+}
 
 impl Course {
     pub fn from_take_off(t: SimTime, hub: Point) -> Self {
-        Self(vec![Waypoint::new(t, hub, Phase::Outbound)])
+        Self { waypoints: vec![Waypoint::new(t, hub, Phase::Outbound)], velocity: Vector::zeros() }
     }
 
     /// A flight up to `t`, at which it is in the air.
-    pub fn from_prefix(flown: &Trajectory, t: SimTime) -> Self {
+    pub fn from_prefix(flown: &Trajectory, t: SimTime, velocity: Vector) -> Self {
         let mut waypoints = flown.waypoints()[..=flown.index_at(t)].to_vec();
         let last = waypoints[waypoints.len() - 1];
         if last.t < t {
             waypoints.push(Waypoint::new(t, flown.position_at(t), last.phase));
         }
-        Self(waypoints)
+        Self { waypoints, velocity }
     }
 
     pub fn end(&self) -> Start {
-        let last = self.0[self.0.len() - 1];
-        Start { position: last.position, time: last.t, is_parked: false }
+        let last = self.waypoints[self.waypoints.len() - 1];
+        Start { position: last.position, time: last.t, velocity: self.velocity, is_parked: false }
     }
 
     fn push(&mut self, t: SimTime, position: Point, phase: Phase) {
-        let last = self.0.len() - 1;
-        self.0[last].phase = phase;
-        self.0.push(Waypoint::new(t, position, phase));
+        let last = self.waypoints.len() - 1;
+        self.waypoints[last].phase = phase;
+        self.waypoints.push(Waypoint::new(t, position, phase));
     }
 
     /// Adds a leg that starts where the course ends. A wait after the dwell lengthens the dwell.
     pub fn fly(&mut self, leg: &Leg, phase: Phase) {
+        self.velocity = Vector::zeros();
         for &(t, position) in &leg.corners[1..] {
-            match self.0.as_mut_slice() {
+            match self.waypoints.as_mut_slice() {
                 [.., before, last] if before.phase == Phase::Dwell && last.position == position => {
                     last.t = t
                 }
@@ -54,9 +59,9 @@ impl Course {
     }
 
     pub fn finish(mut self) -> Trajectory {
-        if self.0.len() == 1 {
+        if self.waypoints.len() == 1 {
             self.dwell_until(self.end().time + TIME_MARGIN_S);
         }
-        Trajectory::new(self.0).expect("every step takes time, and inputs are in range")
+        Trajectory::new(self.waypoints).expect("every step takes time, and inputs are in range")
     }
 }

@@ -21,7 +21,7 @@ pub(crate) struct Fleet {
     no_reservations: Reservations,
     pub(super) graph: CollisionGraph,
     changes: Changes,
-    buffer_m: f64,
+    gap_m: f64,
 }
 
 impl Fleet {
@@ -32,7 +32,7 @@ impl Fleet {
             no_reservations: Reservations::new(grid),
             graph: CollisionGraph::default(),
             changes: Changes::new(),
-            buffer_m: rules.buffer,
+            gap_m: rules.least_gap_m(),
         }
     }
 
@@ -86,7 +86,7 @@ impl Fleet {
     pub(super) fn colliding(&self, sky: Sky, flight: &Flight) -> Vec<FlightId> {
         sky.colliding(
             flight.reserved(),
-            flight.mission.radius + self.buffer_m + 0.5 * DISTANCE_MARGIN_M,
+            flight.mission.radius + self.gap_m + 0.5 * DISTANCE_MARGIN_M,
         )
     }
 

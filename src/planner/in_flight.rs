@@ -8,7 +8,7 @@ use super::sfipp::{Failure, Goal};
 use super::{Effort, TIME_MARGIN_S};
 use crate::airspace::{Grid, Zone};
 use crate::flight::{Ending, Flight, Leeway, Phase, Trajectory};
-use crate::geometry::SimTime;
+use crate::geometry::{SimTime, Vector};
 
 /// How often to try for a later delivery when there is no way out after the dwell.
 const DELIVERY_RETRIES: usize = 3;
@@ -20,8 +20,18 @@ pub(super) fn replan_in_flight(
     flight: &Flight,
     effort: &mut Effort,
 ) -> Option<Flight> {
-    let cut = cut_time(&flight.trajectory, pilot.context.frozen_until, pilot.grid())?;
-    let prefix = Course::from_prefix(&flight.trajectory, cut);
+    let (cut, velocity) = match &pilot.body {
+        Some(body) => body.cut(pilot, &flight.trajectory)?,
+        None => (
+            cut_time(&flight.trajectory, pilot.context.frozen_until, pilot.grid())?,
+            Vector::zeros(),
+        ),
+    };
+    let pilot = &flight.restart.map_or_else(
+        || pilot.clone(),
+        |_| pilot.with_footing(flight.trajectory.waypoints()[0].position),
+    );
+    let prefix = Course::from_prefix(&flight.trajectory, cut, velocity);
     let phase = flight.trajectory.phase_at(cut);
     let voxel = pilot.grid().voxel_at(prefix.end().position);
     let finished = |(course, ending): (Course, Ending), caught: &[&Zone], escaped_at| {
@@ -42,7 +52,11 @@ pub(super) fn replan_in_flight(
     }
 
     // The fewest zones first; all of them only for a drone that other zones wall in.
-    let mut excused = vec![caught, holding, pilot.closures.zones.clone()];
+    let in_reach = match &pilot.body {
+        Some(body) => body.zones_in_reach(&pilot.closures, prefix.end()),
+        None => holding,
+    };
+    let mut excused = vec![caught, in_reach, pilot.closures.zones.clone()];
     excused.dedup_by_key(|zones| zones.len());
     for zones in excused.iter().filter(|zones| !zones.is_empty()) {
         let mut inside = pilot.clone();

@@ -1,6 +1,7 @@
 //! The ladder of searches behind one leg: cheap ones first, each within a budget.
 
 use super::Effort;
+use super::flyable::flyable_leg;
 use super::pilot::Pilot;
 use super::sfipp::{Failure, Goal, Graph, Leg, Method, Route, Start, sfipp_st};
 use super::windows::Windows;
@@ -30,8 +31,21 @@ pub(super) fn leg_to_pad(
     leg_to(pilot, start, Goal::pad(pilot, pad, &windows), effort)
 }
 
-/// Finds a leg.
+/// Finds a leg under the rules that apply.
 pub(super) fn leg_to(
+    pilot: &Pilot,
+    start: Start,
+    goal: Goal,
+    effort: &mut Effort,
+) -> Result<Leg, Failure> {
+    match &pilot.body {
+        Some(body) => flyable_leg(pilot, body, start, goal, effort),
+        None => grid_leg(pilot, start, goal, effort),
+    }
+}
+
+/// Finds a leg of grid moves.
+pub(super) fn grid_leg(
     pilot: &Pilot,
     start: Start,
     goal: Goal,
@@ -88,7 +102,7 @@ fn lone_route(
     let pilot = pilot.alone();
     let mut corners = |from: Point, to: Point, time: SimTime, method: Method| {
         let windows = Windows::arrivals(&pilot, from, to, 0.0, time);
-        let start = Start { position: from, time, is_parked: false };
+        let start = Start::at_rest(from, time);
         let leg = sfipp_st(&pilot, start, Goal::pad(&pilot, to, &windows), method, effort)?;
         Ok(leg.corners.iter().map(|&(_, corner)| pilot.grid().voxel_at(corner)).collect::<Vec<_>>())
     };

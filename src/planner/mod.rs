@@ -5,6 +5,7 @@ mod closures;
 mod collision_graph;
 mod course;
 mod fleet;
+mod flyable;
 mod iicr;
 mod improve;
 mod in_flight;

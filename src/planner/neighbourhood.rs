@@ -45,7 +45,7 @@ impl Solver<'_> {
         let first = flight.trajectory.start().max(self.context.frozen_until);
         let mut t = first + self.rng.random::<f64>() * (flight.trajectory.end() - first);
         let mut at = grid.voxel_at(flight.trajectory.position_at(t));
-        let clearance = flight.mission.radius + self.context.rules.buffer;
+        let clearance = flight.mission.radius + self.context.rules.least_gap_m();
         for _ in 0..WALK_STEPS {
             let [x, y, z] = [(); 3].map(|()| self.rng.random_range(-1..=1));
             let direction = Direction::new(x, y, z);

@@ -1,9 +1,13 @@
 use super::closures::Closures;
+use super::flyable::Body;
 use super::traffic::{DISTANCE_MARGIN_M, Sky, Softness, Traffic};
 use super::{Settings, TIME_MARGIN_S};
 use crate::airspace::{Airspace, Grid};
 use crate::flight::{Mission, Rules};
-use crate::geometry::SimTime;
+use crate::geometry::{Point, SimTime};
+
+/// The air is crowded once the squares that drones keep clear cover this share of the map.
+const CROWDED_SHARE: f64 = 0.01;
 
 /// What stays the same for all flights of one planning run.
 #[derive(Clone, Copy)]
@@ -22,6 +26,8 @@ pub(super) struct Pilot<'a> {
     pub mission: &'a Mission,
     pub closures: Closures<'a>,
     pub traffic: Traffic<'a>,
+    /// The drone as a physical thing, under the flyable rules.
+    pub body: Option<Body<'a>>,
 }
 
 impl<'a> Pilot<'a> {
@@ -33,17 +39,24 @@ impl<'a> Pilot<'a> {
     ) -> Self {
         let zones = context.airspace.zones().iter().map(AsRef::as_ref);
         let closures = Closures {
+            caution_s: 0.0,
             zones: zones
                 .filter(|zone| zone.end() + TIME_MARGIN_S >= context.frozen_until)
                 .collect(),
             pads: [mission.hub, mission.destination]
                 .map(|pad| context.airspace.grid().voxel_at(pad)),
         };
-        let clearance = mission.radius + context.rules.buffer + DISTANCE_MARGIN_M;
+        let clearance = mission.radius + context.rules.least_gap_m() + DISTANCE_MARGIN_M;
+        let body = context
+            .rules
+            .flyable
+            .as_ref()
+            .map(|rules| Body::new(context.airspace.grid(), mission, rules));
         Self {
             context,
             mission,
             closures,
+            body,
             traffic: Traffic { sky: Some(sky), clearance, softness },
         }
     }
@@ -55,6 +68,24 @@ impl<'a> Pilot<'a> {
     /// The seconds that it takes to fly one voxel's length.
     pub fn voxel_s(&self) -> f64 {
         self.grid().voxel_size() / self.mission.speed
+    }
+
+    /// What a leg takes beyond its length at full speed: upright ends, speeding up and braking.
+    pub fn overhead_s(&self) -> f64 {
+        self.body.as_ref().map_or(0.0, Body::overhead_s)
+    }
+
+    pub fn is_crowded_at(&self, t: SimTime) -> bool {
+        let [x, y, _] = self.grid().size().map(f64::from);
+        let footprint = (2.0 * self.traffic.clearance / self.grid().voxel_size()).powi(2);
+        self.traffic.airborne_at(t) as f64 * footprint > CROWDED_SHARE * x * y
+    }
+
+    /// The same drone with one more place near which it may fly close to things.
+    pub fn with_footing(&self, point: Point) -> Self {
+        let mut pilot = self.clone();
+        pilot.body.iter_mut().for_each(|body| body.footings.push(point));
+        pilot
     }
 
     /// The same drone with no other in the air.

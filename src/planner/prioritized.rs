@@ -60,7 +60,7 @@ impl Solver<'_> {
         let (context, fleet, softness) = (self.context, &*self.fleet, self.softness(penalty_s));
         let is_independent = |i: usize| {
             let shares_a_pad = |earlier: &Task| {
-                share_a_pad(&earlier.mission, &tasks[i].mission, context.rules.buffer)
+                share_a_pad(&earlier.mission, &tasks[i].mission, context.rules.least_gap_m())
             };
             tasks[i].airborne.is_some() || !tasks[..i].iter().any(shares_a_pad)
         };
@@ -84,7 +84,7 @@ fn is_stale(colliding: &[FlightId], committed_since: &[Task]) -> bool {
     committed_since.iter().any(|task| colliding.contains(&task.id))
 }
 
-fn share_a_pad(a: &Mission, b: &Mission, buffer_m: f64) -> bool {
-    let reach = a.radius + b.radius + buffer_m;
+fn share_a_pad(a: &Mission, b: &Mission, gap_m: f64) -> bool {
+    let reach = a.radius + b.radius + gap_m;
     (a.hub - b.hub).norm() <= reach || (a.destination - b.destination).norm() <= reach
 }

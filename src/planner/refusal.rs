@@ -18,6 +18,9 @@ pub enum Refusal {
     /// Obstacles leave no way between the pads.
     #[error("`destination` is unreachable: obstacles seal it off from `hub`")]
     Unreachable,
+    /// Under the flyable rules, the drone does not fit through the named place.
+    #[error("{0} has no room for the drone's `radius`, within the altitude band")]
+    NoClearance(&'static str),
     /// These zones, which have no end, leave no way between the pads.
     #[error("cut off by a zone with no end: {}", .0.iter().map(Id::as_str).collect::<Vec<_>>().join(", "))]
     CutOff(Vec<Id>),
@@ -40,6 +43,7 @@ impl Refusal {
             Self::OffMap(..) => "off_map",
             Self::InObstacle(..) => "in_obstacle",
             Self::Unreachable => "unreachable",
+            Self::NoClearance(_) => "no_clearance",
             Self::CutOff(_) => "cut_off",
             Self::Deadline(_) => "deadline",
             Self::OutOfBudget => "out_of_budget",

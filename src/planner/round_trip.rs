@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::course::Course;
+use super::flyable::check_clearance;
 use super::leg::{leg_to, leg_to_pad};
 use super::pilot::Pilot;
 use super::sfipp::{Failure, Goal, Leg, Start, coincide};
@@ -29,6 +30,7 @@ pub(super) fn plan_round_trip(
     if coincide(mission.hub, mission.destination) {
         return Ok(flight(dwell_in_place(pilot, earliest)));
     }
+    check_clearance(pilot, effort)?;
     let timetable = Timetable::new(pilot, earliest);
     let clear_at =
         || pilot.traffic.clear_at().max(pilot.context.airspace.settled_at()).max(earliest) + 1.0;
@@ -54,7 +56,12 @@ pub(super) fn plan_round_trip(
             delays = [].iter();
         }
         if delay.is_none() {
-            return Err(Refusal::OutOfBudget);
+            return Err(match failure {
+                Failure::Exhausted if pilot.body.is_some() => {
+                    Refusal::NoClearance("the way between the pads")
+                }
+                _ => Refusal::OutOfBudget,
+            });
         }
     }
 }
@@ -66,7 +73,7 @@ fn attempt(
     effort: &mut Effort,
 ) -> Result<Trajectory, Failure> {
     let mission = pilot.mission;
-    let start = Start { position: mission.hub, time: ready, is_parked: true };
+    let start = Start::parked(mission.hub, ready);
     let outbound =
         leg_to(pilot, start, Goal::pad(pilot, mission.destination, &timetable.delivery), effort)?;
     let mut course = Course::from_take_off(outbound.corners[0].0, mission.hub);
@@ -95,8 +102,11 @@ fn ground_waits(
     effort: &mut Effort,
 ) -> Trajectory {
     let mission = pilot.mission;
-    let waited_s =
-        flown.end() - flown.start() - flown.length_m() / mission.speed - mission.stay_s();
+    let waited_s = flown.end()
+        - flown.start()
+        - flown.length_m() / mission.speed
+        - mission.stay_s()
+        - 2.0 * pilot.overhead_s();
     if waited_s < LONG_WAIT_S {
         return flown;
     }

@@ -34,7 +34,7 @@ impl Timetable {
             take_off: Windows::departures(pilot, hub, pilot.traffic.visits(hub, earliest)),
             delivery: Windows::arrivals(pilot, hub, destination, mission.stay_s(), earliest),
             way_back,
-            leg_s: mission.leg_time_s(pilot.grid()) * LEG_STRETCH,
+            leg_s: mission.leg_time_s(pilot.grid()) * LEG_STRETCH + pilot.overhead_s(),
             dwell_s: mission.dwell,
         }
     }

@@ -31,8 +31,18 @@ pub(super) struct Windows {
 impl Windows {
     /// For arriving at a pad, from `now` on, to stay there for `stay_s`.
     pub fn arrivals(pilot: &Pilot, from: Point, pad: Point, stay_s: f64, now: SimTime) -> Self {
-        let mut visits = pilot.traffic.visits(pad, now);
-        visits.iter_mut().for_each(|visit| visit.from = visit.from - stay_s);
+        let (mut middle, mut traffic, mut upright_s) = (pad, pilot.traffic, 0.0);
+        if let Some(body) = &pilot.body {
+            // The whole upright line must be free, for the descent and for the climb after the stay.
+            let half = 0.5 * (body.gate(pad) - pad);
+            (middle, upright_s) = (pad + half, body.upright_s(2.0 * half.z));
+            traffic.clearance += half.z;
+        }
+        let mut visits = traffic.visits(middle, now);
+        for visit in &mut visits {
+            visit.from = visit.from - if stay_s > 0.0 { stay_s + upright_s } else { 0.0 };
+            visit.until = visit.until + upright_s;
+        }
         let is_there = pilot.grid().voxel_at(from) == pilot.grid().voxel_at(pad);
         let closed = burials(pilot, pad)
             .filter(|_| !is_there)

@@ -1,6 +1,8 @@
 //! The checker. It knows the rules of flight and nothing of the planner: it has its own geometry,
 //! and reads only waypoints and which voxels are blocked.
 
+mod clearance;
+mod dynamics;
 mod itinerary;
 mod separation;
 mod voxels;
@@ -9,7 +11,7 @@ use std::fmt;
 
 use rayon::prelude::*;
 
-pub(crate) use voxels::zone_contact;
+pub(crate) use voxels::{zone_contact, zone_fault};
 
 use crate::airspace::{Airspace, Id, Voxel};
 use crate::flight::{Flight, Rules};
@@ -55,6 +57,21 @@ pub enum Fault {
     /// Its centre touches this zone while it is active.
     #[error("enters the active zone {0}")]
     Zone(Id),
+    /// Its centre is within the tracking margin of this zone while it is active.
+    #[error("comes within the margin of the active zone {0}")]
+    ZoneMargin(Id),
+    /// Away from its pads, its sphere reaches into an obstacle or the ground.
+    #[error("brushes a wall or the ground")]
+    Clearance,
+    /// Away from its pads, it is outside the altitude band.
+    #[error("leaves the altitude band")]
+    Altitude,
+    /// It exceeds the limit on climb or descent; this is its vertical speed.
+    #[error("climbs or descends too fast, at {0:.3} m/s")]
+    TooSteep(f64),
+    /// It exceeds `max_accel`, counting from rest and to rest; this is its acceleration.
+    #[error("accelerates too hard, at {0:.2} m/s²")]
+    Acceleration(f64),
     /// It comes too close to another flight.
     #[error("is {distance_m:.3} m from {other} and needs more than {needed_m:.3} m")]
     #[non_exhaustive]
@@ -97,13 +114,16 @@ pub(crate) fn check_additions(
     known: &[&Flight],
 ) -> Report {
     let alone = |flight: &&Flight| {
-        let faults = itinerary::faults(flight).into_iter().chain(voxels::faults(flight, airspace));
+        let faults = itinerary::faults(flight)
+            .into_iter()
+            .chain(voxels::faults(flight, airspace, rules))
+            .chain(rules.flyable.iter().flat_map(|flyable| dynamics::faults(flight, flyable)));
         faults
             .map(|(t, fault)| Violation { mission: flight.mission.id.clone(), t, fault })
             .collect::<Vec<_>>()
     };
     let mut violations: Vec<_> = added.par_iter().flat_map_iter(alone).collect();
-    let together = separation::check(added, known, rules.buffer);
+    let together = separation::check(added, known, rules.least_gap_m());
     violations.extend(together.violations);
     Report { violations, ..together }
 }

@@ -1,8 +1,8 @@
 //! Rules 4 and 5: the centre touches no obstacle and no active zone, not even at a corner.
 
-use super::Fault;
+use super::{Fault, clearance};
 use crate::airspace::{Airspace, Grid, Voxel, Zone};
-use crate::flight::{Flight, Waypoint};
+use crate::flight::{Flight, Rules, Waypoint};
 use crate::geometry::SimTime;
 
 /// Half a voxel, and enough more that rounding cannot hide a touch.
@@ -10,7 +10,7 @@ const REACH: f64 = 0.5 + 1e-6;
 /// The same for a drone's own pads, which must cover a touch at their faces.
 const PAD_REACH: f64 = 0.5 + 1e-5;
 
-pub(super) fn faults(flight: &Flight, airspace: &Airspace) -> Vec<(SimTime, Fault)> {
+pub(super) fn faults(flight: &Flight, airspace: &Airspace, rules: &Rules) -> Vec<(SimTime, Fault)> {
     let (grid, waypoints) = (airspace.grid(), flight.trajectory.waypoints());
     let is_on_map = |w: &&Waypoint| {
         let at = grid.in_voxels(w.position);
@@ -28,15 +28,45 @@ pub(super) fn faults(flight: &Flight, airspace: &Airspace) -> Vec<(SimTime, Faul
         );
         faults.truncate(1);
     }
+    let frozen_until =
+        flight.leeway.as_ref().map_or(flight.trajectory.start(), |leeway| leeway.frozen_until);
+    faults.extend(
+        rules
+            .flyable
+            .as_ref()
+            .and_then(|flyable| clearance::fault(flight, grid, flyable, frozen_until)),
+    );
     for zone in airspace.zones() {
         let excused_until = flight.leeway.as_ref().map(|leeway| {
             if leeway.escapes.contains(zone.id()) { leeway.escaped_at } else { leeway.frozen_until }
         });
         let since = excused_until.map_or(zone.start(), |t| SimTime(t.0.next_up()));
-        let contact = zone_contact(flight, zone, grid, since);
-        faults.extend(contact.map(|(first, _)| (first, Fault::Zone(zone.id().clone()))));
+        faults.extend(zone_fault(flight, zone, grid, rules, since));
     }
     faults
+}
+
+/// How a flight on the map first offends against a zone from `since` on, if it does.
+pub(crate) fn zone_fault(
+    flight: &Flight,
+    zone: &Zone,
+    grid: &Grid,
+    rules: &Rules,
+    since: SimTime,
+) -> Option<(SimTime, Fault)> {
+    if let Some((first, _)) = zone_contact(flight, zone, grid, since) {
+        return Some((first, Fault::Zone(zone.id().clone())));
+    }
+    let margin_m =
+        rules.flyable.as_ref().map(|flyable| flyable.margin).filter(|&margin| margin > 0.0)?;
+    let t = clearance::first_within(
+        flight,
+        grid,
+        zone.voxel_set(),
+        margin_m,
+        (zone.start().max(since), zone.end()),
+    )?;
+    Some((t, Fault::ZoneMargin(zone.id().clone())))
 }
 
 /// The first and last instant, from `since` on, at which a flight on the map touches a zone that

@@ -70,10 +70,19 @@ pub fn exact() -> Settings {
 
 /// Plans, and fails unless the checker passes the result.
 pub fn plan_with(airspace: &Airspace, missions: &[Mission], settings: &Settings) -> Plan {
-    let plan = planner::plan(airspace, &Rules::paper(), missions, settings, &mut |_| {
-        ControlFlow::Continue(())
-    });
-    assert_eq!(verify::check(airspace, &Rules::paper(), &plan.flights).violations, []);
+    plan_under(&Rules::paper(), airspace, missions, settings)
+}
+
+/// The same under any rules.
+pub fn plan_under(
+    rules: &Rules,
+    airspace: &Airspace,
+    missions: &[Mission],
+    settings: &Settings,
+) -> Plan {
+    let plan =
+        planner::plan(airspace, rules, missions, settings, &mut |_| ControlFlow::Continue(()));
+    assert_eq!(verify::check(airspace, rules, &plan.flights).violations, []);
     assert_eq!(plan.flights.len() + plan.refused.len(), missions.len());
     plan
 }

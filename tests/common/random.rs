@@ -1,7 +1,7 @@
 //! Seeded, cramped and awkward worlds.
 
 use dtapp::airspace::{Grid, Shape, Voxel};
-use dtapp::flight::Mission;
+use dtapp::flight::{Mission, Rules};
 use dtapp::geometry::{Point, SimTime, Vector};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
@@ -51,6 +51,18 @@ impl Dice {
         grid
     }
 
+    /// Flyable rules, at times with a margin and limits.
+    pub fn flyable(&mut self, grid: &Grid) -> Rules {
+        let mut rules = Rules::flyable();
+        let flyable = rules.flyable.as_mut().unwrap();
+        flyable.margin = self.pick(&[0.0, 0.0, 0.7]) * grid.voxel_size();
+        if self.chance(0.3) {
+            (flyable.max_climb, flyable.max_descent) = (2.0, 1.0);
+            flyable.min_altitude = grid.origin().z + 1.5 * grid.voxel_size();
+        }
+        rules
+    }
+
     /// A point in a free voxel, often off its centre.
     pub fn pad(&mut self, grid: &Grid) -> Point {
         let voxel =
@@ -66,6 +78,7 @@ impl Dice {
         let mut mission = Mission::new(id.into(), hub, destination);
         mission.speed = self.pick(&[1.0, 2.0, 5.0, 3.7, 9.3]) * grid.voxel_size();
         mission.radius = self.between(0.2, 2.0) * grid.voxel_size();
+        mission.max_accel = self.pick(&[4.0, 4.0, 1.5, 12.0]) * grid.voxel_size();
         mission.dwell = self.pick(&[0.0, 2.5, 10.0]);
         mission.depart_at = SimTime(now + self.pick(&[0.0, 0.0, 3.0, 11.7]));
         mission.one_way = self.chance(0.15);

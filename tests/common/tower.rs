@@ -18,6 +18,7 @@ const SAMPLE_S: f64 = 0.02;
 pub struct Tower {
     pub dispatcher: Dispatcher,
     pub map: Airspace,
+    pub rules: Rules,
     pub run: u64,
     pub revisions: BTreeMap<Id, Revision>,
     pub statuses: BTreeMap<Id, Status>,
@@ -31,12 +32,17 @@ pub struct Tower {
 
 impl Tower {
     pub fn new(map: Airspace) -> Self {
-        let mut dispatcher = Dispatcher::new(map.clone(), Rules::paper(), Options::default());
+        Self::with_rules(map, Rules::paper())
+    }
+
+    pub fn with_rules(map: Airspace, rules: Rules) -> Self {
+        let mut dispatcher = Dispatcher::new(map.clone(), rules.clone(), Options::default());
         let opening = dispatcher.start();
         let (revisions, statuses, zones, stored) = Default::default();
         let mut tower = Self {
             dispatcher,
             map,
+            rules,
             run: 0,
             revisions,
             statuses,
@@ -69,7 +75,7 @@ impl Tower {
             self.assert_each_drone_flies_one_mission_at_a_time();
             let flights: Vec<_> = self.flights().cloned().collect();
             assert_eq!(
-                verify::check(&self.map.without_zones(), &Rules::paper(), &flights).violations,
+                verify::check(&self.map.without_zones(), &self.rules, &flights).violations,
                 []
             );
         }
@@ -81,7 +87,7 @@ impl Tower {
         self.send_all(Vec::new());
         let entries = self.stored.values().map(|json| serde_json::from_str(json).unwrap());
         self.dispatcher =
-            Dispatcher::restore(self.map.clone(), Rules::paper(), Options::default(), entries)
+            Dispatcher::restore(self.map.clone(), self.rules.clone(), Options::default(), entries)
                 .unwrap();
         let state = self.dispatcher.start();
         assert_eq!(

@@ -6,8 +6,6 @@ use crate::airspace::Voxel;
 use crate::geometry::SimTime;
 use crate::planner::pilot::Pilot;
 
-/// The air is crowded once the squares that drones keep clear cover this share of the map.
-const CROWDED_SHARE: f64 = 0.01;
 /// The height to reach, if the map is twice as high. It clears a drone of 3 m radius on the ground
 /// with room for a lane of traffic in between.
 const HEIGHT_M: f64 = 12.0;
@@ -24,11 +22,9 @@ impl Cruise {
     /// The preference for a leg that starts at `t`, if the air is crowded then.
     pub fn new(pilot: &Pilot, goal: Goal, t: SimTime) -> Option<Self> {
         let Goal::Pad { voxel, .. } = goal else { return None };
-        let ([x, y, z], voxel_size) =
-            (pilot.grid().size().map(f64::from), pilot.grid().voxel_size());
-        let footprint = (2.0 * pilot.traffic.clearance / voxel_size).powi(2);
-        let is_crowded = pilot.traffic.airborne_at(t) as f64 * footprint > CROWDED_SHARE * x * y;
-        is_crowded.then(|| Self { level: (HEIGHT_M / voxel_size).min(z / 2.0) as i32, goal: voxel })
+        let level =
+            (HEIGHT_M / pilot.grid().voxel_size()).min(f64::from(pilot.grid().size()[2]) / 2.0);
+        pilot.is_crowded_at(t).then_some(Self { level: level as i32, goal: voxel })
     }
 
     /// The surcharge for being below the level, or below the 45 degree descent to the goal.

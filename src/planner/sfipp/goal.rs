@@ -12,6 +12,8 @@ pub(in crate::planner) enum Goal<'a> {
     Outside(&'a [&'a Zone]),
     /// On one of the drone's own pads, or on a roof or ground that no zone will cover.
     Surface,
+    /// Anywhere that the drone's whole sphere fits.
+    OpenAir,
 }
 
 impl<'a> Goal<'a> {
@@ -28,6 +30,7 @@ impl<'a> Goal<'a> {
                 zones.iter().map(|zone| zone.depth(v, pilot.grid())).fold(0.0, f64::max)
             }
             Self::Surface => pilot.grid().height_above_surface(v).into(),
+            Self::OpenAir => 0.0,
         }
     }
 
@@ -55,8 +58,14 @@ impl<'a> Goal<'a> {
             }
             Self::Outside(zones) => {
                 coincide(position, pilot.grid().centre(v))
-                    && !zones.iter().any(|zone| zone.contains(v))
+                    && !zones.iter().any(|zone| {
+                        zone.contains(v)
+                            || pilot.body.as_ref().is_some_and(|body| {
+                                body.touches_zone(zone, &pilot.closures, position, position)
+                            })
+                    })
             }
+            Self::OpenAir => pilot.body.as_ref().is_none_or(|body| body.fits(position, position)),
             Self::Surface => {
                 [pilot.mission.hub, pilot.mission.destination]
                     .iter()

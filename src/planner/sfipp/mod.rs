@@ -20,7 +20,7 @@ use super::pilot::Pilot;
 use super::{Effort, TIME_MARGIN_S};
 use crate::airspace::Voxel;
 use crate::airspace::moves::Direction;
-use crate::geometry::{Point, Segment, SimTime};
+use crate::geometry::{Point, Segment, SimTime, Vector};
 
 /// A search may queue this many candidates for each node of its budget.
 const CANDIDATES_PER_NODE: usize = 20;
@@ -34,8 +34,20 @@ const EXACT_REOPENING_GAIN_VOXELS: f64 = 1e-6;
 pub(super) struct Start {
     pub position: Point,
     pub time: SimTime,
+    /// Only the flyable rules heed it.
+    pub velocity: Vector,
     /// A parked drone is not in the airspace, so it can wait for as long as it likes.
     pub is_parked: bool,
+}
+
+impl Start {
+    pub fn at_rest(position: Point, time: SimTime) -> Self {
+        Self { position, time, velocity: Vector::zeros(), is_parked: false }
+    }
+
+    pub fn parked(position: Point, time: SimTime) -> Self {
+        Self { is_parked: true, ..Self::at_rest(position, time) }
+    }
 }
 
 /// How to search.
@@ -69,7 +81,7 @@ pub(super) struct Leg {
 impl Leg {
     pub fn end(&self) -> Start {
         let (time, position) = self.corners[self.corners.len() - 1];
-        Start { position, time, is_parked: false }
+        Start::at_rest(position, time)
     }
 }
 
@@ -265,6 +277,15 @@ impl Search<'_> {
             return false;
         }
         let motion = Segment::between(self.position_of(from), to, departure, arrival);
+        if let Some(body) = &pilot.body {
+            if !body.clears_obstacles(motion.from, to) {
+                return false;
+            }
+            if let Some(open_at) = body.zone_obstruction(&pilot.closures, &motion) {
+                self.postpone(from, step, open_at);
+                return false;
+            }
+        }
         let Some(obstruction) =
             pilot.traffic.obstruction(&motion, from == ROOT && self.start.is_parked)
         else {

@@ -65,7 +65,9 @@ impl Search<'_> {
         }
         if !node.is_centred {
             self.offer(id, Step::ToCentre);
-            allowed &= self.move_under_way().bit();
+            if self.pilot.body.is_none() {
+                allowed &= self.move_under_way().bit();
+            }
         } else if let Goal::Pad { point, voxel, .. } = self.goal {
             if voxel == node.voxel && !coincide(point, grid.centre(voxel)) && !widened {
                 self.offer(id, Step::ToPad);

@@ -1,0 +1,80 @@
+use crate::airspace::InvalidField;
+
+/// The adjustable part of the rules of flight.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Rules {
+    /// The paper's γ: two drones stay more than their radii plus this many metres apart.
+    pub buffer: f64,
+    /// The rules for physical drones, if they apply.
+    pub flyable: Option<Flyable>,
+}
+
+/// Any direction, bounded acceleration, and clearance for the whole sphere.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Flyable {
+    /// How many metres a drone may stray. It keeps this far from zones, and twice this further
+    /// from another drone.
+    pub margin: f64,
+    /// The fastest climb, in m/s; may be infinite.
+    pub max_climb: f64,
+    /// The fastest descent, in m/s; may be infinite.
+    pub max_descent: f64,
+    /// The least height of the centre away from its pads; may be minus infinity.
+    pub min_altitude: f64,
+    /// The greatest; may be infinite.
+    pub max_altitude: f64,
+}
+
+impl Flyable {
+    /// Within its radius plus this many metres of a pad, horizontally, only a drone's centre must
+    /// keep off things. Many real pads are nearer to a wall than the drone's radius.
+    pub(crate) const PAD_REACH_M: f64 = 3.0;
+    /// Where velocity changes, waypoints are at most this many seconds apart.
+    pub(crate) const STEP_S: f64 = 0.25;
+}
+
+impl Default for Flyable {
+    fn default() -> Self {
+        let unlimited = f64::INFINITY;
+        Self {
+            margin: 0.0,
+            max_climb: unlimited,
+            max_descent: unlimited,
+            min_altitude: -unlimited,
+            max_altitude: unlimited,
+        }
+    }
+}
+
+impl Rules {
+    /// The paper's rules: 26 grid moves, instant turns, and γ = 0.5 m.
+    pub fn paper() -> Self {
+        Self { buffer: 0.5, flyable: None }
+    }
+
+    /// The flyable rules, with no margin and no limits on climb or height.
+    pub fn flyable() -> Self {
+        Self { flyable: Some(Flyable::default()), ..Self::paper() }
+    }
+
+    /// The distance that two drones' spheres must exceed, in metres.
+    pub fn least_gap_m(&self) -> f64 {
+        self.buffer + 2.0 * self.flyable.as_ref().map_or(0.0, |flyable| flyable.margin)
+    }
+
+    /// Checks that every value is in range.
+    pub fn validate(&self) -> Result<(), InvalidField> {
+        InvalidField::check_range("buffer", self.buffer, 0.0..=100.0)?;
+        let Some(flyable) = &self.flyable else { return Ok(()) };
+        InvalidField::check_range("margin", flyable.margin, 0.0..=50.0)?;
+        InvalidField::check_range("max_climb", flyable.max_climb, 0.01..=f64::INFINITY)?;
+        InvalidField::check_range("max_descent", flyable.max_descent, 0.01..=f64::INFINITY)?;
+        InvalidField::unless(
+            flyable.min_altitude < flyable.max_altitude,
+            "max_altitude",
+            "must be above `min_altitude`",
+        )
+    }
+}

@@ -1,0 +1,261 @@
+//! A drone as a physical thing: how fast it can go which way, and where its sphere fits.
+
+use crate::airspace::{Grid, Voxel, VoxelSet, Zone};
+use crate::flight::{Flyable, Mission};
+use crate::geometry::{Point, Segment, SimTime, Vector, contact};
+use crate::planner::TIME_MARGIN_S;
+use crate::planner::closures::Closures;
+use crate::planner::traffic::DISTANCE_MARGIN_M;
+
+/// Where only the centre must keep off things, it keeps this many voxels off. It is less than the
+/// least distance that a pad has from an obstacle.
+const CENTRE_CLEARANCE_VOXELS: f64 = 5e-6;
+/// Distances are looked up to this many voxels beyond the reach.
+const LOOK_AHEAD_VOXELS: f64 = 1.0;
+
+#[derive(Clone)]
+pub(in crate::planner) struct Body<'a> {
+    pub grid: &'a Grid,
+    pub mission: &'a Mission,
+    pub rules: &'a Flyable,
+    /// The pads, and any other place near which it may fly close to things.
+    pub footings: Vec<Point>,
+}
+
+impl<'a> Body<'a> {
+    pub fn new(grid: &'a Grid, mission: &'a Mission, rules: &'a Flyable) -> Self {
+        Self { grid, mission, rules, footings: vec![mission.hub, mission.destination] }
+    }
+
+    /// The fastest velocity in a direction.
+    #[inline]
+    pub fn top_velocity(&self, direction: Vector) -> Vector {
+        let velocity = direction.try_normalize(1e-9).unwrap_or_default() * self.mission.speed;
+        let limit = if velocity.z > 0.0 { self.rules.max_climb } else { self.rules.max_descent };
+        velocity * (limit / velocity.z.abs()).min(1.0)
+    }
+
+    pub fn allows(&self, velocity: Vector) -> bool {
+        velocity.norm() <= self.mission.speed
+            && (-self.rules.max_descent..=self.rules.max_climb).contains(&velocity.z)
+    }
+
+    /// The seconds that a line takes at top speed.
+    #[inline]
+    pub fn cruise_s(&self, line: Vector) -> f64 {
+        (line.norm() / self.mission.speed)
+            .max(line.z / self.rules.max_climb)
+            .max(-line.z / self.rules.max_descent)
+    }
+
+    /// The way that it goes on while it brakes as hard as it can.
+    pub fn braking(&self, velocity: Vector) -> Vector {
+        velocity * (velocity.norm() / (2.0 * self.mission.max_accel))
+    }
+
+    /// About how long a climb takes, from rest to rest.
+    pub fn upright_s(&self, height_m: f64) -> f64 {
+        (2.0 * (height_m / self.mission.max_accel).sqrt())
+            .max(self.cruise_s(Vector::z() * height_m))
+    }
+
+    /// About what a leg takes beyond its length at top speed.
+    pub fn overhead_s(&self) -> f64 {
+        2.0 * self.upright_s(self.mission.radius) + self.mission.speed / self.mission.max_accel
+    }
+
+    pub fn pad_reach_m(&self) -> f64 {
+        self.mission.radius + Flyable::PAD_REACH_M - DISTANCE_MARGIN_M
+    }
+
+    /// The top of the upright climb from a pad: where the sphere is clear of the surface beneath
+    /// and within the altitude band, or as high as the map allows.
+    pub fn gate(&self, pad: Point) -> Point {
+        let (grid, voxel, size) = (self.grid, self.grid.voxel_at(pad), self.grid.voxel_size());
+        let surface =
+            grid.centre(voxel).z - (f64::from(grid.height_above_surface(voxel)) + 0.5) * size;
+        let wanted = (surface + self.mission.radius + 0.25).max(self.rules.min_altitude + 0.25);
+        let steps = ((wanted - pad.z) / size).ceil() as i32;
+        let above = |steps: i32| pad + Vector::z() * (f64::from(steps) * size);
+        let is_free = |&up: &i32| {
+            grid.is_free(voxel.offset(0, 0, up)) && self.centre_clears(above(up - 1), above(up))
+        };
+        above((1..=steps).take_while(is_free).last().unwrap_or(0))
+    }
+
+    /// Whether a line keeps rules 4 and 7 and the altitude band.
+    pub fn clears_obstacles(&self, a: Point, b: Point) -> bool {
+        let is_on_map = self.grid.contains(self.grid.voxel_at(b));
+        is_on_map
+            && !self.any_part(a, b, |a, b, is_near_pad| {
+                !if is_near_pad { self.centre_clears(a, b) } else { self.fits(a, b) }
+            })
+    }
+
+    /// Whether the whole sphere fits along a line, in the altitude band.
+    pub fn fits(&self, a: Point, b: Point) -> bool {
+        let reach_m = self.mission.radius + DISTANCE_MARGIN_M;
+        let lowest = (self.grid.origin().z - 0.5 * self.grid.voxel_size() + reach_m)
+            .max(self.rules.min_altitude);
+        a.z.min(b.z) >= lowest
+            && a.z.max(b.z) <= self.rules.max_altitude
+            && !self.obstacles(reach_m).is_near(a, b)
+    }
+
+    fn centre_clears(&self, a: Point, b: Point) -> bool {
+        !self.obstacles(0.0).is_near(a, b)
+    }
+
+    fn obstacles(&self, reach_m: f64) -> Probe<'_> {
+        Probe::new(self.grid, self.grid.obstacle_set(), None, reach_m)
+    }
+
+    /// Whether a line touches a zone or, away from the pads, comes within the margin of it.
+    pub fn touches_zone(&self, zone: &Zone, closures: &Closures, a: Point, b: Point) -> bool {
+        let probe = |reach_m| Probe::new(self.grid, zone.voxel_set(), Some(closures.pads), reach_m);
+        let with_margin = probe(self.rules.margin + DISTANCE_MARGIN_M);
+        with_margin.is_near(a, b)
+            && self.any_part(a, b, |a, b, is_near_pad| {
+                if is_near_pad { probe(0.0).is_near(a, b) } else { with_margin.is_near(a, b) }
+            })
+    }
+
+    /// If a zone forbids a motion: a later start that this zone allows.
+    pub fn zone_obstruction(&self, closures: &Closures, motion: &Segment) -> Option<SimTime> {
+        closures.zones.iter().find_map(|zone| {
+            let (closes, opens) = closures.span(zone);
+            let (first, last) = (motion.start.max(closes), motion.end.min(opens));
+            (first <= last && self.touches_zone(zone, closures, motion.at(first), motion.at(last)))
+                .then_some(opens + TIME_MARGIN_S)
+        })
+    }
+
+    /// Whether `test` holds for any part of a line, cut where it enters and leaves the upright
+    /// cylinders round the pads. It is told which kind of part it has.
+    #[inline]
+    fn any_part(
+        &self,
+        a: Point,
+        b: Point,
+        mut test: impl FnMut(Point, Point, bool) -> bool,
+    ) -> bool {
+        let flat = |point: Point| Point::new(point.x, point.y, 0.0);
+        let (start, end) = (SimTime(0.0), SimTime(1.0));
+        let line = Segment::between(flat(a), flat(b), start, end);
+        let near = |&pad: &Point| {
+            contact(&line, &Segment::hover(flat(pad), start, end), self.pad_reach_m())
+        };
+        let mut spans: Vec<_> = self
+            .footings
+            .iter()
+            .filter_map(near)
+            .map(|(enters, leaves)| (enters.0, leaves.0))
+            .collect();
+        spans.sort_by(|one, other| one.0.total_cmp(&other.0));
+        let (mut done, at) = (0.0, |fraction: f64| a + (b - a) * fraction);
+        for (enters, leaves) in spans {
+            if (enters > done && test(at(done), at(enters), false))
+                || test(at(enters), at(leaves), true)
+            {
+                return true;
+            }
+            done = done.max(leaves);
+        }
+        done < 1.0 && test(at(done), b, false)
+    }
+}
+
+/// Tests lines for coming within a reach of some voxels. It works in voxel units.
+struct Probe<'a> {
+    grid: &'a Grid,
+    voxels: &'a VoxelSet,
+    /// For a zone, the voxels that do not count; `None` for the obstacles.
+    exempt: Option<[Voxel; 2]>,
+    reach: f64,
+}
+
+impl<'a> Probe<'a> {
+    fn new(grid: &'a Grid, voxels: &'a VoxelSet, exempt: Option<[Voxel; 2]>, reach_m: f64) -> Self {
+        Self {
+            grid,
+            voxels,
+            exempt,
+            reach: (reach_m / grid.voxel_size()).max(CENTRE_CLEARANCE_VOXELS),
+        }
+    }
+
+    fn is_near(&self, a: Point, b: Point) -> bool {
+        self.halving(self.grid.in_voxels(a).into(), self.grid.in_voxels(b).into())
+    }
+
+    /// The voxels within `reach` of the box with these corners. The bias makes casts round down.
+    #[inline]
+    fn box_round(a: Vector, b: Vector, reach: f64) -> (Voxel, Voxel) {
+        const BIAS: i32 = 1 << 20;
+        let index = |corner: Vector, by: f64| {
+            Voxel::from(
+                <[f64; 3]>::from(corner).map(|c| (c + by + 0.5 + f64::from(BIAS)) as i32 - BIAS),
+            )
+        };
+        (index(a.inf(&b), -reach), index(a.sup(&b), reach))
+    }
+
+    /// Halves a line until its box is plainly empty, or it is short enough to measure.
+    fn halving(&self, a: Vector, b: Vector) -> bool {
+        let (low, high) = Self::box_round(a, b, self.reach);
+        let length = (b - a).amax();
+        let may_hold_any = match self.exempt {
+            None => length > 32.0 || self.grid.may_have_obstacle_in(low, high),
+            Some(_) => {
+                let (min, max) = self.voxels.bounds();
+                (0..3).all(|axis| {
+                    low.to_array()[axis] <= max.to_array()[axis]
+                        && high.to_array()[axis] >= min.to_array()[axis]
+                })
+            }
+        };
+        if !may_hold_any {
+            false
+        } else if length > 4.0 {
+            let middle = 0.5 * (a + b);
+            self.halving(a, middle) || self.halving(middle, b)
+        } else {
+            self.voxels.any_in(low, high, |_| true)
+                && self.between((a, self.leeway(a)), (b, self.leeway(b)))
+        }
+    }
+
+    /// Whether anything is within reach of the line between two points with known leeways.
+    fn between(&self, (a, from_a): (Vector, f64), (b, from_b): (Vector, f64)) -> bool {
+        if from_a.min(from_b) <= 1e-4 * self.reach {
+            return true;
+        }
+        if from_a + from_b >= (b - a).norm() {
+            return false;
+        }
+        // A line that needs cutting finer than this runs along a face, and may as well be refused.
+        if (b - a).norm() < 1e-3 {
+            return true;
+        }
+        let middle = 0.5 * (a + b);
+        let middle = (middle, self.leeway(middle));
+        self.between((a, from_a), middle) || self.between(middle, (b, from_b))
+    }
+
+    /// How far along any line from a point its closest approach to a voxel must lie, if that
+    /// approach is to be within reach: the tangent from the point to the nearest such sphere.
+    fn leeway(&self, point: Vector) -> f64 {
+        let look = self.reach + LOOK_AHEAD_VOXELS;
+        let (low, high) = Self::box_round(point, point, look);
+        let (mut nearest_squared, reach_squared) = (look * look, self.reach * self.reach);
+        self.voxels.any_in(low, high, |v| {
+            if self.exempt.is_none_or(|exempt| !exempt.contains(&v)) {
+                let gap = (Vector::from(v.to_array().map(f64::from)) - point)
+                    .map(|c| (c.abs() - 0.5).max(0.0));
+                nearest_squared = nearest_squared.min(gap.norm_squared());
+            }
+            nearest_squared <= reach_squared
+        });
+        (nearest_squared - reach_squared).max(0.0).sqrt()
+    }
+}

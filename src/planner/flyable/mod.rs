@@ -1,0 +1,158 @@
+//! Legs under the flyable rules. SFIPP-ST finds the way past obstacles and zones, which is pulled
+//! straight into a guide; a second search then flies the guide through traffic.
+
+mod body;
+mod cut;
+mod guide;
+mod manoeuvre;
+mod steering;
+
+pub(super) use body::Body;
+use guide::{Guide, Timed, in_lane, straighten};
+use steering::{Method, Steering};
+
+use super::leg::grid_leg;
+use super::pilot::Pilot;
+use super::sfipp::{self, Failure, Goal, Graph, Leg, Start, coincide, sfipp_st};
+use super::windows::Windows;
+use super::{Effort, Refusal};
+use crate::geometry::{Point, SimTime};
+
+/// The searches for one guide, each more cautious and more hasty than the one before.
+const LADDER: [Method; 4] = [
+    Method { hops_only: false, haste: 0.5, doubt_s: 1.2, budget: 300 },
+    Method { hops_only: false, haste: 1.5, doubt_s: 2.5, budget: 800 },
+    Method { hops_only: false, haste: 5.0, doubt_s: 6.0, budget: 2_000 },
+    Method { hops_only: true, haste: 0.3, doubt_s: 0.0, budget: 4_000 },
+];
+
+/// Finds a leg that ends at rest.
+pub(super) fn flyable_leg(
+    pilot: &Pilot,
+    body: &Body,
+    start: Start,
+    goal: Goal,
+    effort: &mut Effort,
+) -> Result<Leg, Failure> {
+    match goal {
+        Goal::Pad { point, windows, .. } => to_pad(pilot, body, start, point, windows, effort),
+        Goal::Surface => {
+            // The spot is sought as by a point, since the sphere will not fit there.
+            let point = Pilot { body: None, ..pilot.alone() };
+            let spot = grid_leg(&point, stopping_point(body, start), goal, effort)?.end().position;
+            let pilot = pilot.with_footing(spot);
+            let windows = Windows::arrivals(&pilot, start.position, spot, 0.0, start.time);
+            to_pad(&pilot, pilot.body.as_ref().unwrap_or(body), start, spot, &windows, effort)
+        }
+        Goal::Outside(_) | Goal::OpenAir => {
+            let mut path =
+                grid_leg(&pilot.alone(), stopping_point(body, start), goal, effort)?.corners;
+            path.insert(0, (start.time, start.position));
+            let mut path = straighten(pilot, body, &path);
+            run_out(pilot, body, goal, &mut path);
+            let guide = Guide::new(pilot, body, start.position, &path, path[path.len() - 1].1);
+            fly(&Steering { pilot, body, guide: &guide, start, windows: None }, effort)
+        }
+    }
+}
+
+fn to_pad(
+    pilot: &Pilot,
+    body: &Body,
+    start: Start,
+    pad: Point,
+    windows: &Windows,
+    effort: &mut Effort,
+) -> Result<Leg, Failure> {
+    let is_on_pad = start.velocity.norm() == 0.0
+        && body.footings[..2].iter().any(|&own| coincide(own, start.position));
+    let (mut first, mut last) =
+        (if is_on_pad { body.gate(start.position) } else { start.position }, body.gate(pad));
+    if (start.position - pad).xy().norm() < 1e-6 && body.clears_obstacles(start.position, pad) {
+        (first, last) = (start.position, pad);
+    }
+    // The guide's times leave out speeding up and dodging, so it first keeps off zones that are
+    // about to start.
+    let delay_s = body.overhead_s() + 0.15 * body.cruise_s(last - first);
+    let is_any_ahead = pilot.closures.zones.iter().any(|zone| zone.start() > start.time);
+    let mut failure = Failure::Exhausted;
+    for caution_s in [delay_s, 0.0].into_iter().take(1 + usize::from(is_any_ahead)) {
+        let mut lone = pilot.alone();
+        lone.closures.caution_s = caution_s;
+        let open = Windows::arrivals(&lone, first, last, 0.0, start.time);
+        let from = Start { is_parked: is_on_pad, ..Start::at_rest(first, start.time) };
+        let found = grid_leg(&lone, from, Goal::pad(&lone, last, &open), effort).and_then(|leg| {
+            let mut path = straighten(&lone, body, &leg.corners);
+            if pilot.is_crowded_at(start.time) {
+                path = in_lane(&lone, body, &path).unwrap_or(path);
+            }
+            let guide = Guide::new(&lone, body, start.position, &path, pad);
+            fly(&Steering { pilot, body, guide: &guide, start, windows: Some(windows) }, effort)
+        });
+        match found {
+            Ok(leg) => return Ok(leg),
+            Err(why) => failure = why,
+        }
+    }
+    Err(failure)
+}
+
+fn fly(steering: &Steering, effort: &mut Effort) -> Result<Leg, Failure> {
+    let found = LADDER.into_iter().find_map(|method| steering.search(method, effort).ok());
+    // A failure here is traffic's doing and a later start may mend it, however the search ended.
+    found.ok_or(Failure::Exhausted)
+}
+
+/// Where a drone comes to rest if it brakes at once, or where it is if that is in a wall.
+fn stopping_point(body: &Body, start: Start) -> Start {
+    let stop = start.position + 1.05 * body.braking(start.velocity);
+    Start::at_rest(
+        if body.clears_obstacles(start.position, stop) { stop } else { start.position },
+        start.time,
+    )
+}
+
+/// Lengthens a way out of zones, so that the drone brakes outside them.
+fn run_out(pilot: &Pilot, body: &Body, goal: Goal, path: &mut Timed) {
+    let (Goal::Outside(zones), &[.., (_, before), (t, end)]) = (goal, &path[..]) else { return };
+    let further =
+        end + body.braking(body.top_velocity(end - before)).cap_magnitude((end - before).norm());
+    let mut all = zones.iter().chain(&pilot.closures.zones);
+    if body.clears_obstacles(end, further)
+        && !all.any(|zone| body.touches_zone(zone, &pilot.closures, end, further))
+    {
+        path.pop();
+        path.push((t, further));
+    }
+}
+
+/// Refuses a mission with a pad from which the drone cannot reach room for its sphere. A search
+/// for such a pad would visit the whole map first.
+pub(super) fn check_clearance(pilot: &Pilot, effort: &mut Effort) -> Result<(), Refusal> {
+    let (mission, Some(body)) = (pilot.mission, &pilot.body) else { return Ok(()) };
+    if (mission.hub - mission.destination).xy().norm() <= 2.0 * body.pad_reach_m() {
+        return Ok(());
+    }
+    for (name, pad) in
+        [("the air round `hub`", mission.hub), ("the air round `destination`", mission.destination)]
+    {
+        let gate = body.gate(pad);
+        if !body.fits(gate, gate) {
+            let mut lone = pilot.alone();
+            lone.closures.zones.clear();
+            let method = sfipp::Method {
+                graph: Graph::Full,
+                weight: 1.0,
+                patience: usize::MAX,
+                budget: 40_000,
+                pruning: false,
+            };
+            if let Err(Failure::Exhausted) =
+                sfipp_st(&lone, Start::at_rest(gate, SimTime::ZERO), Goal::OpenAir, method, effort)
+            {
+                return Err(Refusal::NoClearance(name));
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,481 @@
+//! Flies a guide through traffic: a best-first search over manoeuvres, with the lazy tests, soft
+//! conflicts and deferred alternatives of SFIPP-ST.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashSet;
+
+use super::Body;
+use super::guide::Guide;
+use super::manoeuvre::{Manoeuvre, State};
+use crate::geometry::{Segment, SimTime, Vector};
+use crate::planner::Effort;
+use crate::planner::pilot::Pilot;
+use crate::planner::sfipp::{Failure, Leg, Start};
+use crate::planner::windows::Windows;
+
+/// The ways to dodge: the parts forward, left and up of the direction, the share of the speed,
+/// and a surcharge in seconds that keeps flights calm.
+const DODGES: [([f64; 3], f64, f64); 15] = [
+    ([1.0, 0.0, 0.4], 1.0, 0.05),
+    ([1.0, 0.0, -0.4], 1.0, 0.1),
+    ([1.0, 0.4, 0.0], 1.0, 0.1),
+    ([1.0, -0.4, 0.0], 1.0, 0.05),
+    ([1.0, 0.7, 0.7], 1.0, 0.1),
+    ([1.0, -0.7, 0.7], 1.0, 0.1),
+    ([1.0, 0.7, -0.7], 1.0, 0.1),
+    ([1.0, -0.7, -0.7], 1.0, 0.1),
+    ([1.0, 0.0, 0.0], 0.5, 0.1),
+    ([1.0, 0.0, 0.0], 0.0, 0.1),
+    ([0.2, 1.0, 0.0], 0.7, 0.2),
+    ([0.2, -1.0, 0.0], 0.7, 0.2),
+    ([0.2, 0.0, 1.0], 0.7, 0.2),
+    ([0.2, 0.0, -1.0], 0.7, 0.2),
+    ([-1.0, 0.0, 0.0], 0.7, 0.2),
+];
+/// A hop that succeeds is also offered this much later, in case it leads nowhere.
+const HOP_AGAIN_S: f64 = 1.0;
+
+/// A state, and how it is reached from its parent.
+#[derive(Clone, Copy)]
+struct Node {
+    state: State,
+    /// The corner of the guide that it is heading for.
+    next: usize,
+    /// Whether it is at rest on the corner before that.
+    is_on_corner: bool,
+    conflicts: u16,
+    surcharge_s: f64,
+    parent: usize,
+    /// Only a hop leaves later than its parent arrives.
+    departure: SimTime,
+    manoeuvre: Manoeuvre,
+    is_hop: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Action {
+    Finish,
+    /// Go on from a node whose manoeuvre has been tested.
+    Expand,
+    Test,
+    /// Offer the dodges.
+    Widen,
+}
+
+/// How to search.
+#[derive(Clone, Copy)]
+pub(super) struct Method {
+    /// Stop at every corner and choose only when to leave it, which always fits.
+    pub hops_only: bool,
+    /// The weight, less 1, of the time still to go.
+    pub haste: f64,
+    /// A drone that has yet to brake is taken to arrive this much later than it could, so that it
+    /// does not chase a window that it will miss.
+    pub doubt_s: f64,
+    /// The most manoeuvres tested.
+    pub budget: u64,
+}
+
+pub(super) struct Steering<'a> {
+    pub pilot: &'a Pilot<'a>,
+    pub body: &'a Body<'a>,
+    pub guide: &'a Guide,
+    pub start: Start,
+    /// When the end of the guide can be used.
+    pub windows: Option<&'a Windows>,
+}
+
+struct Search<'a> {
+    task: &'a Steering<'a>,
+    method: Method,
+    /// The length of a steering manoeuvre: enough to get round another drone.
+    step_s: f64,
+    nodes: Vec<Node>,
+    open: BinaryHeap<Reverse<(i64, Action, usize)>>,
+    seen: FxHashSet<[i32; 9]>,
+    corners: Vec<(State, bool)>,
+}
+
+impl Steering<'_> {
+    pub fn search(&self, method: Method, effort: &mut Effort) -> Result<Leg, Failure> {
+        let (Start { position, time, velocity, .. }, mission) = (self.start, self.body.mission);
+        let state = State { t: time, position, velocity };
+        let is_at_rest = velocity == Vector::zeros();
+        // One that is moving, and may only hop or has nowhere else to go, first stops where it is.
+        let next = usize::from(
+            is_at_rest
+                || (!method.hops_only && self.guide.corners.get(1).is_some_and(|c| !c.is_upright)),
+        );
+        let manoeuvre = Manoeuvre::steer(self.body, velocity, velocity, 0.0);
+        let root = Node {
+            state,
+            next,
+            is_on_corner: is_at_rest,
+            conflicts: 0,
+            surcharge_s: 0.0,
+            parent: 0,
+            departure: time,
+            manoeuvre,
+            is_hop: false,
+        };
+        let step_s = (2.5 * self.pilot.traffic.clearance / mission.speed)
+            .max(mission.speed / mission.max_accel)
+            .max(1.0);
+        let mut search = Search {
+            task: self,
+            method,
+            step_s,
+            nodes: vec![root],
+            open: BinaryHeap::new(),
+            seen: FxHashSet::default(),
+            corners: Vec::new(),
+        };
+        search.expand(0);
+
+        effort.searches += 1;
+        let last_test = effort.expansions + method.budget;
+        while let Some(Reverse((_, action, id))) = search.open.pop() {
+            match action {
+                Action::Finish => return Ok(search.leg_to(id)),
+                Action::Expand => search.expand(id),
+                Action::Widen => search.offer_dodges(id),
+                Action::Test if effort.expansions == last_test => return Err(Failure::OutOfBudget),
+                Action::Test => {
+                    effort.expansions += 1;
+                    search.test(id);
+                }
+            }
+        }
+        Err(Failure::Exhausted)
+    }
+}
+
+impl Search<'_> {
+    /// The seconds that a node needs to the end of the guide, if nothing is in its way.
+    fn left_s(&self, node: &Node) -> f64 {
+        let (body, corners) = (self.task.body, &self.task.guide.corners);
+        if node.is_on_corner {
+            return corners[node.next - 1].left_s;
+        }
+        let corner = &corners[node.next];
+        let line = corner.point - node.state.position;
+        let (top, per_ramp) =
+            (body.top_velocity(line), 2.0 * body.mission.max_accel * body.mission.speed);
+        let braking = if corner.is_stop { top.norm_squared() } else { 0.0 };
+        corner.left_s
+            + body.cruise_s(line)
+            + ((top - node.state.velocity).norm_squared() + braking) / per_ramp
+    }
+
+    /// When a node would finish, given the zones and the pad that it must wait for; what that
+    /// costs; and the share of its top speed that brings it to each just in time.
+    fn outlook(&self, node: &Node) -> (SimTime, SimTime, f64) {
+        let (t, left_s) = (node.state.t, self.left_s(node));
+        let (mut finish, mut pace) = (t + left_s, 1.0_f64);
+        for barrier in self.task.guide.barriers.iter().filter(|barrier| barrier.opens > t) {
+            finish = finish.max(barrier.opens + barrier.left_s.min(left_s));
+            pace = pace.min((left_s - barrier.left_s).max(0.0) / (barrier.opens - t));
+        }
+        if !node.is_on_corner || node.next + 2 <= self.task.guide.corners.len() {
+            finish = finish.max(t + (left_s + self.method.doubt_s));
+        }
+        let (arrival, cost) =
+            self.task.windows.map_or((finish, finish), |windows| windows.best(finish));
+        let ending_s = 0.5 * self.task.body.overhead_s();
+        if arrival > finish + 1e-3 {
+            pace = pace.min(
+                (left_s - ending_s).max(0.0)
+                    / (arrival - t - ending_s - 0.5 * self.method.doubt_s.min(1.0)).max(1e-3),
+            );
+        }
+        (arrival, cost, pace)
+    }
+
+    fn enqueue(&mut self, id: usize, action: Action, added_s: f64) {
+        let node = &self.nodes[id];
+        let (arrival, cost, _) = self.outlook(node);
+        // Weighting the time still to pass, not the way still to go, makes waiting count as progress.
+        let to_go_s = if self.method.hops_only || self.is_waiting_on_pad(node) {
+            self.left_s(node)
+        } else {
+            arrival - node.state.t
+        };
+        self.push(id, action, cost + (self.method.haste * to_go_s + added_s));
+    }
+
+    fn is_waiting_on_pad(&self, node: &Node) -> bool {
+        node.is_hop && node.parent == 0
+    }
+
+    fn push(&mut self, id: usize, action: Action, cost: SimTime) {
+        let node = &self.nodes[id];
+        let penalty_s = if node.conflicts == 0 {
+            0.0
+        } else {
+            f64::from(node.conflicts) * self.task.pilot.traffic.softness.penalty_s
+        };
+        let key_s = cost - self.task.start.time + node.surcharge_s + penalty_s;
+        if key_s.is_finite() {
+            self.open.push(Reverse(((key_s * 1e6) as i64, action, id)));
+        }
+    }
+
+    fn expand(&mut self, id: usize) {
+        let (node, corners, body) = (self.nodes[id], &self.task.guide.corners, self.task.body);
+        let Some(corner) = corners.get(node.next) else {
+            if let Some(added) =
+                self.task.windows.map_or(Some(0), |windows| windows.conflicts(node.state.t))
+            {
+                self.nodes[id].conflicts = node.conflicts.saturating_add(added);
+                self.push(id, Action::Finish, node.state.t);
+            }
+            return;
+        };
+        let line = corner.point - node.state.position;
+        let near_m =
+            body.braking(body.top_velocity(line)).norm() + body.mission.speed * self.step_s;
+        let is_near = line.norm() <= near_m;
+        if node.is_on_corner && (self.method.hops_only || corner.is_upright || is_near) {
+            self.offer_hop(id, node.state.t);
+        } else if !node.is_on_corner && (self.method.hops_only || (corner.is_stop && is_near)) {
+            self.offer_stop(id);
+        }
+        if self.method.hops_only || (node.is_on_corner && corner.is_upright) {
+            return;
+        }
+        if !(corner.is_stop && is_near) {
+            let (_, _, pace) = self.outlook(&node);
+            self.offer_steer(id, body.top_velocity(line) * pace, 0.0);
+        }
+        self.enqueue(id, Action::Widen, 0.0);
+    }
+
+    fn offer_dodges(&mut self, id: usize) {
+        let (node, body) = (self.nodes[id], self.task.body);
+        let line = self.task.guide.corners[node.next].point - node.state.position;
+        let forward = line.try_normalize(1e-6).unwrap_or(Vector::x());
+        let left = Vector::z().cross(&forward).try_normalize(1e-3).unwrap_or(Vector::y());
+        let up = forward.cross(&left);
+        for ([f, l, u], share, surcharge_s) in DODGES {
+            self.offer_steer(
+                id,
+                body.top_velocity(forward * f + left * l + up * u) * share,
+                surcharge_s,
+            );
+        }
+        self.offer_steer(id, node.state.velocity, 0.1);
+    }
+
+    fn offer_steer(&mut self, id: usize, mut wanted: Vector, surcharge_s: f64) {
+        let (node, body, corners) = (self.nodes[id], self.task.body, &self.task.guide.corners);
+        let State { position, velocity, t } = node.state;
+        // A correction this small would only add waypoints.
+        if (wanted - velocity).norm() < 0.015 * velocity.norm() {
+            wanted = velocity;
+        }
+        // The manoeuvre ends by the corner, or by where braking for it must begin.
+        let corner = &corners[node.next];
+        let room_m = (corner.point - position).norm()
+            - if corner.is_stop { body.braking(wanted).norm() } else { 0.0 };
+        let closing = (0.5 * (wanted + velocity)).norm().max(1e-3);
+        let duration_s = (room_m / closing).clamp(0.5 * self.step_s.min(1.5), self.step_s);
+        let manoeuvre = Manoeuvre::steer(body, velocity, wanted, duration_s);
+        let state = manoeuvre.end(&node.state);
+
+        let mut next = node.next;
+        while !corners[next].is_stop && next > 0 {
+            let (from, at) = (corners[next - 1].point, corners[next].point);
+            let before_m = (at - state.position).dot(&(at - from).normalize());
+            if before_m > 0.25 * state.velocity.norm() + 0.1 {
+                break;
+            }
+            next += 1;
+        }
+        let surcharge_s = node.surcharge_s + surcharge_s;
+        self.offer(Node {
+            state,
+            next,
+            is_on_corner: false,
+            surcharge_s,
+            parent: id,
+            departure: t,
+            manoeuvre,
+            is_hop: false,
+            ..node
+        });
+    }
+
+    fn offer_stop(&mut self, id: usize) {
+        let node = self.nodes[id];
+        let corner = self.task.guide.corners[node.next];
+        let (arrival, ..) = self.outlook(&node);
+        let in_time_s = arrival - corner.left_s - node.state.t;
+        let quickest = Manoeuvre::stop_at(self.task.body, &node.state, corner.point, 0.0);
+        let is_early = quickest.is_some_and(|quickest| {
+            in_time_s.is_finite() && in_time_s > quickest.duration_s() + 0.3
+        });
+        let unhurried = is_early.then(|| {
+            Manoeuvre::stop_at(
+                self.task.body,
+                &node.state,
+                corner.point,
+                in_time_s.min(4.0 * self.step_s),
+            )
+        });
+        for manoeuvre in [quickest, unhurried.flatten()].into_iter().flatten() {
+            self.offer_to_corner(id, node.state.t, manoeuvre, false);
+        }
+    }
+
+    fn offer_hop(&mut self, id: usize, departure: SimTime) {
+        let (node, corners) = (&self.nodes[id], &self.task.guide.corners);
+        let hop = Manoeuvre::hop(self.task.body, node.state.position, corners[node.next].point);
+        // The last hop, and the first from the ground, leave no sooner than is of use.
+        let is_timed = node.next + 1 == corners.len();
+        let arrival = departure + hop.duration_s();
+        let useful = self
+            .task
+            .windows
+            .filter(|_| is_timed)
+            .map_or(arrival, |windows| windows.best(arrival).0);
+        let wait_s = if useful > arrival { useful - arrival + 1e-4 } else { 0.0 };
+        let left_s = departure + wait_s - node.state.t;
+        let departure = if left_s > 0.0 { node.state.t + left_s.max(0.02) } else { node.state.t };
+        if departure.is_finite() {
+            self.offer_to_corner(id, departure, hop, true);
+        }
+    }
+
+    fn offer_to_corner(
+        &mut self,
+        id: usize,
+        departure: SimTime,
+        manoeuvre: Manoeuvre,
+        is_hop: bool,
+    ) {
+        let node = self.nodes[id];
+        let state = manoeuvre.end(&State { t: departure, ..node.state });
+        self.offer(Node {
+            state,
+            next: node.next + 1,
+            is_on_corner: true,
+            parent: id,
+            departure,
+            manoeuvre,
+            is_hop,
+            ..node
+        });
+    }
+
+    fn offer(&mut self, node: Node) {
+        self.nodes.push(node);
+        self.enqueue(self.nodes.len() - 1, Action::Test, 0.0);
+    }
+
+    /// Tests the way to a node, and goes on from it or queues it with its conflicts.
+    fn test(&mut self, id: usize) {
+        let (node, task) = (self.nodes[id], self.task);
+        let cell = self.cell(&node);
+        if !node.is_hop && self.seen.contains(&cell) {
+            return;
+        }
+        let is_take_off = node.parent == 0 && task.start.is_parked;
+        let mut from = self.sample(id);
+        let (mut conflicts, mut delay_s, mut can_wait) = (Some(0), 0.0_f64, true);
+        for (index, &(to, _)) in self.corners.iter().enumerate() {
+            let line = Segment::between(from.position, to.position, from.t, to.t);
+            if !task.body.clears_obstacles(from.position, to.position) {
+                return;
+            }
+            let is_wait = to.t <= node.departure;
+            if let Some(open_at) = task.body.zone_obstruction(&task.pilot.closures, &line) {
+                (conflicts, delay_s, can_wait) = (None, open_at - line.start, !is_wait);
+            } else if let Some(obstruction) =
+                task.pilot.traffic.obstruction(&line, is_take_off && index == 0)
+            {
+                conflicts = conflicts
+                    .zip(obstruction.conflicts)
+                    .map(|(before, added): (u16, u16)| before.saturating_add(added));
+                delay_s = delay_s.max(obstruction.clear_at - line.start);
+                can_wait &= !is_wait;
+            }
+            if conflicts.is_none() {
+                break;
+            }
+            from = to;
+        }
+
+        if node.is_hop && can_wait {
+            self.offer_hop(
+                node.parent,
+                node.departure + if delay_s > 0.0 { delay_s.max(0.05) } else { HOP_AGAIN_S },
+            );
+        }
+        match conflicts {
+            Some(0) if self.seen.insert(cell) => self.expand(id),
+            Some(0) | None => {}
+            Some(added) => {
+                self.nodes[id].conflicts = node.conflicts.saturating_add(added);
+                self.enqueue(id, Action::Expand, 0.0);
+            }
+        }
+    }
+
+    /// Nodes in one cell are so alike that one of them will do.
+    fn cell(&self, node: &Node) -> [i32; 9] {
+        let (start, speed) = (self.task.start, self.task.body.mission.speed);
+        let size_m = 0.3 * speed * self.step_s;
+        let [x, y, z] = <[f64; 3]>::from((node.state.position - start.position) / size_m)
+            .map(|c| (c + 1e6) as i32);
+        let [u, v, w] =
+            <[f64; 3]>::from(node.state.velocity / (0.5 * speed)).map(|c| (c + 8.5) as i32);
+        let t =
+            (node.state.t - start.time) / if node.is_on_corner { 0.25 } else { 0.5 * self.step_s };
+        [
+            x,
+            y,
+            z,
+            u,
+            v,
+            w,
+            t as i32,
+            2 * node.next as i32 + i32::from(node.is_on_corner),
+            node.conflicts.into(),
+        ]
+    }
+
+    /// Fills `corners` with the way to a node, and returns where that starts.
+    fn sample(&mut self, id: usize) -> State {
+        let (node, parent) = (&self.nodes[id], self.nodes[self.nodes[id].parent].state);
+        let leaving = State { t: node.departure, ..parent };
+        let is_on_ground = node.parent == 0 && self.task.start.is_parked;
+        self.corners.clear();
+        if leaving.t > parent.t && !is_on_ground {
+            self.corners.push((leaving, true));
+        }
+        node.manoeuvre.sample(&leaving, &mut self.corners);
+        if is_on_ground { leaving } else { parent }
+    }
+
+    fn leg_to(&mut self, last: usize) -> Leg {
+        let mut path: Vec<_> = std::iter::successors(Some(last), |&id| Some(self.nodes[id].parent))
+            .take_while(|&id| id != 0)
+            .collect();
+        path.reverse();
+        let first = path.first().map_or(self.nodes[0].state, |&id| self.sample(id));
+        let (mut corners, mut was_steady) = (vec![(first.t, first.position)], false);
+        for id in path {
+            self.sample(id);
+            for &(state, is_steady) in &self.corners {
+                if is_steady && was_steady {
+                    corners.pop();
+                }
+                corners.push((state.t, state.position));
+                was_steady = is_steady;
+            }
+        }
+        Leg { corners }
+    }
+}

@@ -1,0 +1,138 @@
+//! Rules 7 and 9: away from its pads, a drone keeps its distance from obstacles, the ground and
+//! zones.
+
+use super::Fault;
+use crate::airspace::{Grid, Voxel, VoxelSet};
+use crate::flight::{Flight, Flyable};
+use crate::geometry::{Point, SimTime, Vector};
+
+/// What is put down to rounding.
+const TOLERANCE_M: f64 = 1e-5;
+/// Lines are tested in pieces of up to this many voxels, to keep the boxes round them small.
+const PIECE_VOXELS: f64 = 4.0;
+
+/// The first breach of rule 7 or of the altitude band from `since` on.
+pub(super) fn fault(
+    flight: &Flight,
+    grid: &Grid,
+    rules: &Flyable,
+    since: SimTime,
+) -> Option<(SimTime, Fault)> {
+    let (radius, ground) = (flight.mission.radius, grid.origin().z - 0.5 * grid.voxel_size());
+    pieces(flight, grid, (since, SimTime::NEVER)).find_map(|(t, a, b)| {
+        let (lowest, highest) = (a.z.min(b.z) + TOLERANCE_M, a.z.max(b.z) - TOLERANCE_M);
+        let (low, high) = box_round(grid, a, b, radius);
+        if lowest - ground < radius
+            || (grid.may_have_obstacle_in(low, high)
+                && is_within(grid, grid.obstacle_set(), (a, b), radius))
+        {
+            Some((t, Fault::Clearance))
+        } else {
+            (lowest < rules.min_altitude || highest > rules.max_altitude)
+                .then_some((t, Fault::Altitude))
+        }
+    })
+}
+
+/// About when, in a span of time, a flight first comes within `reach_m` of some voxels.
+pub(super) fn first_within(
+    flight: &Flight,
+    grid: &Grid,
+    voxels: &VoxelSet,
+    reach_m: f64,
+    span: (SimTime, SimTime),
+) -> Option<SimTime> {
+    pieces(flight, grid, span)
+        .find(|&(_, a, b)| is_within(grid, voxels, (a, b), reach_m))
+        .map(|(t, ..)| t)
+}
+
+/// Short pieces of the flight that lie in a span of time and away from its pads.
+fn pieces(
+    flight: &Flight,
+    grid: &Grid,
+    (since, until): (SimTime, SimTime),
+) -> impl Iterator<Item = (SimTime, Point, Point)> {
+    let (footings, reach_m) = (flight.footings(), flight.mission.radius + Flyable::PAD_REACH_M);
+    let lines = flight
+        .trajectory
+        .waypoints()
+        .windows(2)
+        .filter(move |pair| pair[1].t >= since && pair[0].t <= until);
+    lines.flat_map(move |pair| {
+        let (from, line, duration_s) =
+            (pair[0].position, pair[1].position - pair[0].position, pair[1].t - pair[0].t);
+        let mut near =
+            footings.map(|pad| near_pad(from - pad, line, reach_m).unwrap_or((2.0, 2.0)));
+        near.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut at, end) = (
+            ((since - pair[0].t) / duration_s).max(0.0),
+            ((until - pair[0].t) / duration_s).min(1.0),
+        );
+        let away = near.into_iter().chain([(2.0, 2.0)]).filter_map(move |(enters, leaves)| {
+            let part = (at, enters.min(end));
+            at = at.max(leaves);
+            (part.0 < part.1).then_some(part)
+        });
+        away.flat_map(move |(first, last)| {
+            let count =
+                ((last - first) * line.norm() / grid.voxel_size() / PIECE_VOXELS).ceil().max(1.0);
+            let mark = move |index: u32| first + (last - first) * f64::from(index) / count;
+            (0..count as u32).map(move |i| {
+                (pair[0].t + mark(i) * duration_s, from + line * mark(i), from + line * mark(i + 1))
+            })
+        })
+    })
+}
+
+/// The fractions of a line between which it is within `reach_m` of a pad, horizontally.
+fn near_pad(offset: Vector, line: Vector, reach_m: f64) -> Option<(f64, f64)> {
+    let (offset, line) = (offset.xy(), line.xy());
+    if line.norm_squared() < 1e-18 {
+        return (offset.norm() <= reach_m).then_some((0.0, 1.0));
+    }
+    let nearest = -offset.dot(&line) / line.norm_squared();
+    let half_squared =
+        (reach_m * reach_m - (offset + line * nearest).norm_squared()) / line.norm_squared();
+    (half_squared >= 0.0).then(|| (nearest - half_squared.sqrt(), nearest + half_squared.sqrt()))
+}
+
+fn box_round(grid: &Grid, a: Point, b: Point, reach_m: f64) -> (Voxel, Voxel) {
+    let reach = Vector::repeat(reach_m);
+    (grid.voxel_at(a.inf(&b) - reach), grid.voxel_at(a.sup(&b) + reach))
+}
+
+fn is_within(grid: &Grid, voxels: &VoxelSet, (a, b): (Point, Point), reach_m: f64) -> bool {
+    let (low, high) = box_round(grid, a, b, reach_m);
+    let (half, reach_m) = (0.5 * grid.voxel_size(), reach_m - TOLERANCE_M);
+    voxels.any_in(low, high, |v| {
+        let centre = grid.centre(v);
+        // The distance from the voxel to the box round a part of the line is a lower bound.
+        let bound = |first: f64, last: f64| {
+            let (middle, extent) =
+                (a + (b - a) * (0.5 * (first + last)), (b - a).abs() * (0.5 * (last - first)));
+            ((middle - centre).abs() - extent).map(|gap| (gap - half).max(0.0)).norm()
+        };
+        if bound(0.0, 1.0) >= reach_m {
+            return false;
+        }
+        // The distance is convex along the line, so a ternary search finds its least.
+        let (mut first, mut last) = (0.0, 1.0);
+        for _ in 0..60 {
+            let (one, other) = ((2.0 * first + last) / 3.0, (first + 2.0 * last) / 3.0);
+            let (at_one, at_other) = (bound(one, one), bound(other, other));
+            if at_one.min(at_other) < reach_m {
+                return true;
+            }
+            if at_one < at_other {
+                last = other
+            } else {
+                first = one
+            }
+            if bound(first, last) >= reach_m {
+                break;
+            }
+        }
+        false
+    })
+}
