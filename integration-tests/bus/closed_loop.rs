@@ -77,7 +77,8 @@ fn fly(faults: &str) -> (String, usize) {
     let scenario = folder.path().join("cross.3dscen");
     fs::write(&scenario, "512 512 64\n2\n10 40 5 70 40 5 0 1 4 0\n40 10 5 40 70 5 4 1 4 0\n")
         .unwrap();
-    let daemon = Daemon::start(&[]);
+    // A drone may stray by the tolerance before anyone knows, so the margin matches it.
+    let daemon = Daemon::start(&["--margin", "2"]);
     let mut sim = daemon.command(format!("sim --verbose {faults}").trim_end());
     let story = exits(0, sim.arg("--scenario").arg(scenario));
     assert_mentions(&story, "2 of 2");

@@ -9,7 +9,7 @@ pub const BINCODE: &str = "application/x-bincode";
 
 #[test]
 fn zero_null_and_the_empty_string_mean_the_defaults() {
-    let daemon = Daemon::start(&[]);
+    let daemon = Daemon::start(&["--rules", "paper"]);
     let mut client = daemon.client();
     let outputs = client.accept("mission", eastward("m", 10.0));
     let plain = outputs.one("trajectory/m");
@@ -145,7 +145,7 @@ fn mission_in_bincode() -> Vec<u8> {
 
 #[test]
 fn bincode_has_the_documented_layout_in_both_directions() {
-    let daemon = Daemon::start(&["--encoding", "bincode"]);
+    let daemon = Daemon::start(&["--encoding", "bincode", "--rules", "paper"]);
     let client = daemon.client();
     let next = || {
         let sample = client.next_sample();

@@ -82,7 +82,8 @@ fn a_bad_setting_is_named_with_its_source() {
         ("default_speed = 0", "`default_speed`"),
         ("airspace = 'a/b'", "`airspace`"),
         ("listen = ['7447']", "`listen`"),
-        ("rules = 'flyable'", "`flyable` is not available"),
+        ("rules = 'paper'\nmargin = 1.0", "need `flyable`"),
+        ("max_climb = 0.0", "`max_climb`"),
     ] {
         fs::write(&file, toml).unwrap();
         assert_mentions(&exits(2, dtapp(&["settings", "--config"]).arg(&file)), words);

@@ -66,6 +66,7 @@ impl ProblemFlags {
         for mission in &mut missions {
             mission.one_way = self.one_way;
             mission.dwell = settings.default_dwell;
+            mission.max_accel = settings.default_max_accel;
         }
         Ok(Problem {
             settings,

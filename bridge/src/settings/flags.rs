@@ -20,12 +20,15 @@ pub struct WorldFlags {
     /// The side of a voxel [default: 1]
     #[arg(long, value_name = "METRES")]
     voxel_size: Option<f64>,
-    /// The rules of flight [default: paper]
+    /// The rules of flight [default: flyable]
     #[arg(long)]
     rules: Option<RuleSet>,
     /// The gap kept between two drones' spheres [default: 0.5]
     #[arg(long, value_name = "METRES")]
     buffer: Option<f64>,
+    /// How far a drone may stray: kept from zones, and twice over between drones [default: 0]
+    #[arg(long, value_name = "METRES")]
+    margin: Option<f64>,
     /// Breaks the planner's ties: one seed gives one plan [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -48,6 +51,7 @@ impl WorldFlags {
             voxel_size: self.voxel_size.unwrap_or(below.voxel_size),
             rules: self.rules.unwrap_or(below.rules),
             buffer: self.buffer.unwrap_or(below.buffer),
+            margin: self.margin.unwrap_or(below.margin),
             seed: self.seed.unwrap_or(below.seed),
             threads: self.threads.unwrap_or(below.threads),
             ..below

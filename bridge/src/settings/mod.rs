@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use dtapp::airspace::{Grid, Id};
 use dtapp::dispatch::Options;
-use dtapp::flight::{Mission, Rules};
+use dtapp::flight::{Flyable, Mission, Rules};
 use dtapp::geometry::Point;
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +28,11 @@ pub struct Settings {
     pub voxel_size: f64,
     pub rules: RuleSet,
     pub buffer: f64,
+    pub margin: f64,
+    pub max_climb: Option<f64>,
+    pub max_descent: Option<f64>,
+    pub min_altitude: Option<f64>,
+    pub max_altitude: Option<f64>,
     pub frame: Frame,
     pub encoding: Encoding,
     pub listen: Vec<String>,
@@ -42,6 +47,7 @@ pub struct Settings {
     pub threads: usize,
     pub default_speed: f64,
     pub default_radius: f64,
+    pub default_max_accel: f64,
     pub default_dwell: f64,
     pub tolerance: f64,
     pub clock: ClockSource,
@@ -55,8 +61,7 @@ pub struct Settings {
 pub enum RuleSet {
     /// The paper's: 26 grid moves and instant turns
     Paper,
-    /// Not available in this version
-    #[value(hide = true)]
+    /// For physical drones: clearance for the whole sphere, any direction, bounded acceleration
     Flyable,
 }
 
@@ -87,8 +92,13 @@ impl Default for Settings {
             map: None,
             origin: [0.0; 3],
             voxel_size: 1.0,
-            rules: RuleSet::Paper,
+            rules: RuleSet::Flyable,
             buffer: Rules::paper().buffer,
+            margin: 0.0,
+            max_climb: None,
+            max_descent: None,
+            min_altitude: None,
+            max_altitude: None,
             frame: Frame::Enu,
             encoding: Encoding::Json,
             listen: vec!["tcp/127.0.0.1:7447".into()],
@@ -103,6 +113,7 @@ impl Default for Settings {
             threads: 0,
             default_speed: mission.speed,
             default_radius: mission.radius,
+            default_max_accel: mission.max_accel,
             default_dwell: mission.dwell,
             tolerance: Options::default().tolerance_m,
             clock: ClockSource::Sim,
@@ -120,7 +131,18 @@ impl Settings {
     pub fn rules(&self) -> Rules {
         let mut rules = Rules::paper();
         rules.buffer = self.buffer;
+        rules.flyable = (self.rules == RuleSet::Flyable).then(|| self.flyable());
         rules
+    }
+
+    fn flyable(&self) -> Flyable {
+        let mut flyable = Flyable::default();
+        flyable.margin = self.margin;
+        flyable.max_climb = self.max_climb.unwrap_or(flyable.max_climb);
+        flyable.max_descent = self.max_descent.unwrap_or(flyable.max_descent);
+        flyable.min_altitude = self.min_altitude.unwrap_or(flyable.min_altitude);
+        flyable.max_altitude = self.max_altitude.unwrap_or(flyable.max_altitude);
+        flyable
     }
 
     /// What a mission gets for the fields that it leaves unset.
@@ -128,6 +150,7 @@ impl Settings {
         MissionDefaults {
             speed: self.default_speed,
             radius: self.default_radius,
+            max_accel: self.default_max_accel,
             dwell: self.default_dwell,
         }
     }
@@ -168,12 +191,11 @@ impl Settings {
         let id: Id = self.airspace.parse().map_err(invalid("airspace"))?;
         Grid::new([1; 3], self.origin.into(), 1.0).map_err(invalid("origin"))?;
         Grid::new([1; 3], Point::origin(), self.voxel_size).map_err(invalid("voxel_size"))?;
-        if self.rules == RuleSet::Flyable {
-            return Err(invalid("rules")(
-                "`flyable` is not available in this version; use `paper`",
-            ));
+        if self.rules == RuleSet::Paper && self.flyable() != Flyable::default() {
+            let problem = "`margin` and the limits on climb and altitude need `flyable`";
+            return Err(invalid("rules")(problem));
         }
-        self.rules().validate().map_err(|error| invalid("buffer")(error.problem))?;
+        self.rules().validate().map_err(|error| invalid(error.field)(error.problem))?;
         for (key, endpoints) in [("listen", &self.listen), ("connect", &self.connect)] {
             let is_bad = |text: &&String| text.parse::<zenoh::config::EndPoint>().is_err();
             if let Some(text) = endpoints.iter().find(is_bad) {
@@ -201,9 +223,11 @@ impl Settings {
         let mut mission = Mission::new(id, Point::origin(), Point::origin());
         (mission.speed, mission.radius, mission.dwell) =
             (self.default_speed, self.default_radius, self.default_dwell);
+        mission.max_accel = self.default_max_accel;
         mission.validate().map_err(|error| match error.field {
             "speed" => invalid("default_speed")(error.problem),
             "radius" => invalid("default_radius")(error.problem),
+            "max_accel" => invalid("default_max_accel")(error.problem),
             _ => invalid("default_dwell")(error.problem),
         })?;
         Ok(self)

@@ -120,14 +120,15 @@ pub(super) struct Reset {}
 pub struct MissionDefaults {
     pub speed: f64,
     pub radius: f64,
+    pub max_accel: f64,
     pub dwell: f64,
 }
 
 impl Default for MissionDefaults {
     fn default() -> Self {
-        let Mission { speed, radius, dwell, .. } =
+        let Mission { speed, radius, max_accel, dwell, .. } =
             Mission::new(Id::from(0), Point::origin(), Point::origin());
-        Self { speed, radius, dwell }
+        Self { speed, radius, max_accel, dwell }
     }
 }
 
@@ -140,7 +141,7 @@ impl MissionRequest {
             destination: frame.point(mission.destination),
             speed: Some(mission.speed),
             radius: Some(mission.radius),
-            max_accel: None,
+            max_accel: Some(mission.max_accel),
             dwell: Some(mission.dwell),
             depart_at: Some(mission.depart_at.0),
             deliver_by: mission.deliver_by.is_finite().then_some(mission.deliver_by.0),
@@ -152,14 +153,11 @@ impl MissionRequest {
 
     /// The dispatcher checks the ranges of the fields that it is given.
     fn into_mission(self, frame: Frame, defaults: MissionDefaults) -> Result<Mission, BadInput> {
-        if let Some(value) = nonzero(self.max_accel).filter(|a| !(0.01..=1000.0).contains(a)) {
-            let problem = format!("must be from 0.01 to 1000, not {value:?}");
-            return Err(BadInput::field("max_accel", problem));
-        }
         let (hub, destination) = (frame.to_enu(self.hub), frame.to_enu(self.destination));
         let mut mission = Mission::new(parse_id(&self.id)?, hub, destination);
         mission.speed = nonzero(self.speed).unwrap_or(defaults.speed);
         mission.radius = nonzero(self.radius).unwrap_or(defaults.radius);
+        mission.max_accel = nonzero(self.max_accel).unwrap_or(defaults.max_accel);
         mission.dwell = self.dwell.unwrap_or(defaults.dwell);
         mission.depart_at = self.depart_at.map_or(SimTime::ZERO, SimTime);
         mission.deliver_by = nonzero(self.deliver_by).map_or(SimTime::NEVER, SimTime);
