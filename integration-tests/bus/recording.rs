@@ -117,6 +117,20 @@ fn a_recording_that_fills_the_disk_stops_and_the_daemon_does_not() {
 }
 
 #[test]
+fn a_recording_holds_no_secret_path_or_address() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, token) = (folder.path().join("run.mcap"), "a-secret-of-the-console-s");
+    let mut serve = serve(folder.path(), &["--record", path.to_str().unwrap()]);
+    let _daemon = Daemon::spawn(serve.env("DTAPP_CONSOLE_TOKEN", token));
+    let bytes = fs::read(&path).unwrap();
+    let text = String::from_utf8_lossy(&bytes);
+    assert_mentions(&text, r#""default_speed""#);
+    for private in [token, folder.path().to_str().unwrap(), "127.0.0.1"] {
+        assert!(!text.contains(private), "{private}");
+    }
+}
+
+#[test]
 fn what_is_not_a_recording_is_named() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("run.mcap");

@@ -55,6 +55,7 @@ impl Recorder {
                 record: None,
                 console: None,
                 console_token: None,
+                ros_tcp: Settings::default().ros_tcp,
                 listen,
                 connect,
                 ..settings.clone()
