@@ -85,6 +85,12 @@ impl Grid {
         self.blocks.take();
     }
 
+    /// The same for `count` voxels from `first` along x, and much faster than one at a time.
+    pub fn add_obstacle_row(&mut self, first: Voxel, count: u32) {
+        self.obstacles.insert_row(first, count);
+        self.components.take();
+    }
+
     /// The number of voxels along x, y and z.
     pub fn size(&self) -> [u32; 3] {
         self.size.map(|side| side as u32)

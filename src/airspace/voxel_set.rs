@@ -61,6 +61,25 @@ impl VoxelSet {
         }
     }
 
+    /// Adds `count` voxels from `first` along x, as far as they are in the box.
+    pub fn insert_row(&mut self, first: Voxel, count: u32) {
+        let from = Voxel { x: first.x.max(self.min.x), ..first };
+        let end_x = first.x.saturating_add_unsigned(count).min(self.max.x + 1);
+        if from.x >= end_x || !self.is_near(from, 0) {
+            return;
+        }
+        let start = self.index(from);
+        let last = start + (end_x - from.x) as usize - 1;
+        let (head, tail) = (u8::MAX << (start % 8), u8::MAX >> (7 - last % 8));
+        match &mut self.bytes[start / 8..=last / 8] {
+            [low, between @ .., high] => {
+                (*low, *high) = (*low | head, *high | tail);
+                between.fill(u8::MAX);
+            }
+            only => only[0] |= head & tail,
+        }
+    }
+
     #[inline]
     pub fn contains(&self, v: Voxel) -> bool {
         self.is_near(v, 0) && self.bit(self.index(v))

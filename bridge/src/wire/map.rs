@@ -64,12 +64,15 @@ impl MapMessage {
             grid.add_obstacle(voxel);
         }
         // Overlaps are passed over, so the work is bounded by the grid however many there are.
-        let mut done = 0;
+        let mut index = 0;
         for run in runs {
-            for index in run.start.max(done) as i32..run.end as i32 {
-                grid.add_obstacle(Voxel::new(index % x, index / x % y, index / x / y));
+            index = index.max(run.start as i32);
+            while index < run.end as i32 {
+                let first = Voxel::new(index % x, index / x % y, index / x / y);
+                let count = (run.end as i32 - index).min(x - first.x);
+                grid.add_obstacle_row(first, count as u32);
+                index += count;
             }
-            done = done.max(run.end);
         }
         Ok(grid)
     }
@@ -94,6 +97,17 @@ impl MapMessage {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_row_is_its_voxels_wherever_it_starts_and_ends() {
+        let empty = || Grid::new([27, 2, 1], [0.0; 3].into(), 1.0).unwrap();
+        for (x, count) in (-2..29).flat_map(|x| (0..31).map(move |count| (x, count))) {
+            let (mut at_once, mut singly) = (empty(), empty());
+            at_once.add_obstacle_row(Voxel::new(x, 1, 0), count as u32);
+            (x..x + count).for_each(|x| singly.add_obstacle(Voxel::new(x, 1, 0)));
+            assert_eq!(at_once, singly, "{count} from {x}");
+        }
+    }
 
     #[test]
     fn listed_voxels_and_overlapping_runs_add_up_and_come_back_as_runs() {
