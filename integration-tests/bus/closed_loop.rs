@@ -98,7 +98,10 @@ fn ordinary_noise_and_lost_messages_cause_no_replanning() {
 fn drones_that_lag_stall_or_drift_are_replanned_and_stay_apart() {
     for faults in ["--lag 4", "--stall 0,8,9", "--wind 0,3.5"] {
         let (story, deviations) = fly(faults);
-        assert!((1..40).contains(&deviations), "{faults}: {story}");
+        // No storm: each of the two drones is replanned at most every 2 s, on average.
+        let (_, rest) = story.split_once("2 of 2, in ").unwrap();
+        let duration_s: f64 = rest.split(' ').next().unwrap().parse().unwrap();
+        assert!((1..=duration_s as usize).contains(&deviations), "{faults}: {story}");
     }
     let (story, deviations) = fly("--lag 0.8 --loss 1");
     assert_eq!(deviations, 0, "with all telemetry lost, the daemon cannot know: {story}");
