@@ -4,6 +4,7 @@ mod common;
 
 use std::ops::ControlFlow;
 
+use common::random::Dice;
 use common::{FOR_EVER, block, changed, grid, mission, open_air, with_zone};
 use dtapp::airspace::Airspace;
 use dtapp::flight::{Flight, Mission, Phase, Rules};
@@ -146,4 +147,29 @@ fn options_out_of_range_are_refused_by_name() {
         let plan = plan_for(usize::MAX, &Baseline::Cbs(cbs), &open_air([3, 1, 1]), &missions);
         assert!(plan.refused[0].1.to_string().contains(name), "{:?}", plan.refused);
     }
+}
+
+#[test]
+fn on_awkward_random_worlds_every_plan_passes_and_only_time_stops_a_solver() {
+    const SEEDS: u64 = 40;
+    let mut solved = [0; 5];
+    for seed in 0..SEEDS {
+        let mut dice = Dice::new(seed);
+        let airspace = Airspace::new(dice.grid());
+        let (near, start) = (dice.pad(airspace.grid()), dice.between(0.0, 20.0));
+        let shape = dice.shape(airspace.grid(), near);
+        let airspace = with_zone(airspace, "z", shape, start, start + 15.0);
+        let hubs = [dice.pad(airspace.grid())];
+        let missions: Vec<_> =
+            (0..4).map(|id| dice.mission(id, airspace.grid(), &hubs, 0.0)).collect();
+        for (baseline, solved) in all().iter().zip(&mut solved) {
+            let plan = plan_for(25, baseline, &airspace, &missions);
+            *solved += u64::from(plan.refused.is_empty());
+            for (id, why) in plan.refused {
+                let is_excused = matches!(why, Refusal::Unreachable | Refusal::TimeLimit);
+                assert!(is_excused, "seed {seed}, {baseline:?}, mission {id}: {why}");
+            }
+        }
+    }
+    assert!(solved.iter().all(|&count| count > SEEDS / 10), "{solved:?}");
 }
