@@ -100,6 +100,7 @@ fn a_baseline_says_when_it_fails_and_refuses_flags_that_mean_nothing_to_it() {
     let folder = with_wall();
     let plan = |flags, status| run(folder.path(), &format!("plan {WALL} {flags}"), status);
     assert_has(&plan("--rules paper --solver cbs --time-limit 0.000000001", 1), "time limit");
+    assert_has(&plan("--solver ecbs", 2), "pass --rules paper");
     assert_has(&plan("--rules paper --solver pp --improve 1", 2), "--improve");
     assert_has(&plan("--rules paper --solver pp --mirror", 2), "--mirror");
     assert_has(&plan("--rules paper --solver cbs --exact", 2), "--exact");

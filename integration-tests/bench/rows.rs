@@ -33,6 +33,16 @@ fn a_row_on_given_files_has_the_figures_that_plan_prints() {
 }
 
 #[test]
+fn the_rules_are_the_paper_s_unless_others_are_asked_for() {
+    let folder = with_wall();
+    let [paper, flyable] = ["", " --rules flyable"].map(|rules| {
+        let text = run(folder.path(), &format!("bench fleet live-requests {WALL}{rules}"), 0);
+        ["fleet", "live-requests"].map(|row| cells(&text, row)[4].to_owned())
+    });
+    assert!(paper[0] != flyable[0] && paper[1] != flyable[1], "{paper:?} {flyable:?}");
+}
+
+#[test]
 fn a_refused_mission_fails_the_benchmark_in_a_batch_and_live() {
     let folder = tempdir().unwrap();
     fs::write(folder.path().join("a.3dmap"), "9 9 3\n1\n8 8 0\n0\n").unwrap();
