@@ -42,7 +42,7 @@ pub(super) enum Update {
     Event(EventMessage),
 }
 
-/// A revision, at about a fifth of its size on the bus.
+/// A revision, without the velocities, which the page works out.
 #[derive(Serialize)]
 pub(super) struct Route {
     mission: String,

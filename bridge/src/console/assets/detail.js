@@ -14,7 +14,7 @@ const REASONS = {
   released: "No longer held",
   zone: "A zone is in its way",
   zone_lifted: "A zone was lifted",
-  make_way: "Makes way for another flight",
+  make_way: "Makes way for another",
   deviation: "It strayed from its plan",
   cancelled: "Cancelled",
 };
