@@ -185,7 +185,7 @@ fn both_drones_fly_from_take_off_to_landing_apart_and_round_a_zone_that_closes_o
         gap = gap.min((scene.drones[0].position - scene.drones[1].position).norm());
     }
     println!("stray {stray:.2} m, least distance {gap:.2} m, from the zone {zone_gap:.2} m");
-    assert!(stray < 1.5, "{stray}");
+    assert!(stray < 0.5, "{stray} is more than half of the config's margin");
     assert!(gap > 2.5, "{gap}");
     assert!(zone_gap > 0.0, "{zone_gap}");
     assert!(miss.iter().all(|&miss| miss < 0.3), "{miss:?}");
