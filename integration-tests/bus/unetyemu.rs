@@ -95,9 +95,13 @@ impl Scene {
     }
 
     fn accept(&mut self, input: &str, payload: Value) {
-        let (reply, frames) = self.unity.ask(input, payload);
-        assert_eq!(reply["ok"], true, "{reply}");
-        frames.iter().for_each(|frame| self.receive(frame));
+        // The stand-in runs far faster than the scene, but waits here. Unless a clock with a reply
+        // says so, the daemon plans for wherever that pace would lead on this machine.
+        for (input, payload) in [("clock", json!({"t": self.t()})), (input, payload)] {
+            let (reply, frames) = self.unity.ask(input, payload);
+            assert_eq!(reply["ok"], true, "{reply}");
+            frames.iter().for_each(|frame| self.receive(frame));
+        }
     }
 
     fn request(&mut self, index: usize, destination: [f64; 3]) {

@@ -165,6 +165,7 @@ static class ComponentTests
 
     static void Step(DtappBridge bridge)
     {
+        bridge.Client.Lockstep = true;
         Scene.Step(0.1);
         Check.Until(bridge.Client.Poll, () => bridge.Client.IsSettled);
     }

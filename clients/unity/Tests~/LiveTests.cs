@@ -90,6 +90,23 @@ static class LiveTests
         }
     }
 
+    public static void AClockThatDoesNotWaitArrivesWithItsFraction()
+    {
+        using (var daemon = new Daemon())
+        using (var sim = new Simulator(daemon))
+        {
+            DtappClient client = sim.Client;
+            client.Lockstep = false;
+            Mission mission = Trip("m");
+            mission.DepartAt = 20.25;
+            client.Submit(mission);
+            sim.Settle();
+            client.SetTime(20.5);
+            Check.That(client.IsSettled, "it asked for an answer");
+            Check.Until(client.Poll, () => client.StatusOf("m").State == "airborne");
+        }
+    }
+
     public static void BadAndCancelledMissionsEndWithTheirCause()
     {
         using (var daemon = new Daemon())
@@ -128,7 +145,7 @@ static class LiveTests
 
         public Simulator(Daemon daemon)
         {
-            Client = new DtappClient("127.0.0.1", daemon.Port, startNewRun: true);
+            Client = new DtappClient("127.0.0.1", daemon.Port, startNewRun: true) { Lockstep = true };
             Client.Noticed += Notices.Add;
             Client.StatusChanged += status =>
             {

@@ -18,6 +18,10 @@ namespace Dtapp
         /// <summary>What comes before the text of a std_msgs/String: its encoding, and its length.</summary>
         const int StringHeadBytes = 8;
 
+        const long NanosPerSecond = 1000000000;
+
+        static readonly byte[] LittleEndianCdr = { 0, 1, 0, 0 };
+
         readonly TcpClient tcp;
         readonly BinaryReader reader;
         readonly BlockingCollection<byte[]> outgoing = new BlockingCollection<byte[]>(MaxQueuedFrames);
@@ -37,7 +41,21 @@ namespace Dtapp
             Send("__subscribe", Bytes(new Fields { ["topic"] = topic, ["message_name"] = "std_msgs/String" }.ToJson()));
 
         public void Publish(string topic, Fields message) =>
-            Send(topic, Join(new byte[] { 0, 1, 0, 0 }, Bytes(message.ToJson())));
+            Send(topic, Join(LittleEndianCdr, Bytes(message.ToJson())));
+
+        /// <summary>A rosgraph_msgs/Clock, which gets no reply.</summary>
+        public void PublishClock(double seconds)
+        {
+            var bytes = new MemoryStream();
+            using (var writer = new BinaryWriter(bytes))
+            {
+                long nanos = (long)Math.Round(seconds * NanosPerSecond);
+                writer.Write(LittleEndianCdr);
+                writer.Write((int)(nanos / NanosPerSecond));
+                writer.Write((int)(nanos % NanosPerSecond));
+            }
+            Send("/clock", bytes.ToArray());
+        }
 
         /// <summary>Waits for the next message, and returns its topic.</summary>
         public string Receive(out Json message)

@@ -43,7 +43,13 @@ namespace Dtapp
         /// <summary>Whether there is a connection, and the daemon's state has been caught up with.</summary>
         public bool IsConnected => connection != null && backlog == null;
 
-        /// <summary>Whether all that was sent has been answered. To wait for it is lockstep.</summary>
+        /// <summary>
+        /// Set it if you wait for <see cref="IsSettled"/> at each step. Otherwise the time gets no
+        /// answer, and the daemon allows for its running on during a replan.
+        /// </summary>
+        public bool Lockstep { get; set; }
+
+        /// <summary>Whether all that gets an answer has had it.</summary>
         public bool IsSettled => IsConnected && unanswered.Count == 0;
 
         /// <summary>The map that was last set, or null.</summary>
@@ -62,7 +68,9 @@ namespace Dtapp
         public void SetTime(double seconds)
         {
             time = seconds;
-            if (unanswered.Count < MaxUnansweredReports) SendTime();
+            bool fitsClockMessage = seconds >= 0 && seconds < int.MaxValue;
+            if (IsConnected && !Lockstep && fitsClockMessage) connection.PublishClock(seconds);
+            else if (unanswered.Count < MaxUnansweredReports) SendTime();
         }
 
         /// <summary>Tells where the drones of these missions are at the time last set.</summary>
