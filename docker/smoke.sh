@@ -23,7 +23,7 @@ stop() {
 dtapp demo --headless
 
 # A chroot shares the machine's network, so keep to a free port on loopback.
-export DTAPP_LISTEN=tcp/127.0.0.1:0
+export DTAPP_LISTEN=tcp/127.0.0.1:0 DTAPP_CONSOLE=off
 trap '[[ -z ${daemon:-} ]] || kill "$daemon"' EXIT
 start
 "${health[@]}" || fail "the health check fails while the daemon runs"

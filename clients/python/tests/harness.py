@@ -23,7 +23,7 @@ class Daemon:
 
     def __init__(self, *flags: str, state: Path | str = "off") -> None:
         self.endpoint = "tcp/127.0.0.1:0"
-        self._flags = [*flags, "--state", str(state)]
+        self._flags = [*flags, "--console", "off", "--state", str(state)]
         self.start()
 
     def start(self) -> None:

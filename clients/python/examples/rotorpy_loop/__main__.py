@@ -18,7 +18,7 @@ from report import Report
 from scenario import Scenario
 
 # What docs/python.md recommends for this drone at the default speed.
-MARGIN = 0.0
+MARGIN = 0.5
 
 
 def parse() -> argparse.Namespace:
@@ -28,19 +28,22 @@ def parse() -> argparse.Namespace:
     add = parser.add_argument
     add("--dtapp", default="dtapp", metavar="PATH", help="the binary")
     add("--rules", default="flyable", choices=["flyable", "paper"], help="the rules of flight")
-    add("--margin", type=float, default=MARGIN, metavar="METRES", help="the tracking margin")
+    add("--margin", type=float, default=MARGIN, metavar="METRES", help="under the flyable rules")
     add("--drones", type=int, default=6, choices=range(2, 17), metavar="2..16", help="how many")
     add("--speed", type=float, default=3.0, metavar="M/S", help="their top speed")
     add("--one-way", action="store_true", help="end at the destination, in half the time")
     add("--seed", type=int, default=0, help="moves the pads")
     add("--plot", type=Path, default="rotorpy.png", metavar="FILE", help="where to draw the run")
-    return parser.parse_args()
+    args = parser.parse_args()
+    if args.rules == "paper":
+        args.margin = 0.0
+    return args
 
 
 @contextmanager
 def serve(binary: str, *flags: str) -> Iterator[str]:
     """Runs a daemon that leaves nothing behind, on a free port. Yields its endpoint."""
-    command = [binary, "serve", "--listen", "tcp/127.0.0.1:0", "--state", "off", *flags]
+    command = [binary, "serve", "--listen=tcp/127.0.0.1:0", "--state=off", "--console=off", *flags]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as daemon:
         try:
             if not (ready := daemon.stdout and daemon.stdout.readline()):
@@ -54,11 +57,11 @@ def serve(binary: str, *flags: str) -> Iterator[str]:
 def main() -> int:
     args = parse()
     scenario = Scenario.ring(args.drones, args.speed, args.one_way, args.seed)
-    flags = [f"--rules={args.rules}"]
+    flags = [f"--rules={args.rules}", f"--margin={args.margin}"]
     try:
         with serve(args.dtapp, *flags) as endpoint, Client(endpoint) as sky:
             log = fly(sky, scenario)
-        report = Report.of(log)
+        report = Report.of(log, args.margin)
         print(report)
         title = f"{args.rules} rules, {args.speed:g} m/s, margin {args.margin:g} m"
         draw(log, f"RotorPy and dtapp: {title}", args.plot)

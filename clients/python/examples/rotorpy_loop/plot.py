@@ -31,7 +31,7 @@ def draw(log: Log, title: str, path: Path) -> None:
     axes["apart"].plot(log.t[:-1], separations(log), "k", linewidth=1)
     axes["apart"].axhline(log.required_separation, color="red", linestyle="--")
     axes["apart"].set(ylabel="least separation (m)", ylim=(0, 6))
-    axes["zone"].plot(log.t, zone_clearances(log), linewidth=1)
+    axes["zone"].plot(log.t, zone_clearances(log, log.flown), linewidth=1)
     axes["zone"].axhline(0, color="red", linestyle="--")
     axes["zone"].set(xlabel="time (s)", ylabel="outside the zone (m)", ylim=(-4, 4))
     for row in ("error", "apart", "zone"):

@@ -23,9 +23,9 @@ def separations(log: Log) -> Array:
     return np.asarray(np.fmin.reduce(nearest, axis=1))
 
 
-def zone_clearances(log: Log) -> Array:
+def zone_clearances(log: Log, positions: Array) -> Array:
     """By time and drone, the distance outside the zone, negative inside. NaN before it starts."""
-    beyond = np.maximum(list(log.zone.min) - log.flown, log.flown - list(log.zone.max))
+    beyond = np.maximum(list(log.zone.min) - positions, positions - list(log.zone.max))
     outside, depth = np.linalg.norm(np.maximum(beyond, 0), axis=2), beyond.max(axis=2)
     return np.where(log.t[:, None] >= log.zone_start, outside + np.minimum(depth, 0), np.nan)
 
@@ -42,20 +42,26 @@ class Report:
     required_separation: float
     announced_s: float
     """Time inside the zone, up to the `until` of an `incursion` event for that drone."""
+    trailing_s: float
+    """Just after that, while the setpoint is out of the zone but not yet clear by the margin."""
     avoidable_s: float
     """All other time inside it."""
     least_clearance: float
-    """From the zone, outside announced incursions."""
+    """From the zone, at all other times."""
 
     @classmethod
-    def of(cls, log: Log) -> "Report":
+    def of(cls, log: Log, margin: float = 0.0) -> "Report":
         incursions = [event for event in log.events if event.kind == "incursion"]
         until = [
             max((event.until for event in incursions if event.mission == id), default=-np.inf)
             for id in log.missions
         ]
         is_announced = log.t[:, None] <= until
-        errors, clearances, dt = tracking_errors(log), zone_clearances(log), log.t[1] - log.t[0]
+        planned = zone_clearances(log, log.planned)
+        is_within_margin = (planned >= 0) & (planned < margin)
+        is_leaving = np.logical_and.accumulate(is_announced | is_within_margin) & np.isfinite(until)
+        errors, clearances = tracking_errors(log), zone_clearances(log, log.flown)
+        dt = log.t[1] - log.t[0]
         return cls(
             drones=len(log.missions),
             completed=log.completed,
@@ -66,8 +72,9 @@ class Report:
             least_separation=float(np.nanmin(separations(log), initial=np.inf)),
             required_separation=log.required_separation,
             announced_s=float(dt * np.sum((clearances < 0) & is_announced)),
-            avoidable_s=float(dt * np.sum((clearances < 0) & ~is_announced)),
-            least_clearance=float(np.nanmin(clearances[~is_announced], initial=np.inf)),
+            trailing_s=float(dt * np.sum((clearances < 0) & is_leaving & ~is_announced)),
+            avoidable_s=float(dt * np.sum((clearances < 0) & ~is_leaving)),
+            least_clearance=float(np.nanmin(clearances[~is_leaving], initial=np.inf)),
         )
 
     def faults(self) -> list[str]:
@@ -87,7 +94,7 @@ class Report:
                 f"least separation   {self.least_separation:.2f} m"
                 f" (must exceed {self.required_separation:.2f} m)",
                 f"time inside zones  {self.announced_s:.2f} s announced,"
-                f" {self.avoidable_s:.2f} s avoidable",
+                f" {self.trailing_s:.2f} s trailing, {self.avoidable_s:.2f} s avoidable",
                 f"zone clearance     {self.least_clearance:.2f} m",
                 f"verdict            {'; '.join(self.faults()) or 'safe'}",
             ]
