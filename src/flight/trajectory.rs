@@ -51,11 +51,15 @@ pub enum InvalidTrajectory {
 
 /// Two or more waypoints at rising times, joined by straight lines at constant velocity.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Trajectory(Vec<Waypoint>);
+pub struct Trajectory {
+    waypoints: Vec<Waypoint>,
+    top_speed: f64,
+    bounds: (Point, Point),
+}
 
 impl Trajectory {
     /// Joins waypoints.
-    pub fn new(waypoints: Vec<Waypoint>) -> Result<Self, InvalidTrajectory> {
+    pub fn new(mut waypoints: Vec<Waypoint>) -> Result<Self, InvalidTrajectory> {
         // Twice the limits on inputs, since a flight runs on from its departure and its origin.
         let in_range = |w: &Waypoint| {
             w.t.0.abs() <= 2.0 * SimTime::LIMIT.0
@@ -68,59 +72,81 @@ impl Trajectory {
         } else if let Some(index) = waypoints.windows(2).position(|pair| pair[0].t >= pair[1].t) {
             Err(InvalidTrajectory::TimeDoesNotRise(index + 1))
         } else {
-            Ok(Self(waypoints))
+            let speeds = waypoints
+                .windows(2)
+                .map(|w| (w[1].position - w[0].position).norm() / (w[1].t - w[0].t));
+            let first = waypoints[0].position;
+            let bounds = waypoints.iter().fold((first, first), |(low, high), w| {
+                (low.inf(&w.position), high.sup(&w.position))
+            });
+            let top_speed = speeds.fold(0.0, f64::max);
+            waypoints.shrink_to_fit();
+            Ok(Self { waypoints, top_speed, bounds })
         }
     }
 
     /// The waypoints.
     pub fn waypoints(&self) -> &[Waypoint] {
-        &self.0
+        &self.waypoints
     }
 
     /// The time of take-off.
     pub fn start(&self) -> SimTime {
-        self.0[0].t
+        self.waypoints[0].t
     }
 
     /// The time of landing.
     pub fn end(&self) -> SimTime {
-        self.0[self.0.len() - 1].t
+        self.waypoints[self.waypoints.len() - 1].t
     }
 
     /// The time at which the outbound phase ends.
     pub(crate) fn delivery_time(&self) -> SimTime {
-        self.0.iter().find(|w| w.phase != Phase::Outbound).map_or(self.end(), |w| w.t)
+        self.waypoints.iter().find(|w| w.phase != Phase::Outbound).map_or(self.end(), |w| w.t)
     }
 
     /// The distance flown, in metres.
     pub fn length_m(&self) -> f64 {
-        self.0.windows(2).map(|pair| (pair[1].position - pair[0].position).norm()).sum()
+        self.waypoints.windows(2).map(|pair| (pair[1].position - pair[0].position).norm()).sum()
     }
 
     /// Where the drone is at `t`. Before take-off and after landing it is on its pad.
     pub fn position_at(&self, t: SimTime) -> Point {
         let index = self.index_at(t);
-        self.0[index].position + self.velocity_from(index) * (t - self.0[index].t).max(0.0)
+        self.waypoints[index].position
+            + self.velocity_from(index) * (t - self.waypoints[index].t).max(0.0)
     }
 
     /// The velocity from the waypoint with this index to the next; zero at the last.
     pub fn velocity_from(&self, index: usize) -> Vector {
-        match self.0.get(index..index + 2) {
+        match self.waypoints.get(index..index + 2) {
             Some([a, b]) => (b.position - a.position) / (b.t - a.t),
             _ => Vector::zeros(),
         }
     }
 
+    /// The greatest speed that it reaches, whatever its mission allows.
+    pub(crate) fn top_speed(&self) -> f64 {
+        self.top_speed
+    }
+
+    /// The corners of the box round it.
+    pub(crate) fn bounds(&self) -> (Point, Point) {
+        self.bounds
+    }
+
     pub(crate) fn phase_at(&self, t: SimTime) -> Phase {
-        self.0[self.index_at(t)].phase
+        self.waypoints[self.index_at(t)].phase
     }
 
     /// The index of the last waypoint at or before `t`, or of the first.
     pub(crate) fn index_at(&self, t: SimTime) -> usize {
-        self.0.partition_point(|w| w.t <= t).saturating_sub(1)
+        self.waypoints.partition_point(|w| w.t <= t).saturating_sub(1)
     }
 
     pub(crate) fn segments(&self) -> impl Iterator<Item = Segment> {
-        self.0.windows(2).map(|w| Segment::between(w[0].position, w[1].position, w[0].t, w[1].t))
+        self.waypoints
+            .windows(2)
+            .map(|w| Segment::between(w[0].position, w[1].position, w[0].t, w[1].t))
     }
 }

@@ -9,6 +9,7 @@ use super::reservations::Reservations;
 use super::traffic::{DISTANCE_MARGIN_M, Sky};
 use crate::airspace::Grid;
 use crate::flight::{Flight, Rules};
+use crate::geometry::SimTime;
 
 /// What each changed flight was before; `None` for one that is new.
 pub(crate) type Changes = BTreeMap<FlightId, Option<Arc<Flight>>>;
@@ -111,6 +112,17 @@ impl Fleet {
             self.reservations.insert(id, &flight);
             self.flights.insert(id, flight);
         }
+    }
+
+    /// Takes out the flights that land before `t`. This is not a change.
+    pub(super) fn retire_landed(&mut self, t: SimTime) -> Vec<(FlightId, Arc<Flight>)> {
+        let landed: Vec<_> = self
+            .iter()
+            .filter(|(_, flight)| flight.trajectory.end() < t)
+            .map(|(id, _)| id)
+            .collect();
+        self.reservations.remove_all(&landed);
+        landed.into_iter().filter_map(|id| Some((id, self.retire(id)?))).collect()
     }
 
     /// Drops a flight that can no longer meet any new one. This is not a change.

@@ -75,7 +75,6 @@ impl<'a> Solver<'a> {
         self.first_movable = missions.iter().map(|&(id, _)| id).min().unwrap_or(FlightId::MAX);
         let tasks = missions.into_iter().map(|(id, mission)| Task { id, mission, airborne: None });
         let tasks = self.by_urgency(tasks.collect());
-        self.progress.total = tasks.len();
         self.plan_in_order(&tasks, LOW_PENALTY_S);
         self.repair();
         self.settle();

@@ -15,9 +15,9 @@ use crate::flight::Flight;
 const LARGEST: usize = 4;
 /// The delayed flight is the worst of this many.
 const TOURNAMENT: usize = 3;
-/// The fixed mix of heuristics, as weights.
+/// The mix of heuristics, as weights. It measures better than a bandit that learns them.
 const MIX: [(Heuristic, f64); 3] =
-    [(Heuristic::Conflict, 1.0), (Heuristic::Delay, 1.0), (Heuristic::Random, 1.0)];
+    [(Heuristic::Conflict, 8.0), (Heuristic::Delay, 1.0), (Heuristic::Random, 1.0)];
 
 /// The ways to choose flights that may gain from being planned again together.
 #[derive(Clone, Copy)]
@@ -34,6 +34,7 @@ impl Solver<'_> {
     /// Runs until the observer breaks.
     pub fn improve(&mut self) {
         let ids: Vec<_> = self.fleet.iter().map(|(id, _)| id).collect();
+        self.first_movable = 0;
         self.progress.is_improving = true;
         self.progress.flowtime_s = self.fleet.iter().map(|(_, flight)| flight.flowtime_s()).sum();
         while !ids.is_empty() && self.has_time() {

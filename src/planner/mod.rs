@@ -29,6 +29,7 @@ use std::sync::Arc;
 
 pub(crate) use fleet::Fleet;
 pub(crate) use iicr::Solver;
+use iicr::Task;
 pub(crate) use pilot::Context;
 pub use refusal::Refusal;
 pub(crate) use refusal::pad_voxel;
@@ -46,6 +47,10 @@ const TIME_MARGIN_S: f64 = 1e-3;
 
 /// A published flight is worth disturbing only if some flight then lands this much sooner.
 pub(crate) const WORTHWHILE_SAVING_S: f64 = 2.0;
+
+/// A plan is made and repaired this many missions at a time. Flights that no later batch can meet
+/// then leave the spatial hash, which stays as small as the traffic of one batch.
+const BATCH: usize = 1_000;
 
 /// How to plan.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -145,22 +150,46 @@ pub fn plan(
             .map_err(Refusal::from)
             .and_then(|()| Refusal::screen(mission, airspace.grid()))
         {
-            Ok(()) => screened.push((id, Arc::new(mission.clone()))),
+            Ok(()) => {
+                screened.push(Task { id, mission: Arc::new(mission.clone()), airborne: None })
+            }
             Err(refusal) => solver.refused.push((id, refusal)),
         }
     }
-    solver.admit(screened);
+    let mut tasks = solver.by_urgency(screened);
+    solver.progress.total = tasks.len();
+    let mut refused = std::mem::take(&mut solver.refused);
+    // In the fleet, missions are numbered by urgency.
+    let rows: Vec<_> =
+        (0..).zip(&mut tasks).map(|(rank, task)| std::mem::replace(&mut task.id, rank)).collect();
+
+    let mut flights = Vec::with_capacity(tasks.len());
+    for (index, batch) in tasks.chunks(BATCH).enumerate() {
+        if !settings.improve {
+            let departures = tasks[index * BATCH..].iter().map(|task| task.mission.depart_at);
+            flights.extend(
+                solver
+                    .fleet
+                    .retire_landed(departures.fold(SimTime::NEVER, SimTime::min) - TIME_MARGIN_S),
+            );
+        }
+        solver.admit(batch.iter().map(|task| (task.id, task.mission.clone())).collect());
+    }
     if settings.improve {
         solver.improve();
     }
 
-    let Solver { mut refused, effort, .. } = solver;
-    refused.sort_by_key(|&(id, _)| id);
+    let effort = solver.effort;
+    refused.extend(solver.refused.into_iter().map(|(rank, why)| (rows[rank as usize], why)));
+    refused.sort_by_key(|&(row, _)| row);
+    flights.extend(fleet.iter().map(|(rank, flight)| (rank, flight.clone())));
+    drop(fleet);
+    flights.sort_by_key(|&(rank, _)| rows[rank as usize]);
     Plan {
-        flights: fleet.iter().map(|(_, flight)| Flight::clone(flight)).collect(),
+        flights: flights.into_iter().map(|(_, flight)| Arc::unwrap_or_clone(flight)).collect(),
         refused: refused
             .into_iter()
-            .map(|(id, why)| (missions[id as usize].id.clone(), why))
+            .map(|(row, why)| (missions[row as usize].id.clone(), why))
             .collect(),
         effort,
     }

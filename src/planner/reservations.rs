@@ -43,6 +43,12 @@ struct Cell {
     longest_s: f32,
 }
 
+impl Cell {
+    fn measure(&mut self) {
+        self.longest_s = self.entries.iter().map(|entry| entry.stays_s).fold(0.0, f32::max);
+    }
+}
+
 type CellKey = [i16; 3];
 
 /// The division of a grid into cells.
@@ -150,11 +156,7 @@ impl Reservations {
     }
 
     pub fn remove(&mut self, owner: FlightId) {
-        let Some(owned) = self.by_owner.remove(&owner) else { return };
-        for (times, t) in self.span_lists(&owned) {
-            times.remove(times.partition_point(|&other| other < t));
-        }
-        for slot in owned {
+        for slot in self.disown(owner) {
             let Reserved { segment, radius, .. } = self.slots[slot as usize];
             self.layout.cells_along(&segment, radius + self.layout.slack_m, |key, enters, _| {
                 let cell = self.cells.get_mut(&key).expect("the same walk listed it here");
@@ -163,16 +165,38 @@ impl Reservations {
                 let removed =
                     cell.entries.remove(first + among_ties.expect("it is listed at this time"));
                 if removed.stays_s == cell.longest_s {
-                    cell.longest_s =
-                        cell.entries.iter().map(|entry| entry.stays_s).fold(0.0, f32::max);
+                    cell.measure();
                 }
             });
-            self.free_slots.push(slot);
         }
     }
 
-    /// Visits at least every segment whose sphere comes within `clearance` of the box with corners
-    /// `a` and `b` between `from` and `until`, some of them twice. The visitor may lower `until`.
+    /// Removes many flights in one pass over the cells.
+    pub fn remove_all(&mut self, owners: &[FlightId]) {
+        let mut is_removed = vec![false; self.slots.len()];
+        for &owner in owners {
+            for slot in self.disown(owner) {
+                is_removed[slot as usize] = true;
+            }
+        }
+        for cell in self.cells.values_mut() {
+            cell.entries.retain(|entry| !is_removed[entry.slot as usize]);
+            cell.measure();
+        }
+    }
+
+    /// Frees the slots of a flight, and returns them so that their entries can be removed.
+    fn disown(&mut self, owner: FlightId) -> Vec<u32> {
+        let Some(owned) = self.by_owner.remove(&owner) else { return Vec::new() };
+        for (times, t) in self.span_lists(&owned) {
+            times.remove(times.partition_point(|&other| other < t));
+        }
+        self.free_slots.extend(&owned);
+        owned
+    }
+
+    /// Visits at least every segment whose sphere comes within `clearance` of a motion from
+    /// `a` to `b` between `from` and `until`, some of them twice. The visitor may lower `until`.
     #[inline]
     pub fn near(
         &self,
@@ -183,6 +207,10 @@ impl Reservations {
     ) {
         if self.is_empty() {
             return;
+        }
+        if (a - b).amax() * self.layout.cells_per_m > 2.0 {
+            let motion = Segment::between(a, b, from, until);
+            return self.along(&motion, clearance, |reserved| visit(reserved, &mut until));
         }
         let grow = clearance - self.layout.slack_m;
         let [xs, ys, zs] = [0, 1, 2].map(|axis| {
@@ -199,7 +227,7 @@ impl Reservations {
         }
     }
 
-    /// The same for a long motion, whose box would hold many cells that it does not pass.
+    /// The same by walking the cells, for a motion whose box holds many that it does not pass.
     pub fn along(&self, motion: &Segment, clearance: f64, mut visit: impl FnMut(&Reserved)) {
         if self.is_empty() {
             return;

@@ -96,9 +96,31 @@ impl Traffic<'_> {
 
     /// What obstructs a move, if anything does.
     pub fn obstruction(&self, own: &Segment, is_take_off: bool) -> Option<Obstruction> {
+        let mut met = Vec::new();
+        self.gather(own, 0.0, &mut met);
+        self.obstruction_among(&met, own, is_take_off)
+    }
+
+    /// Fills `met` with what may obstruct any motion that stays within `spread_m` of `own`.
+    pub fn gather(&self, own: &Segment, spread_m: f64, met: &mut Vec<Reserved>) {
+        met.clear();
+        let wider = Self { clearance: self.clearance + spread_m, ..*self };
+        wider.contacts(own, own.at(own.end), |other, _, _| met.push(*other));
+    }
+
+    /// What obstructs a move, of what was gathered for it.
+    #[inline]
+    pub fn obstruction_among(
+        &self,
+        met: &[Reserved],
+        own: &Segment,
+        is_take_off: bool,
+    ) -> Option<Obstruction> {
         let (mut last_blocked, mut all_soft, mut begun) = (None, true, Vec::new());
-        self.contacts(own, own.at(own.end), |other, (first, _), _| {
-            let last = last_blocked_departure(own, &other.segment, self.clearance + other.radius);
+        for other in met {
+            let reach = self.clearance + other.radius;
+            let Some((first, _)) = contact(own, &other.segment, reach) else { continue };
+            let last = last_blocked_departure(own, &other.segment, reach);
             last_blocked = Some(last_blocked.unwrap_or(own.start).max(last.unwrap_or(own.start)));
             all_soft &= self.is_soft(other);
             if all_soft
@@ -107,7 +129,7 @@ impl Traffic<'_> {
             {
                 begun.push(other.owner);
             }
-        });
+        }
         let conflicts = all_soft.then_some(begun.len() as u16);
         last_blocked.map(|last| Obstruction { clear_at: last + TIME_MARGIN_S, conflicts })
     }

@@ -6,10 +6,13 @@ use super::{Fault, Report, Violation};
 use crate::flight::Flight;
 use crate::geometry::{Point, SimTime};
 
-/// A flight, and the speed that it really reaches, whatever its mission allows.
+/// A flight, with what most pairs are settled by close at hand.
 struct Track<'a> {
     flight: &'a Flight,
+    start: SimTime,
+    end: SimTime,
     top_speed: f64,
+    bounds: (Point, Point),
     is_added: bool,
 }
 
@@ -18,14 +21,14 @@ pub(super) fn check(added: &[&Flight], known: &[&Flight], buffer_m: f64) -> Repo
     let mut tracks: Vec<_> = (added.iter().map(|flight| Track::new(flight, true)))
         .chain(known.iter().map(|flight| Track::new(flight, false)))
         .collect();
-    tracks.sort_by(|a, b| a.start().total_cmp(&b.start()));
+    tracks.sort_by(|a, b| a.start.total_cmp(&b.start));
 
     let against_others = |(index, track): (usize, &Track)| {
         let (mut violations, mut least_gap_m) = (Vec::new(), f64::INFINITY);
         let earlier = tracks[..if known.is_empty() { 0 } else { index }]
             .iter()
             .filter(|other| !other.is_added);
-        let later = tracks[index + 1..].iter().take_while(|other| other.start() <= track.end());
+        let later = tracks[index + 1..].iter().take_while(|other| other.start <= track.end);
         for other in earlier.chain(later) {
             let radii_m = track.flight.mission.radius + other.flight.mission.radius;
             let Some((t, distance_m)) =
@@ -60,7 +63,10 @@ pub(super) fn check(added: &[&Flight], known: &[&Flight], buffer_m: f64) -> Repo
 
 /// When two flights are nearest and how near, if that is within `interest_m`.
 fn closest_approach(a: &Track, b: &Track, interest_m: f64) -> Option<(SimTime, f64)> {
-    let (mut t, end) = (a.start().max(b.start()), a.end().min(b.end()));
+    if (a.bounds.0 - b.bounds.1).sup(&(b.bounds.0 - a.bounds.1)).max() > interest_m {
+        return None;
+    }
+    let (mut t, end) = (a.start.max(b.start), a.end.min(b.end));
     let (mut line_a, mut line_b) = (0, 0);
     let mut closest: Option<(SimTime, f64)> = None;
     while t <= end {
@@ -90,18 +96,15 @@ fn closest_approach(a: &Track, b: &Track, interest_m: f64) -> Option<(SimTime, f
 
 impl<'a> Track<'a> {
     fn new(flight: &'a Flight, is_added: bool) -> Self {
-        let pairs = flight.trajectory.waypoints().windows(2);
-        let speeds = pairs
-            .map(|pair| (pair[1].position - pair[0].position).norm() / (pair[1].t - pair[0].t));
-        Self { flight, top_speed: speeds.fold(0.0, f64::max), is_added }
-    }
-
-    fn start(&self) -> SimTime {
-        self.flight.apart_from()
-    }
-
-    fn end(&self) -> SimTime {
-        self.flight.trajectory.end()
+        let path = &flight.trajectory;
+        Self {
+            flight,
+            start: flight.apart_from(),
+            end: path.end(),
+            top_speed: path.top_speed(),
+            bounds: path.bounds(),
+            is_added,
+        }
     }
 
     fn end_of(&self, line: usize) -> SimTime {

@@ -94,12 +94,28 @@ impl<'a> Body<'a> {
 
     /// Whether the whole sphere fits along a line, in the altitude band.
     pub fn fits(&self, a: Point, b: Point) -> bool {
-        let reach_m = self.mission.radius + DISTANCE_MARGIN_M;
-        let lowest = (self.grid.origin().z - 0.5 * self.grid.voxel_size() + reach_m)
-            .max(self.rules.min_altitude);
-        a.z.min(b.z) >= lowest
-            && a.z.max(b.z) <= self.rules.max_altitude
-            && !self.obstacles(reach_m).is_near(a, b)
+        self.is_in_band(a, b)
+            && !self.obstacles(self.mission.radius + DISTANCE_MARGIN_M).is_near(a, b)
+    }
+
+    /// A quick test: true only if the sphere fits everywhere within `spread_m` of a line.
+    pub fn is_in_the_open(&self, a: Point, b: Point, spread_m: f64) -> bool {
+        let (low, high) =
+            (a.inf(&b) - Vector::repeat(spread_m), a.sup(&b) + Vector::repeat(spread_m));
+        let reach = Vector::repeat(self.mission.radius + DISTANCE_MARGIN_M);
+        let grid = self.grid;
+        self.is_in_band(low, high)
+            && grid.contains(grid.voxel_at(low))
+            && grid.contains(grid.voxel_at(high))
+            && !grid.may_have_obstacle_in(grid.voxel_at(low - reach), grid.voxel_at(high + reach))
+    }
+
+    /// Whether a line is clear of the ground and within the altitude band.
+    fn is_in_band(&self, a: Point, b: Point) -> bool {
+        let ground = self.grid.origin().z - 0.5 * self.grid.voxel_size();
+        let lowest =
+            (ground + self.mission.radius + DISTANCE_MARGIN_M).max(self.rules.min_altitude);
+        a.z.min(b.z) >= lowest && a.z.max(b.z) <= self.rules.max_altitude
     }
 
     fn centre_clears(&self, a: Point, b: Point) -> bool {

@@ -118,7 +118,12 @@ fn waits(
     Some(waits)
 }
 
-fn is_flyable(pilot: &Pilot, body: &Body, a: (SimTime, Point), b: (SimTime, Point)) -> bool {
+pub(super) fn is_flyable(
+    pilot: &Pilot,
+    body: &Body,
+    a: (SimTime, Point),
+    b: (SimTime, Point),
+) -> bool {
     body.clears_obstacles(a.1, b.1) && waits(pilot, body, a, b).is_some()
 }
 

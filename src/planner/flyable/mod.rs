@@ -8,7 +8,7 @@ mod manoeuvre;
 mod steering;
 
 pub(super) use body::Body;
-use guide::{Guide, Timed, in_lane, straighten};
+use guide::{Guide, Timed, in_lane, is_flyable, straighten};
 use steering::{Method, Steering};
 
 use super::leg::grid_leg;
@@ -79,22 +79,43 @@ fn to_pad(
     for caution_s in [delay_s, 0.0].into_iter().take(1 + usize::from(is_any_ahead)) {
         let mut lone = pilot.alone();
         lone.closures.caution_s = caution_s;
-        let open = Windows::arrivals(&lone, first, last, 0.0, start.time);
         let from = Start { is_parked: is_on_pad, ..Start::at_rest(first, start.time) };
-        let found = grid_leg(&lone, from, Goal::pad(&lone, last, &open), effort).and_then(|leg| {
-            let mut path = straighten(&lone, body, &leg.corners);
-            if pilot.is_crowded_at(start.time) {
-                path = in_lane(&lone, body, &path).unwrap_or(path);
-            }
-            let guide = Guide::new(&lone, body, start.position, &path, pad);
-            fly(&Steering { pilot, body, guide: &guide, start, windows: Some(windows) }, effort)
-        });
+        let found = lone_path(&lone, body, from, last, pilot.is_crowded_at(start.time), effort)
+            .and_then(|path| {
+                let guide = Guide::new(&lone, body, start.position, &path, pad);
+                fly(&Steering { pilot, body, guide: &guide, start, windows: Some(windows) }, effort)
+            });
         match found {
             Ok(leg) => return Ok(leg),
             Err(why) => failure = why,
         }
     }
     Err(failure)
+}
+
+/// A straight path between two gates, with no regard to traffic but for its lane.
+fn lone_path(
+    lone: &Pilot,
+    body: &Body,
+    from: Start,
+    to: Point,
+    is_crowded: bool,
+    effort: &mut Effort,
+) -> Result<Timed, Failure> {
+    let direct =
+        vec![(from.time, from.position), (from.time + body.cruise_s(to - from.position), to)];
+    let at_once = if is_crowded {
+        in_lane(lone, body, &direct)
+    } else {
+        is_flyable(lone, body, direct[0], direct[1]).then_some(direct)
+    };
+    if let Some(path) = at_once {
+        return Ok(path);
+    }
+    let open = Windows::arrivals(lone, from.position, to, 0.0, from.time);
+    let path =
+        straighten(lone, body, &grid_leg(lone, from, Goal::pad(lone, to, &open), effort)?.corners);
+    Ok(is_crowded.then(|| in_lane(lone, body, &path)).flatten().unwrap_or(path))
 }
 
 fn fly(steering: &Steering, effort: &mut Effort) -> Result<Leg, Failure> {

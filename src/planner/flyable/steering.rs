@@ -12,6 +12,7 @@ use super::manoeuvre::{Manoeuvre, State};
 use crate::geometry::{Segment, SimTime, Vector};
 use crate::planner::Effort;
 use crate::planner::pilot::Pilot;
+use crate::planner::reservations::Reserved;
 use crate::planner::sfipp::{Failure, Leg, Start};
 use crate::planner::windows::Windows;
 
@@ -95,7 +96,9 @@ struct Search<'a> {
     nodes: Vec<Node>,
     open: BinaryHeap<Reverse<(i64, Action, usize)>>,
     seen: FxHashSet<[i32; 9]>,
+    /// Room for the lines of one manoeuvre, and for the traffic near it.
     corners: Vec<(State, bool)>,
+    met: Vec<Reserved>,
 }
 
 impl Steering<'_> {
@@ -131,6 +134,7 @@ impl Steering<'_> {
             open: BinaryHeap::new(),
             seen: FxHashSet::default(),
             corners: Vec::new(),
+            met: Vec::new(),
         };
         search.expand(0);
 
@@ -383,17 +387,33 @@ impl Search<'_> {
         }
         let is_take_off = node.parent == 0 && task.start.is_parked;
         let mut from = self.sample(id);
+        // One look round the straight line from end to end serves all the lines of a curve.
+        let chord = Segment::between(from.position, node.state.position, from.t, node.state.t);
+        let spread_m = self
+            .corners
+            .iter()
+            .map(|(at, _)| (at.position - chord.at(at.t)).norm())
+            .fold(0.0, f64::max);
+        let is_in_the_open = task.body.is_in_the_open(from.position, node.state.position, spread_m);
+        if !is_in_the_open && !self.clears_obstacles(from) {
+            return;
+        }
+        let is_compact = spread_m <= task.pilot.traffic.clearance
+            && node.departure == self.nodes[node.parent].state.t;
+        if is_compact {
+            task.pilot.traffic.gather(&chord, spread_m + 1e-6, &mut self.met);
+        }
         let (mut conflicts, mut delay_s, mut can_wait) = (Some(0), 0.0_f64, true);
         for (index, &(to, _)) in self.corners.iter().enumerate() {
             let line = Segment::between(from.position, to.position, from.t, to.t);
-            if !task.body.clears_obstacles(from.position, to.position) {
-                return;
+            if !is_compact {
+                task.pilot.traffic.gather(&line, 0.0, &mut self.met);
             }
             let is_wait = to.t <= node.departure;
             if let Some(open_at) = task.body.zone_obstruction(&task.pilot.closures, &line) {
                 (conflicts, delay_s, can_wait) = (None, open_at - line.start, !is_wait);
             } else if let Some(obstruction) =
-                task.pilot.traffic.obstruction(&line, is_take_off && index == 0)
+                task.pilot.traffic.obstruction_among(&self.met, &line, is_take_off && index == 0)
             {
                 conflicts = conflicts
                     .zip(obstruction.conflicts)
@@ -421,6 +441,13 @@ impl Search<'_> {
                 self.enqueue(id, Action::Expand, 0.0);
             }
         }
+    }
+
+    fn clears_obstacles(&self, from: State) -> bool {
+        let mut last = from.position;
+        self.corners.iter().all(|(to, _)| {
+            self.task.body.clears_obstacles(std::mem::replace(&mut last, to.position), to.position)
+        })
     }
 
     /// Nodes in one cell are so alike that one of them will do.

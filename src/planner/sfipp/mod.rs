@@ -93,6 +93,8 @@ struct Search<'a> {
     voxel_s: f64,
     tolerance_s: f64,
     cruise: Option<Cruise>,
+    /// With no zone or traffic to come, a single move that is offered is known to be clear.
+    is_calm: bool,
     nodes: Nodes,
     open: Open,
 }
@@ -110,9 +112,12 @@ pub(super) fn sfipp_st(
     let tolerance_s =
         voxel_s * if is_weighted { REOPENING_GAIN_VOXELS } else { EXACT_REOPENING_GAIN_VOXELS };
     let cruise = Cruise::new(pilot, goal, start.time).filter(|_| is_weighted);
+    let is_calm = pilot.body.is_none()
+        && pilot.closures.zones.is_empty()
+        && pilot.traffic.clear_at() < start.time;
     let (nodes, open) = (Nodes::new(), Open::new(method.weight));
     let mut search =
-        Search { pilot, start, goal, method, voxel_s, tolerance_s, cruise, nodes, open };
+        Search { pilot, start, goal, method, voxel_s, tolerance_s, cruise, is_calm, nodes, open };
     let found = search.run();
     effort.searches += 1;
     effort.expansions += search.nodes.len() as u64;
@@ -198,6 +203,12 @@ impl Search<'_> {
         let candidate =
             Candidate { from, action: Action::Try(step), departure: arrival, conflicts };
         let (voxel, duration_s) = self.outcome(from, step);
+        if self.is_calm && matches!(step, Step::Move(_, 1)) {
+            if self.nodes.claim(voxel, arrival + duration_s, self.tolerance_s) {
+                self.enqueue(candidate, voxel, arrival + duration_s);
+            }
+            return;
+        }
         match self.dominated_until(step, voxel, arrival + duration_s, conflicts) {
             Some(_) if self.skips_rivals() => {}
             Some(until) => self.postpone(from, step, until + TIME_MARGIN_S - duration_s),

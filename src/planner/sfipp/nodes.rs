@@ -30,12 +30,15 @@ pub(super) struct Nodes {
     /// Each node with the one before it at the same voxel.
     all: Vec<(Node, Option<NodeId>)>,
     last_at: FxHashMap<u64, NodeId>,
+    /// For each block of 4 x 4 x 4 voxels, the earliest claim on each. Neighbours share a block,
+    /// and so a cache line, far more often than they would in a hash map of voxels.
+    claims: FxHashMap<u64, Box<[SimTime; 64]>>,
 }
 
 impl Nodes {
     pub fn new() -> Self {
         let last_at = FxHashMap::with_capacity_and_hasher(512, Default::default());
-        Self { all: Vec::with_capacity(512), last_at }
+        Self { all: Vec::with_capacity(512), last_at, claims: FxHashMap::default() }
     }
 
     pub fn len(&self) -> usize {
@@ -48,6 +51,19 @@ impl Nodes {
         let before = node.is_centred.then(|| self.last_at.insert(key(node.voxel), id)).flatten();
         self.all.push((node, before));
         id
+    }
+
+    /// Notes a certain arrival at a voxel, unless one as early, give or take, has been noted.
+    #[inline]
+    pub fn claim(&mut self, v: Voxel, arrival: SimTime, tolerance_s: f64) -> bool {
+        let block = self.claims.entry(key(Voxel::new(v.x >> 2, v.y >> 2, v.z >> 2)));
+        let claims = block.or_insert_with(|| Box::new([SimTime::NEVER; 64]));
+        let earliest = &mut claims[((v.x & 3) | (v.y & 3) << 2 | (v.z & 3) << 4) as usize];
+        let is_earlier = arrival + tolerance_s < *earliest;
+        if is_earlier {
+            *earliest = arrival;
+        }
+        is_earlier
     }
 
     /// If a node was at the voxel by `arrival + tolerance_s`, with no more conflicts, and can
