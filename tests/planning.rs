@@ -256,7 +256,7 @@ fn at_the_time_limit_what_is_left_is_delayed_or_refused_and_the_rest_flies() {
     let (air, missions) = crowd();
     let plan =
         planner::plan(&air, &Rules::paper(), &missions, &Settings::default(), &mut |progress| {
-            if progress.colliding_pairs > 1 {
+            if progress.colliding_pairs > 0 {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())

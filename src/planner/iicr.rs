@@ -72,10 +72,15 @@ impl<'a> Solver<'a> {
     /// Plans missions that have passed [`Refusal::screen`], under ids above all in the fleet.
     /// Of the flights already there, only parked ones of a lower priority may be disturbed.
     pub fn admit(&mut self, missions: Vec<(FlightId, Arc<Mission>)>) {
-        self.first_movable = missions.iter().map(|&(id, _)| id).min().unwrap_or(FlightId::MAX);
         let tasks = missions.into_iter().map(|(id, mission)| Task { id, mission, airborne: None });
         let tasks = self.by_urgency(tasks.collect());
-        self.plan_in_order(&tasks, LOW_PENALTY_S);
+        self.admit_in_order(&tasks);
+    }
+
+    /// The same for tasks that are in order of urgency.
+    pub(super) fn admit_in_order(&mut self, tasks: &[Task]) {
+        self.first_movable = tasks.iter().map(|task| task.id).min().unwrap_or(FlightId::MAX);
+        self.plan_in_order(tasks, LOW_PENALTY_S);
         self.repair();
         self.settle();
         tasks.iter().for_each(|task| self.claim_precedence(task));

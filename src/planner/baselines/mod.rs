@@ -11,12 +11,11 @@ mod sipp;
 mod trip;
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
 
-use super::iicr::{Solver, Task};
-use super::{Context, Fleet, Plan, Progress, Refusal, Settings};
+use super::batch::plan_by;
+use super::{Context, Plan, Progress, Settings};
 use crate::airspace::{Airspace, InvalidField};
-use crate::flight::{Flight, Mission, Rules};
+use crate::flight::{Mission, Rules};
 use crate::geometry::SimTime;
 
 /// A rival planner. All keep to the paper's rules of flight.
@@ -70,32 +69,13 @@ impl Baseline {
         let settings = &Settings { exact, ..settings.clone() };
         let frozen_until = SimTime(f64::NEG_INFINITY);
         let context = Context { airspace, rules, settings, frozen_until };
-        let mut fleet = Fleet::new(airspace.grid(), rules);
-        let mut solver = Solver::new(context, &mut fleet, observer);
-
-        let validity = self.validate(rules).map_err(Refusal::from);
-        let mut tasks = Vec::with_capacity(missions.len());
-        for (id, mission) in (0..).zip(missions) {
-            match validity.clone().and_then(|()| Refusal::screen(mission, airspace.grid())) {
-                Ok(()) => {
-                    tasks.push(Task { id, mission: Arc::new(mission.clone()), airborne: None })
-                }
-                Err(refusal) => solver.refused.push((id, refusal)),
+        plan_by(context, missions, self.validate(rules), observer, |solver, tasks| {
+            match self {
+                Self::Pp => pp::solve(solver, tasks),
+                Self::Cbs(options) => cbs::solve(solver, tasks, options),
             }
-        }
-        solver.progress.total = tasks.len();
-        let tasks = solver.by_urgency(tasks);
-        match self {
-            _ if validity.is_err() => {}
-            Self::Pp => pp::solve(&mut solver, &tasks),
-            Self::Cbs(options) => cbs::solve(&mut solver, &tasks, options),
-        }
-
-        let Solver { mut refused, effort, .. } = solver;
-        refused.sort_by_key(|&(id, _)| id);
-        let named = refused.into_iter().map(|(id, why)| (missions[id as usize].id.clone(), why));
-        let flights = fleet.iter().map(|(_, flight)| Flight::clone(flight)).collect();
-        Plan { flights, refused: named.collect(), effort }
+            Vec::new()
+        })
     }
 
     fn validate(&self, rules: &Rules) -> Result<(), InvalidField> {
