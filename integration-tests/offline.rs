@@ -142,6 +142,16 @@ fn settings_come_from_a_config_file() {
 }
 
 #[test]
+fn a_plan_made_under_other_rules_is_checked_with_a_warning() {
+    let folder = Folder::new();
+    let problem = "--map wall.3dmap --scenario wall.3dscen";
+    folder.run(&format!("plan {problem} --rules paper --out plan.json"), 0);
+    let verify = format!("verify {problem} plan.json --rules");
+    assert!(!folder.run(&format!("{verify} paper"), 0).stderr.contains("was made"));
+    assert_has(&folder.run(&format!("{verify} flyable"), 1).stderr, "made with --rules \"paper\"");
+}
+
+#[test]
 fn a_version_1_file_passes_and_new_files_keep_its_fields() {
     fn assert_keeps_fields(old: &Value, new: &Value) {
         for (key, value) in old.as_object().into_iter().flatten() {

@@ -4,11 +4,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 use dtapp::verify;
+use serde::Deserialize;
+use serde_json::json;
 
 use super::Outcome;
 use crate::export::path_file::{self, Leg};
 use crate::offline::plan_file::{self, Entry};
 use crate::offline::{Problem, ProblemFlags, Roll, Summary, listed};
+use crate::settings::RuleSet;
 use crate::terminal::say;
 
 #[derive(Debug, clap::Args)]
@@ -65,6 +68,14 @@ fn read_plan(args: &Args, problem: &Problem) -> anyhow::Result<Vec<Entry>> {
         let [made, checked] =
             if problem.one_way { ["without", "with"] } else { ["with", "without"] };
         tracing::warn!("the plan was made {made} --one-way, and is being checked {checked} it");
+    }
+    if let Ok(made) = RuleSet::deserialize(&file.rules)
+        && made != problem.settings.rules
+    {
+        let [made, checked] = [made, problem.settings.rules].map(|rules| json!(rules));
+        tracing::warn!(
+            "the plan was made with --rules {made}, and is being checked with {checked}"
+        );
     }
     Ok(file.trajectories)
 }

@@ -63,6 +63,9 @@ fn write_list(
 #[derive(Debug, Deserialize)]
 pub struct PlanFile {
     pub one_way: Option<bool>,
+    /// Another tool may mean something else by it.
+    #[serde(default)]
+    pub rules: Value,
     pub trajectories: Vec<Entry>,
 }
 
