@@ -23,14 +23,20 @@ use commands::{Command, Outcome};
 
 /// Keeps a simulated drone fleet apart: missions and no-fly zones in, safe trajectories out.
 #[derive(Debug, Parser)]
-#[command(name = "dtapp", version, after_help = EXIT_STATUS)]
+#[command(name = "dtapp", version, after_help = AFTER_HELP)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
 }
 
-const EXIT_STATUS: &str = "Exit status: 0 done; 1 a mission unplanned, a request refused or a \
-                           rule broken; 2 bad input.";
+const AFTER_HELP: &str = "\
+Examples:
+  dtapp demo
+  dtapp generate city --out city
+  dtapp serve --map city.3dmap
+  dtapp sim --scenario city.3dscen
+
+Exit status: 0 done; 1 a mission unplanned, a request refused or a rule broken; 2 bad input.";
 
 fn main() -> ExitCode {
     let command = Cli::parse().command;

@@ -9,13 +9,18 @@ mod encodings;
 mod fleet;
 mod gateway;
 mod harness;
+mod help;
 mod lifecycle;
+mod network;
 mod overload;
 mod protocol;
 mod recording;
 mod restart;
 mod ros;
+mod schemas;
 mod settings;
 mod store_errors;
 mod time;
+#[cfg(unix)]
+mod tls;
 mod unetyemu;

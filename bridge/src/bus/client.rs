@@ -13,7 +13,7 @@ use crate::settings::Settings;
 use crate::wire::{BadInput, Encoding, Info, InputKind, Reader, Reply, Writer, ZoneMessage};
 
 /// For a query that does not wait for the planner.
-const LOOKUP_TIMEOUT: Duration = Duration::from_secs(10);
+pub(super) const LOOKUP_TIMEOUT: Duration = Duration::from_secs(10);
 /// For an input, which may be queued behind a thousand missions.
 pub(super) const REQUEST_TIMEOUT: Duration = Duration::from_secs(300);
 
@@ -46,6 +46,8 @@ pub struct Client {
     pub(super) session: Session,
     pub(super) keys: Keys,
     info: Info,
+    /// The token of the daemon process to wait for, when it is cut off.
+    pub(super) awaited: Option<String>,
 }
 
 impl Client {
@@ -58,7 +60,7 @@ impl Client {
             [] => settings.listen.iter().map(local).collect(),
             given => given.to_vec(),
         };
-        let session = session::connect(&endpoints).map_err(|error| {
+        let session = session::connect(settings, &endpoints).map_err(|error| {
             tracing::debug!("{error}");
             ClientError::Unreachable(endpoints.join(", "))
         })?;
@@ -70,7 +72,7 @@ impl Client {
             },
             other => other,
         })?;
-        Ok(Self { session, keys, info })
+        Ok(Self { session, keys, info, awaited: None })
     }
 
     /// What the daemon said of itself when we connected.
@@ -93,11 +95,14 @@ impl Client {
 
     fn request(&self, kind: InputKind, json: Vec<u8>) -> Result<Reply, ClientError> {
         let key = self.keys.input(kind.as_str());
-        let replies = (self.session.get(&key).payload(json).encoding(Encoding::Json.media_type()))
-            .consolidation(ConsolidationMode::None)
-            .timeout(REQUEST_TIMEOUT)
-            .wait()?;
-        read_reply(replies.recv().ok(), &key)
+        self.persist(|| {
+            let query = self.session.get(&key).payload(&json[..]);
+            let replies = (query.encoding(Encoding::Json.media_type()))
+                .consolidation(ConsolidationMode::None)
+                .timeout(REQUEST_TIMEOUT)
+                .wait()?;
+            read_reply(replies.recv().ok(), &key)
+        })
     }
 
     /// The answer to a query that takes no payload, such as `heights`.
@@ -109,16 +114,22 @@ impl Client {
 
     /// What the daemon says of itself now.
     pub fn current_info(&self) -> Result<Info, ClientError> {
-        fetch_info(&self.session, &self.keys)
+        self.persist(|| fetch_info(&self.session, &self.keys))
     }
 
     /// The current trajectories, statuses and zones.
     pub(super) fn current_outputs(&self) -> Result<Vec<Sample>, ClientError> {
         let key = self.keys.output("**");
-        let query = self.session.get(&key).consolidation(ConsolidationMode::None);
-        let replies = query.timeout(REQUEST_TIMEOUT).wait()?;
-        let samples: Result<_, _> = replies.iter().map(|reply| reply.into_result()).collect();
-        samples.map_err(|_| ClientError::NoReply(key.to_string()))
+        self.persist(|| {
+            let query = self.session.get(&key).consolidation(ConsolidationMode::None);
+            let replies = query.timeout(REQUEST_TIMEOUT).wait()?;
+            let samples: Result<_, _> = replies.iter().map(|reply| reply.into_result()).collect();
+            if self.awaited.is_some() {
+                // A broken link ends the replies just as their true end does.
+                fetch_info(&self.session, &self.keys)?;
+            }
+            samples.map_err(|_| ClientError::NoReply(key.to_string()))
+        })
     }
 }
 

@@ -88,8 +88,12 @@ impl Feed {
 
     fn receive(&mut self) -> Result<(), ClientError> {
         let Ok(sample) = self.live.recv_timeout(PATIENCE) else {
+            if self.client.awaited.is_some() && self.has_stopped.swap(false, Ordering::Relaxed) {
+                return self.client.await_daemon();
+            }
             let caught_up = self.catch_up();
-            let has_stopped = self.has_stopped.load(Ordering::Relaxed);
+            let has_stopped =
+                self.client.awaited.is_none() && self.has_stopped.load(Ordering::Relaxed);
             return match caught_up {
                 Ok(()) if !has_stopped => Ok(()),
                 Ok(()) | Err(ClientError::NoReply(_)) => Err(ClientError::Stopped),

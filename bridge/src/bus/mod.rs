@@ -1,8 +1,10 @@
 //! Zenoh: the keys, the sessions, and the client that commands reach a daemon with.
 
 mod client;
+mod exposure;
 mod feed;
 mod keys;
+mod outage;
 mod relay;
 mod session;
 

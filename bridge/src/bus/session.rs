@@ -6,7 +6,8 @@ use std::net::TcpListener;
 use serde_json::{Value, json};
 use zenoh::{Config, Session, Wait};
 
-use crate::settings::Settings;
+use super::exposure;
+use crate::settings::{Settings, ZenohMode};
 use crate::wire::{Encoding, MAX_MESSAGE_BYTES};
 
 /// Up to here an oversized message is taken in and refused by name. Beyond, Zenoh discards it.
@@ -37,19 +38,25 @@ impl From<zenoh::Error> for BusError {
 
 /// Opens the daemon's session. Also returns the endpoints that it listens on, with ports for 0.
 pub fn listen(settings: &Settings) -> Result<(Session, Vec<String>), BusError> {
+    let mode = settings.zenoh_mode;
+    let wanted = if mode == ZenohMode::Client { &[][..] } else { &settings.listen };
+    // Peers behind one router find each other by gossip.
+    let gossips = settings.scouting || !settings.connect.is_empty() || mode == ZenohMode::Router;
+    let mut config = configure(settings, mode, &settings.connect)?;
+    config.insert_json5("scouting/multicast/enabled", &settings.scouting.to_string())?;
+    suggest(&mut config, "scouting/gossip/enabled", &json!(gossips))?;
+    for endpoint in exposure::unguarded(wanted, &config) {
+        tracing::warn!(
+            "{endpoint:?} is open beyond this machine without mutual TLS and access control: \
+             whoever reaches it can steer the fleet; see --zenoh-config"
+        );
+    }
     let mut attempts = 1;
     loop {
-        let endpoints: Vec<_> = settings.listen.iter().map(probe).collect::<Result<_, _>>()?;
-        let opened = open([
-            ("mode", json!("peer")),
-            ("listen/endpoints", json!(endpoints)),
-            ("connect/endpoints", json!(settings.connect)),
-            ("scouting/multicast/enabled", json!(settings.scouting)),
-            // Peers behind one router find each other by gossip.
-            ("scouting/gossip/enabled", json!(settings.scouting || !settings.connect.is_empty())),
-        ]);
-        match opened {
-            Err(_) if endpoints != settings.listen && attempts < PORT_ATTEMPTS => attempts += 1,
+        let endpoints: Vec<_> = wanted.iter().map(probe).collect::<Result<_, _>>()?;
+        config.insert_json5("listen/endpoints", &json!(endpoints).to_string())?;
+        match zenoh::open(config.clone()).wait() {
+            Err(_) if endpoints != wanted && attempts < PORT_ATTEMPTS => attempts += 1,
             opened => return Ok((opened?, endpoints)),
         }
     }
@@ -72,26 +79,32 @@ fn probe(endpoint: impl AsRef<str>) -> Result<String, BusError> {
 }
 
 /// Opens a client's session to the first of these endpoints that answers.
-pub(super) fn connect(endpoints: &[String]) -> Result<Session, BusError> {
-    open([
-        ("mode", json!("client")),
-        ("connect/endpoints", json!(endpoints)),
-        ("scouting/multicast/enabled", json!(false)),
-    ])
+pub(super) fn connect(settings: &Settings, endpoints: &[String]) -> Result<Session, BusError> {
+    let mut config = configure(settings, ZenohMode::Client, endpoints)?;
+    config.insert_json5("listen/endpoints", "[]")?;
+    config.insert_json5("scouting/multicast/enabled", "false")?;
+    Ok(zenoh::open(config).wait()?)
 }
 
-fn open<const N: usize>(entries: [(&str, Value); N]) -> Result<Session, BusError> {
-    let mut config = Config::default();
-    let common = [
-        // Batching holds a message back for up to a millisecond, which is our whole budget. Unlike
-        // `express`, this also covers the message that ends a query.
-        ("transport/link/tx/queue/batching/enabled", json!(false)),
-        ("transport/link/rx/max_message_size", json!(MAX_TRANSPORT_BYTES)),
-    ];
-    for (key, value) in entries.into_iter().chain(common) {
+/// What all sessions have in common, on top of the user's Zenoh config file.
+fn configure(settings: &Settings, mode: ZenohMode, connect: &[String]) -> zenoh::Result<Config> {
+    let file = settings.zenoh_config.as_ref().map(Config::from_file);
+    let mut config = file.transpose()?.unwrap_or_default();
+    config.insert_json5("mode", &json!(mode).to_string())?;
+    config.insert_json5("connect/endpoints", &json!(connect).to_string())?;
+    // Batching holds a message back for up to a millisecond, which is our whole budget. Unlike
+    // `express`, this also covers the message that ends a query.
+    config.insert_json5("transport/link/tx/queue/batching/enabled", "false")?;
+    suggest(&mut config, "transport/link/rx/max_message_size", &json!(MAX_TRANSPORT_BYTES))?;
+    Ok(config)
+}
+
+/// Sets a key that the user's file has left at Zenoh's default.
+fn suggest(config: &mut Config, key: &str, value: &Value) -> zenoh::Result<()> {
+    if config.get_json(key)? == Config::default().get_json(key)? {
         config.insert_json5(key, &value.to_string())?;
     }
-    Ok(zenoh::open(config).wait()?)
+    Ok(())
 }
 
 /// Bincode where a sample says so, and otherwise JSON.

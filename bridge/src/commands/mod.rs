@@ -1,6 +1,7 @@
 //! The subcommands, one to a file. Each has `Args` and `run`.
 
 mod bench;
+mod completions;
 mod demo;
 mod export;
 mod gateway;
@@ -10,7 +11,9 @@ mod nfz;
 mod plan;
 mod replay;
 mod request;
+mod router;
 mod runs;
+mod schema;
 mod serve;
 mod settings;
 mod sim;
@@ -33,38 +36,91 @@ impl Outcome {
     }
 }
 
+/// The end of a command's help.
+macro_rules! examples {
+    ($($line:literal),+ $(,)?) => { concat!("Examples:", $("\n  dtapp ", $line),+) };
+}
+
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
     /// Fly a fleet over a generated city while no-fly zones land on it
+    #[command(after_help = examples!("demo", "demo --headless"))]
     Demo(demo::Args),
     /// Run the daemon
+    #[command(after_help = examples!(
+        "serve --map city.3dmap --frame unity",
+        "serve --airspace paris --zenoh-mode client --connect tcp/127.0.0.1:7447",
+    ))]
     Serve(serve::Args),
+    /// Run a Zenoh router, at which daemons and their clients meet
+    #[command(after_help = examples!("router", "router --zenoh-config router.json5"))]
+    Router(router::Args),
     /// Serve Unity's ROS-TCP-Connector for a daemon that runs elsewhere
+    #[command(after_help = examples!(
+        "gateway --ros-tcp 127.0.0.1:10000 --connect tcp/127.0.0.1:7447",
+    ))]
     Gateway(gateway::Args),
     /// Fly a scenario against a daemon, and report what was flown
+    #[command(after_help = examples!(
+        "sim --scenario city.3dscen",
+        "sim --scenario city.3dscen --script zones.toml --speed 1 --verbose",
+    ))]
     Sim(sim::Args),
     /// Ask a daemon for a flight, or cancel one
+    #[command(after_help = examples!(
+        "mission m1 --hub 10,10,0 --destination 80,60,0 --speed 8",
+        "mission m1 --cancel",
+    ))]
     Mission(mission::Args),
     /// Close, change or lift a no-fly zone
+    #[command(after_help = examples!(
+        "nfz fire --center 45,35 --radius 12 --duration 30",
+        "nfz crane --min 10,20,0 --max 20,30,40",
+        "nfz crane --cancel",
+    ))]
     Nfz(nfz::Args),
     /// Show a daemon's state, and follow its outputs
+    #[command(after_help = examples!("watch", "watch --once --json"))]
     Watch(watch::Args),
     /// Feed a recording through the planner again, and report the first difference
+    #[command(after_help = examples!("replay run.mcap"))]
     Replay(replay::Args),
     /// List the runs in a stopped daemon's store, or print one
+    #[command(after_help = examples!("runs", "runs 4 --json"))]
     Runs(runs::Args),
     /// Plan a scenario on a map, with no daemon
+    #[command(after_help = examples!(
+        "plan --map city.3dmap --scenario city.3dscen --out plan.json",
+        "plan --map city.3dmap --scenario city.3dscen --html plan.html",
+    ))]
     Plan(plan::Args),
     /// Check a plan file against its map and scenario
+    #[command(after_help = examples!("verify --map city.3dmap --scenario city.3dscen plan.json"))]
     Verify(verify::Args),
     /// Write a plan as CSV, or as UNetyEmu's path files
+    #[command(after_help = examples!(
+        "export csv plan.json --out plan.csv",
+        "export aamas26 plan.json --map city.3dmap --scenario city.3dscen --out paths",
+    ))]
     Export(export::Args),
     /// Write a seeded map and scenario
+    #[command(after_help = examples!("generate city --out city"))]
     Generate(generate::Args),
     /// Measure speed, plan quality and memory
+    #[command(after_help = examples!("bench", "bench paper --repeats 5 --time-limit 5"))]
     Bench(bench::Args),
     /// Show the settings that result from the defaults, a file, DTAPP_* and flags
+    #[command(after_help = examples!("settings --config city.toml --rules paper"))]
     Settings(settings::Args),
+    /// Print the JSON Schema of a message, or list the messages
+    #[command(after_help = examples!("schema in/mission", "schema out/trajectory"))]
+    Schema(schema::Args),
+    /// Print a script that completes these commands in a shell
+    #[command(after_help = examples!(
+        "completions bash > ~/.local/share/bash-completion/completions/dtapp",
+        "completions fish > ~/.config/fish/completions/dtapp.fish",
+    ))]
+    Completions(completions::Args),
 }
 
 impl Command {
@@ -72,6 +128,9 @@ impl Command {
         match self {
             Self::Demo(args) => demo::run(&args),
             Self::Serve(args) => serve::run(&args),
+            Self::Router(args) => router::run(&args),
+            Self::Schema(args) => schema::run(&args),
+            Self::Completions(args) => completions::run(&args),
             Self::Gateway(args) => gateway::run(&args),
             Self::Sim(args) => sim::run(&args),
             Self::Mission(args) => mission::run(&args),

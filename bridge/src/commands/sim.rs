@@ -47,7 +47,7 @@ fn step(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
-    let client = Client::connect(&args.flags.settings()?)?;
+    let client = Client::connect(&args.flags.settings()?)?.patient()?;
     let grid = client.info().grid.empty_grid()?;
     let mut scenario = formats::read_scenario(&args.scenario, &grid)?;
     log_warnings(&scenario.warnings);

@@ -22,7 +22,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
-    let client = Client::connect(&args.flags.settings()?)?;
+    let client = Client::connect(&args.flags.settings()?)?.patient()?;
     let mut feed = Feed::with_state(&client)?;
     tracing::info!("run {}, at {:.1} s", client.info().run, client.info().t);
     feed.through(0)?.iter().try_for_each(|heard| print(heard, args.json))?;

@@ -39,6 +39,7 @@ use zenoh::{Session, Wait};
 
 pub use origin::Persistence;
 pub use recording::replay;
+pub use stats::Counts;
 pub use store::Archive;
 
 use crate::bus::{self, BusError, Keys};

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use schemars::JsonSchema;
 use serde::{Serialize, Serializer};
 
 use super::receipt::{Receipt, Verdict};
@@ -12,8 +13,9 @@ use crate::wire::{Encoding, InputKind, Message, Writer};
 /// Percentiles are of this many of the latest samples.
 const WINDOW: usize = 4096;
 
-#[derive(Clone, Default, Serialize)]
-struct Counts {
+/// The reply to a query on `stats`.
+#[derive(Clone, Default, Serialize, JsonSchema)]
+pub struct Counts {
     uptime_s: f64,
     waiting: usize,
     handled: u64,
@@ -22,6 +24,7 @@ struct Counts {
     inputs: BTreeMap<&'static str, u64>,
     refused: BTreeMap<&'static str, u64>,
     outputs: BTreeMap<&'static str, u64>,
+    #[schemars(with = "BTreeMap<String, Percentiles>")]
     latency_ms: BTreeMap<&'static str, Latencies>,
 }
 
@@ -41,6 +44,15 @@ impl Latencies {
     }
 }
 
+#[derive(Serialize, JsonSchema)]
+struct Percentiles {
+    count: u64,
+    p50: f64,
+    p90: f64,
+    p99: f64,
+    max: f64,
+}
+
 impl Serialize for Latencies {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut sorted = Vec::from(self.latest_ms.clone());
@@ -48,8 +60,7 @@ impl Serialize for Latencies {
         // By nearest rank. There is no `Latencies` without a sample.
         let at = |percent: usize| sorted[(sorted.len() * percent).div_ceil(100) - 1];
         let [p50, p90, p99, max] = [50, 90, 99, 100].map(at);
-        let summary = serde_json::json!({"count": self.count, "p50": p50, "p90": p90, "p99": p99, "max": max});
-        summary.serialize(serializer)
+        Percentiles { count: self.count, p50, p90, p99, max }.serialize(serializer)
     }
 }
 

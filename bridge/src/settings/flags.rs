@@ -1,8 +1,8 @@
 //! The top layer: groups of flags that commands flatten into their arguments.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::{ClockSource, RuleSet, Settings, SettingsError, layers};
+use super::{ClockSource, RuleSet, Settings, SettingsError, ZenohMode, layers};
 use crate::wire::{Encoding, Frame};
 
 /// For a command that plans or checks flights on a map.
@@ -40,11 +40,11 @@ pub struct WorldFlags {
 impl WorldFlags {
     /// The settings, with these flags on top.
     pub fn settings(&self) -> Result<Settings, SettingsError> {
-        self.layered()?.validated()
+        self.layered(None)?.validated()
     }
 
-    fn layered(&self) -> Result<Settings, SettingsError> {
-        let below = layers::load(self.config.as_deref())?;
+    fn layered(&self, zenoh_config: Option<&Path>) -> Result<Settings, SettingsError> {
+        let below = layers::load(self.config.as_deref(), zenoh_config)?;
         Ok(Settings {
             map: self.map.clone().or(below.map),
             origin: self.origin.unwrap_or(below.origin),
@@ -82,6 +82,12 @@ pub struct DaemonFlags {
     /// Find Zenoh peers by multicast [default: false]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
     scouting: Option<bool>,
+    /// The daemon's part in a Zenoh network [default: peer]
+    #[arg(long, value_name = "MODE")]
+    zenoh_mode: Option<ZenohMode>,
+    /// A Zenoh config file (JSON5 or YAML), for TLS, access control and the like
+    #[arg(long, value_name = "FILE")]
+    zenoh_config: Option<PathBuf>,
     /// Where to accept Unity's ROS-TCP-Connector, such as 127.0.0.1:10000 [default: off]
     #[arg(long, value_name = "ADDR|off")]
     ros_tcp: Option<String>,
@@ -108,7 +114,7 @@ pub struct DaemonFlags {
 impl DaemonFlags {
     /// The settings, with these flags on top.
     pub fn settings(&self) -> Result<Settings, SettingsError> {
-        let below = self.world.layered()?;
+        let below = self.world.layered(self.zenoh_config.as_deref())?;
         let settings = Settings {
             airspace: self.airspace.clone().unwrap_or(below.airspace),
             frame: self.frame.unwrap_or(below.frame),
@@ -116,6 +122,7 @@ impl DaemonFlags {
             listen: given_or(&self.listen, below.listen),
             connect: given_or(&self.connect, below.connect),
             scouting: self.scouting.unwrap_or(below.scouting),
+            zenoh_mode: self.zenoh_mode.unwrap_or(below.zenoh_mode),
             ros_tcp: self.ros_tcp.clone().unwrap_or(below.ros_tcp),
             console: self.console.clone().or(below.console),
             lead: self.lead.unwrap_or(below.lead),
@@ -142,14 +149,45 @@ pub struct ClientFlags {
     /// The daemon, or a Zenoh router that it has joined [default: tcp/127.0.0.1:7447]
     #[arg(long, value_name = "ENDPOINT")]
     connect: Vec<String>,
+    /// A Zenoh config file (JSON5 or YAML), for TLS, access control and the like
+    #[arg(long, value_name = "FILE")]
+    zenoh_config: Option<PathBuf>,
 }
 
 impl ClientFlags {
     /// The settings, with these flags on top.
     pub fn settings(&self) -> Result<Settings, SettingsError> {
-        let below = layers::load(self.config.as_deref())?;
+        let below = layers::load(self.config.as_deref(), self.zenoh_config.as_deref())?;
         let settings = Settings {
             airspace: self.airspace.clone().unwrap_or(below.airspace),
+            connect: given_or(&self.connect, below.connect),
+            ..below
+        };
+        settings.validated()
+    }
+}
+
+/// For a router.
+#[derive(Debug, clap::Args)]
+pub struct RouterFlags {
+    /// Where to accept daemons and clients; may be repeated [default: tcp/127.0.0.1:7447]
+    #[arg(long, value_name = "ENDPOINT")]
+    listen: Vec<String>,
+    /// Another router to join; may be repeated
+    #[arg(long, value_name = "ENDPOINT")]
+    connect: Vec<String>,
+    /// A Zenoh config file (JSON5 or YAML), for TLS, access control and the like
+    #[arg(long, value_name = "FILE")]
+    zenoh_config: Option<PathBuf>,
+}
+
+impl RouterFlags {
+    /// The settings, with these flags on top.
+    pub fn settings(&self) -> Result<Settings, SettingsError> {
+        let below = layers::load(None, self.zenoh_config.as_deref())?;
+        let settings = Settings {
+            zenoh_mode: ZenohMode::Router,
+            listen: given_or(&self.listen, below.listen),
             connect: given_or(&self.connect, below.connect),
             ..below
         };

@@ -7,17 +7,21 @@ use std::path::Path;
 use config::{Config, FileFormat, Value};
 use dtapp::formats;
 
-use super::{STATE_OFF, Settings, SettingsError};
+use super::{STATE_OFF, Settings, SettingsError, zenoh_file};
 
 const PREFIX: &str = "DTAPP_";
 /// The keys whose variables hold lists, separated by commas.
 const LISTS: [&str; 3] = ["origin", "listen", "connect"];
 /// The keys that are paths. In a file they start from that file, wherever the command is run.
-const PATHS: [&str; 3] = ["map", "state", "record"];
+const PATHS: [&str; 4] = ["map", "state", "record", "zenoh_config"];
 const MAX_FILE_BYTES: u64 = 1 << 20;
 
-/// The defaults, overlaid with the file and then with this process's `DTAPP_*` variables.
-pub(super) fn load(file: Option<&Path>) -> Result<Settings, SettingsError> {
+/// The defaults, overlaid with the file and then with this process's `DTAPP_*` variables. A
+/// Zenoh config file, which `zenoh_flag` may name, fills in what those leave unset.
+pub(super) fn load(
+    file: Option<&Path>,
+    zenoh_flag: Option<&Path>,
+) -> Result<Settings, SettingsError> {
     let mut config = match file {
         Some(path) => read(path).map_err(|error| blame(path.display(), error))?,
         None => Config::default(),
@@ -39,6 +43,11 @@ pub(super) fn load(file: Option<&Path>) -> Result<Settings, SettingsError> {
         let layered = Config::builder().add_source(config).set_override(key, value);
         config = layered.and_then(|layers| layers.build()).map_err(|error| blame(&name, error))?;
         settings = decode(&config).map_err(|error| blame(&name, error))?;
+    }
+    if let Some(path) = zenoh_flag.map(Path::to_owned).or(settings.zenoh_config.take()) {
+        let is_unset = |key: &str| config.get::<Value>(key).is_err();
+        zenoh_file::adopt(&path, &mut settings, is_unset).map_err(|e| blame(path.display(), e))?;
+        settings.zenoh_config = Some(path);
     }
     Ok(settings)
 }

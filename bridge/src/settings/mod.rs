@@ -2,6 +2,7 @@
 
 mod flags;
 mod layers;
+mod zenoh_file;
 
 use std::path::PathBuf;
 
@@ -11,7 +12,7 @@ use dtapp::flight::{Flyable, Mission, Rules};
 use dtapp::geometry::Point;
 use serde::{Deserialize, Serialize};
 
-pub use flags::{ClientFlags, DaemonFlags, WorldFlags, number, numbers, positive};
+pub use flags::{ClientFlags, DaemonFlags, RouterFlags, WorldFlags, number, numbers, positive};
 
 use crate::wire::{Decoder, Encoding, Frame, MissionDefaults};
 
@@ -38,6 +39,8 @@ pub struct Settings {
     pub listen: Vec<String>,
     pub connect: Vec<String>,
     pub scouting: bool,
+    pub zenoh_mode: ZenohMode,
+    pub zenoh_config: Option<PathBuf>,
     pub ros_tcp: String,
     pub unetyemu: bool,
     pub console: Option<String>,
@@ -75,6 +78,18 @@ pub enum ClockSource {
     Wall,
 }
 
+/// The daemon's part in a Zenoh network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum ZenohMode {
+    /// Accepts clients itself, and needs no router
+    Peer,
+    /// Joins the router at --connect, and listens nowhere
+    Client,
+    /// Is also a router for others
+    Router,
+}
+
 /// Why there are no settings.
 #[derive(Debug, thiserror::Error)]
 pub enum SettingsError {
@@ -104,6 +119,8 @@ impl Default for Settings {
             listen: vec!["tcp/127.0.0.1:7447".into()],
             connect: Vec::new(),
             scouting: false,
+            zenoh_mode: ZenohMode::Peer,
+            zenoh_config: None,
             ros_tcp: "off".into(),
             unetyemu: false,
             console: None,
@@ -202,6 +219,9 @@ impl Settings {
                 let problem = format!("{text:?} is not an endpoint such as tcp/127.0.0.1:7447");
                 return Err(invalid(key)(problem));
             }
+        }
+        if self.zenoh_mode == ZenohMode::Client && self.connect.is_empty() {
+            return Err(invalid("zenoh_mode")("`client` needs a router; name it with --connect"));
         }
         if self.console_token.as_ref().is_some_and(|token| token.parse::<Id>().is_err()) {
             return Err(invalid("console_token")("must be 1 to 64 of A-Z a-z 0-9 _ . -"));

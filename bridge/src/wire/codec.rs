@@ -5,6 +5,7 @@
 use std::fmt::Display;
 
 use bincode::config::Config;
+use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_ignored::Path;
@@ -22,7 +23,9 @@ const fn layout() -> impl Config {
 }
 
 /// How a payload is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum, JsonSchema,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Encoding {
     Json,

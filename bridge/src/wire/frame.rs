@@ -27,7 +27,9 @@ impl From<Xyz> for Vector {
 }
 
 /// What x, y and z mean.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum, JsonSchema,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Frame {
     /// x east, y north, z up

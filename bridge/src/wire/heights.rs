@@ -1,6 +1,7 @@
 //! The reply to a query on `heights`: the map's obstacles as seen from above.
 
 use dtapp::airspace::Grid;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::GridInfo;
@@ -9,7 +10,7 @@ use super::GridInfo;
 const MAX_SIDE: u32 = 1024;
 
 /// A raster of square cells, in rows from the south and from the west within a row.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Heights {
     pub grid: GridInfo,
     /// The side of a cell, in voxels.

@@ -226,7 +226,7 @@ impl From<&Event> for EventMessage {
 }
 
 /// The reply to a query on `in/`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Reply {
     pub ok: bool,
     pub reason: String,
@@ -235,7 +235,7 @@ pub struct Reply {
 }
 
 /// The reply to a query on `info`, always in JSON: what a client needs in order to take part.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Info {
     pub version: String,
     pub frame: Frame,
@@ -251,7 +251,7 @@ pub struct Info {
 }
 
 /// Where the grid lies, in ENU whatever the frame.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct GridInfo {
     pub size: [u32; 3],
     pub origin: [f64; 3],

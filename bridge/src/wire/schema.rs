@@ -1,4 +1,4 @@
-//! JSON Schemas of the messages, for the channels of a recording.
+//! JSON Schemas of the messages, for `dtapp schema` and the channels of a recording.
 
 use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
@@ -23,7 +23,7 @@ pub fn input_schema(kind: InputKind) -> Value {
     match kind {
         InputKind::Mission => schema_of::<MissionRequest>(),
         InputKind::MissionCancel | InputKind::NfzCancel => schema_of::<ById>(),
-        InputKind::Nfz => joined(zone_parts()),
+        InputKind::Nfz => zone_schema(),
         InputKind::Clock => schema_of::<Clock>(),
         InputKind::Telemetry => schema_of::<TelemetryMessage>(),
         InputKind::Map => schema_of::<MapMessage>(),
@@ -37,24 +37,43 @@ pub fn output_schema(family: &str) -> Value {
     match family {
         "trajectory" => parts.push(schema_of::<TrajectoryMessage>()),
         "status" => parts.push(schema_of::<StatusMessage>()),
-        "nfz" => parts.extend([schema_of::<ZoneStatePart>()].into_iter().chain(zone_parts())),
+        "nfz" => parts.extend([schema_of::<ZoneStatePart>(), zone_schema()]),
         _ => parts.push(schema_of::<EventMessage>()),
     }
-    joined(parts)
+    joined(&parts)
 }
 
-fn zone_parts() -> Vec<Value> {
-    vec![
-        schema_of::<Head>(),
-        schema_of::<BoxFields>(),
-        schema_of::<CylinderFields>(),
-        schema_of::<PrismFields>(),
-        schema_of::<VoxelFields>(),
-    ]
+/// The fields of every shape, of which `shape` says which are needed.
+fn zone_schema() -> Value {
+    let mut parts = vec![schema_of::<Head>()];
+    let mut choices = Vec::new();
+    for (name, mut shape) in [
+        ("box", schema_of::<BoxFields>()),
+        ("cylinder", schema_of::<CylinderFields>()),
+        ("prism", schema_of::<PrismFields>()),
+        ("voxels", schema_of::<VoxelFields>()),
+    ] {
+        let required = shape["required"].take();
+        choices.push(json!({"properties": {"shape": {"const": name}}, "required": required}));
+        parts.push(shape);
+    }
+    let mut schema = joined(&parts);
+    schema["oneOf"] = choices.into();
+    schema
 }
 
-/// An object that may have the fields of any of the parts.
-fn joined(parts: Vec<Value>) -> Value {
+/// An object with the fields of all the parts.
+fn joined(parts: &[Value]) -> Value {
     let fields = parts.iter().filter_map(|part| part["properties"].as_object().cloned());
-    json!({"type": "object", "properties": fields.flatten().collect::<Map<_, _>>()})
+    let required = parts.iter().filter_map(|part| part["required"].as_array()).flatten();
+    let mut schema = json!({
+        "$schema": parts[0]["$schema"],
+        "type": "object",
+        "properties": fields.flatten().collect::<Map<_, _>>(),
+        "required": required.collect::<Vec<_>>(),
+    });
+    if let Some(choices) = parts.iter().find_map(|part| part.get("oneOf")) {
+        schema["oneOf"] = choices.clone();
+    }
+    schema
 }

@@ -72,31 +72,35 @@ pub struct VoxelFields {
     pub voxels: Vec<Index>,
 }
 
-/// A voxel of the grid, whatever the frame. Like any derived struct it also reads `[i, j, k]`.
+/// A voxel of the grid, whatever the frame. It may also be written `[i, j, k]`.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(expecting = "a voxel as `x`, `y` and `z`, or as [i, j, k]")]
+#[schemars(extend("type" = ["object", "array"], "items" = {"type": "integer"}))]
+#[schemars(extend("minItems" = 3, "maxItems" = 3))]
 pub struct Index {
     pub(super) x: i32,
     pub(super) y: i32,
     pub(super) z: i32,
 }
 
-/// A point whose height does not matter and may be left out. NaN stands for a missing coordinate.
+/// A point whose height does not matter and may be left out.
+// NaN stands for a missing coordinate.
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
-pub struct GroundPoint(Xyz);
+pub struct GroundPoint(#[schemars(with = "Partial")] Xyz);
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(expecting = "a point with `x`, `y` and `z`")]
+struct Partial {
+    #[serde(default, deserialize_with = "or_empty")]
+    x: Option<f64>,
+    #[serde(default, deserialize_with = "or_empty")]
+    y: Option<f64>,
+    #[serde(default, deserialize_with = "or_empty")]
+    z: Option<f64>,
+}
 
 impl<'de> Deserialize<'de> for GroundPoint {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        #[derive(Deserialize)]
-        #[serde(expecting = "a point with `x`, `y` and `z`")]
-        struct Partial {
-            #[serde(default, deserialize_with = "or_empty")]
-            x: Option<f64>,
-            #[serde(default, deserialize_with = "or_empty")]
-            y: Option<f64>,
-            #[serde(default, deserialize_with = "or_empty")]
-            z: Option<f64>,
-        }
         if !deserializer.is_human_readable() {
             return Xyz::deserialize(deserializer).map(Self);
         }

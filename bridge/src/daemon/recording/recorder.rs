@@ -55,6 +55,8 @@ impl Recorder {
                 record: None,
                 console: None,
                 console_token: None,
+                zenoh_config: None,
+                zenoh_mode: Settings::default().zenoh_mode,
                 ros_tcp: Settings::default().ros_tcp,
                 listen,
                 connect,
