@@ -68,4 +68,8 @@ fn a_zenoh_file_gives_what_no_setting_does() {
     assert_mentions(&settings(0, file, &["--zenoh-mode", "peer"]), "zenoh_mode = \"peer\"");
     assert_mentions(&settings(2, "{mode: 'client'}", &[]), "needs a router");
     assert_mentions(&settings(2, "{moed: 'client'}", &[]), "moed");
+
+    let member = in_repository("configs/tls/member.json5");
+    let mut watch = dtapp(&["watch", "--connect", &free_endpoint(), "--zenoh-config"]);
+    assert_mentions(&exits(2, watch.arg(member).current_dir(&folder)), "\"ca.pem\"");
 }

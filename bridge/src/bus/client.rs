@@ -61,6 +61,9 @@ impl Client {
             given => given.to_vec(),
         };
         let session = session::connect(settings, &endpoints).map_err(|error| {
+            if matches!(error, BusError::TlsFile(..)) {
+                return error.into();
+            }
             tracing::debug!("{error}");
             ClientError::Unreachable(endpoints.join(", "))
         })?;

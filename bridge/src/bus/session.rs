@@ -1,5 +1,6 @@
 //! Opens Zenoh sessions that reach no further than they are told to.
 
+use std::fs::File;
 use std::io;
 use std::net::TcpListener;
 
@@ -24,6 +25,8 @@ pub enum BusError {
     PortTaken(String),
     #[error("cannot listen on {0}: {1}")]
     Listen(String, io::Error),
+    #[error("the Zenoh config names {0:?}, which cannot be read from this working directory: {1}")]
+    TlsFile(String, io::Error),
     #[error("Zenoh: {0}")]
     Zenoh(String),
 }
@@ -87,9 +90,20 @@ pub(super) fn connect(settings: &Settings, endpoints: &[String]) -> Result<Sessi
 }
 
 /// What all sessions have in common, on top of the user's Zenoh config file.
-fn configure(settings: &Settings, mode: ZenohMode, connect: &[String]) -> zenoh::Result<Config> {
+fn configure(settings: &Settings, mode: ZenohMode, connect: &[String]) -> Result<Config, BusError> {
     let file = settings.zenoh_config.as_ref().map(Config::from_file);
     let mut config = file.transpose()?.unwrap_or_default();
+    // Zenoh would only say that it is unable to connect.
+    let own = match mode {
+        ZenohMode::Client => ["connect_certificate", "connect_private_key"],
+        _ => ["listen_certificate", "listen_private_key"],
+    };
+    for key in ["root_ca_certificate"].into_iter().chain(own) {
+        let path = config.get_json(&format!("transport/link/tls/{key}"))?;
+        if let Ok(path) = serde_json::from_str::<String>(&path) {
+            File::open(&path).map_err(|error| BusError::TlsFile(path, error))?;
+        }
+    }
     config.insert_json5("mode", &json!(mode).to_string())?;
     config.insert_json5("connect/endpoints", &json!(connect).to_string())?;
     // Batching holds a message back for up to a millisecond, which is our whole budget. Unlike
