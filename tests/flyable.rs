@@ -4,8 +4,9 @@ mod common;
 
 use common::tower::Tower;
 use common::*;
-use dtapp::airspace::Airspace;
-use dtapp::dispatch::MissionState::{Cancelled, Completed};
+use dtapp::airspace::{Airspace, Grid};
+use dtapp::dispatch::Dispatcher;
+use dtapp::dispatch::MissionState::{Cancelled, Completed, Held, Planned};
 use dtapp::flight::{Flight, Flyable, Mission, Rules, Trajectory};
 use dtapp::geometry::{SimTime, Vector};
 use dtapp::planner::Settings;
@@ -102,6 +103,48 @@ fn a_gap_too_narrow_for_the_sphere_is_avoided_or_refused_with_the_cause() {
     };
     assert!(refusal(wall(59), 1.6).starts_with("the way between the pads has no room"));
     assert!(refusal(open_air([60, 60, 2]), 1.6).starts_with("the air round `hub` has no room"));
+}
+
+#[test]
+fn a_zone_that_leaves_too_small_a_gap_holds_a_mission_until_it_lifts() {
+    let mut tower = Tower::with_rules(open_air([20, 10, 10]), Rules::flyable());
+    tower.zone("z", block([10, 0, 1], [10, 9, 9]), 0.0, FOR_EVER);
+    tower.submit(mission("a", [2, 2, 0], [18, 8, 0]));
+    assert_eq!(tower.status("a"), (Held, "cut_off"));
+    tower.lift("z");
+    assert_eq!(tower.status("a"), (Planned, ""));
+}
+
+#[test]
+fn the_margin_does_not_apply_to_a_zone_on_a_large_voxel_of_the_drone_s_own() {
+    let air = Airspace::new(Grid::new([20, 20, 9], point([0; 3]), 10.0).unwrap());
+    let air = with_zone(air, "z", block([20, 20, 0], [20, 20, 0]), 0.0, FOR_EVER);
+    let missions = [mission("a", [20, 20, 0], [150, 120, 0])];
+    assert_eq!(
+        plan_under(&rules(|r| r.margin = 0.5), &air, &missions, &Settings::default()).refused,
+        []
+    );
+}
+
+#[test]
+fn a_pass_within_the_margin_of_a_new_zone_is_announced() {
+    let mut tower = Tower::with_rules(open_air([130, 61, 8]), rules(|r| r.margin = 1.0));
+    tower.submit(mission("a", [10, 30, 0], [110, 30, 0]));
+    tower.fly_to(10.0);
+    let x = tower.position("a").x.round() as i32;
+    tower.zone("z", block([x, 31, 0], [x, 35, 7]), 0.0, 12.0);
+    assert!(matches!(tower.incursions()[..], [("a", "z", until)] if (10.1..10.5).contains(&until)));
+}
+
+#[test]
+fn flights_saved_under_the_paper_s_rules_are_not_taken_up_under_these() {
+    let mut tower = Tower::new(open_air([130, 61, 8]));
+    tower.submit(mission("a", [10, 30, 0], [110, 30, 0]));
+    let entries = tower.stored.values().map(|json| serde_json::from_str(json).unwrap());
+    let error =
+        Dispatcher::restore(tower.map.clone(), Rules::flyable(), Default::default(), entries)
+            .unwrap_err();
+    assert!(error.to_string().contains("other rules"));
 }
 
 #[test]

@@ -106,6 +106,16 @@ fn blown_off_its_pad_it_owes_the_rest_of_the_dwell_and_far_behind_it_owes_it_all
 }
 
 #[test]
+fn a_delivery_stands_through_a_deviation_and_a_cancellation_on_the_way_home() {
+    let mut tower = tower();
+    tower.fly_to(35.0);
+    tower.report("a", point([95, 55, 0]));
+    assert_eq!(verdict(tower.cancel("a")), (true, "delivered"));
+    tower.fly_out();
+    assert_eq!(tower.status("a"), (Completed, ""));
+}
+
+#[test]
 fn senseless_reports_change_nothing() {
     let mut tower = tower();
     tower.fly_to(10.0);
@@ -115,5 +125,6 @@ fn senseless_reports_change_nothing() {
     assert!(
         tower.report("unknown", Point::origin()).ok && tower.report("a", point([500, 0, 0])).ok
     );
+    assert!(tower.report("a", point([500, 0, 0])).ok);
     assert_eq!((deviations(&tower), tower.revision("a").number), (1, 1));
 }

@@ -9,7 +9,7 @@ use crate::planner::{Context, FlightId, Refusal, Solver};
 use crate::verify::{check_additions, zone_fault};
 
 /// How often to look again for a way out for a trapped flight.
-const RETRY_EVERY_S: f64 = 1.0;
+pub(super) const RETRY_EVERY_S: f64 = 1.0;
 
 /// Why flights are being planned.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -77,6 +77,9 @@ impl Dispatcher {
             refused
                 .into_iter()
                 .for_each(|(id, why)| self.ground(&missions[(id - first) as usize], why));
+        } else if missions.len() > 1 {
+            // One faulty flight must not take the others with it.
+            missions.into_iter().for_each(|mission| self.admit(vec![mission], cause));
         } else {
             let reason =
                 Reason::new("internal_error", "the planned flight did not pass the checker");
@@ -95,9 +98,16 @@ impl Dispatcher {
             return Vec::new();
         }
         let refused = self.solve(|solver| solver.revise(flights.clone()));
-        let revised = self.publish_revisions(cause, &ids, refused);
+        let revised = match self.publish_revisions(cause, &ids, refused) {
+            None if ids.len() > 1 => {
+                return ids.into_iter().flat_map(|id| self.revise(vec![id], cause)).collect();
+            }
+            revised => revised.unwrap_or_default(),
+        };
+        if self.trapped.is_empty() {
+            self.retry_at = self.now + RETRY_EVERY_S;
+        }
         self.trapped.extend(ids.iter().filter(|id| !revised.contains(id)));
-        self.retry_at = self.now + RETRY_EVERY_S;
         revised
     }
 
@@ -115,14 +125,14 @@ impl Dispatcher {
         cause: Cause,
         subjects: &[FlightId],
         refused: Vec<(FlightId, Refusal)>,
-    ) -> Vec<FlightId> {
+    ) -> Option<Vec<FlightId>> {
         let withdrawn = refused
             .into_iter()
             .filter_map(|(id, why)| Some((self.fleet.original(id)?.mission.clone(), why)));
         let withdrawn: Vec<_> = withdrawn.collect();
-        let Some(revised) = self.publish_changes(cause, subjects) else { return Vec::new() };
+        let revised = self.publish_changes(cause, subjects)?;
         withdrawn.into_iter().for_each(|(mission, why)| self.ground(&mission, why));
-        revised
+        Some(revised)
     }
 
     pub(super) fn retry_trapped(&mut self) {
@@ -188,7 +198,10 @@ impl Dispatcher {
                 after,
                 if is_subject { cause.as_str() } else { "make_way" },
             );
-            self.trapped.remove(&id);
+            // One that made way may still owe the revision that it was trapped for.
+            if is_subject {
+                self.trapped.remove(&id);
+            }
         }
         Some(changed)
     }

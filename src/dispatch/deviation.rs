@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::commit::Cause;
+use super::commit::{Cause, RETRY_EVERY_S};
 use super::{Answer, Dispatcher, Event, Output, Reason, Telemetry};
 use crate::airspace::{Grid, Id, InvalidField, Voxel};
 use crate::flight::{Flight, Mission, Phase, Restart, Trajectory, Waypoint};
@@ -60,12 +60,18 @@ impl Dispatcher {
             return None;
         }
 
+        if self.now < record.next_restart_at {
+            return None;
+        }
         let event_at = self.outputs.len();
         let start = nearest_free_point(self.grid(), position, record.mission.hub);
         let flight = self.as_wanted(flight_id)?;
         let apart_from = start.and_then(|start| {
             self.restart(flight_id, &what_is_left(flight, t, has_arrived), start)
         });
+        if apart_from.is_none() {
+            self.ledger.record_mut(id).next_restart_at = self.now + RETRY_EVERY_S;
+        }
         let outcome = match apart_from {
             None => "there is no safe way on from there, so the plan stands".into(),
             Some(apart_from) if apart_from > self.frozen_until() => {
@@ -111,7 +117,7 @@ impl Dispatcher {
             });
             if self.fleet.get(id) != Some(&original) {
                 let is_published =
-                    self.publish_revisions(Cause::Deviation, &[id], refused).contains(&id);
+                    self.publish_revisions(Cause::Deviation, &[id], refused)?.contains(&id);
                 return is_published.then(|| self.frozen_until() + parting_s);
             }
             self.fleet.roll_back();
@@ -127,7 +133,9 @@ fn what_is_left(flight: Flight, t: SimTime, has_arrived: bool) -> (Flight, Phase
     if phase != Phase::Outbound && (has_arrived || phase != Phase::Dwell) && !flight.is_late() {
         mission.deliver_by = SimTime::NEVER;
     }
-    if phase == Phase::Dwell {
+    if matches!(phase, Phase::Return | Phase::Divert) {
+        mission.dwell = 0.0;
+    } else if phase == Phase::Dwell {
         // It was blown off its pad, or is so far behind that it never got there.
         let dwelt_s = if has_arrived { t - flight.trajectory.delivery_time() } else { 0.0 };
         mission.dwell = (mission.dwell - dwelt_s).max(0.0);

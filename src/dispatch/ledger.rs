@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{Dispatcher, MissionState, Output, Reason, Revision, Status};
 use crate::airspace::Id;
 use crate::flight::Mission;
+use crate::geometry::SimTime;
 use crate::planner::FlightId;
 
 #[derive(Debug)]
@@ -21,6 +22,8 @@ pub(super) struct Record {
     pub is_cancelled: bool,
     /// Whether telemetry has shown the drone at its destination.
     pub has_arrived: bool,
+    /// After a deviation with no way on, the time before which it is not looked for again.
+    pub next_restart_at: SimTime,
     /// Rises with each mission that ends.
     pub end_order: u64,
 }
@@ -87,6 +90,7 @@ impl Ledger {
             revision,
             is_cancelled: false,
             has_arrived: false,
+            next_restart_at: SimTime::ZERO,
             end_order: 0,
         });
         self.unsaved.insert(id);

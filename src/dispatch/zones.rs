@@ -9,7 +9,7 @@ use crate::airspace::{Id, InvalidField, Zone};
 use crate::flight::Flight;
 use crate::geometry::SimTime;
 use crate::planner::WORTHWHILE_SAVING_S;
-use crate::verify::{zone_contact, zone_fault};
+use crate::verify::{clear_of_zone_at, zone_contact, zone_fault};
 
 #[derive(Debug)]
 pub(super) struct Entry {
@@ -151,7 +151,7 @@ impl Dispatcher {
         for (id, flight) in self.fleet.iter() {
             if zone_fault(flight, zone, grid, &self.rules, cut).is_some() {
                 affected.push(id);
-            } else if zone_contact(flight, zone, grid, self.now).is_some() {
+            } else if zone_fault(flight, zone, grid, &self.rules, self.now).is_some() {
                 too_close.push(id);
             }
         }
@@ -163,13 +163,11 @@ impl Dispatcher {
         }
     }
 
-    /// The event for a flight that is in a zone, or will be.
+    /// The event for a flight that is in a zone or its margin, or will be.
     pub(super) fn incursion(&self, flight: &Flight, zone: &Zone) -> Option<Output> {
-        let (first, last) = zone_contact(flight, zone, self.airspace.grid(), self.now)?;
+        let last = clear_of_zone_at(flight, zone, self.grid(), &self.rules, self.now)?;
         let (mission, zone) = (flight.mission.id.clone(), zone.id().clone());
-        let detail = format!(
-            "mission {mission} cannot avoid zone {zone}: it is inside from {first} to {last}"
-        );
+        let detail = format!("mission {mission} cannot keep clear of zone {zone} until {last}");
         let event = Event::new("incursion", detail);
         Some(Output::Event(Event {
             mission: Some(mission),

@@ -133,6 +133,13 @@ impl Flight {
         guard.into_iter().chain(flown)
     }
 
+    /// The motions before [`Flight::apart_from`], which searches avoid where they can.
+    pub(crate) fn parting(&self) -> impl Iterator<Item = Segment> {
+        let until = self.apart_from();
+        let early = self.trajectory.segments().take_while(move |segment| segment.start < until);
+        early.map(move |segment| Segment { end: segment.end.min(until), ..segment })
+    }
+
     /// Whether it has yet to take off at `t`.
     pub(crate) fn is_parked_at(&self, t: SimTime) -> bool {
         self.restart.is_none() && self.trajectory.start() >= t

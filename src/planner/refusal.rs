@@ -54,27 +54,33 @@ impl Refusal {
     /// Refuses, without a search, a mission that no traffic or zone could make possible.
     pub(crate) fn screen(mission: &Mission, grid: &Grid) -> Result<(), Self> {
         mission.validate()?;
+        // Slower still, and a long route would outlast the range of times.
+        InvalidField::unless(
+            grid.voxel_size() / mission.speed <= 200.0,
+            "speed",
+            "must cross a voxel within 200 s",
+        )?;
         let hub = pad_voxel("hub", mission.hub, grid)?;
         let destination = pad_voxel("destination", mission.destination, grid)?;
         if grid.connects(hub, destination) { Ok(()) } else { Err(Self::Unreachable) }
     }
 
-    /// The refusal for a mission that zones with no end make impossible, if they do. It names the
-    /// zones that hold a pad, or else all of them.
+    /// The refusal for a mission between whose pads such zones leave no way at all, if they do.
     pub(super) fn cut_off(mission: &Mission, airspace: &Airspace) -> Option<Self> {
         let [hub, destination] =
             [mission.hub, mission.destination].map(|pad| airspace.grid().voxel_at(pad));
-        airspace.cuts_off(hub, destination).then(|| {
-            let lasting = || airspace.zones().iter().filter(|zone| zone.is_lasting());
-            let on_a_pad =
-                || lasting().filter(|zone| zone.contains(hub) || zone.contains(destination));
-            let blamed: Vec<_> = if on_a_pad().next().is_some() {
-                on_a_pad().collect()
-            } else {
-                lasting().collect()
-            };
-            Self::CutOff(blamed.into_iter().map(|zone| zone.id().clone()).collect())
-        })
+        airspace.cuts_off(hub, destination).then(|| Self::blaming_zones(mission, airspace))
+    }
+
+    /// The refusal for a mission that zones with no end make impossible. It names those that hold
+    /// a pad, or else all of them.
+    pub(super) fn blaming_zones(mission: &Mission, airspace: &Airspace) -> Self {
+        let pads = [mission.hub, mission.destination].map(|pad| airspace.grid().voxel_at(pad));
+        let lasting = airspace.zones().iter().filter(|zone| zone.is_lasting());
+        let (on_a_pad, others): (Vec<_>, Vec<_>) =
+            lasting.partition(|zone| pads.iter().any(|&pad| zone.contains(pad)));
+        let blamed = if on_a_pad.is_empty() { others } else { on_a_pad };
+        Self::CutOff(blamed.into_iter().map(|zone| zone.id().clone()).collect())
     }
 }
 

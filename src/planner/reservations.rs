@@ -23,6 +23,9 @@ pub(super) struct Reserved {
     pub radius: f64,
     pub owner: FlightId,
     pub is_take_off: bool,
+    /// Whether its drone may still be too close to one that it strayed onto. It is then avoided,
+    /// but makes no edge in the collision graph.
+    pub is_parting: bool,
     /// Whether it starts or ends close to one of its flight's pads.
     pub is_at_pad: bool,
 }
@@ -114,13 +117,14 @@ impl Reservations {
         let pads = [flight.mission.hub, flight.mission.destination];
         let is_at_pad = |point: Point| pads.iter().any(|pad| (point - pad).norm() <= 2.0 * radius);
         let mut owned = Vec::with_capacity(flight.trajectory.waypoints().len());
-        for segment in flight.reserved() {
+        for segment in flight.parting().chain(flight.reserved()) {
             let is_at_pad = is_at_pad(segment.from) || is_at_pad(segment.at(segment.end));
             let reserved = Reserved {
                 segment,
                 radius,
                 owner,
                 is_take_off: segment.start == flight.apart_from(),
+                is_parting: segment.start < flight.apart_from(),
                 is_at_pad,
             };
             let slot = self.free_slots.pop().unwrap_or(self.slots.len() as u32);

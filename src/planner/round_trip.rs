@@ -51,18 +51,29 @@ pub(super) fn plan_round_trip(
         if let Some(refusal) = Refusal::cut_off(mission, pilot.context.airspace) {
             return Err(refusal);
         }
-        if failure == Failure::OutOfBudget {
-            // Each such attempt takes seconds.
+        if failure != Failure::Exhausted {
+            // Such an attempt takes seconds, and a little later it fares no better.
             delays = [].iter();
         }
         if delay.is_none() {
-            return Err(match failure {
-                Failure::Exhausted if pilot.body.is_some() => {
-                    Refusal::NoClearance("the way between the pads")
-                }
-                _ => Refusal::OutOfBudget,
-            });
+            return Err(cause_of(failure, pilot, ready, effort));
         }
+    }
+}
+
+/// Why a round trip failed that had the air to itself.
+fn cause_of(failure: Failure, pilot: &Pilot, ready: SimTime, effort: &mut Effort) -> Refusal {
+    if pilot.closures.zones.iter().any(|zone| zone.is_lasting()) {
+        // They may leave a gap that is too small for the sphere, or outside the altitude band.
+        let mut free = pilot.alone();
+        free.closures.zones.clear();
+        if attempt(&free, &Timetable::new(&free, ready), ready, effort).is_ok() {
+            return Refusal::blaming_zones(pilot.mission, pilot.context.airspace);
+        }
+    }
+    match failure {
+        Failure::NoRoom => Refusal::NoClearance("the way between the pads"),
+        Failure::Exhausted | Failure::OutOfBudget => Refusal::OutOfBudget,
     }
 }
 

@@ -188,6 +188,7 @@ impl Sky<'_> {
             for (layer, hidden) in [(self.reserved, self.hidden), (self.replanned, &[])] {
                 layer.along(&own, clearance, |other| {
                     if contact(&own, &other.segment, clearance + other.radius).is_some()
+                        && !other.is_parting
                         && !hidden.contains(&other.owner)
                     {
                         found.push(other.owner);

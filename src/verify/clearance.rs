@@ -24,7 +24,7 @@ pub(super) fn fault(
         let (low, high) = box_round(grid, a, b, radius);
         if lowest - ground < radius
             || (grid.may_have_obstacle_in(low, high)
-                && is_within(grid, grid.obstacle_set(), (a, b), radius))
+                && is_within(grid, (grid.obstacle_set(), &[]), (a, b), radius))
         {
             Some((t, Fault::Clearance))
         } else {
@@ -34,7 +34,8 @@ pub(super) fn fault(
     })
 }
 
-/// About when, in a span of time, a flight first comes within `reach_m` of some voxels.
+/// About when, in a span of time, a flight first comes within `reach_m` of some voxels, other than
+/// those of its pads.
 pub(super) fn first_within(
     flight: &Flight,
     grid: &Grid,
@@ -42,8 +43,9 @@ pub(super) fn first_within(
     reach_m: f64,
     span: (SimTime, SimTime),
 ) -> Option<SimTime> {
+    let pads = [flight.mission.hub, flight.mission.destination].map(|pad| grid.voxel_at(pad));
     pieces(flight, grid, span)
-        .find(|&(_, a, b)| is_within(grid, voxels, (a, b), reach_m))
+        .find(|&(_, a, b)| is_within(grid, (voxels, &pads), (a, b), reach_m))
         .map(|(t, ..)| t)
 }
 
@@ -102,7 +104,12 @@ fn box_round(grid: &Grid, a: Point, b: Point, reach_m: f64) -> (Voxel, Voxel) {
     (grid.voxel_at(a.inf(&b) - reach), grid.voxel_at(a.sup(&b) + reach))
 }
 
-fn is_within(grid: &Grid, voxels: &VoxelSet, (a, b): (Point, Point), reach_m: f64) -> bool {
+fn is_within(
+    grid: &Grid,
+    (voxels, exempt): (&VoxelSet, &[Voxel]),
+    (a, b): (Point, Point),
+    reach_m: f64,
+) -> bool {
     let (low, high) = box_round(grid, a, b, reach_m);
     let (half, reach_m) = (0.5 * grid.voxel_size(), reach_m - TOLERANCE_M);
     voxels.any_in(low, high, |v| {
@@ -113,7 +120,7 @@ fn is_within(grid: &Grid, voxels: &VoxelSet, (a, b): (Point, Point), reach_m: f6
                 (a + (b - a) * (0.5 * (first + last)), (b - a).abs() * (0.5 * (last - first)));
             ((middle - centre).abs() - extent).map(|gap| (gap - half).max(0.0)).norm()
         };
-        if bound(0.0, 1.0) >= reach_m {
+        if bound(0.0, 1.0) >= reach_m || exempt.contains(&v) {
             return false;
         }
         // The distance is convex along the line, so a ternary search finds its least.

@@ -11,7 +11,7 @@ use std::fmt;
 
 use rayon::prelude::*;
 
-pub(crate) use voxels::{zone_contact, zone_fault};
+pub(crate) use voxels::{clear_of_zone_at, zone_contact, zone_fault};
 
 use crate::airspace::{Airspace, Id, Voxel};
 use crate::flight::{Flight, Rules};

@@ -69,6 +69,28 @@ pub(crate) fn zone_fault(
     Some((t, Fault::ZoneMargin(zone.id().clone())))
 }
 
+/// When a flight, from `since` on, is at last out of a zone and its margin, if it is ever in them.
+pub(crate) fn clear_of_zone_at(
+    flight: &Flight,
+    zone: &Zone,
+    grid: &Grid,
+    rules: &Rules,
+    since: SimTime,
+) -> Option<SimTime> {
+    let offends_from = |t| zone_fault(flight, zone, grid, rules, t).is_some();
+    if !offends_from(since) {
+        return None;
+    }
+    let mut inside = zone_contact(flight, zone, grid, since).map_or(since, |(_, last)| last);
+    let mut clear =
+        if offends_from(inside + 1e-3) { flight.trajectory.end().min(zone.end()) } else { inside };
+    while clear - inside > 1e-3 {
+        let middle = inside + 0.5 * (clear - inside);
+        if offends_from(middle) { inside = middle } else { clear = middle }
+    }
+    Some(clear)
+}
+
 /// The first and last instant, from `since` on, at which a flight on the map touches a zone that
 /// is active, outside its own pads' voxels.
 pub(crate) fn zone_contact(

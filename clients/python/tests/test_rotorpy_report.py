@@ -49,14 +49,3 @@ def test_only_a_drones_own_announcement_excuses_it(
     report = Report.of(replace(passing(2), zone=zone, zone_start=start, events=events))
     assert (report.announced_s, report.avoidable_s) == (announced, avoidable)
     assert report.faults() == (["an incursion was avoidable"] if avoidable else [])
-
-
-@pytest.mark.parametrize(("margin", "trailing", "avoidable"), [(0, 0, 2), (1, 1, 1), (2, 2, 0)])
-def test_a_drone_may_trail_its_plan_out_of_a_zone_by_the_margin(
-    margin: float, trailing: float, avoidable: float
-) -> None:
-    log, zone = passing(2), Box((5.5, -1, -1), (8.5, 1, 1))
-    planned = log.flown + np.array([2, 0, 0])
-    events = [Event("incursion", "", "a", "z", 6.5)]
-    report = Report.of(replace(log, planned=planned, zone=zone, events=events), margin)
-    assert (report.announced_s, report.trailing_s, report.avoidable_s) == (1, trailing, avoidable)

@@ -219,6 +219,7 @@ impl MissionEntry {
             revision: revision.transpose()?,
             is_cancelled: self.is_cancelled,
             has_arrived: self.has_arrived,
+            next_restart_at: SimTime::ZERO,
             end_order: self.end_order,
             mission,
         })

@@ -12,6 +12,7 @@ use super::{Dispatcher, Options, Output, ZoneState};
 use crate::airspace::Airspace;
 use crate::flight::Rules;
 use crate::geometry::SimTime;
+use crate::verify::check_additions;
 
 /// One entry of a dispatcher's state. Later versions of this crate read what earlier ones wrote
 /// as JSON.
@@ -21,7 +22,7 @@ pub struct Saved(Entry);
 
 /// Why entries do not make a dispatcher.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the saved state is damaged: {0}")]
+#[error("the saved state cannot be used: {0}")]
 pub struct RestoreError(String);
 
 impl Dispatcher {
@@ -98,11 +99,16 @@ impl Dispatcher {
             restored.ledger.insert(record);
         }
         restored.fleet.take_changes();
-        if restored.fleet.has_collisions() {
-            return Err(RestoreError(
-                "its flights are not apart; were they planned with a smaller `buffer` or `margin`?"
-                    .into(),
-            ));
+        let flights: Vec<_> = restored.fleet.iter().map(|(_, flight)| flight.as_ref()).collect();
+        let report = check_additions(&restored.map.without_zones(), &restored.rules, &flights, &[]);
+        if !report.violations.is_empty() || restored.fleet.has_collisions() {
+            let fault = report
+                .violations
+                .first()
+                .map_or("two flights are too close".into(), ToString::to_string);
+            return Err(RestoreError(format!(
+                "it was planned under other rules, or other limits: {fault}"
+            )));
         }
         Ok(restored)
     }

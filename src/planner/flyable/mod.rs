@@ -113,8 +113,9 @@ fn lone_path(
         return Ok(path);
     }
     let open = Windows::arrivals(lone, from.position, to, 0.0, from.time);
-    let path =
-        straighten(lone, body, &grid_leg(lone, from, Goal::pad(lone, to, &open), effort)?.corners);
+    let leg = grid_leg(lone, from, Goal::pad(lone, to, &open), effort);
+    let leg = leg.map_err(|why| if why == Failure::Exhausted { Failure::NoRoom } else { why })?;
+    let path = straighten(lone, body, &leg.corners);
     Ok(is_crowded.then(|| in_lane(lone, body, &path)).flatten().unwrap_or(path))
 }
 

@@ -35,6 +35,10 @@ const DODGES: [([f64; 3], f64, f64); 15] = [
     ([0.2, 0.0, -1.0], 0.7, 0.2),
     ([-1.0, 0.0, 0.0], 0.7, 0.2),
 ];
+/// A drone that is slower than this to reach its speed does so in several manoeuvres.
+const LONGEST_TURN_S: f64 = 8.0;
+/// A manoeuvre counts once more against the budget for each this many lines.
+const LINES_PER_TEST: usize = 32;
 /// A hop that succeeds is also offered this much later, in case it leads nowhere.
 const HOP_AGAIN_S: f64 = 1.0;
 
@@ -124,7 +128,7 @@ impl Steering<'_> {
             is_hop: false,
         };
         let step_s = (2.5 * self.pilot.traffic.clearance / mission.speed)
-            .max(mission.speed / mission.max_accel)
+            .max((mission.speed / mission.max_accel).min(LONGEST_TURN_S))
             .max(1.0);
         let mut search = Search {
             task: self,
@@ -145,10 +149,11 @@ impl Steering<'_> {
                 Action::Finish => return Ok(search.leg_to(id)),
                 Action::Expand => search.expand(id),
                 Action::Widen => search.offer_dodges(id),
-                Action::Test if effort.expansions == last_test => return Err(Failure::OutOfBudget),
+                Action::Test if effort.expansions >= last_test => return Err(Failure::OutOfBudget),
                 Action::Test => {
-                    effort.expansions += 1;
+                    search.corners.clear();
                     search.test(id);
+                    effort.expansions += 1 + (search.corners.len() / LINES_PER_TEST) as u64;
                 }
             }
         }

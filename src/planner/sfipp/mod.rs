@@ -69,6 +69,8 @@ pub(super) struct Method<'a> {
 pub(super) enum Failure {
     /// There is no leg on this graph.
     Exhausted,
+    /// Even with no traffic there is none that the drone's sphere fits through.
+    NoRoom,
     OutOfBudget,
 }
 

@@ -61,7 +61,7 @@ def main() -> int:
     try:
         with serve(args.dtapp, *flags) as endpoint, Client(endpoint) as sky:
             log = fly(sky, scenario)
-        report = Report.of(log, args.margin)
+        report = Report.of(log)
         print(report)
         title = f"{args.rules} rules, {args.speed:g} m/s, margin {args.margin:g} m"
         draw(log, f"RotorPy and dtapp: {title}", args.plot)

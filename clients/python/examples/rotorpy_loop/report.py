@@ -42,24 +42,19 @@ class Report:
     required_separation: float
     announced_s: float
     """Time inside the zone, up to the `until` of an `incursion` event for that drone."""
-    trailing_s: float
-    """Just after that, while the setpoint is out of the zone but not yet clear by the margin."""
     avoidable_s: float
     """All other time inside it."""
     least_clearance: float
     """From the zone, at all other times."""
 
     @classmethod
-    def of(cls, log: Log, margin: float = 0.0) -> "Report":
+    def of(cls, log: Log) -> "Report":
         incursions = [event for event in log.events if event.kind == "incursion"]
         until = [
             max((event.until for event in incursions if event.mission == id), default=-np.inf)
             for id in log.missions
         ]
         is_announced = log.t[:, None] <= until
-        planned = zone_clearances(log, log.planned)
-        is_within_margin = (planned >= 0) & (planned < margin)
-        is_leaving = np.logical_and.accumulate(is_announced | is_within_margin) & np.isfinite(until)
         errors, clearances = tracking_errors(log), zone_clearances(log, log.flown)
         dt = log.t[1] - log.t[0]
         return cls(
@@ -72,9 +67,8 @@ class Report:
             least_separation=float(np.nanmin(separations(log), initial=np.inf)),
             required_separation=log.required_separation,
             announced_s=float(dt * np.sum((clearances < 0) & is_announced)),
-            trailing_s=float(dt * np.sum((clearances < 0) & is_leaving & ~is_announced)),
-            avoidable_s=float(dt * np.sum((clearances < 0) & ~is_leaving)),
-            least_clearance=float(np.nanmin(clearances[~is_leaving], initial=np.inf)),
+            avoidable_s=float(dt * np.sum((clearances < 0) & ~is_announced)),
+            least_clearance=float(np.nanmin(clearances[~is_announced], initial=np.inf)),
         )
 
     def faults(self) -> list[str]:
@@ -94,7 +88,7 @@ class Report:
                 f"least separation   {self.least_separation:.2f} m"
                 f" (must exceed {self.required_separation:.2f} m)",
                 f"time inside zones  {self.announced_s:.2f} s announced,"
-                f" {self.trailing_s:.2f} s trailing, {self.avoidable_s:.2f} s avoidable",
+                f" {self.avoidable_s:.2f} s avoidable",
                 f"zone clearance     {self.least_clearance:.2f} m",
                 f"verdict            {'; '.join(self.faults()) or 'safe'}",
             ]
