@@ -30,7 +30,8 @@ impl Simulation {
         let mut dice = Dice::new(seed);
         let map = Airspace::new(dice.grid());
         let hubs = [dice.pad(map.grid()), dice.pad(map.grid())];
-        let rules = if seed.is_multiple_of(2) { Rules::paper() } else { dice.flyable(map.grid()) };
+        // Flyable runs take ten times as long.
+        let rules = if seed % 4 != 3 { Rules::paper() } else { dice.flyable(map.grid()) };
         Self { dice, tower: Tower::with_rules(map, rules), hubs, sent: Vec::new() }
     }
 
@@ -102,7 +103,7 @@ impl Simulation {
 
 #[test]
 fn the_rules_hold_and_every_mission_ends() {
-    let seeds = std::env::var("FAULT_SEEDS").unwrap_or("0..150".into());
+    let seeds = std::env::var("FAULT_SEEDS").unwrap_or("0..200".into());
     let (first, end) = seeds.split_once("..").expect("FAULT_SEEDS is FIRST..END");
     let seeds = (first.parse::<u64>().unwrap()..end.parse().unwrap()).into_par_iter();
     let failed: Vec<_> =

@@ -4,8 +4,10 @@ mod common;
 
 use common::*;
 use dtapp::airspace::Airspace;
+use dtapp::dispatch::{Dispatcher, Input, Output, ZoneRequest};
 use dtapp::flight::{Flight, Rules};
 use dtapp::formats::{self, Placement, Scenario};
+use dtapp::geometry::SimTime;
 use dtapp::planner::Settings;
 
 fn load(map: &str, scenario: &str) -> Option<(Airspace, Scenario)> {
@@ -72,6 +74,33 @@ fn flyable_rules_cost_campus_little_and_linkoping_few_missions() {
             "{map}: {stretch}, {:?}",
             plan.refused
         );
+    }
+}
+
+#[test]
+fn a_zone_on_the_flying_fleet_catches_only_drones_that_are_in_it_or_about_to_be() {
+    let Some((air, scenario)) = load("unetyemu/linkoping.3dmap", "unetyemu/linkoping-1000.3dscen")
+    else {
+        return;
+    };
+    for rules in [Rules::paper(), Rules::flyable()] {
+        let mut dispatcher = Dispatcher::new(air.clone(), rules, Default::default());
+        for mission in scenario.missions.iter().cloned() {
+            dispatcher.handle(vec![
+                Input::Clock((mission.depart_at - 1.0).max(SimTime::ZERO)),
+                Input::Mission(mission),
+            ]);
+        }
+        let mut zone = ZoneRequest::new(0.into(), block([180, 180, 0], [220, 220, 30]));
+        zone.end = dispatcher.now() + 60.0;
+        let outputs = dispatcher.handle(vec![Input::Zone(zone)]).outputs;
+        let clear_at = outputs.iter().filter_map(|output| {
+            if let Output::Event(event) = output { Some(event.until.unwrap()) } else { None }
+        });
+        let waits_s: Vec<_> = clear_at.map(|t| t - dispatcher.now()).collect();
+        // One pair that cannot be parted may keep its old flights, but must not take others with it.
+        let lingering = waits_s.iter().filter(|&&wait_s| wait_s > 10.0).count();
+        assert!((5..30).contains(&waits_s.len()) && lingering <= 3, "{waits_s:?}");
     }
 }
 

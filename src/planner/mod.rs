@@ -20,6 +20,7 @@ mod repair;
 mod reroute;
 mod reservations;
 mod round_trip;
+mod settle;
 mod sfipp;
 mod timetable;
 mod traffic;

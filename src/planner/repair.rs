@@ -1,5 +1,4 @@
-//! Lines 8 to 19 of Algorithm 3, the iterative conflict resolution, and what follows when it
-//! does not finish.
+//! Lines 8 to 19 of Algorithm 3, the iterative conflict resolution.
 
 use std::sync::Arc;
 
@@ -139,61 +138,5 @@ impl Solver<'_> {
             Some((id, replaced?))
         };
         proposal.into_iter().filter_map(swap).collect()
-    }
-
-    /// Ends every conflict that is left. A parked flight is planned again with all others as hard
-    /// obstacles, which delays it. Of two airborne ones, one goes back to its original flight;
-    /// the originals do not collide, so this ends.
-    pub(super) fn settle(&mut self) {
-        let mut grounded = Vec::new();
-        while let Some(one) = { self.fleet.graph.colliding().next() } {
-            let pair = [one, self.fleet.graph.neighbours(one)[0]].map(|id| self.task(id));
-            let can_yield = |task: &&Task| match task.airborne {
-                Some(_) => self.fleet.is_changed(task.id),
-                None => self.is_movable(task.id),
-            };
-            let class = |task: &Task| (task.airborne.is_none(), self.is_bystander(task.id));
-            let yields = pair
-                .iter()
-                .filter(can_yield)
-                .max_by(|a, b| class(a).cmp(&class(b)).then(a.rank_cmp(b)));
-            let task = yields.expect("flights that have not changed do not collide").clone();
-            self.fleet.set(
-                task.id,
-                task.airborne.as_ref().and_then(|_| self.fleet.original(task.id)).cloned(),
-            );
-            grounded.extend(task.airborne.is_none().then_some(task));
-        }
-        grounded.sort_by(Task::rank_cmp);
-        for task in grounded {
-            let sky = self.fleet.sky(&[]);
-            match task.plan(self.context, self.fleet, sky, Softness::HARD, &mut self.effort) {
-                Ok(flight) => self.fleet.set(task.id, Some(flight)),
-                Err(refusal) => self.give_up(&task, refusal),
-            }
-        }
-    }
-
-    /// Gives back its original to each flight that the repair changed needlessly.
-    pub(super) fn restore_bystanders(&mut self) {
-        let mut changed: Vec<_> =
-            self.fleet.changed().filter(|&id| self.is_bystander(id)).collect();
-        loop {
-            let count = changed.len();
-            changed.retain(|&id| {
-                let original = self.fleet.original(id).cloned();
-                let fits = original.as_ref().is_some_and(|flight| {
-                    self.fleet.colliding(self.fleet.sky(&[id]), flight).is_empty()
-                });
-                if fits {
-                    self.fleet.set(id, original);
-                    self.refused.retain(|&(refused, _)| refused != id);
-                }
-                !fits
-            });
-            if changed.len() == count {
-                return;
-            }
-        }
     }
 }

@@ -1,0 +1,80 @@
+//! What follows the repair: no conflict may be left, and no flight changed without need.
+
+use std::collections::BTreeSet;
+
+use super::FlightId;
+use super::iicr::{Solver, Task};
+use super::traffic::Softness;
+
+impl Solver<'_> {
+    /// Ends every conflict that is left. A parked flight is planned again with all others as hard
+    /// obstacles, which delays it. An airborne one tries the same from where it is, and failing
+    /// that goes back to its original flight for good. The originals do not collide, so this ends.
+    pub(super) fn settle(&mut self) {
+        let (mut grounded, mut reverted) = (Vec::new(), BTreeSet::new());
+        while let Some(one) = { self.fleet.graph.colliding().next() } {
+            let mut pair = [one, self.fleet.graph.neighbours(one)[0]].map(|id| self.task(id));
+            let class = |task: &Task| (task.airborne.is_none(), self.is_bystander(task.id));
+            pair.sort_by(|a, b| class(b).cmp(&class(a)).then(b.rank_cmp(a)));
+
+            if let Some(parked) =
+                pair.iter().find(|task| task.airborne.is_none() && self.is_movable(task.id))
+            {
+                self.fleet.set(parked.id, None);
+                grounded.push(parked.clone());
+            } else if !pair.iter().any(|task| !reverted.contains(&task.id) && self.dodge_all(task))
+            {
+                let changed = pair.iter().find(|task| self.fleet.is_changed(task.id));
+                let id = changed.expect("flights that have not changed do not collide").id;
+                self.fleet.set(id, self.fleet.original(id).cloned());
+                reverted.insert(id);
+            }
+        }
+        grounded.sort_by(Task::rank_cmp);
+        for task in grounded {
+            let sky = self.fleet.sky(&[]);
+            match task.plan(self.context, self.fleet, sky, Softness::HARD, &mut self.effort) {
+                Ok(flight) => self.fleet.set(task.id, Some(flight)),
+                Err(refusal) => self.give_up(&task, refusal),
+            }
+        }
+    }
+
+    /// Gives a flight a trajectory that collides with nothing, if there is one.
+    fn dodge_all(&mut self, task: &Task) -> bool {
+        let hidden = [task.id];
+        let sky = self.fleet.sky(&hidden);
+        let found = self
+            .is_movable(task.id)
+            .then(|| task.plan(self.context, self.fleet, sky, Softness::HARD, &mut self.effort));
+        let clear = found
+            .and_then(Result::ok)
+            .filter(|flight| self.fleet.colliding(sky, flight).is_empty());
+        clear
+            .map(|flight| self.fleet.set_with_collisions(task.id, Some(flight), Vec::new()))
+            .is_some()
+    }
+
+    /// Gives back its original to each flight that the repair changed needlessly.
+    pub(super) fn restore_bystanders(&mut self) {
+        let mut changed: Vec<FlightId> =
+            self.fleet.changed().filter(|&id| self.is_bystander(id)).collect();
+        loop {
+            let count = changed.len();
+            changed.retain(|&id| {
+                let original = self.fleet.original(id).cloned();
+                let fits = original.as_ref().is_some_and(|flight| {
+                    self.fleet.colliding(self.fleet.sky(&[id]), flight).is_empty()
+                });
+                if fits {
+                    self.fleet.set(id, original);
+                    self.refused.retain(|&(refused, _)| refused != id);
+                }
+                !fits
+            });
+            if changed.len() == count {
+                return;
+            }
+        }
+    }
+}
