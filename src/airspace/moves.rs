@@ -23,6 +23,17 @@ const OFFSETS: [[i32; 3]; 27] = {
     offsets
 };
 
+const LENGTHS: [f64; 27] = {
+    let mut lengths = [0.0; 27];
+    let mut i = 0;
+    while i < 27 {
+        let [x, y, z] = OFFSETS[i];
+        lengths[i] = [0.0, 1.0, SQRT_2, SQRT_3][(x * x + y * y + z * z) as usize];
+        i += 1;
+    }
+    lengths
+};
+
 const SWEPT: [u32; 27] = {
     let mut swept = [0; 27];
     let mut i = 0;
@@ -72,8 +83,7 @@ impl Direction {
     /// The length of one move, in voxels.
     #[inline]
     pub fn length(self) -> f64 {
-        let [x, y, z] = self.offsets();
-        [0.0, 1.0, SQRT_2, SQRT_3][(x * x + y * y + z * z) as usize]
+        LENGTHS[self.index()]
     }
 
     /// The voxels that one move touches, if only at an edge or a corner, its start included.

@@ -66,7 +66,11 @@ pub(super) fn grid_leg(
 
     if settings.exact || matches!(goal, Goal::Outside(_)) {
         // Traffic multiplies the nodes at each voxel, so there the attempt is a short one.
-        let budget = if is_alone { LARGEST_BUDGET } else { 100_000 };
+        let budget = match (is_alone, settings.exact) {
+            (true, _) => LARGEST_BUDGET,
+            (false, true) => 100_000,
+            (false, false) => 2_000,
+        };
         match sfipp_st(pilot, start, goal, Method { budget, ..SHORTEST }, effort) {
             Err(Failure::OutOfBudget) => {}
             settled => return settled,

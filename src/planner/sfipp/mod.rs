@@ -165,10 +165,11 @@ impl Search<'_> {
 
     /// Closes a node's safe flight interval, records it, and queues what can follow.
     fn expand(&mut self, mut node: Node, position: Point) -> SimTime {
+        node.safe_until = SimTime::NEVER;
         let (pilot, is_root) = (self.pilot, self.nodes.len() == 0);
         let is_parked = is_root && self.start.is_parked;
         let mut soft_visit = None;
-        if !is_parked {
+        if !is_parked && !self.is_calm {
             node.safe_until = pilot.closures.open_until(node.voxel, node.arrival);
             let visit = pilot.traffic.next_visit(position, node.arrival);
             if let Some(visit) = visit.filter(|visit| visit.from < node.safe_until) {
@@ -205,16 +206,24 @@ impl Search<'_> {
         let candidate =
             Candidate { from, action: Action::Try(step), departure: arrival, conflicts };
         let (voxel, duration_s) = self.outcome(from, step);
-        if self.is_calm && matches!(step, Step::Move(_, 1)) {
-            if self.nodes.claim(voxel, arrival + duration_s, self.tolerance_s) {
-                self.enqueue(candidate, voxel, arrival + duration_s);
-            }
-            return;
-        }
         match self.dominated_until(step, voxel, arrival + duration_s, conflicts) {
             Some(_) if self.skips_rivals() => {}
             Some(until) => self.postpone(from, step, until + TIME_MARGIN_S - duration_s),
             None => self.enqueue(candidate, voxel, arrival + duration_s),
+        }
+    }
+
+    /// Queues single moves from a centre in calm air. They need no test, so of all that lead to one
+    /// voxel only the earliest is kept.
+    fn offer_calm_moves(&mut self, from: NodeId, moves: u32) {
+        let Node { voxel, arrival: departure, conflicts, .. } = self.nodes[from];
+        for direction in Direction::each(moves) {
+            let (to, arrival) =
+                (direction.step(voxel, 1), departure + direction.length() * self.voxel_s);
+            if self.nodes.claim(to, arrival, self.tolerance_s) {
+                let action = Action::Force(Step::Move(direction, 1));
+                self.enqueue(Candidate { from, action, departure, conflicts }, to, arrival);
+            }
         }
     }
 

@@ -90,8 +90,11 @@ impl Search<'_> {
             }
         }
         if !strides || self.distance_to_goal(node.voxel) <= APPROACH_VOXELS {
-            for direction in Direction::each(allowed) {
-                self.offer(id, Step::Move(direction, 1));
+            if self.is_calm && node.is_centred {
+                self.offer_calm_moves(id, allowed);
+            } else {
+                Direction::each(allowed)
+                    .for_each(|direction| self.offer(id, Step::Move(direction, 1)));
             }
         }
     }

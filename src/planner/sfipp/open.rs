@@ -96,7 +96,9 @@ impl Open {
 impl Ord for Ranked {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        other.key.cmp(&self.key)
+        // One wide comparison has no branch to mispredict.
+        let wide = |(f, h): (i64, u32)| i128::from(f) << 32 | i128::from(h);
+        wide(other.key).cmp(&wide(self.key))
     }
 }
 
