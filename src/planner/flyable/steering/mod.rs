@@ -1,6 +1,9 @@
 //! Flies a guide through traffic: a best-first search over manoeuvres, with the lazy tests, soft
 //! conflicts and deferred alternatives of SFIPP-ST.
 
+mod offers;
+mod ranking;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -16,25 +19,6 @@ use crate::planner::reservations::Reserved;
 use crate::planner::sfipp::{Failure, Leg, Start};
 use crate::planner::windows::Windows;
 
-/// The ways to dodge: the parts forward, left and up of the direction, the share of the speed,
-/// and a surcharge in seconds that keeps flights calm.
-const DODGES: [([f64; 3], f64, f64); 15] = [
-    ([1.0, 0.0, 0.4], 1.0, 0.05),
-    ([1.0, 0.0, -0.4], 1.0, 0.1),
-    ([1.0, 0.4, 0.0], 1.0, 0.1),
-    ([1.0, -0.4, 0.0], 1.0, 0.05),
-    ([1.0, 0.7, 0.7], 1.0, 0.1),
-    ([1.0, -0.7, 0.7], 1.0, 0.1),
-    ([1.0, 0.7, -0.7], 1.0, 0.1),
-    ([1.0, -0.7, -0.7], 1.0, 0.1),
-    ([1.0, 0.0, 0.0], 0.5, 0.1),
-    ([1.0, 0.0, 0.0], 0.0, 0.1),
-    ([0.2, 1.0, 0.0], 0.7, 0.2),
-    ([0.2, -1.0, 0.0], 0.7, 0.2),
-    ([0.2, 0.0, 1.0], 0.7, 0.2),
-    ([0.2, 0.0, -1.0], 0.7, 0.2),
-    ([-1.0, 0.0, 0.0], 0.7, 0.2),
-];
 /// A drone that is slower than this to reach its speed does so in several manoeuvres.
 const LONGEST_TURN_S: f64 = 8.0;
 /// A manoeuvre counts once more against the budget for each this many lines.
@@ -162,75 +146,6 @@ impl Steering<'_> {
 }
 
 impl Search<'_> {
-    /// The seconds that a node needs to the end of the guide, if nothing is in its way.
-    fn left_s(&self, node: &Node) -> f64 {
-        let (body, corners) = (self.task.body, &self.task.guide.corners);
-        if node.is_on_corner {
-            return corners[node.next - 1].left_s;
-        }
-        let corner = &corners[node.next];
-        let line = corner.point - node.state.position;
-        let (top, per_ramp) =
-            (body.top_velocity(line), 2.0 * body.mission.max_accel * body.mission.speed);
-        let braking = if corner.is_stop { top.norm_squared() } else { 0.0 };
-        corner.left_s
-            + body.cruise_s(line)
-            + ((top - node.state.velocity).norm_squared() + braking) / per_ramp
-    }
-
-    /// When a node would finish, given the zones and the pad that it must wait for; what that
-    /// costs; and the share of its top speed that brings it to each just in time.
-    fn outlook(&self, node: &Node) -> (SimTime, SimTime, f64) {
-        let (t, left_s) = (node.state.t, self.left_s(node));
-        let (mut finish, mut pace) = (t + left_s, 1.0_f64);
-        for barrier in self.task.guide.barriers.iter().filter(|barrier| barrier.opens > t) {
-            finish = finish.max(barrier.opens + barrier.left_s.min(left_s));
-            pace = pace.min((left_s - barrier.left_s).max(0.0) / (barrier.opens - t));
-        }
-        if !node.is_on_corner || node.next + 2 <= self.task.guide.corners.len() {
-            finish = finish.max(t + (left_s + self.method.doubt_s));
-        }
-        let (arrival, cost) =
-            self.task.windows.map_or((finish, finish), |windows| windows.best(finish));
-        let ending_s = 0.5 * self.task.body.overhead_s();
-        if arrival > finish + 1e-3 {
-            pace = pace.min(
-                (left_s - ending_s).max(0.0)
-                    / (arrival - t - ending_s - 0.5 * self.method.doubt_s.min(1.0)).max(1e-3),
-            );
-        }
-        (arrival, cost, pace)
-    }
-
-    fn enqueue(&mut self, id: usize, action: Action, added_s: f64) {
-        let node = &self.nodes[id];
-        let (arrival, cost, _) = self.outlook(node);
-        // Weighting the time still to pass, not the way still to go, makes waiting count as progress.
-        let to_go_s = if self.method.hops_only || self.is_waiting_on_pad(node) {
-            self.left_s(node)
-        } else {
-            arrival - node.state.t
-        };
-        self.push(id, action, cost + (self.method.haste * to_go_s + added_s));
-    }
-
-    fn is_waiting_on_pad(&self, node: &Node) -> bool {
-        node.is_hop && node.parent == 0
-    }
-
-    fn push(&mut self, id: usize, action: Action, cost: SimTime) {
-        let node = &self.nodes[id];
-        let penalty_s = if node.conflicts == 0 {
-            0.0
-        } else {
-            f64::from(node.conflicts) * self.task.pilot.traffic.softness.penalty_s
-        };
-        let key_s = cost - self.task.start.time + node.surcharge_s + penalty_s;
-        if key_s.is_finite() {
-            self.open.push(Reverse(((key_s * 1e6) as i64, action, id)));
-        }
-    }
-
     fn expand(&mut self, id: usize) {
         let (node, corners, body) = (self.nodes[id], &self.task.guide.corners, self.task.body);
         let Some(corner) = corners.get(node.next) else {
@@ -259,128 +174,6 @@ impl Search<'_> {
             self.offer_steer(id, body.top_velocity(line) * pace, 0.0);
         }
         self.enqueue(id, Action::Widen, 0.0);
-    }
-
-    fn offer_dodges(&mut self, id: usize) {
-        let (node, body) = (self.nodes[id], self.task.body);
-        let line = self.task.guide.corners[node.next].point - node.state.position;
-        let forward = line.try_normalize(1e-6).unwrap_or(Vector::x());
-        let left = Vector::z().cross(&forward).try_normalize(1e-3).unwrap_or(Vector::y());
-        let up = forward.cross(&left);
-        for ([f, l, u], share, surcharge_s) in DODGES {
-            self.offer_steer(
-                id,
-                body.top_velocity(forward * f + left * l + up * u) * share,
-                surcharge_s,
-            );
-        }
-        self.offer_steer(id, node.state.velocity, 0.1);
-    }
-
-    fn offer_steer(&mut self, id: usize, mut wanted: Vector, surcharge_s: f64) {
-        let (node, body, corners) = (self.nodes[id], self.task.body, &self.task.guide.corners);
-        let State { position, velocity, t } = node.state;
-        // A correction this small would only add waypoints.
-        if (wanted - velocity).norm() < 0.015 * velocity.norm() {
-            wanted = velocity;
-        }
-        // The manoeuvre ends by the corner, or by where braking for it must begin.
-        let corner = &corners[node.next];
-        let room_m = (corner.point - position).norm()
-            - if corner.is_stop { body.braking(wanted).norm() } else { 0.0 };
-        let closing = (0.5 * (wanted + velocity)).norm().max(1e-3);
-        let duration_s = (room_m / closing).clamp(0.5 * self.step_s.min(1.5), self.step_s);
-        let manoeuvre = Manoeuvre::steer(body, velocity, wanted, duration_s);
-        let state = manoeuvre.end(&node.state);
-
-        let mut next = node.next;
-        while !corners[next].is_stop && next > 0 {
-            let (from, at) = (corners[next - 1].point, corners[next].point);
-            let before_m = (at - state.position).dot(&(at - from).normalize());
-            if before_m > 0.25 * state.velocity.norm() + 0.1 {
-                break;
-            }
-            next += 1;
-        }
-        let surcharge_s = node.surcharge_s + surcharge_s;
-        self.offer(Node {
-            state,
-            next,
-            is_on_corner: false,
-            surcharge_s,
-            parent: id,
-            departure: t,
-            manoeuvre,
-            is_hop: false,
-            ..node
-        });
-    }
-
-    fn offer_stop(&mut self, id: usize) {
-        let node = self.nodes[id];
-        let corner = self.task.guide.corners[node.next];
-        let (arrival, ..) = self.outlook(&node);
-        let in_time_s = arrival - corner.left_s - node.state.t;
-        let quickest = Manoeuvre::stop_at(self.task.body, &node.state, corner.point, 0.0);
-        let is_early = quickest.is_some_and(|quickest| {
-            in_time_s.is_finite() && in_time_s > quickest.duration_s() + 0.3
-        });
-        let unhurried = is_early.then(|| {
-            Manoeuvre::stop_at(
-                self.task.body,
-                &node.state,
-                corner.point,
-                in_time_s.min(4.0 * self.step_s),
-            )
-        });
-        for manoeuvre in [quickest, unhurried.flatten()].into_iter().flatten() {
-            self.offer_to_corner(id, node.state.t, manoeuvre, false);
-        }
-    }
-
-    fn offer_hop(&mut self, id: usize, departure: SimTime) {
-        let (node, corners) = (&self.nodes[id], &self.task.guide.corners);
-        let hop = Manoeuvre::hop(self.task.body, node.state.position, corners[node.next].point);
-        // The last hop, and the first from the ground, leave no sooner than is of use.
-        let is_timed = node.next + 1 == corners.len();
-        let arrival = departure + hop.duration_s();
-        let useful = self
-            .task
-            .windows
-            .filter(|_| is_timed)
-            .map_or(arrival, |windows| windows.best(arrival).0);
-        let wait_s = if useful > arrival { useful - arrival + 1e-4 } else { 0.0 };
-        let left_s = departure + wait_s - node.state.t;
-        let departure = if left_s > 0.0 { node.state.t + left_s.max(0.02) } else { node.state.t };
-        if departure.is_finite() {
-            self.offer_to_corner(id, departure, hop, true);
-        }
-    }
-
-    fn offer_to_corner(
-        &mut self,
-        id: usize,
-        departure: SimTime,
-        manoeuvre: Manoeuvre,
-        is_hop: bool,
-    ) {
-        let node = self.nodes[id];
-        let state = manoeuvre.end(&State { t: departure, ..node.state });
-        self.offer(Node {
-            state,
-            next: node.next + 1,
-            is_on_corner: true,
-            parent: id,
-            departure,
-            manoeuvre,
-            is_hop,
-            ..node
-        });
-    }
-
-    fn offer(&mut self, node: Node) {
-        self.nodes.push(node);
-        self.enqueue(self.nodes.len() - 1, Action::Test, 0.0);
     }
 
     /// Tests the way to a node, and goes on from it or queues it with its conflicts.
