@@ -59,6 +59,12 @@ impl Search<'_> {
                 extend(node.departure, self.position_of(node.parent), Some(Direction::STAY));
             }
             let towards = match node.step {
+                // Under the flyable rules a move from off a centre may leave at any angle.
+                Step::Move(..)
+                    if !self.nodes[node.parent].is_centred && self.pilot.body.is_some() =>
+                {
+                    None
+                }
                 Step::Move(direction, _) => Some(direction),
                 Step::Hover => Some(Direction::STAY),
                 Step::ToCentre | Step::ToPad => None,
