@@ -16,6 +16,7 @@ namespace Dtapp
         [Tooltip("Where `dtapp serve --ros-tcp` or `dtapp gateway` listens")]
         public string host = "127.0.0.1";
 
+        [Tooltip("Its port")]
         public int port = 10000;
 
         [Tooltip("Clear the daemon's missions and zones when the scene starts")]
@@ -29,7 +30,7 @@ namespace Dtapp
         DtappClient client;
         double nextReport;
 
-        /// <summary>It connects when first used, so a script may set the address until then.</summary>
+        /// <summary>The client. It connects when first used, so a script may set the address until then.</summary>
         public DtappClient Client
         {
             get

@@ -49,11 +49,13 @@ namespace Dtapp
         /// <summary>The status of this drone's mission has changed.</summary>
         public event Action<MissionStatus> StatusChanged;
 
-        /// <summary>That of the latest mission, or null.</summary>
+        /// <summary>The id of the latest mission, or null.</summary>
         public string MissionId { get; private set; }
 
+        /// <summary>The status of the latest mission, or null.</summary>
         public MissionStatus Status => bridge == null ? null : bridge.Client.StatusOf(MissionId);
 
+        /// <summary>The current revision of the latest mission, or null.</summary>
         public Trajectory Trajectory => bridge == null ? null : bridge.Client.TrajectoryOf(MissionId);
 
         Transform Mover => target != null ? target : transform;
@@ -61,6 +63,7 @@ namespace Dtapp
         /// <summary>Asks for a flight from where the drone is.</summary>
         public void Fly(Vector3 to) => Fly(transform.position, to);
 
+        /// <summary>Asks for a flight between two points, with this component's settings.</summary>
         /// <exception cref="InvalidOperationException">The mission before has not ended.</exception>
         public void Fly(Vector3 hub, Vector3 to)
         {

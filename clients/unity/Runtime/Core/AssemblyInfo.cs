@@ -1,1 +1,4 @@
-[assembly: System.Runtime.CompilerServices.InternalsVisibleTo("Dtapp.Tests")]
+using System.Runtime.CompilerServices;
+
+[assembly: InternalsVisibleTo("Dtapp.Components")]
+[assembly: InternalsVisibleTo("Dtapp.Tests")]

@@ -24,6 +24,7 @@ namespace Dtapp
         long requestCount;
         double? time;
 
+        /// <summary>Starts to connect, and goes on trying until it is disposed.</summary>
         /// <param name="host">Where the gateway runs.</param>
         /// <param name="port">Its port.</param>
         /// <param name="startNewRun">Whether to clear the daemon on first reaching it.</param>
@@ -36,8 +37,10 @@ namespace Dtapp
         /// <summary>The trajectory of this mission has been made, revised or withdrawn.</summary>
         public event Action<string> TrajectoryChanged;
 
+        /// <summary>The status of a mission has changed, whichever client asked for it.</summary>
         public event Action<MissionStatus> StatusChanged;
 
+        /// <summary>The daemon has sent an event, or the connection has come or gone.</summary>
         public event Action<Notice> Noticed;
 
         /// <summary>Whether there is a connection, and the daemon's state has been caught up with.</summary>
@@ -55,13 +58,13 @@ namespace Dtapp
         /// <summary>The map that was last set, or null.</summary>
         public VoxelMap Map { get; private set; }
 
-        /// <summary>Those of every client's missions.</summary>
+        /// <summary>The current revisions of every client's missions.</summary>
         public IEnumerable<Trajectory> Trajectories => fleet.Trajectories.Values;
 
         /// <summary>The current revision, or null. It stays while the connection is down.</summary>
         public Trajectory TrajectoryOf(string mission) => fleet.TrajectoryOf(mission);
 
-        /// <summary>Null until the daemon has answered.</summary>
+        /// <summary>The mission's status, or null until the daemon has answered.</summary>
         public MissionStatus StatusOf(string mission) => fleet.StatusOf(mission);
 
         /// <summary>Sets the simulator's time, in seconds. Nothing takes off without it.</summary>
@@ -83,6 +86,7 @@ namespace Dtapp
             if (drones.Count > 0) Send("telemetry", () => new Fields { ["t"] = time, ["drones"] = drones });
         }
 
+        /// <summary>Asks for a flight. The answer comes as its status, which is "rejected" on a refusal.</summary>
         /// <exception cref="ArgumentException">This client has an open mission with that id.</exception>
         public void Submit(Mission mission)
         {
@@ -111,6 +115,7 @@ namespace Dtapp
             Send(zones[zone.Id] = zone.Copy());
         }
 
+        /// <summary>Opens a zone again, whichever client closed it.</summary>
         public void LiftZone(string id)
         {
             zones.Remove(id);
@@ -124,6 +129,7 @@ namespace Dtapp
             SendMap();
         }
 
+        /// <summary>Closes the connection. The daemon keeps its missions and zones.</summary>
         public void Dispose()
         {
             link.Dispose();

@@ -11,12 +11,12 @@ namespace Dtapp
         const int MaxEnded = 10000;
 
         public readonly Dictionary<string, Trajectory> Trajectories = new Dictionary<string, Trajectory>();
-        public readonly Dictionary<string, MissionStatus> Statuses = new Dictionary<string, MissionStatus>();
+        readonly Dictionary<string, MissionStatus> statuses = new Dictionary<string, MissionStatus>();
         readonly Queue<MissionStatus> ended = new Queue<MissionStatus>();
 
         public Trajectory TrajectoryOf(string mission) => Find(Trajectories, mission);
 
-        public MissionStatus StatusOf(string mission) => Find(Statuses, mission);
+        public MissionStatus StatusOf(string mission) => Find(statuses, mission);
 
         /// <summary>Returns whether it is news. Null withdraws the flight.</summary>
         public bool Update(string mission, Trajectory trajectory)
@@ -32,7 +32,7 @@ namespace Dtapp
         {
             MissionStatus old = StatusOf(status.Mission);
             if (old != null && old.State == status.State && old.Detail == status.Detail) return false;
-            Statuses[status.Mission] = status;
+            statuses[status.Mission] = status;
             if (status.HasEnded) ended.Enqueue(status);
             if (ended.Count > MaxEnded)
             {
@@ -45,12 +45,12 @@ namespace Dtapp
         public void Forget(string mission)
         {
             Trajectories.Remove(mission);
-            Statuses.Remove(mission);
+            statuses.Remove(mission);
         }
 
         public void ForgetAllBut(Func<string, bool> isKept)
         {
-            foreach (string mission in Statuses.Keys.Union(Trajectories.Keys).Where(id => !isKept(id)).ToList())
+            foreach (string mission in statuses.Keys.Union(Trajectories.Keys).Where(id => !isKept(id)).ToList())
                 Forget(mission);
         }
 

@@ -3,6 +3,7 @@ namespace Dtapp
     /// <summary>A request to fly to a destination, stay, and return. Null is the daemon's default.</summary>
     public sealed class Mission
     {
+        /// <summary>A mission with the daemon's defaults.</summary>
         /// <param name="id">1 to 64 of A-Z a-z 0-9 _ . -</param>
         /// <param name="hub">Where it takes off and lands.</param>
         /// <param name="destination">Where it delivers.</param>
@@ -13,29 +14,40 @@ namespace Dtapp
             Destination = destination;
         }
 
+        /// <summary>Its name, which no other mission of the run may have.</summary>
         public string Id { get; }
 
+        /// <summary>Where it takes off and lands.</summary>
         public Vec3 Hub { get; }
 
+        /// <summary>Where it delivers.</summary>
         public Vec3 Destination { get; }
 
+        /// <summary>The top speed, in m/s.</summary>
         public double? Speed { get; set; }
 
+        /// <summary>The radius of a sphere that holds the drone, in metres.</summary>
         public double? Radius { get; set; }
 
+        /// <summary>The greatest acceleration, in m/s².</summary>
         public double? MaxAccel { get; set; }
 
+        /// <summary>Seconds at the destination.</summary>
         public double? Dwell { get; set; }
 
+        /// <summary>The earliest take-off, on the simulator's clock.</summary>
         public double? DepartAt { get; set; }
 
+        /// <summary>The latest arrival at the destination, on the simulator's clock.</summary>
         public double? DeliverBy { get; set; }
 
+        /// <summary>Higher goes first.</summary>
         public int Priority { get; set; }
 
         /// <summary>Missions that name one drone are flown one after another.</summary>
         public string Drone { get; set; }
 
+        /// <summary>Whether it ends at the destination.</summary>
         public bool OneWay { get; set; }
 
         internal Mission Copy() => (Mission)MemberwiseClone();
@@ -68,6 +80,7 @@ namespace Dtapp
             Detail = detail;
         }
 
+        /// <summary>The mission's id.</summary>
         public string Mission { get; }
 
         /// <summary>
@@ -76,10 +89,13 @@ namespace Dtapp
         /// </summary>
         public string State { get; }
 
+        /// <summary>A stable word for the cause, such as "off_map", or "".</summary>
         public string Reason { get; }
 
+        /// <summary>The cause as a sentence for people, or "".</summary>
         public string Detail { get; }
 
+        /// <summary>Whether this status is the mission's last.</summary>
         public bool HasEnded => State == "completed" || State == "cancelled" || State == "rejected" || State == "lost";
     }
 
@@ -94,8 +110,10 @@ namespace Dtapp
             Zone = zone;
         }
 
+        /// <summary>A stable word for what has happened.</summary>
         public string Kind { get; }
 
+        /// <summary>A sentence for people, or "".</summary>
         public string Detail { get; }
 
         /// <summary>The mission that it concerns, or "".</summary>

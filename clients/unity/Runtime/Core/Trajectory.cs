@@ -7,8 +7,14 @@ namespace Dtapp
     /// <summary>Where a drone is at a time. Velocity and phase hold until the next waypoint.</summary>
     public struct Waypoint
     {
+        /// <summary>Seconds on the simulator's clock.</summary>
         public readonly double Time;
-        public readonly Vec3 Position, Velocity;
+
+        /// <summary>The drone's centre, in metres.</summary>
+        public readonly Vec3 Position;
+
+        /// <summary>In m/s.</summary>
+        public readonly Vec3 Velocity;
 
         /// <summary>"outbound", "dwell", "return" or "divert".</summary>
         public readonly string Phase;
@@ -36,8 +42,10 @@ namespace Dtapp
             this.waypoints = waypoints;
         }
 
+        /// <summary>The mission's id.</summary>
         public string Mission { get; }
 
+        /// <summary>1 for the first plan, and one more for each change.</summary>
         public int Revision { get; }
 
         /// <summary>Why this revision was made, such as "planned" or "zone".</summary>
@@ -46,10 +54,13 @@ namespace Dtapp
         /// <summary>Up to this time it equals the revision before.</summary>
         public double ValidFrom { get; }
 
+        /// <summary>In order of time. Between two, the drone moves in a straight line.</summary>
         public IReadOnlyList<Waypoint> Waypoints => waypoints;
 
+        /// <summary>The time of the first waypoint.</summary>
         public double TakeOff => waypoints[0].Time;
 
+        /// <summary>The time of the last waypoint.</summary>
         public double Landing => waypoints[waypoints.Length - 1].Time;
 
         /// <summary>The state at a time. Before take-off and after landing it is at rest on a pad.</summary>

@@ -26,6 +26,7 @@ namespace Dtapp
         /// <param name="size">How far the grid reaches from there, in metres.</param>
         /// <param name="voxelSize">The side of a voxel.</param>
         /// <param name="touches">Whether anything is in the box between two corners.</param>
+        /// <exception cref="ArgumentException">The grid is flat, or larger than the daemon takes.</exception>
         public VoxelMap(Vec3 origin, Vec3 size, double voxelSize, Func<Vec3, Vec3, bool> touches)
         {
             Func<double, int> count = length =>
@@ -44,8 +45,6 @@ namespace Dtapp
             blocked = new BitArray(east * north * up);
             Scan(new[] { 0, 0, 0 }, new[] { east, north, up }, touches);
         }
-
-        public int ObstacleCount { get; private set; }
 
         /// <summary>The pad itself or, if what it stands on blocks its voxel, the free spot just above.</summary>
         public Vec3 Lift(Vec3 pad)
@@ -80,7 +79,6 @@ namespace Dtapp
             if (to[axis] - from[axis] == 1)
             {
                 blocked[Index(from[0], from[1], from[2])] = true;
-                ObstacleCount++;
                 return;
             }
             int[] endOfFirst = (int[])to.Clone(), startOfSecond = (int[])from.Clone();

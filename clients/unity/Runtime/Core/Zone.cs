@@ -24,10 +24,13 @@ namespace Dtapp
             Ceiling = ceiling;
         }
 
+        /// <summary>Its name: 1 to 64 of A-Z a-z 0-9 _ . -</summary>
         public string Id { get; }
 
+        /// <summary>The height of its bottom, in metres.</summary>
         public double Floor { get; }
 
+        /// <summary>The height of its top, in metres.</summary>
         public double Ceiling { get; }
 
         /// <summary>When it closes; null is at once.</summary>
@@ -37,21 +40,22 @@ namespace Dtapp
         public double? End { get; set; }
 
         /// <summary>Its corners at the height of the floor. A circle is given as a polygon.</summary>
-        public IEnumerable<Vec3> Outline => radius == null
+        internal IEnumerable<Vec3> Outline => radius == null
             ? points
             : Enumerable.Range(0, CircleSides)
                 .Select(side => 2 * Math.PI * side / CircleSides)
                 .Select(angle => points[0] + new Vec3(Math.Cos(angle), 0, Math.Sin(angle)) * radius.Value);
 
+        /// <summary>A zone on a circle. The height of the centre is ignored.</summary>
         public static Zone Cylinder(string id, Vec3 center, double radius, double floor, double ceiling) =>
             new Zone(id, new[] { new Vec3(center.X, floor, center.Z) }, radius, floor, ceiling);
 
-        /// <summary>The heights of the corners are ignored.</summary>
+        /// <summary>A zone on a polygon. The heights of the corners are ignored.</summary>
         public static Zone Prism(string id, IEnumerable<Vec3> corners, double floor, double ceiling) =>
             new Zone(id, corners.Select(p => new Vec3(p.X, floor, p.Z)).ToArray(), null, floor, ceiling);
 
         /// <summary>The smallest convex prism that holds the points.</summary>
-        public static Zone Around(string id, IEnumerable<Vec3> points)
+        internal static Zone Around(string id, IEnumerable<Vec3> points)
         {
             // Andrew's monotone chain. Rounding keeps a corner and the one above it together.
             Func<double, double> snap = value => Math.Round(value / Tolerance) * Tolerance;
@@ -62,7 +66,7 @@ namespace Dtapp
         }
 
         /// <summary>Whether no part of it is further than a distance from the same part of another.</summary>
-        public bool IsWithin(double distance, Zone other) =>
+        internal bool IsWithin(double distance, Zone other) =>
             points.Length == other.points.Length
             && points.Zip(other.points, (a, b) => (a - b).Length).All(gap => gap <= distance)
             && Math.Abs((radius ?? 0) - (other.radius ?? 0)) <= distance
