@@ -125,6 +125,16 @@ def test_telemetry_on_course_changes_nothing(sky: Client) -> None:
     assert (sky.trajectories["m0"].revision, sky.take_events()) == (1, [])
 
 
+def test_a_drone_that_has_strayed_is_replanned_from_where_it_is(sky: Client) -> None:
+    submit_lane(sky, 0)
+    sky.step(5)
+    x, y, z = position(sky, "m0", 5)
+    sky.send_telemetry(5, {"m0": (x, y + 6, z)})
+    flight = sky.trajectories["m0"]
+    assert (flight.reason, event_kinds(sky)) == ("deviation", ["deviation"])
+    assert position(sky, "m0", flight.valid_from) == pytest.approx((x, y + 6, z))
+
+
 @pytest.mark.parametrize("restart", [Client.reset, lambda sky: sky.step(0)])
 def test_a_new_run_drops_the_old(sky: Client, restart: Callable[[Client], None]) -> None:
     submit_lane(sky, 0)

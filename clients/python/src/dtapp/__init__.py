@@ -3,7 +3,7 @@
 from ._client import Client
 from ._errors import DtappError, RefusedError, UnavailableError
 from ._messages import Event, Info, Status, Zone
-from ._shapes import Box, Cylinder, Prism, Shape, Vec3, Voxels
+from ._shapes import Box, Cylinder, Point, Prism, Shape, Vec3, Voxels
 from ._trajectory import Trajectory, Waypoint
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "DtappError",
     "Event",
     "Info",
+    "Point",
     "Prism",
     "RefusedError",
     "Shape",

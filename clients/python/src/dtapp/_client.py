@@ -69,7 +69,13 @@ class Client:
         drone: str | None = None,
         one_way: bool = False,
     ) -> None:
-        """Requests a flight. What is left as None takes the daemon's default."""
+        """Requests a flight to `destination` and back. None is the daemon's default.
+
+        It leaves at or after `depart_at`, arrives by `deliver_by`, and stays `dwell` seconds; or
+        ends on arrival, if `one_way`. `speed` and `max_accel` are upper limits, and `radius` is
+        that of a sphere that holds the drone. A higher `priority` goes first. Missions that name
+        one `drone` are flown one after another.
+        """
         self._send(
             "mission",
             id=mission,

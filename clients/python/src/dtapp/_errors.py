@@ -2,7 +2,7 @@
 
 
 class DtappError(Exception):
-    """The base of the errors below."""
+    """The base of the client's own errors. A call on a closed client raises it."""
 
 
 class UnavailableError(DtappError):

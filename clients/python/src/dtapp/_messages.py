@@ -13,7 +13,9 @@ class Status:
     state: str
     """`planned`, `held`, `airborne`, `completed`, `cancelled` or `rejected`."""
     reason: str
+    """A stable word for the cause, such as `off_map`."""
     detail: str
+    """The cause, as a sentence for people."""
 
     @property
     def has_ended(self) -> bool:
@@ -44,10 +46,13 @@ class Event:
     """One of the daemon's events, or one of the client's own: `gap` and `forgotten`."""
 
     kind: str
+    """A stable word, such as `incursion`, `deviation` or `new_run`."""
     detail: str
+    """A sentence for people."""
     mission: str = ""
     zone: str = ""
     until: float = 0.0
+    """When the drone is clear again: of the zone after an `incursion`, or else of other traffic."""
 
 
 @dataclass(frozen=True)
@@ -56,13 +61,19 @@ class Info:
 
     version: str
     frame: str
+    """`enu`, `unity` or `ned`."""
     buffer: float
+    """The metres kept between two drones' spheres."""
     lead: float
+    """The seconds for which a revision equals the one before."""
     grid_size: tuple[int, int, int]
+    """Voxels east, north and up."""
     origin: Vec3
     """The centre of voxel (0, 0, 0), in ENU whatever the frame."""
     voxel_size: float
     run: int
+    """Rises with each reset, new map or step back of the clock."""
     seq: int
+    """The number of the last output."""
     t: float
     """The simulator's time, as the daemon last heard it."""

@@ -51,3 +51,4 @@ class Voxels:
 
 
 Shape: TypeAlias = Box | Cylinder | Prism | Voxels
+"""What a zone closes. A `floor` and a `ceiling` count upward in every frame."""

@@ -27,7 +27,9 @@ class Trajectory:
     mission: str
     drone: str
     revision: int
+    """1 for the first plan, and one more for each change."""
     reason: str
+    """Why this revision was made, such as `planned`, `zone` or `deviation`."""
     valid_from: float
     radius: float
     waypoints: tuple[Waypoint, ...]
