@@ -4,7 +4,7 @@ using UnityEngine;
 
 /// <summary>
 /// Flies the drones of UNetyEmu's aamas26 scene live. Add it to an empty object, and start
-/// `dtapp serve --ros-tcp 127.0.0.1:10000 --map Assets/StreamingAssets/NfzToUse.3dmap`.
+/// `dtapp serve --ros-tcp 127.0.0.1:10000 --new-run --map Assets/StreamingAssets/NfzToUse.3dmap`.
 /// </summary>
 [RequireComponent(typeof(DtappBridge)), DefaultExecutionOrder(-30)]
 public sealed class Aamas26Live : MonoBehaviour
