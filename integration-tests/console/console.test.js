@@ -147,6 +147,8 @@ test("two clicks request a mission, a refusal gives its reason, and the slider l
   await page.fill("#destination-height", "3");
   await press(page, "Request");
   await sees(page, ".toast", "Refused: in obstacle");
+  // The next name comes from the missions that the page knows, and a reply can outrun the stream.
+  await sees(page, ".mission", "rejected");
   await request([60, 70]);
   await press(page, "Request");
   await sees(page, ".toast", "Mission mission-2 accepted");
@@ -159,7 +161,8 @@ test("two clicks request a mission, a refusal gives its reason, and the slider l
   await sees(page, "#reach", /\+[2-9]\d s|:/);
   await page.fill("#slider", String(Math.ceil(dwell.t + 1)));
   await sees(page, "#detail-state", "airborne · dwell");
-  await press(page, "Now");
+  // The slider has the focus, and leaves the keys that it has no use for to the page.
+  await page.keyboard.press("n");
   await sees(page, "#airborne b", "0");
   await page.keyboard.press("Escape");
   await page.locator("#detail").waitFor({ state: "hidden" });

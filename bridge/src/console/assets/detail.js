@@ -15,6 +15,7 @@ const REASONS = {
   zone: "A zone is in its way",
   zone_lifted: "A zone was lifted",
   make_way: "Makes way for another",
+  queue: "Its drone's earlier flight changed",
   deviation: "It strayed from its plan",
   cancelled: "Cancelled",
 };

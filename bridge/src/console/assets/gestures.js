@@ -73,6 +73,15 @@ export function bindGestures(desk, scene) {
   bindKeys(desk);
 }
 
+/**
+ * Whether the field that has the focus needs this key. The slider needs only the arrows.
+ * @param {KeyboardEvent} event
+ */
+function isForField({ target, key }) {
+  if (!(target instanceof Element)) return false;
+  return target.id === "slider" ? key.startsWith("Arrow") : target.matches("input, select");
+}
+
 /** @param {Desk} desk */
 function bindKeys(desk) {
   const { camera, sketch } = desk;
@@ -90,14 +99,13 @@ function bindKeys(desk) {
   }
   document.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const isTyping = event.target instanceof Element && event.target.matches("input, select");
     if (event.key === "Escape") {
       if (sketch.tool === "select") desk.selected = "";
       else sketch.use("select");
     } else if (event.key === "Enter" && sketch.points.length > 0 && !sketch.isComplete) {
       event.preventDefault();
       sketch.close();
-    } else if (!isTyping && Object.hasOwn(actions, event.key)) {
+    } else if (!isForField(event) && Object.hasOwn(actions, event.key)) {
       event.preventDefault();
       actions[event.key]();
     }
