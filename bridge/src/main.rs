@@ -6,7 +6,9 @@ mod commands;
 mod console;
 mod daemon;
 mod export;
+mod files;
 mod gateway;
+mod lock;
 mod narration;
 mod offline;
 mod settings;
@@ -19,24 +21,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use commands::{Command, Outcome};
-
-/// Keeps a simulated drone fleet apart: missions and no-fly zones in, safe trajectories out.
-#[derive(Debug, Parser)]
-#[command(name = "dtapp", version, after_help = AFTER_HELP)]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-}
-
-const AFTER_HELP: &str = "\
-Examples:
-  dtapp demo
-  dtapp generate city --out city
-  dtapp serve --map city.3dmap
-  dtapp sim --scenario city.3dscen
-
-Exit status: 0 done; 1 a mission unplanned, a request refused or a rule broken; 2 bad input.";
+use commands::{Cli, Command, Outcome};
 
 fn main() -> ExitCode {
     let command = Cli::parse().command;

@@ -16,11 +16,15 @@ pub(crate) use say;
 
 /// What [`say!`] expands to.
 pub fn write_line(line: fmt::Arguments<'_>) -> io::Result<()> {
-    match writeln!(io::stdout().lock(), "{line}") {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
-            STDOUT_IS_CLOSED.store(true, Ordering::Relaxed);
-            Ok(())
-        }
+    let written = writeln!(io::stdout().lock(), "{line}");
+    STDOUT_IS_CLOSED.fetch_or(written.is_err(), Ordering::Relaxed);
+    unless_pipe_closed(written)
+}
+
+/// A reader that has seen enough, as `head` has, is no error.
+pub fn unless_pipe_closed(result: io::Result<()>) -> io::Result<()> {
+    match result {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         result => result,
     }
 }
@@ -37,6 +41,11 @@ pub fn plain(text: &str) -> String {
         if steers(c) { plain.extend(c.escape_default()) } else { plain.push(c) }
     }
     plain
+}
+
+/// A parser's message, without the line breaks and indents of its drawing of the place.
+pub fn one_line(message: impl ToString) -> String {
+    message.to_string().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// Whether a character is a control, or reorders the text round it.

@@ -7,6 +7,7 @@ use tempfile::tempdir;
 use crate::{WALL, assert_has, cells, run, with_wall};
 
 const FIRST: &str = "bench paper --quick --experiment 1 --out out";
+const SAMPLE: &str = include_str!("../data/paper-runs-v1.csv");
 
 #[test]
 fn the_quick_size_runs_all_four_experiments_and_writes_tables_and_plots() {
@@ -48,16 +49,25 @@ fn an_interrupted_run_resumes_and_repeats_nothing() {
 }
 
 #[test]
+fn runs_in_version_1_of_the_format_are_kept_as_they_were_written() {
+    let folder = tempdir().unwrap();
+    let path = folder.path().join("runs.csv");
+    fs::write(&path, SAMPLE).unwrap();
+    run(folder.path(), "bench paper --quick --experiment 1 --solver pp --out .", 0);
+    let runs = fs::read_to_string(&path).unwrap();
+    assert_eq!(runs.strip_prefix(SAMPLE).map(|new| new.lines().count()), Some(4), "{runs}");
+}
+
+#[test]
 fn a_file_that_is_not_understood_is_named_and_left_alone() {
     let folder = tempdir().unwrap();
     let path = folder.path().join("out/runs.csv");
     fs::create_dir(folder.path().join("out")).unwrap();
-    let sample = include_str!("../data/paper-runs-v1.csv");
     for (content, problem) in [
         ("my,own\n1,2".to_owned(), "first line"),
-        (sample.replace("\n1,", "\n2,"), "another version"),
-        (sample.replace(",cbs,", ",sbc,"), "line: 2"),
-        (sample.replace('\n', ",mine\n"), "`mine`"),
+        (SAMPLE.replace("\n1,", "\n2,"), "another version"),
+        (SAMPLE.replace(",cbs,", ",sbc,"), "line: 2"),
+        (SAMPLE.replace('\n', ",mine\n"), "`mine`"),
     ] {
         fs::write(&path, &content).unwrap();
         let text = run(folder.path(), FIRST, 2);

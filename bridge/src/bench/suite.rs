@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use dtapp::airspace::{Airspace, Grid, Shape, Zone};
 use dtapp::flight::Mission;
-use dtapp::formats::{self, Placement};
+use dtapp::formats;
 use dtapp::generate::{City, MonteCarlo, Traffic};
 use dtapp::geometry::{SimTime, Vector};
 use tempfile::TempDir;
 
-use crate::offline::log_warnings;
+use crate::files;
+use crate::settings::Settings;
 
 /// A quick suite has this many times fewer missions.
 const QUICK_DIVISOR: usize = 50;
@@ -63,8 +64,8 @@ impl Suite {
             Self { folder, seed, is_quick, airspace, missions, map, scenario, zones_map };
         suite.missions = match &suite.scenario {
             Some(path) => {
-                let scenario = formats::read_scenario(path, suite.grid())?;
-                log_warnings(&scenario.warnings);
+                let scenario =
+                    files::read_scenario(path, suite.grid(), None, &Settings::default())?;
                 ensure!(!scenario.missions.is_empty(), "{} has no missions", path.display());
                 scenario.missions
             }
@@ -191,9 +192,7 @@ impl Suite {
 }
 
 pub(super) fn read_airspace(path: &Path) -> anyhow::Result<Airspace> {
-    let map = formats::read_map(path, Placement::default())?;
-    log_warnings(&map.warnings);
-    Ok(map.airspace)
+    files::read_map(path, &Settings::default())
 }
 
 /// A square box of the grid's full height. `middle` is a share of each of the grid's sides.

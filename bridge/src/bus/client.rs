@@ -1,21 +1,23 @@
-//! An ordinary client of a daemon, which sends inputs as queries and waits for each reply.
+//! An ordinary client of a daemon: it sends inputs, and asks how things stand.
 
 use std::time::Duration;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use zenoh::query::ConsolidationMode;
+use zenoh::handlers::FifoChannelHandler;
+use zenoh::qos::CongestionControl;
+use zenoh::query::{self, ConsolidationMode};
 use zenoh::sample::Sample;
 use zenoh::{Session, Wait};
 
 use super::{BusError, Keys, encoding_of, session};
 use crate::settings::Settings;
-use crate::wire::{BadInput, Encoding, Info, InputKind, Reader, Reply, Writer, ZoneMessage};
+use crate::wire::{BadInput, Clock, Encoding, Info, InputKind, Reader, Reply, Writer, ZoneMessage};
 
 /// For a query that does not wait for the planner.
 pub(super) const LOOKUP_TIMEOUT: Duration = Duration::from_secs(10);
 /// For an input, which may be queued behind a thousand missions.
-pub(super) const REQUEST_TIMEOUT: Duration = Duration::from_secs(300);
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(300);
 
 /// Why a daemon cannot be talked to.
 #[derive(Debug, thiserror::Error)]
@@ -50,6 +52,18 @@ pub struct Client {
     pub(super) awaited: Option<String>,
 }
 
+/// An input that is on its way. Inputs of one client reach the daemon in the order sent.
+pub struct Pending {
+    key: String,
+    replies: FifoChannelHandler<query::Reply>,
+}
+
+impl Pending {
+    pub fn wait(self) -> Result<Reply, ClientError> {
+        read_reply(self.replies.recv().ok(), &self.key)
+    }
+}
+
 impl Client {
     /// Connects to `connect`, or else to where a daemon with these settings listens.
     pub fn connect(settings: &Settings) -> Result<Self, ClientError> {
@@ -68,7 +82,7 @@ impl Client {
             ClientError::Unreachable(endpoints.join(", "))
         })?;
         let keys = Keys::new(&settings.airspace);
-        let info = fetch_info(&session, &keys).map_err(|error| match error {
+        let info = look_up(&session, &keys.info()).map_err(|error| match error {
             ClientError::NoReply(_) => ClientError::NoSuchAirspace {
                 endpoints: endpoints.join(", "),
                 airspace: settings.airspace.clone(),
@@ -97,27 +111,34 @@ impl Client {
     }
 
     fn request(&self, kind: InputKind, json: Vec<u8>) -> Result<Reply, ClientError> {
-        let key = self.keys.input(kind.as_str());
-        self.persist(|| {
-            let query = self.session.get(&key).payload(&json[..]);
-            let replies = (query.encoding(Encoding::Json.media_type()))
-                .consolidation(ConsolidationMode::None)
-                .timeout(REQUEST_TIMEOUT)
-                .wait()?;
-            read_reply(replies.recv().ok(), &key)
-        })
+        self.persist(|| self.relay(kind.as_str(), json.clone())?.wait())
+    }
+
+    /// Sends JSON as it is to `in/<name>`, and does not wait. `name` must be a valid id.
+    pub fn relay(&self, name: &str, json: Vec<u8>) -> Result<Pending, ClientError> {
+        let key = self.keys.input(name);
+        let replies = (self.session.get(&key).payload(json).encoding(Encoding::Json.media_type()))
+            .consolidation(ConsolidationMode::None)
+            .timeout(REQUEST_TIMEOUT)
+            .wait()?;
+        Ok(Pending { key: key.to_string(), replies })
+    }
+
+    /// Sends the time, and asks for no reply.
+    pub fn put_clock(&self, t: f64) -> Result<(), ClientError> {
+        let json = Writer::new(Encoding::Json).part(&Clock { t }).finish();
+        let put = self.session.put(self.keys.input(InputKind::Clock.as_str()), json);
+        Ok(put.congestion_control(CongestionControl::Block).wait()?)
     }
 
     /// The answer to a query that takes no payload, such as `heights`.
     pub fn look_up<T: DeserializeOwned>(&self, name: &str) -> Result<T, ClientError> {
-        let key = format!("{}/{name}", self.keys.prefix());
-        let replies = self.session.get(&key).timeout(LOOKUP_TIMEOUT).wait()?;
-        read_reply(replies.recv().ok(), &key)
+        look_up(&self.session, &format!("{}/{name}", self.keys.prefix()))
     }
 
     /// What the daemon says of itself now.
     pub fn current_info(&self) -> Result<Info, ClientError> {
-        self.persist(|| fetch_info(&self.session, &self.keys))
+        self.persist(|| self.look_up("info"))
     }
 
     /// The current trajectories, statuses and zones.
@@ -129,20 +150,20 @@ impl Client {
             let samples: Result<_, _> = replies.iter().map(|reply| reply.into_result()).collect();
             if self.awaited.is_some() {
                 // A broken link ends the replies just as their true end does.
-                fetch_info(&self.session, &self.keys)?;
+                self.look_up::<Info>("info")?;
             }
             samples.map_err(|_| ClientError::NoReply(key.to_string()))
         })
     }
 }
 
-fn fetch_info(session: &Session, keys: &Keys) -> Result<Info, ClientError> {
-    let replies = session.get(keys.info()).timeout(LOOKUP_TIMEOUT).wait()?;
-    read_reply(replies.recv().ok(), &keys.info())
+fn look_up<T: DeserializeOwned>(session: &Session, key: &str) -> Result<T, ClientError> {
+    let replies = session.get(key).timeout(LOOKUP_TIMEOUT).wait()?;
+    read_reply(replies.recv().ok(), key)
 }
 
-pub(super) fn read_reply<T: DeserializeOwned>(
-    reply: Option<zenoh::query::Reply>,
+fn read_reply<T: DeserializeOwned>(
+    reply: Option<query::Reply>,
     key: &str,
 ) -> Result<T, ClientError> {
     let sample = reply.and_then(|reply| reply.into_result().ok());

@@ -5,11 +5,9 @@ mod exposure;
 mod feed;
 mod keys;
 mod outage;
-mod relay;
 mod session;
 
-pub use client::{Client, ClientError};
+pub use client::{Client, ClientError, Pending};
 pub use feed::{Feed, Heard};
 pub use keys::Keys;
-pub use relay::Pending;
-pub use session::{BusError, encoding_of, listen};
+pub use session::{BusError, encoding_of, listen, reply};

@@ -5,10 +5,14 @@ use std::io;
 use std::net::TcpListener;
 
 use serde_json::{Value, json};
+use zenoh::bytes::ZBytes;
+use zenoh::key_expr::KeyExpr;
+use zenoh::query::Query;
 use zenoh::{Config, Session, Wait};
 
 use super::exposure;
 use crate::settings::{Settings, ZenohMode};
+use crate::terminal::plain;
 use crate::wire::{Encoding, MAX_MESSAGE_BYTES};
 
 /// Up to here an oversized message is taken in and refused by name. Beyond, Zenoh discards it.
@@ -128,4 +132,12 @@ pub fn encoding_of(label: Option<&zenoh::bytes::Encoding>) -> Encoding {
         label.to_string().split(';').any(|part| part == Encoding::Bincode.media_type())
     });
     if says_bincode { Encoding::Bincode } else { Encoding::Json }
+}
+
+/// Sends one of the answers to a query.
+pub fn reply(query: &Query, key: KeyExpr<'static>, payload: ZBytes, encoding: Encoding) {
+    let reply = query.reply(key, payload).encoding(encoding.media_type()).express(true);
+    if let Err(error) = reply.wait() {
+        tracing::warn!("cannot reply to a query: {}", plain(&error.to_string()));
+    }
 }

@@ -2,7 +2,7 @@
 
 use clap::CommandFactory;
 
-use super::Outcome;
+use super::{Cli, Outcome};
 use crate::terminal::say;
 
 #[derive(Debug, clap::Args)]
@@ -14,7 +14,7 @@ pub struct Args {
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     // The generator would panic on a closed pipe.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut crate::Cli::command(), "dtapp", &mut script);
+    clap_complete::generate(args.shell, &mut Cli::command(), "dtapp", &mut script);
     say!("{}", String::from_utf8(script)?.trim_end())?;
     Ok(Outcome::Done)
 }

@@ -8,7 +8,7 @@ use dtapp::generate::City;
 use super::Outcome;
 use crate::bus::{BusError, Client};
 use crate::console::{Console, Doorway};
-use crate::daemon::{Daemon, StartError};
+use crate::daemon::{Daemon, Failure, Persistence};
 use crate::narration::describe;
 use crate::settings::{Settings, positive};
 use crate::sim::{Action, Pace, Simulation};
@@ -98,14 +98,15 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
 }
 
 /// The daemon, and the settings that reach it. The user's own settings do not apply to a demo.
-fn start_daemon(args: &Args, airspace: &Airspace) -> Result<(Daemon, Settings), StartError> {
+fn start_daemon(args: &Args, airspace: &Airspace) -> Result<(Daemon, Settings), Failure> {
     let mut settings = Settings::default();
     let start = |listen: Option<&str>| {
         let listen = listen.map_or(settings.listen.clone(), |endpoint| vec![endpoint.into()]);
-        Daemon::start(&Settings { listen, ..settings.clone() }, airspace.clone())
+        let settings = Settings { listen, ..settings.clone() };
+        Daemon::start(&settings, airspace.clone(), &Persistence::default())
     };
     let daemon = match start(args.listen.as_deref().or(args.headless.then_some(ANY_PORT))) {
-        Err(StartError::Bus(BusError::PortTaken(_))) if args.listen.is_none() => {
+        Err(Failure::Bus(BusError::PortTaken(_))) if args.listen.is_none() => {
             start(Some(ANY_PORT))?
         }
         started => started?,
@@ -117,7 +118,7 @@ fn start_daemon(args: &Args, airspace: &Airspace) -> Result<(Daemon, Settings), 
 fn open_console(args: &Args, settings: &Settings) -> anyhow::Result<Option<Console>> {
     let console = if args.headless { Some("off".into()) } else { args.console.clone() };
     let doorway = Doorway::bind(&Settings { console, ..settings.clone() })?;
-    Ok(doorway.map(|door| door.open(settings, &settings.listen)).transpose()?)
+    Ok(doorway.map(|door| door.open(settings.clone())).transpose()?)
 }
 
 fn introduce(

@@ -11,7 +11,7 @@ use super::Outcome;
 use crate::export::path_file::{self, Leg};
 use crate::export::{Flattened, flatten, table};
 use crate::offline::{OutputFile, ProblemFlags, Roll, plan_file};
-use crate::terminal::{plain, say};
+use crate::terminal::{plain, say, unless_pipe_closed};
 use crate::wire::{Frame, clipped};
 
 #[derive(Debug, clap::Args)]
@@ -81,10 +81,7 @@ fn write_csv(args: &CsvArgs) -> anyhow::Result<()> {
         file.write(|out| table::write(&tracks, args.frame, out))?;
         say!("wrote      {}", file.name())?;
     } else {
-        match table::write(&tracks, args.frame, io::stdout().lock()) {
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
-            written => written?,
-        }
+        unless_pipe_closed(table::write(&tracks, args.frame, io::stdout().lock()))?;
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use anyhow::Context;
 
 use super::Outcome;
-use super::serve::stop_signal;
+use super::signal::stop_signal;
 use crate::gateway::Gateway;
 use crate::settings::ClientFlags;
 use crate::terminal::say;

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 
 use dtapp::airspace::Grid;
 use dtapp::flight::Mission;
-use dtapp::formats::{self, Placement};
+use dtapp::formats;
 use dtapp::generate::{City, MonteCarlo, Traffic, World};
 
 use super::Outcome;
-use crate::offline::{OutputFile, log_warnings};
-use crate::settings::numbers;
+use crate::files;
+use crate::offline::OutputFile;
+use crate::settings::{Settings, numbers};
 use crate::terminal::say;
 
 #[derive(Debug, clap::Args)]
@@ -93,7 +94,7 @@ struct MissionsFlags {
     #[arg(long, value_name = "FILE")]
     map: PathBuf,
     /// The side of the map's voxels
-    #[arg(long, value_name = "METRES", default_value_t = Placement::default().voxel_size)]
+    #[arg(long, value_name = "METRES", default_value_t = Settings::default().voxel_size)]
     voxel_size: f64,
     #[command(flatten)]
     common: CommonFlags,
@@ -129,10 +130,9 @@ fn monte_carlo(flags: &MonteCarloFlags) -> anyhow::Result<()> {
 
 fn missions(flags: &MissionsFlags) -> anyhow::Result<()> {
     let file = flags.common.file(".3dscen", &[&flags.map])?;
-    let placement = Placement { voxel_size: flags.voxel_size, ..Placement::default() };
-    let map = formats::read_map(&flags.map, placement)?;
-    log_warnings(&map.warnings);
-    let grid = map.airspace.grid();
+    let settings = Settings { voxel_size: flags.voxel_size, ..Settings::default() };
+    let airspace = files::read_map(&flags.map, &settings)?;
+    let grid = airspace.grid();
     write_missions(&file, &flags.traffic.options(&flags.common).generate(grid)?, grid)
 }
 

@@ -8,12 +8,8 @@ use crate::bus::Client;
 use crate::settings::{ClientFlags, number, numbers};
 use crate::wire::{ById, InputKind, Message, MissionRequest};
 
-const EXAMPLES: &str = "Examples:
-  dtapp mission m1 --hub 10,10,0 --destination 80,60,0
-  dtapp mission m1 --cancel";
-
 #[derive(Debug, clap::Args)]
-#[command(after_help = EXAMPLES, allow_negative_numbers = true)]
+#[command(allow_negative_numbers = true)]
 pub struct Args {
     /// The mission's name
     id: Id,

@@ -1,4 +1,4 @@
-//! The subcommands, one to a file. Each has `Args` and `run`.
+//! The subcommands, one to a file. Each has `Args` and `run`; `request` and `signal` are shared.
 
 mod bench;
 mod completions;
@@ -16,9 +16,27 @@ mod runs;
 mod schema;
 mod serve;
 mod settings;
+mod signal;
 mod sim;
 mod verify;
 mod watch;
+
+/// Keeps a simulated drone fleet apart: missions and no-fly zones in, safe trajectories out.
+#[derive(Debug, clap::Parser)]
+#[command(name = "dtapp", version, after_help = AFTER_HELP)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  dtapp demo
+  dtapp generate city --out city
+  dtapp serve --map city.3dmap
+  dtapp sim --scenario city.3dscen
+
+Exit status: 0 done; 1 a mission unplanned, a request refused or a rule broken; 2 bad input.";
 
 /// How a command that had good input ended. An `Err` instead means bad input: exit status 2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,6 +94,7 @@ pub enum Command {
     #[command(after_help = examples!(
         "nfz fire --center 45,35 --radius 12 --duration 30",
         "nfz crane --min 10,20,0 --max 20,30,40",
+        "nfz park --vertex 0,0 --vertex 30,0 --vertex 15,20 --ceiling 25",
         "nfz crane --cancel",
     ))]
     Nfz(nfz::Args),

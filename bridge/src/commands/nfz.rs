@@ -9,25 +9,15 @@ use crate::bus::Client;
 use crate::settings::{ClientFlags, number, numbers, positive};
 use crate::wire::{BoxFields, ById, GridInfo, Info, InputKind, Message, ShapeMessage, ZoneMessage};
 
-const EXAMPLES: &str =
-    "Points are in the daemon's frame. A,B are its two level coordinates: x,y, or \
-x,z for unity.
-
-Examples:
-  dtapp nfz fire --center 60,60 --radius 12 --duration 30
-  dtapp nfz crane --min 10,10,0 --max 20,25,40
-  dtapp nfz park --vertex 0,0 --vertex 30,0 --vertex 15,20 --ceiling 25
-  dtapp nfz fire --cancel";
-
 #[derive(Debug, clap::Args)]
-#[command(after_help = EXAMPLES, allow_negative_numbers = true)]
+#[command(allow_negative_numbers = true)]
 #[command(group(
     ArgGroup::new("what").required(true).args(["center", "min", "vertex", "voxel", "cancel"])
 ))]
 pub struct Args {
     /// The zone's name; to use one again changes that zone
     id: Id,
-    /// A cylinder's axis
+    /// A cylinder's axis, by the two level coordinates of the daemon's frame: x,y, or x,z in unity
     #[arg(long, value_name = "A,B", value_parser = numbers::<2>, allow_hyphen_values = true)]
     #[arg(requires = "radius")]
     center: Option<[f64; 2]>,
@@ -35,7 +25,7 @@ pub struct Args {
     #[arg(long, value_name = "METRES", value_parser = number)]
     #[arg(conflicts_with_all = ["min", "vertex", "voxel", "cancel"])]
     radius: Option<f64>,
-    /// A box's least corner
+    /// A box's least corner, in the daemon's frame
     #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>, allow_hyphen_values = true)]
     #[arg(requires = "max")]
     min: Option<[f64; 3]>,
@@ -43,7 +33,7 @@ pub struct Args {
     #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>, allow_hyphen_values = true)]
     #[arg(conflicts_with_all = ["center", "vertex", "voxel", "cancel"])]
     max: Option<[f64; 3]>,
-    /// A prism's corner; give three or more
+    /// A prism's corner, written as --center is; give three or more
     #[arg(long, value_name = "A,B", value_parser = numbers::<2>, allow_hyphen_values = true)]
     vertex: Vec<[f64; 2]>,
     /// A voxel, by grid index; may be repeated

@@ -15,7 +15,7 @@ use crate::bench::{Figures, own_peak_bytes};
 use crate::console::write_plan_page;
 use crate::offline::{OutputFile, Problem, ProblemFlags, Solver, Summary, listed, plan_file};
 use crate::settings::RuleSet;
-use crate::terminal::say;
+use crate::terminal::{say, unless_pipe_closed};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -64,7 +64,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let file = path.map(|path| OutputFile::new(path, &inputs)).transpose()?;
     let page = args.html.as_deref().map(|path| OutputFile::new(path, &inputs)).transpose()?;
     let is_one_file = file.as_ref().zip(page.as_ref()).is_some_and(|(a, b)| a.is_same_file(b));
-    anyhow::ensure!(!is_one_file, "--out and --html name the same file");
+    ensure!(!is_one_file, "--out and --html name the same file");
 
     let pool = problem.settings.thread_pool()?;
     let started = Instant::now();
@@ -172,11 +172,4 @@ fn solve(args: &Args, problem: &Problem) -> Plan {
     let plan = args.solver.plan(inputs, &settings, args.mirror, &mut observer);
     bar.finish_and_clear();
     plan
-}
-
-/// A reader that has seen enough, as `head` has, is no error.
-fn unless_pipe_closed(result: io::Result<()>) -> io::Result<()> {
-    result.or_else(
-        |error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) },
-    )
 }

@@ -1,7 +1,7 @@
 //! `dtapp router`: a Zenoh router with no plugins, until it is told to stop.
 
 use super::Outcome;
-use super::serve::stop_signal;
+use super::signal::stop_signal;
 use crate::bus::{self, BusError};
 use crate::settings::RouterFlags;
 use crate::terminal::{plain, say};

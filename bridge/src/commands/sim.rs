@@ -2,12 +2,10 @@
 
 use std::path::PathBuf;
 
-use dtapp::formats;
-
 use super::Outcome;
 use crate::bus::Client;
+use crate::files;
 use crate::narration::describe;
-use crate::offline::log_warnings;
 use crate::settings::{ClientFlags, positive};
 use crate::sim::{Faults, Pace, Script, Simulation};
 use crate::terminal::say;
@@ -47,18 +45,10 @@ fn step(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
-    let client = Client::connect(&args.flags.settings()?)?.patient()?;
+    let settings = args.flags.settings()?;
+    let client = Client::connect(&settings)?.patient()?;
     let grid = client.info().grid.empty_grid()?;
-    let mut scenario = formats::read_scenario(&args.scenario, &grid)?;
-    log_warnings(&scenario.warnings);
-    if let Some(agents) = args.agents {
-        let (file, rows) = (args.scenario.display(), scenario.missions.len());
-        anyhow::ensure!(
-            agents <= rows,
-            "--agents is {agents}, but {file} has only {rows} missions"
-        );
-        scenario.missions.truncate(agents);
-    }
+    let scenario = files::read_scenario(&args.scenario, &grid, args.agents, &settings)?;
     let is_unknown = |id: &&str| scenario.missions.iter().all(|mission| mission.id.as_str() != *id);
     if let Some(id) = args.faults.stalled().find(is_unknown) {
         anyhow::bail!(

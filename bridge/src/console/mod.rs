@@ -57,11 +57,9 @@ impl Doorway {
         Ok(Some(Self { listener, guard, has_moved }))
     }
 
-    /// Serves the page for the daemon with these settings, which listens on `endpoints`.
-    pub fn open(self, settings: &Settings, endpoints: &[String]) -> io::Result<Console> {
+    /// Serves the page for the daemon that the settings lead a client to.
+    pub fn open(self, settings: Settings) -> io::Result<Console> {
         let notice = self.notice(self.listener.local_addr()?);
-        let connect = if endpoints.is_empty() { settings.connect.clone() } else { Vec::new() };
-        let settings = Settings { listen: endpoints.to_vec(), connect, ..settings.clone() };
         // Zenoh panics in the context of a runtime that has only the current thread.
         let mut builder = tokio::runtime::Builder::new_multi_thread();
         let runtime = builder.worker_threads(1).thread_name("console").enable_all().build()?;

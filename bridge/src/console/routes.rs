@@ -1,7 +1,7 @@
 //! The HTTP routes. They serve the page alone; other programs use the bus.
 
 use std::convert::Infallible;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use axum::body::Bytes;
 use axum::extract::{DefaultBodyLimit, Path, Request, State};
@@ -17,6 +17,7 @@ use tokio::task::spawn_blocking;
 use super::guard::Guard;
 use super::{assets, stream};
 use crate::bus::{Client, ClientError};
+use crate::lock::locked;
 use crate::settings::Settings;
 use crate::wire::{
     BadInput, ById, Encoding, Frame, InputKind, MissionRequest, Reader, Reply, ShapeMessage,
@@ -45,7 +46,7 @@ struct Shared {
 
 impl Shared {
     fn client(&self) -> Result<Client, ClientError> {
-        let mut slot = self.client.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut slot = locked(&self.client);
         let client = slot.take().map_or_else(|| Client::connect(&self.settings), Ok)?;
         Ok(slot.insert(client).clone())
     }
@@ -152,7 +153,7 @@ impl Order {
     /// Reads the bus's JSON, in ENU. `None` if the page has no such input.
     fn read(input: &str, body: &[u8], frame: Frame) -> Result<Option<Self>, BadInput> {
         let mut reader = Reader::new(Encoding::Json, body)?;
-        Ok(Some(match InputKind::ALL.into_iter().find(|kind| kind.as_str() == input) {
+        Ok(Some(match InputKind::named(input) {
             Some(InputKind::Mission) => {
                 let mut request: MissionRequest = reader.part()?;
                 for pad in [&mut request.hub, &mut request.destination] {

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, mpsc};
 
 use dtapp::airspace::Airspace;
 use dtapp::dispatch::{Dispatcher, Input, Options, Output, RestoreError, Saved, Step};
@@ -11,6 +11,7 @@ use dtapp::flight::Rules;
 use dtapp::geometry::SimTime;
 
 use super::receipt::Verdict;
+use crate::lock::locked;
 use crate::settings::{ClockSource, Settings};
 
 /// What an engine starts from.
@@ -90,7 +91,7 @@ impl Engine {
         let turn = self.guarded(&inputs, &mut |dispatcher, inputs| {
             let (latest_clock, noted) = (latest_clock.clone(), noted.clone());
             dispatcher.watch_clock(move || {
-                let latest = latest_clock.lock().unwrap_or_else(PoisonError::into_inner)();
+                let latest = locked(&latest_clock)();
                 noted.send(latest.0).expect("it is asked only while inputs are handled");
                 latest
             });

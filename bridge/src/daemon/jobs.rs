@@ -1,7 +1,7 @@
 //! What waits to be stored and published.
 
 use std::sync::mpsc::{self, Receiver, SyncSender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use zenoh::query::Query;
@@ -9,6 +9,7 @@ use zenoh::query::Query;
 use super::engine::Turn;
 use super::receipt::{Receipt, Verdict};
 use super::recording::Trace;
+use crate::lock::locked;
 
 /// The most jobs that wait. They pile up behind a stalled subscriber, which Zenoh disconnects
 /// after five seconds. Only past this does whoever submits one wait.
@@ -56,7 +57,7 @@ struct Timing {
 
 impl Delay {
     fn lock(&self) -> MutexGuard<'_, Timing> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.0)
     }
 
     /// How long a job submitted now is likely to take until it is stored and published.

@@ -9,6 +9,7 @@
 mod claim;
 mod engine;
 mod event_log;
+mod failure;
 mod intake;
 mod jobs;
 mod origin;
@@ -30,20 +31,20 @@ use std::time::Duration;
 use std::{io, thread};
 
 use dtapp::airspace::Airspace;
-use dtapp::dispatch::RestoreError;
 use tokio::sync::oneshot;
 use zenoh::liveliness::LivelinessToken;
 use zenoh::pubsub::Subscriber;
 use zenoh::query::Queryable;
 use zenoh::{Session, Wait};
 
+pub use failure::Failure;
 pub use origin::Persistence;
 pub use recording::replay;
 pub use stats::Counts;
 pub use store::Archive;
 
-use crate::bus::{self, BusError, Keys};
-use crate::settings::{ClockSource, Settings, SettingsError};
+use crate::bus::{self, Keys};
+use crate::settings::{ClockSource, Settings};
 use crate::wire::{Encoding, GridInfo, Info};
 use claim::Claim;
 use event_log::EventLog;
@@ -53,42 +54,13 @@ use origin::Origin;
 use outlet::Outlet;
 use planning::Planning;
 use queue::Queue;
-use recording::{Recorder, RecordingError, Trace};
+use recording::{Recorder, Trace};
 use stats::Stats;
-use store::StoreError;
 use survey::Survey;
 use wall::WallClock;
 
 /// How long a daemon that is told to stop goes on answering the inputs that it has taken.
 const GRACE: Duration = Duration::from_secs(3);
-
-/// Why a daemon did not start, or cannot go on.
-#[derive(Debug, thiserror::Error)]
-pub enum StartError {
-    #[error(transparent)]
-    Bus(#[from] BusError),
-    #[error(transparent)]
-    Settings(#[from] SettingsError),
-    #[error(transparent)]
-    Store(#[from] StoreError),
-    #[error(transparent)]
-    Recording(#[from] RecordingError),
-    #[error("another daemon serves {0} on this bus; stop that one, or give another --airspace")]
-    AirspaceTaken(String),
-    #[error("cannot start a thread")]
-    Thread(#[from] io::Error),
-    #[error("the state from before a panic cannot be restored; this is a bug in dtapp")]
-    Restore(#[from] RestoreError),
-    #[error("the daemon has failed; this is a bug in dtapp")]
-    Crashed,
-}
-use StartError as Failure;
-
-impl From<zenoh::Error> for Failure {
-    fn from(error: zenoh::Error) -> Self {
-        Self::Bus(error.into())
-    }
-}
 
 type Ending = oneshot::Receiver<Result<(), Failure>>;
 
@@ -106,17 +78,8 @@ pub struct Daemon {
 }
 
 impl Daemon {
-    /// Returns once the daemon is ready. It keeps no state on disk, whatever the settings say.
-    pub fn start(settings: &Settings, map: Airspace) -> Result<Self, Failure> {
-        Self::start_with(settings, map, &Persistence::default())
-    }
-
-    /// The same, with a store. `map` is not served if the store has a run to resume.
-    pub fn start_with(
-        settings: &Settings,
-        map: Airspace,
-        how: &Persistence,
-    ) -> Result<Self, Failure> {
+    /// Returns once the daemon is ready. `map` is not served if the store has a run to resume.
+    pub fn start(settings: &Settings, map: Airspace, how: &Persistence) -> Result<Self, Failure> {
         let pool = settings.thread_pool()?;
         let Origin { store, head, snapshot, engine, first } =
             pool.install(|| Origin::new(settings, map, how))?;
@@ -186,7 +149,7 @@ impl Daemon {
             (session.declare_queryable(keys.stats()))
                 .callback(move |query| {
                     let json = stats.to_json(queue.depth());
-                    outlet::reply(&query, stats_key.clone(), json.into(), Encoding::Json);
+                    bus::reply(&query, stats_key.clone(), json.into(), Encoding::Json);
                 })
                 .wait()?,
         ];

@@ -10,7 +10,6 @@ use dtapp::airspace::Id;
 use dtapp::dispatch::{MissionState, Output};
 use dtapp::geometry::SimTime;
 use zenoh::bytes::ZBytes;
-use zenoh::key_expr::KeyExpr;
 use zenoh::qos::CongestionControl;
 use zenoh::query::Query;
 use zenoh::{Session, Wait};
@@ -24,7 +23,7 @@ use super::recording::{Recorder, RecordingError};
 use super::stats::Stats;
 use super::store::{Store, StoreError};
 use super::wall::unix_time;
-use crate::bus::{Keys, encoding_of};
+use crate::bus::{Keys, encoding_of, reply};
 use crate::terminal::plain;
 use crate::wire::{
     Encoding, EventMessage, GridInfo, Info, InputKind, Message, Reply, Stamp, Writer,
@@ -225,11 +224,4 @@ fn rejected_missions(outputs: &[Output]) -> HashSet<Id> {
         _ => None,
     });
     rejected.cloned().collect()
-}
-
-pub(super) fn reply(query: &Query, key: KeyExpr<'static>, payload: ZBytes, encoding: Encoding) {
-    let reply = query.reply(key, payload).encoding(encoding.media_type()).express(true);
-    if let Err(error) = reply.wait() {
-        tracing::warn!("cannot reply to a query: {}", plain(&error.to_string()));
-    }
 }

@@ -11,7 +11,8 @@ use dtapp::geometry::SimTime;
 
 use super::pulse::Pulse;
 use super::receipt::{Payload, Receipt, Verdict};
-use crate::wire::{InputKind, MAX_MESSAGE_BYTES};
+use crate::lock::locked;
+use crate::wire::{Clock, InputKind, MAX_MESSAGE_BYTES};
 
 /// Telemetry has room of its own, so that no flood of it can crowd out a request.
 const TELEMETRY_ROOM: Load = Load { count: 1 << 13, bytes: 2 * MAX_MESSAGE_BYTES };
@@ -20,8 +21,6 @@ const REQUEST_ROOM: Load = Load { count: 1 << 16, bytes: 8 * MAX_MESSAGE_BYTES }
 const COALESCE_FROM: usize = 32;
 /// How far back to look for telemetry that a new sample replaces.
 const COALESCE_REACH: usize = 1024;
-/// As in the dispatcher: a larger step back is a simulator that has restarted.
-const RESTART_STEP_S: f64 = 1.0;
 
 /// A message that has arrived. A bad one is queued too, so that answers keep their order.
 pub(super) struct Arrival {
@@ -108,7 +107,7 @@ impl Queue {
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.state)
     }
 
     pub fn push(&self, arrival: Arrival) -> Shed {
@@ -179,7 +178,7 @@ impl State {
     fn role_of(&self, arrival: &Arrival) -> Role {
         match &arrival.input {
             Ok(Input::Reset | Input::Map(_)) => Role::Boundary,
-            Ok(Input::Clock(t)) if is_valid(*t) && self.clock - *t > RESTART_STEP_S => {
+            Ok(Input::Clock(t)) if is_valid(*t) && self.clock - *t > Clock::RESTART_STEP_S => {
                 Role::Boundary
             }
             Ok(Input::Clock(t)) if is_valid(*t) => Role::Clock(*t),

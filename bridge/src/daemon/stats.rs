@@ -1,13 +1,14 @@
 //! Counters and latencies since the daemon started, for the `stats` query.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use schemars::JsonSchema;
 use serde::{Serialize, Serializer};
 
 use super::receipt::{Receipt, Verdict};
+use crate::lock::locked;
 use crate::wire::{Encoding, InputKind, Message, Writer};
 
 /// Percentiles are of this many of the latest samples.
@@ -77,7 +78,7 @@ impl Stats {
     }
 
     fn lock(&self) -> MutexGuard<'_, Counts> {
-        self.counts.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.counts)
     }
 
     pub fn note_arrival(&self, kind: Option<InputKind>, coalesced: u64) {

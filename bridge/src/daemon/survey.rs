@@ -1,14 +1,15 @@
 //! Answers queries on `heights`, on a thread of its own, since a large map takes a while to scan.
 
-use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, mpsc};
+use std::thread;
 
 use dtapp::airspace::Airspace;
 use zenoh::query::{Query, Queryable};
 use zenoh::{Session, Wait};
 
-use super::outlet::reply;
-use super::{StartError, spawn};
-use crate::bus::Keys;
+use super::Failure;
+use crate::bus::{Keys, reply};
+use crate::lock::locked;
 use crate::wire::{Encoding, Heights, Writer};
 
 /// The most queries that wait. Any more go unanswered.
@@ -21,18 +22,17 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    pub fn start(session: &Session, keys: &Keys, airspace: &Airspace) -> Result<Self, StartError> {
+    pub fn start(session: &Session, keys: &Keys, airspace: &Airspace) -> Result<Self, Failure> {
         let map = Arc::new(Mutex::new(airspace.without_zones()));
         let (sender, queries) = mpsc::sync_channel(MAX_WAITING);
         let (current, key) = (map.clone(), keys.heights());
-        drop(spawn("survey", move || {
+        thread::Builder::new().name("survey".into()).spawn(move || {
             for query in queries {
-                let map = current.lock().unwrap_or_else(PoisonError::into_inner).clone();
+                let map = locked(&current).clone();
                 let payload = Writer::new(Encoding::Json).part(&Heights::new(map.grid())).finish();
                 reply(&query, key.clone(), payload.into(), Encoding::Json);
             }
-            Ok(())
-        })?);
+        })?;
         // A query such as `dtapp/**` looks for state, and should not set off a scan.
         let enqueue = move |query: Query| {
             if !query.key_expr().contains('*') {
@@ -45,6 +45,6 @@ impl Survey {
 
     /// Takes note of the map that is in use now. It copies no voxels.
     pub fn follow(&self, airspace: &Airspace) {
-        *self.map.lock().unwrap_or_else(PoisonError::into_inner) = airspace.without_zones();
+        *locked(&self.map) = airspace.without_zones();
     }
 }

@@ -10,9 +10,9 @@ use std::path::Path;
 
 use anyhow::{Context, anyhow, bail, ensure};
 use dtapp::airspace::{Grid, Voxel};
-use dtapp::formats;
 use dtapp::geometry::Point;
 
+use crate::files;
 use crate::offline::Problem;
 use crate::offline::plan_file::Entry;
 use crate::wire::clipped;
@@ -63,9 +63,7 @@ pub fn write(lines: &[Line], leg: Leg, out: impl Write) -> io::Result<()> {
 }
 
 pub fn read(path: &Path, leg: Leg) -> anyhow::Result<Vec<Line>> {
-    let bytes = formats::read_bytes(path)?;
-    let text = formats::decode_text(&bytes)
-        .map_err(|flaw| anyhow!("{}:{}: {flaw}", path.display(), flaw.line))?;
+    let text = files::read_text(path)?;
     let rows = text.lines().flat_map(|line| line.split('\r')).zip(1..);
     let rows = rows.filter(|(row, _)| !row.trim().is_empty() && !row.trim_start().starts_with('#'));
     let line =

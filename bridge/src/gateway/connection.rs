@@ -151,9 +151,12 @@ impl Connection<'_> {
         let sent = match (input.parse::<Id>(), json) {
             (Err(_), _) => Err(("unknown_key", "there is no such input".into())),
             (_, Err(detail)) => Err(("bad_input", detail)),
-            (Ok(input), Ok(json)) => {
-                Ok(self.seat.hub.client.relay(&input, json.into()).map_err(io::Error::other)?)
-            }
+            (Ok(input), Ok(json)) => Ok(self
+                .seat
+                .hub
+                .client
+                .relay(input.as_str(), json.into())
+                .map_err(io::Error::other)?),
         };
         let owed = Owed { input: clipped(input), id: id.unwrap_or_default(), sent };
         self.owed.send(owed).map_err(|_| io::Error::other("the daemon did not answer"))

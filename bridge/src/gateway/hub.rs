@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Condvar, Mutex};
 use std::time::Duration;
 
-use super::locked;
 use super::outbox::{Outbox, Subscription};
 use super::state::State;
 use super::topic::Topic;
 use crate::bus::{Client, Heard};
+use crate::lock::locked;
 use crate::wire::Message;
 
 const MAX_CLIENTS: usize = 64;

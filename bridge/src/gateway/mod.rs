@@ -21,13 +21,14 @@ mod vectors;
 
 use std::io::{self, Write};
 use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
 
 use anyhow::Context;
 
 use crate::bus::{Client, ClientError, Feed};
+use crate::lock::locked;
 use crate::settings::Settings;
 use crate::terminal::plain;
 use hub::Hub;
@@ -124,9 +125,4 @@ fn admit(stream: TcpStream, link: &Link, unetyemu: bool) -> io::Result<()> {
 
 fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<()> {
     thread::Builder::new().name(name.into()).spawn(work).map(drop)
-}
-
-/// One client's panic should not take the others with it.
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

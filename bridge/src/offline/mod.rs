@@ -8,7 +8,7 @@ mod solver;
 mod summary;
 
 pub use output::OutputFile;
-pub use problem::{Problem, ProblemFlags, log_warnings};
+pub use problem::{Problem, ProblemFlags};
 pub use roll::Roll;
 pub use solver::Solver;
 pub use summary::{Summary, listed};

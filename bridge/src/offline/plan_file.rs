@@ -5,7 +5,6 @@ use std::path::Path;
 
 use anyhow::{Context, anyhow, bail, ensure};
 use dtapp::flight::{InvalidTrajectory, Phase, Trajectory, Waypoint};
-use dtapp::formats;
 use dtapp::geometry::{Point, SimTime};
 use dtapp::planner::Plan;
 use serde::de::{DeserializeOwned, Error};
@@ -13,6 +12,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
 use super::{Problem, Summary};
+use crate::files;
 use crate::wire::{Frame, TrajectoryMessage, Xyz, clipped};
 
 const FORMAT: &str = "dtapp-plan";
@@ -133,10 +133,7 @@ struct Header {
 
 /// Reads a file of [`write`], or a bare `{"trajectories": [...]}`.
 pub fn read(path: &Path) -> anyhow::Result<PlanFile> {
-    let bytes = formats::read_bytes(path)?;
-    let text = formats::decode_text(&bytes)
-        .map_err(|flaw| anyhow!("{}:{}: {flaw}", path.display(), flaw.line))?;
-    parse(&text).with_context(|| path.display().to_string())
+    parse(&files::read_text(path)?).with_context(|| path.display().to_string())
 }
 
 fn parse(text: &str) -> anyhow::Result<PlanFile> {

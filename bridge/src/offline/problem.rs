@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, ensure};
+use anyhow::Context;
 use dtapp::airspace::Airspace;
 use dtapp::flight::{Mission, Rules};
-use dtapp::formats::{self, Placement, Scenario};
+use dtapp::formats::Scenario;
 
+use crate::files;
 use crate::settings::{Settings, WorldFlags};
-use crate::terminal::plain;
 
 #[derive(Debug, clap::Args)]
 pub struct ProblemFlags {
@@ -50,37 +50,17 @@ impl ProblemFlags {
         let settings = self.world.settings()?;
         let map_path = (settings.map.clone())
             .context("no map is given: pass --map, or set `map` in the config file")?;
-        let placement =
-            Placement { origin: settings.origin.into(), voxel_size: settings.voxel_size };
-        let map = formats::read_map(&map_path, placement)?;
-        let Scenario { mut missions, optimal_lengths, warnings, .. } =
-            formats::read_scenario(&self.scenario, map.airspace.grid())?;
-        log_warnings(&map.warnings);
-        log_warnings(&warnings);
-
-        if let Some(agents) = self.agents {
-            let (file, rows) = (self.scenario.display(), missions.len());
-            ensure!(agents <= rows, "--agents is {agents}, but {file} has only {rows} missions");
-            missions.truncate(agents);
-        }
-        for mission in &mut missions {
-            mission.one_way = self.one_way;
-            mission.dwell = settings.default_dwell;
-            mission.max_accel = settings.default_max_accel;
-        }
+        let airspace = files::read_map(&map_path, &settings)?;
+        let Scenario { mut missions, optimal_lengths, .. } =
+            files::read_scenario(&self.scenario, airspace.grid(), self.agents, &settings)?;
+        missions.iter_mut().for_each(|mission| mission.one_way = self.one_way);
         Ok(Problem {
             settings,
-            airspace: map.airspace,
+            airspace,
             missions,
             one_way: self.one_way,
             optimal_lengths,
             files: [map_path, self.scenario.clone()],
         })
-    }
-}
-
-pub fn log_warnings(warnings: &[String]) {
-    for warning in warnings {
-        tracing::warn!("{}", plain(warning));
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{ClockSource, RuleSet, Settings, SettingsError, ZenohMode, layers};
+use super::{ClockSource, RuleSet, Settings, SettingsError, ZenohMode, layers, numbers};
 use crate::wire::{Encoding, Frame};
 
 /// For a command that plans or checks flights on a map.
@@ -197,22 +197,4 @@ impl RouterFlags {
 
 fn given_or(flags: &[String], below: Vec<String>) -> Vec<String> {
     if flags.is_empty() { below } else { flags.to_vec() }
-}
-
-/// Parses a flag's value of `N` finite numbers separated by commas.
-pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
-    let finite = |item: &str| item.trim().parse().ok().filter(|number: &f64| number.is_finite());
-    let numbers: Option<Vec<f64>> = text.split(',').map(finite).collect();
-    (numbers.and_then(|numbers| numbers.try_into().ok()))
-        .ok_or_else(|| format!("expected {N} numbers separated by commas"))
-}
-
-/// Parses a flag's value of one finite number.
-pub fn number(text: &str) -> Result<f64, &'static str> {
-    numbers(text).map(|[number]| number).map_err(|_| "expected a number")
-}
-
-/// Parses a flag's value of one finite number above zero.
-pub fn positive(text: &str) -> Result<f64, &'static str> {
-    number(text).ok().filter(|&number| number > 0.0).ok_or("expected a number above 0")
 }

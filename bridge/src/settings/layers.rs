@@ -8,6 +8,7 @@ use config::{Config, FileFormat, Value};
 use dtapp::formats;
 
 use super::{STATE_OFF, Settings, SettingsError, zenoh_file};
+use crate::terminal::one_line;
 
 const PREFIX: &str = "DTAPP_";
 /// The keys whose variables hold lists, separated by commas.
@@ -74,6 +75,5 @@ fn read(path: &Path) -> Result<Config, Box<dyn std::error::Error>> {
 }
 
 fn blame(layer: impl ToString, problem: impl ToString) -> SettingsError {
-    let problem = problem.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
-    SettingsError::Layer { layer: layer.to_string(), problem }
+    SettingsError::Layer { layer: layer.to_string(), problem: one_line(problem) }
 }

@@ -2,17 +2,18 @@
 
 mod flags;
 mod layers;
+mod ranges;
+mod values;
 mod zenoh_file;
 
 use std::path::PathBuf;
 
-use dtapp::airspace::{Grid, Id};
 use dtapp::dispatch::Options;
-use dtapp::flight::{Flyable, Mission, Rules};
-use dtapp::geometry::Point;
+use dtapp::flight::{Flyable, Rules};
 use serde::{Deserialize, Serialize};
 
-pub use flags::{ClientFlags, DaemonFlags, RouterFlags, WorldFlags, number, numbers, positive};
+pub use flags::{ClientFlags, DaemonFlags, RouterFlags, WorldFlags};
+pub use values::{number, numbers, positive};
 
 use crate::wire::{Decoder, Encoding, Frame, MissionDefaults};
 
@@ -141,9 +142,6 @@ impl Default for Settings {
 }
 
 impl Settings {
-    const MAX_LEAD_S: f64 = 3600.0;
-    const MAX_THREADS: usize = 1024;
-
     /// The rules of flight.
     pub fn rules(&self) -> Rules {
         let mut rules = Rules::paper();
@@ -197,60 +195,15 @@ impl Settings {
         }
     }
 
+    /// The settings with which a client reaches a daemon that has these, and listens on `endpoints`.
+    pub fn for_client_of(&self, endpoints: &[String]) -> Self {
+        Self { listen: [endpoints, &self.connect].concat(), connect: Vec::new(), ..self.clone() }
+    }
+
     /// The threads to plan on.
     pub fn thread_pool(&self) -> Result<rayon::ThreadPool, SettingsError> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads);
         pool.thread_name(|index| format!("planner-{index}")).build().map_err(invalid("threads"))
-    }
-
-    /// These settings, if each is in range.
-    pub fn validated(self) -> Result<Self, SettingsError> {
-        let id: Id = self.airspace.parse().map_err(invalid("airspace"))?;
-        Grid::new([1; 3], self.origin.into(), 1.0).map_err(invalid("origin"))?;
-        Grid::new([1; 3], Point::origin(), self.voxel_size).map_err(invalid("voxel_size"))?;
-        if self.rules == RuleSet::Paper && self.flyable() != Flyable::default() {
-            let problem = "`margin` and the limits on climb and altitude need `flyable`";
-            return Err(invalid("rules")(problem));
-        }
-        self.rules().validate().map_err(|error| invalid(error.field)(error.problem))?;
-        for (key, endpoints) in [("listen", &self.listen), ("connect", &self.connect)] {
-            let is_bad = |text: &&String| text.parse::<zenoh::config::EndPoint>().is_err();
-            if let Some(text) = endpoints.iter().find(is_bad) {
-                let problem = format!("{text:?} is not an endpoint such as tcp/127.0.0.1:7447");
-                return Err(invalid(key)(problem));
-            }
-        }
-        if self.zenoh_mode == ZenohMode::Client && self.connect.is_empty() {
-            return Err(invalid("zenoh_mode")("`client` needs a router; name it with --connect"));
-        }
-        if self.console_token.as_ref().is_some_and(|token| token.parse::<Id>().is_err()) {
-            return Err(invalid("console_token")("must be 1 to 64 of A-Z a-z 0-9 _ . -"));
-        }
-        if !(0.0..=Self::MAX_LEAD_S).contains(&self.lead) {
-            return Err(invalid("lead")(format!("must be from 0 to {} s", Self::MAX_LEAD_S)));
-        }
-        if !(0.01..=10_000.0).contains(&self.tolerance) {
-            return Err(invalid("tolerance")("must be from 0.01 to 10000 m"));
-        }
-        for (key, path) in [("state", &self.state), ("record", &self.record)] {
-            if path.as_ref().is_some_and(|path| path.as_os_str().is_empty()) {
-                return Err(invalid(key)("must not be empty"));
-            }
-        }
-        if self.threads > Self::MAX_THREADS {
-            return Err(invalid("threads")(format!("must be at most {}", Self::MAX_THREADS)));
-        }
-        let mut mission = Mission::new(id, Point::origin(), Point::origin());
-        (mission.speed, mission.radius, mission.dwell) =
-            (self.default_speed, self.default_radius, self.default_dwell);
-        mission.max_accel = self.default_max_accel;
-        mission.validate().map_err(|error| match error.field {
-            "speed" => invalid("default_speed")(error.problem),
-            "radius" => invalid("default_radius")(error.problem),
-            "max_accel" => invalid("default_max_accel")(error.problem),
-            _ => invalid("default_dwell")(error.problem),
-        })?;
-        Ok(self)
     }
 }
 

@@ -3,12 +3,14 @@
 use std::collections::VecDeque;
 use std::path::Path;
 
+use anyhow::anyhow;
 use config::{Config, FileFormat};
 use dtapp::airspace::{Grid, Zone};
-use dtapp::formats;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+use crate::files;
+use crate::terminal::one_line;
 use crate::wire::{Encoding, Frame, MAX_MESSAGE_BYTES, Reader, ZoneMessage};
 
 type Problem = Box<dyn std::error::Error>;
@@ -18,14 +20,6 @@ type Problem = Box<dyn std::error::Error>;
 pub enum Action {
     Close(ZoneMessage),
     Lift(String),
-}
-
-/// Why a script cannot be used.
-#[derive(Debug, thiserror::Error)]
-#[error("{file}: {problem}")]
-pub struct ScriptError {
-    file: String,
-    problem: String,
 }
 
 /// Actions in order of time.
@@ -58,25 +52,19 @@ struct Lift {
 impl Script {
     /// Reads a script for a daemon with this frame and grid. All of it is checked now, so that a
     /// slip does not show only late in a run.
-    pub fn read(path: &Path, frame: Frame, grid: &Grid) -> Result<Self, ScriptError> {
-        let file = path.display().to_string();
-        let bytes = formats::read_bytes(path)
-            .map_err(|error| ScriptError { file: file.clone(), problem: error.problem })?;
-        Self::parse(&bytes, frame, grid).map_err(|problem| {
-            let problem = problem.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
-            ScriptError { file, problem }
-        })
+    pub fn read(path: &Path, frame: Frame, grid: &Grid) -> anyhow::Result<Self> {
+        Self::parse(&files::read_text(path)?, frame, grid)
+            .map_err(|problem| anyhow!("{}: {}", path.display(), one_line(problem)))
     }
 
-    fn parse(bytes: &[u8], frame: Frame, grid: &Grid) -> Result<Self, Problem> {
-        if bytes.len() > MAX_MESSAGE_BYTES {
+    fn parse(text: &str, frame: Frame, grid: &Grid) -> Result<Self, Problem> {
+        if text.len() > MAX_MESSAGE_BYTES {
             return Err(format!("a script is at most {MAX_MESSAGE_BYTES} bytes").into());
         }
-        let text = formats::decode_text(bytes)?;
         let file: File = if text.trim_start().starts_with('{') {
-            serde_json::from_str(&text)?
+            serde_json::from_str(text)?
         } else {
-            let toml = config::File::from_str(&text, FileFormat::Toml);
+            let toml = config::File::from_str(text, FileFormat::Toml);
             Config::builder().add_source(toml).build()?.try_deserialize()?
         };
         let mut actions = Vec::new();

@@ -40,6 +40,11 @@ impl InputKind {
         Self::Reset,
     ];
 
+    /// The inverse of [`Self::as_str`].
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| kind.as_str() == name)
+    }
+
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Mission => "mission",
@@ -109,6 +114,11 @@ pub struct ById {
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Clock {
     pub t: f64,
+}
+
+impl Clock {
+    /// As in the dispatcher: a larger step back is a simulator that has restarted.
+    pub const RESTART_STEP_S: f64 = 1.0;
 }
 
 /// `in/reset`.

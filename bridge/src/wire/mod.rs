@@ -7,6 +7,7 @@ mod heights;
 mod input;
 mod map;
 mod output;
+mod replies;
 mod schema;
 mod telemetry;
 mod unset;
@@ -19,9 +20,8 @@ pub use input::{ById, Clock, Decoder, InputKind, MissionDefaults, MissionRequest
 pub use map::MapMessage;
 #[cfg(test)]
 pub use output::WaypointMessage;
-pub use output::{
-    EventMessage, GridInfo, Info, Message, Reply, Stamp, StatusMessage, TrajectoryMessage,
-};
+pub use output::{EventMessage, Message, Stamp, StatusMessage, TrajectoryMessage};
+pub use replies::{GridInfo, Info, Reply};
 pub use schema::{input_schema, output_schema, schema_of};
 pub use telemetry::{DroneMessage, TelemetryMessage};
 pub use zone::{BoxFields, ShapeMessage, ZoneMessage};

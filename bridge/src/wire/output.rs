@@ -1,7 +1,6 @@
-//! The messages on `out/`, and the replies to queries. JsonUtility has no null, so a field that
-//! does not apply is "" or 0.
+//! The messages on `out/`. JsonUtility has no null, so a field that does not apply is "" or 0.
 
-use dtapp::airspace::{Grid, GridError, Id};
+use dtapp::airspace::Id;
 use dtapp::dispatch::{Event, Output, Reason, Revision, Status};
 use dtapp::flight::{Flight, Mission, Phase, Trajectory};
 use schemars::JsonSchema;
@@ -222,49 +221,5 @@ impl From<&Event> for EventMessage {
             until: event.until.filter(|t| t.is_finite()).map_or(0.0, |t| t.0),
             ..Self::new(event.kind, event.detail.clone())
         }
-    }
-}
-
-/// The reply to a query on `in/`.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Reply {
-    pub ok: bool,
-    pub reason: String,
-    pub detail: String,
-    pub seq: u64,
-}
-
-/// The reply to a query on `info`, always in JSON: what a client needs in order to take part.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Info {
-    pub version: String,
-    pub frame: Frame,
-    pub encoding: Encoding,
-    pub buffer: f64,
-    pub lead: f64,
-    pub grid: GridInfo,
-    pub run: u64,
-    /// That of the last output published.
-    pub seq: u64,
-    /// The simulator's time, as the daemon last heard it.
-    pub t: f64,
-}
-
-/// Where the grid lies, in ENU whatever the frame.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct GridInfo {
-    pub size: [u32; 3],
-    pub origin: [f64; 3],
-    pub voxel_size: f64,
-}
-
-impl GridInfo {
-    pub fn new(grid: &Grid) -> Self {
-        Self { size: grid.size(), origin: grid.origin().into(), voxel_size: grid.voxel_size() }
-    }
-
-    /// A grid in the same place, with no obstacles.
-    pub fn empty_grid(&self) -> Result<Grid, GridError> {
-        Grid::new(self.size, self.origin.into(), self.voxel_size)
     }
 }

@@ -6,10 +6,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, ensure};
-use dtapp::formats;
 use serde::{Deserialize, Serialize};
 
 use super::experiments::{Setting, Variant};
+use crate::files;
 use crate::offline::{OutputFile, Solver};
 use crate::wire::clipped;
 
@@ -95,9 +95,8 @@ impl Journal {
     pub fn open(path: &Path) -> anyhow::Result<(Self, Vec<Run>)> {
         let cannot =
             || format!("cannot resume from {}; move it, or choose another --out", path.display());
-        let bytes = if path.exists() { formats::read_bytes(path)? } else { Vec::new() };
-        let text = formats::decode_text(&bytes).map_err(|flaw| anyhow!("{flaw}"));
-        let runs = parse(&text.with_context(cannot)?).with_context(cannot)?;
+        let read = || if path.exists() { parse(&files::read_text(path)?) } else { Ok(Vec::new()) };
+        let runs = read().with_context(cannot)?;
 
         // Written afresh, it loses a line that a crash cut short, and whatever an editor did to it.
         OutputFile::new(path, &[])?.write(|out| write(&runs, true, out))?;
@@ -140,23 +139,4 @@ fn parse(text: &str) -> anyhow::Result<Vec<Run>> {
         }
     }
     Ok(runs)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    const SAMPLE: &str = include_str!("../../../../integration-tests/data/paper-runs-v1.csv");
-
-    #[test]
-    fn the_sample_of_version_1_reads_and_is_written_back_the_same() {
-        let runs = parse(SAMPLE).unwrap();
-        assert_eq!(
-            runs.iter().map(|run| run.obstacle_percent).collect::<Vec<_>>(),
-            [Some(5), None]
-        );
-        let mut written = Vec::new();
-        write(&runs, true, &mut written).unwrap();
-        assert_eq!(String::from_utf8(written).unwrap(), SAMPLE);
-    }
 }

@@ -144,7 +144,7 @@ impl Player {
 
     fn take(&mut self, message: Recorded) -> Result<(), Cause> {
         if let Some(name) = message.topic.strip_prefix("in/") {
-            let kind = InputKind::ALL.into_iter().find(|kind| kind.as_str() == name);
+            let kind = InputKind::named(name);
             let kind = kind.ok_or_else(|| format!("in/{} is not an input", clipped(name)))?;
             self.inputs.push(self.decoder.decode(kind, message.encoding, &message.data)?.0);
         } else if message.topic.starts_with("out/") {

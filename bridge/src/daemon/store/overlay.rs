@@ -2,10 +2,12 @@
 //! and repairs what it can, so this is how a store is checked without being touched.
 
 use std::io;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use redb::StorageBackend;
 use redb::backends::FileBackend;
+
+use crate::lock::locked;
 
 #[derive(Debug)]
 pub(super) struct Overlay {
@@ -29,7 +31,7 @@ impl Overlay {
     }
 
     fn changes(&self) -> MutexGuard<'_, Changes> {
-        self.changes.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.changes)
     }
 }
 

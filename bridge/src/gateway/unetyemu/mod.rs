@@ -7,14 +7,12 @@ use serde_json::json;
 
 use super::hub::Hub;
 use super::{cdr, frame, topic};
-use crate::wire::{Message, TrajectoryMessage, Xyz};
+use crate::wire::{Clock, Message, TrajectoryMessage, Xyz};
 use controller::{Controller, Setpoint};
 
 const MAX_DRONES: usize = 1024;
 /// Each sensor tells the time at about 10 Hz. One that follows another this closely steers nobody.
 const MIN_PERIOD_S: f64 = 0.04;
-/// The daemon takes a larger step back for a new run.
-const RESTART_STEP_S: f64 = 1.0;
 /// The pad is still sent for this long after landing, so that a lost connection cannot leave a
 /// drone in the air.
 const SETTLE_S: f64 = 10.0;
@@ -65,7 +63,7 @@ impl Scene {
     }
 
     pub fn may_have_restarted(&self, t: f64) -> bool {
-        self.steered_at.is_none_or(|last| last - t > RESTART_STEP_S)
+        self.steered_at.is_none_or(|last| last - t > Clock::RESTART_STEP_S)
     }
 
     /// A frame for each drone that is flying at `t`.

@@ -1,0 +1,51 @@
+//! The replies to queries on `in/` and on `info`.
+
+use dtapp::airspace::{Grid, GridError};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Encoding, Frame};
+
+/// The reply to a query on `in/`.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Reply {
+    pub ok: bool,
+    pub reason: String,
+    pub detail: String,
+    pub seq: u64,
+}
+
+/// The reply to a query on `info`, always in JSON: what a client needs in order to take part.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Info {
+    pub version: String,
+    pub frame: Frame,
+    pub encoding: Encoding,
+    pub buffer: f64,
+    pub lead: f64,
+    pub grid: GridInfo,
+    pub run: u64,
+    /// That of the last output published.
+    pub seq: u64,
+    /// The simulator's time, as the daemon last heard it.
+    pub t: f64,
+}
+
+/// Where the grid lies, in ENU whatever the frame.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct GridInfo {
+    pub size: [u32; 3],
+    pub origin: [f64; 3],
+    pub voxel_size: f64,
+}
+
+impl GridInfo {
+    pub fn new(grid: &Grid) -> Self {
+        Self { size: grid.size(), origin: grid.origin().into(), voxel_size: grid.voxel_size() }
+    }
+
+    /// A grid in the same place, with no obstacles.
+    pub fn empty_grid(&self) -> Result<Grid, GridError> {
+        Grid::new(self.size, self.origin.into(), self.voxel_size)
+    }
+}
