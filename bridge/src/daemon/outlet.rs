@@ -158,7 +158,10 @@ impl Outlet {
     fn put(&mut self, message: &Message) {
         self.info.seq += 1;
         let Info { run, seq, encoding, .. } = self.info;
-        let payload = ZBytes::from(message.encode(Stamp { run, seq }, encoding));
+        let mut payload = message.encode(Stamp { run, seq }, encoding);
+        // It may be kept for hours, and up to half of its buffer is spare.
+        payload.shrink_to_fit();
+        let payload = ZBytes::from(payload);
         let topic = message.topic();
         // The default is to drop under congestion, and a lost revision is a collision.
         let put = self.session.put(self.keys.output(&topic), payload.clone());

@@ -31,8 +31,9 @@ const MAPS: TableDefinition<u64, &[u8]> = TableDefinition::new("maps");
 const FINISHED_RUNS: u64 = 8;
 /// `seq` is reserved this far ahead, so that an event, which changes no state, needs no write.
 const SEQ_RESERVE: u64 = 10_000;
-/// The store is read only at the start, so its cache need hold little more than one write.
-const CACHE_BYTES: usize = 16 << 20;
+/// The store is read only at the start, so its cache need hold little more than one write. In a
+/// cache that seldom has to evict, redb's list of pages to evict grows with each commit.
+const CACHE_BYTES: usize = 1 << 20;
 
 /// Why the store cannot be used.
 #[derive(Debug, thiserror::Error)]
