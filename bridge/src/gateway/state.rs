@@ -3,18 +3,19 @@
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
+use dtapp::dispatch::Dispatcher;
+
 use crate::bus::Heard;
 use crate::wire::Message;
 
 /// The daemon forgets what has ended without a word, so we do too, at its limits.
-const MAX_ENDED_MISSIONS: usize = 10_000;
-const MAX_ENDED_ZONES: usize = 100;
-
 #[derive(Default)]
 pub struct State {
     run: u64,
     last: HashMap<String, Arc<Heard>>,
-    ended_missions: VecDeque<(String, u64)>,
+    /// The key and `seq` of each output on something that has ended, oldest first.
+    ended_statuses: VecDeque<(String, u64)>,
+    ended_trajectories: VecDeque<(String, u64)>,
     ended_zones: VecDeque<(String, u64)>,
 }
 
@@ -23,29 +24,33 @@ impl State {
         if heard.stamp.run != self.run {
             *self = Self { run: heard.stamp.run, ..Self::default() };
         }
-        let (ended, most) = match &heard.message {
-            Message::Event(_) => return,
+        if matches!(heard.message, Message::Event(_)) {
+            return;
+        }
+        let key = heard.message.topic();
+        self.last.insert(key.clone(), heard.clone());
+        let mut end = |key: String, ended: &mut VecDeque<_>, most| {
+            ended.extend(self.last.get(&key).map(|last| (key, last.stamp.seq)));
+            if ended.len() > most
+                && let Some((key, seq)) = ended.pop_front()
+                // An id may have come into use again.
+                && self.last.get(&key).is_some_and(|last| last.stamp.seq == seq)
+            {
+                self.last.remove(&key);
+            }
+        };
+        match &heard.message {
             Message::Status(status)
                 if matches!(status.state.as_str(), "completed" | "cancelled" | "rejected") =>
             {
-                (Some(&mut self.ended_missions), MAX_ENDED_MISSIONS)
+                let flown = format!("trajectory/{}", status.mission);
+                end(flown, &mut self.ended_trajectories, Dispatcher::REMEMBERED_TRAJECTORIES);
+                end(key, &mut self.ended_statuses, Dispatcher::REMEMBERED_MISSIONS);
             }
             Message::Zone { state, .. } if matches!(state.as_str(), "expired" | "cancelled") => {
-                (Some(&mut self.ended_zones), MAX_ENDED_ZONES)
+                end(key, &mut self.ended_zones, Dispatcher::REMEMBERED_ZONES);
             }
-            _ => (None, 0),
-        };
-        let key = heard.message.topic();
-        self.last.insert(key.clone(), heard.clone());
-        let Some(ended) = ended else { return };
-        ended.push_back((key, heard.stamp.seq));
-        if ended.len() > most
-            && let Some((key, seq)) = ended.pop_front()
-            // An id may have come into use again.
-            && self.last.get(&key).is_some_and(|last| last.stamp.seq == seq)
-        {
-            self.last.remove(&key);
-            self.last.remove(&key.replacen("status/", "trajectory/", 1));
+            _ => {}
         }
     }
 
@@ -76,10 +81,11 @@ mod tests {
             }
         };
         fly(&mut state, 1, "open".into(), "airborne");
-        (0..MAX_ENDED_MISSIONS + 2).for_each(|i| fly(&mut state, 1, i.to_string(), "completed"));
+        (0..10_002).for_each(|i| fly(&mut state, 1, i.to_string(), "completed"));
         let keys: Vec<_> = state.select(|_| true).iter().map(|h| h.message.topic()).collect();
-        assert_eq!(keys.len(), 2 * (MAX_ENDED_MISSIONS + 1));
-        assert_eq!(keys[..3], ["trajectory/open", "status/open", "trajectory/2"]);
+        assert_eq!(keys.len(), 2 + 10_000 + 1_000);
+        assert_eq!(keys[..3], ["trajectory/open", "status/open", "status/2"]);
+        assert!(keys.contains(&"trajectory/9002".into()));
 
         fly(&mut state, 2, "next".into(), "planned");
         assert_eq!(state.select(|_| true).len(), 2);
