@@ -212,6 +212,11 @@ impl Client {
     }
 }
 
+/// The real seconds since a daemon started.
+pub fn uptime_s(client: &Client) -> f64 {
+    client.get("stats")["stats"]["uptime_s"].as_f64().unwrap()
+}
+
 /// Asks again and again until there is an answer.
 #[track_caller]
 pub fn eventually<T>(mut answer: impl FnMut() -> Option<T>) -> T {

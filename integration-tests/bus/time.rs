@@ -38,9 +38,8 @@ fn while_the_clock_is_held_nothing_expires_and_nobody_is_late() {
     client.accept("nfz", with(far_zone("z"), json!({"end": 0.1})));
     client.accept("mission", eastward("m", 10.0));
     let before = client.get("out/**");
-    let uptime_s = || client.get("stats")["stats"]["uptime_s"].as_f64().unwrap();
-    let held_at = uptime_s();
-    eventually(|| (uptime_s() > held_at + 1.0).then_some(()));
+    let held_at = uptime_s(&client);
+    eventually(|| (uptime_s(&client) > held_at + 1.0).then_some(()));
     assert!(client.accept("clock", json!({"t": 0})).0.is_empty());
     assert_eq!(client.get("out/**"), before);
 }
@@ -81,6 +80,5 @@ fn on_the_wall_clock_a_flight_ends_by_itself_and_time_goes_on_across_a_restart()
     assert!(now(&client) > before);
 
     client.accept("reset", "{}");
-    let uptime_s = client.get("stats")["stats"]["uptime_s"].as_f64().unwrap();
-    assert!(now(&client) < uptime_s + before, "a reset should set the clock back");
+    assert!(now(&client) < uptime_s(&client) + before, "a reset should set the clock back");
 }

@@ -28,7 +28,7 @@ pub enum ClientError {
     NoSuchAirspace { endpoints: String, airspace: String },
     #[error("the daemon did not answer on {0}")]
     NoReply(String),
-    #[error("the daemon has stopped")]
+    #[error("the daemon has stopped, or has dropped a client that did not read for 5 s")]
     Stopped,
     #[error("cannot read what the daemon sent")]
     Garbled(#[from] BadInput),

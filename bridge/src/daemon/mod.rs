@@ -7,6 +7,7 @@
 //! ```
 
 mod claim;
+mod delay;
 mod engine;
 mod event_log;
 mod failure;
@@ -47,6 +48,7 @@ use crate::bus::{self, Keys};
 use crate::settings::{ClockSource, Settings};
 use crate::wire::{Encoding, GridInfo, Info};
 use claim::Claim;
+use delay::Delay;
 use event_log::EventLog;
 use intake::Intake;
 use jobs::{Handled, Job};
@@ -94,6 +96,7 @@ impl Daemon {
             .then(|| WallClock::resume(engine.now(), head.wall_zero_s));
 
         let (queue, stats) = (Arc::new(Queue::new(engine.now())), Stats::new());
+        let delay = Delay::default();
         let mut outlet = Outlet {
             session: session.clone(),
             keys: keys.clone(),
@@ -103,6 +106,7 @@ impl Daemon {
             store,
             recorder,
             queue: queue.clone(),
+            delay: delay.clone(),
             stats: stats.clone(),
         };
         let mut opening = vec![Job::Step(Box::new(Handled {
@@ -114,7 +118,7 @@ impl Daemon {
         }))];
         outlet.save(&mut opening)?;
         outlet.send(opening);
-        let (jobs, backlog) = jobs::channel();
+        let (jobs, backlog) = jobs::channel(delay.clone());
         let publishing_ended = spawn("publishing", move || outlet.run(&backlog))?;
 
         let intake = Arc::new(Intake::new(settings, queue.clone(), jobs.clone(), stats.clone()));
@@ -123,6 +127,7 @@ impl Daemon {
             engine,
             queue: queue.clone(),
             jobs,
+            delay,
             stats: stats.clone(),
             survey,
             wall,

@@ -15,6 +15,7 @@ use zenoh::query::Query;
 use zenoh::{Session, Wait};
 
 use super::Failure;
+use super::delay::Delay;
 use super::event_log::EventLog;
 use super::jobs::{Backlog, Handled, Job};
 use super::queue::Queue;
@@ -40,6 +41,7 @@ pub(super) struct Outlet {
     pub store: Option<Store>,
     pub recorder: Option<Recorder>,
     pub queue: Arc<Queue>,
+    pub delay: Delay,
     pub stats: Stats,
 }
 
@@ -122,10 +124,8 @@ impl Outlet {
             self.info.grid = GridInfo::new(map.grid());
         }
         self.record(|recorder| trace.iter().try_for_each(|trace| recorder.begin_step(trace)));
-        let wall = wall_zero_s.map(|zero_s| SimTime(unix_time().as_secs_f64() - zero_s));
         // A turn that planned nothing, such as the first after a restart, has only old revisions.
-        let clock =
-            wall.or_else(|| self.queue.running_clock(turn.now)).filter(|_| !turn.clocks.is_empty());
+        let has_planned = !turn.clocks.is_empty();
         for output in &turn.outputs {
             match output {
                 Output::NewRun(_) => self.state.clear(),
@@ -137,13 +137,17 @@ impl Outlet {
                     drop(self.state.remove(&format!("trajectory/{id}")))
                 }
                 Output::ForgetZone(id) => drop(self.state.remove(&format!("nfz/{id}"))),
-                Output::Revision(revision) if Some(revision.valid_from) < clock => {
-                    self.stats.note_late_revision();
-                }
                 _ => {}
             }
             if let Some(message) = Message::from_output(output, self.info.frame) {
                 self.put(&message);
+            }
+            // The clock is read each time, since a stall can begin with any output.
+            if let Output::Revision(revision) = output
+                && has_planned
+                && Some(revision.valid_from) < self.running_clock(turn.now, wall_zero_s)
+            {
+                self.stats.note_late_revision();
             }
         }
         self.record(|recorder| trace.iter().try_for_each(|trace| recorder.end_step(trace)));
@@ -153,6 +157,12 @@ impl Outlet {
                 && receipt.id.as_ref().is_some_and(|id| rejected.contains(id));
             self.answer(receipt, verdict, has_status);
         }
+    }
+
+    /// The time of a clock that does not wait for us, in the run that has got to `now`.
+    fn running_clock(&self, now: SimTime, wall_zero_s: Option<f64>) -> Option<SimTime> {
+        let wall = wall_zero_s.map(|zero_s| SimTime(unix_time().as_secs_f64() - zero_s));
+        wall.or_else(|| self.queue.running_clock(now))
     }
 
     fn put(&mut self, message: &Message) {
@@ -166,7 +176,7 @@ impl Outlet {
         // The default is to drop under congestion, and a lost revision is a collision.
         let put = self.session.put(self.keys.output(&topic), payload.clone());
         let put = put.encoding(encoding.media_type()).congestion_control(CongestionControl::Block);
-        if let Err(error) = put.express(true).wait() {
+        if let Err(error) = self.delay.sending(|| put.express(true).wait()) {
             tracing::error!("cannot publish {topic}: {error}");
         }
         self.stats.note_output(message);
@@ -215,7 +225,7 @@ impl Outlet {
         for (topic, payload) in candidates.take_while(|(topic, _)| topic.starts_with(start)) {
             let key = self.keys.output(topic);
             if key.intersects(query.key_expr()) {
-                reply(query, key, payload.clone(), self.info.encoding);
+                self.delay.sending(|| reply(query, key, payload.clone(), self.info.encoding));
             }
         }
     }

@@ -7,6 +7,7 @@ use dtapp::dispatch::Input;
 use dtapp::geometry::SimTime;
 
 use super::Failure;
+use super::delay::Delay;
 use super::engine::Engine;
 use super::jobs::{Handled, Job, Jobs};
 use super::queue::{Batch, Queue, is_valid};
@@ -23,13 +24,12 @@ const MAX_BATCH: usize = 1024;
 const TICK: Duration = Duration::from_millis(50);
 /// How far the stored time may trail a clock that nobody waits on and that changes nothing else.
 const CLOCK_SAVE_EVERY: Duration = Duration::from_secs(1);
-/// For the checker, the network and a scheduler that is late.
-const SLACK: Duration = Duration::from_millis(10);
 
 pub(super) struct Planning {
     pub engine: Engine,
     pub queue: Arc<Queue>,
     pub jobs: Jobs,
+    pub delay: Delay,
     pub stats: Stats,
     pub survey: Survey,
     pub wall: Option<WallClock>,
@@ -99,10 +99,10 @@ impl Planning {
             Input::Clock(t) if is_valid(t) => latest.max(t),
             _ => latest,
         });
-        let (queue, delay, wall) = (self.queue.clone(), self.jobs.delay(), self.wall);
+        let (queue, delay, wall) = (self.queue.clone(), self.delay.clone(), self.wall);
+        let started = Instant::now();
         move || {
-            // Twice the usual, since one write to disk can take far longer than the last.
-            let delay = 2 * delay.likely() + SLACK;
+            let delay = delay.allowance(Instant::now(), started.elapsed());
             match wall {
                 _ if is_boundary => SimTime::ZERO,
                 Some(wall) => wall.now() + delay.as_secs_f64(),
