@@ -207,13 +207,19 @@ mod tests {
         payloads.map(|payload| String::from_utf8(payload).unwrap()).collect()
     }
 
-    /// Panics after it has planned the mission `bomb`, so that there is something to undo.
-    fn fragile(dispatcher: &mut Dispatcher, inputs: Vec<Input>) -> Step {
-        let is_bomb = |input: &Input| matches!(input, Input::Mission(m) if m.id.as_str() == "bomb");
-        let has_bomb = inputs.iter().any(is_bomb);
-        let step = dispatcher.handle(inputs);
-        assert!(!has_bomb, "a bug in the planner");
-        step
+    fn stored(turn: &Turn) -> String {
+        serde_json::to_string(&BTreeMap::from_iter(turn.saved.iter().cloned())).unwrap()
+    }
+
+    /// The dispatcher asks for the clock before and after it plans. This one panics after, when
+    /// the fleet holds a flight that has to be undone.
+    fn fragile_clock() -> impl FnMut() -> SimTime {
+        let mut has_planned = true;
+        move || {
+            has_planned = !has_planned;
+            assert!(!has_planned, "a bug in the planner");
+            SimTime::ZERO
+        }
     }
 
     #[test]
@@ -221,18 +227,22 @@ mod tests {
         let [with, without] = [true, false].map(|has_bomb| {
             let start = Snapshot::fresh(Airspace::new(grid(8)), 4);
             let mut engine = Engine::new(&Settings::default(), start).unwrap().0;
-            let mut handle = |inputs: &[Input]| engine.guarded(inputs, &mut fragile).unwrap();
-            assert!(handle(&[Input::Map(grid(64).into())]).new_map.is_some());
-            handle(&[mission("flying", 10.0), Input::Clock(SimTime(2.0))]);
-            let mut inputs = vec![mission("before", 20.0), Input::Clock(SimTime(3.0))];
+            let clock = |t| Input::Clock(SimTime(t));
+            let opening = vec![Input::Map(grid(64).into()), mission("flying", 10.0)];
+            assert!(engine.handle(opening, || SimTime::ZERO).unwrap().new_map.is_some());
+
+            let mut inputs = vec![clock(2.0), clock(3.0)];
             inputs.extend(has_bomb.then(|| mission("bomb", 30.0)));
-            inputs.push(mission("after", 40.0));
-            [handle(&inputs), handle(&[Input::Clock(SimTime(500.0))])]
+            inputs.push(clock(4.0));
+            let later = vec![mission("after", 40.0), clock(500.0)];
+            [engine.handle(inputs, fragile_clock()), engine.handle(later, || SimTime::ZERO)]
+                .map(Result::unwrap)
         });
         let reasons: Vec<_> = with[0].verdicts.iter().map(|v| (v.ok, v.reason)).collect();
         assert_eq!(reasons, [(true, ""), (true, ""), (false, "internal_error"), (true, "")]);
         assert_eq!(with.each_ref().map(published), without.each_ref().map(published));
-        assert_eq!(published(&with[1]).iter().filter(|m| m.contains("completed")).count(), 3);
+        assert_eq!(with.each_ref().map(stored), without.each_ref().map(stored));
+        assert_eq!(published(&with[1]).iter().filter(|m| m.contains("completed")).count(), 2);
         assert_eq!(with[1].run, 6);
     }
 }
