@@ -198,6 +198,16 @@ fn the_last_eight_finished_runs_can_be_read() {
     assert_eq!(tables, 9 + ["meta", "maps"].len());
 }
 
+#[test]
+fn a_run_that_ended_in_mid_flight_can_be_read_whatever_its_rules_were() {
+    for rules in [["--rules", "paper"], ["--margin", "1"]] {
+        let folder = tempfile::tempdir().unwrap();
+        make_history(&mut start(folder.path(), &rules).1);
+        let run = exits(0, dtapp(&["runs", "2", "--state"]).arg(folder.path()));
+        assert_mentions(&run, "mission flying: revision 2");
+    }
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn the_store_is_on_by_default_with_a_file_for_each_airspace_and_a_demo_has_none() {

@@ -6,7 +6,7 @@ use dtapp::dispatch::{MissionState, Output};
 use super::{Outcome, watch};
 use crate::bus::Heard;
 use crate::daemon::Archive;
-use crate::settings::DaemonFlags;
+use crate::settings::StoreFlags;
 use crate::terminal::say;
 use crate::wire::{Message, Stamp};
 
@@ -18,7 +18,7 @@ pub struct Args {
     #[arg(long, requires = "run")]
     json: bool,
     #[command(flatten)]
-    flags: DaemonFlags,
+    flags: StoreFlags,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
@@ -27,7 +27,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let archive = Archive::open(&folder, &settings.airspace)?;
     let Some(run) = args.run else {
         for run in archive.runs() {
-            let (now, outputs) = archive.read(run, &settings)?;
+            let (now, outputs) = archive.read(run)?;
             let states = outputs.iter().filter_map(|output| match output {
                 Output::Status(status) => Some(status.state),
                 _ => None,
@@ -44,7 +44,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     if !archive.runs().contains(&run) {
         bail!("the store does not hold run {run}; `dtapp runs` lists those that it does");
     }
-    let (_, outputs) = archive.read(run, &settings)?;
+    let (_, outputs) = archive.read(run)?;
     let messages = outputs.iter().filter_map(|output| Message::from_output(output, settings.frame));
     for (seq, message) in (1..).zip(messages) {
         watch::print(&Heard { stamp: Stamp { run, seq }, message }, args.json)?;

@@ -167,6 +167,37 @@ impl ClientFlags {
     }
 }
 
+/// For a command that reads a daemon's store.
+#[derive(Debug, clap::Args)]
+pub struct StoreFlags {
+    /// A TOML file of settings, such as the daemon's own
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// The daemon's airspace [default: default]
+    #[arg(long, value_name = "NAME")]
+    airspace: Option<String>,
+    /// The folder of the store [default: dtapp in the user's state folder]
+    #[arg(long, value_name = "DIR")]
+    state: Option<PathBuf>,
+    /// The frame of the points that are printed [default: enu]
+    #[arg(long)]
+    frame: Option<Frame>,
+}
+
+impl StoreFlags {
+    /// The settings, with these flags on top.
+    pub fn settings(&self) -> Result<Settings, SettingsError> {
+        let below = layers::load(self.config.as_deref(), None)?;
+        let settings = Settings {
+            airspace: self.airspace.clone().unwrap_or(below.airspace),
+            state: self.state.clone().or(below.state),
+            frame: self.frame.unwrap_or(below.frame),
+            ..below
+        };
+        settings.validated()
+    }
+}
+
 /// For a router.
 #[derive(Debug, clap::Args)]
 pub struct RouterFlags {

@@ -12,7 +12,7 @@ use dtapp::dispatch::Options;
 use dtapp::flight::{Flyable, Rules};
 use serde::{Deserialize, Serialize};
 
-pub use flags::{ClientFlags, DaemonFlags, RouterFlags, WorldFlags};
+pub use flags::{ClientFlags, DaemonFlags, RouterFlags, StoreFlags, WorldFlags};
 pub use values::{number, numbers, positive};
 
 use crate::wire::{Decoder, Encoding, Frame, MissionDefaults};

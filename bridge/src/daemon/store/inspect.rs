@@ -19,7 +19,7 @@ use super::{
 };
 use crate::daemon::engine::{Engine, Snapshot};
 use crate::daemon::saved_map::SavedMap;
-use crate::settings::Settings;
+use crate::settings::{RuleSet, Settings};
 
 type Cause = Box<dyn std::error::Error>;
 
@@ -100,13 +100,9 @@ impl Archive {
     }
 
     /// How far a run got, and its state then.
-    pub fn read(
-        &self,
-        run: u64,
-        settings: &Settings,
-    ) -> Result<(SimTime, Vec<Output>), StoreError> {
-        // With no gap to keep, flights planned under any settings are apart.
-        let settings = Settings { buffer: 0.0, ..settings.clone() };
+    pub fn read(&self, run: u64) -> Result<(SimTime, Vec<Output>), StoreError> {
+        // The laxest rules, which flights planned under any settings keep.
+        let settings = Settings { rules: RuleSet::Paper, buffer: 0.0, ..Settings::default() };
         let turn = or_damaged(|| {
             let (_, snapshot) = snapshot_of(&self.store.database.begin_read()?, run)?;
             Ok(Engine::new(&settings, snapshot)?.1)
