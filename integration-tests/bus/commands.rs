@@ -105,6 +105,10 @@ fn mission_and_nfz_send_cancel_and_tell_what_came_of_it() {
 
     assert_mentions(&run(1, "mission nobody --cancel"), "refused");
     assert_mentions(&run(2, "nfz e --center 1,1 --radius -3"), "`radius`");
+    assert_mentions(
+        &run(2, "mission n --hub 1,1,1 --destination 2,2,2 --max-accel -1"),
+        "`max_accel`",
+    );
     assert_mentions(&run(2, "mission n --hub 1,1 --destination 2,2,2"), "3 numbers");
     assert_mentions(&run(2, "watch --airspace other"), "no daemon there serves `other`");
 }

@@ -73,7 +73,7 @@ fn a_bad_setting_is_named_with_its_source() {
         ("[planner]\nseed = 1", "`planner`"),
         ("lead = 'soon'", "`lead`"),
         ("lead = nan", "`lead`"),
-        ("frame = 'up'", "`frame`"),
+        ("frame = 'up'", "is not one of enu, unity, ned for key `frame`"),
         ("tolerance = 0", "`tolerance`"),
         ("clock = 'sun'", "`clock`"),
         ("state = ''", "`state`"),

@@ -39,7 +39,7 @@ struct CommonFlags {
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
     /// How many missions
-    #[arg(long, alias = "agents", value_name = "N", default_value_t = Traffic::default().missions)]
+    #[arg(long, value_name = "N", default_value_t = Traffic::default().missions)]
     missions: usize,
 }
 

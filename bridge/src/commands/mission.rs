@@ -25,11 +25,11 @@ pub struct Args {
 #[derive(Debug, clap::Args)]
 struct Flight {
     /// Where it takes off and lands, in the daemon's frame
-    #[arg(long, visible_alias = "from", value_name = "X,Y,Z", value_parser = numbers::<3>)]
+    #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>)]
     #[arg(allow_hyphen_values = true, required_unless_present = "cancel")]
     hub: Option<[f64; 3]>,
     /// Where it delivers
-    #[arg(long, visible_alias = "to", value_name = "X,Y,Z", value_parser = numbers::<3>)]
+    #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>)]
     #[arg(allow_hyphen_values = true, required_unless_present = "cancel")]
     destination: Option<[f64; 3]>,
     /// The top speed
@@ -38,6 +38,9 @@ struct Flight {
     /// The radius of the drone's sphere
     #[arg(long, value_name = "METRES", value_parser = number)]
     radius: Option<f64>,
+    /// The greatest acceleration
+    #[arg(long, value_name = "M/S2", value_parser = number)]
+    max_accel: Option<f64>,
     /// The time spent at the destination
     #[arg(long, value_name = "SECONDS", value_parser = number)]
     dwell: Option<f64>,
@@ -70,7 +73,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
                 destination: destination.into(),
                 speed: flight.speed,
                 radius: flight.radius,
-                max_accel: None,
+                max_accel: flight.max_accel,
                 dwell: flight.dwell,
                 depart_at: flight.depart_at,
                 deliver_by: flight.deliver_by,

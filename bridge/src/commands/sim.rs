@@ -19,7 +19,7 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     agents: Option<usize>,
     /// Zones to close and lift during the run (TOML or JSON)
-    #[arg(long, visible_alias = "zones", value_name = "FILE")]
+    #[arg(long, value_name = "FILE")]
     script: Option<PathBuf>,
     /// Simulator seconds to a real second [default: as fast as the daemon answers]
     #[arg(long, value_name = "FACTOR", value_parser = positive)]

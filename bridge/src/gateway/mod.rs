@@ -61,6 +61,12 @@ impl Gateway {
     /// If that daemon is there, the link is up when this returns.
     pub fn start(self, settings: Settings) -> io::Result<SocketAddr> {
         let (address, link) = (self.0.local_addr()?, Link::default());
+        if !address.ip().to_canonical().is_loopback() {
+            tracing::warn!(
+                "ROS-TCP on {address} is open beyond this machine, and has no authentication: \
+                 whoever reaches it can steer the fleet"
+            );
+        }
         let (accepting, unetyemu) = (link.clone(), settings.unetyemu);
         let first = join(&settings, &link);
         spawn("ros-tcp-link", move || keep_linked(first, &settings, &link))?;

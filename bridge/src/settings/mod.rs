@@ -8,14 +8,15 @@ mod zenoh_file;
 
 use std::path::PathBuf;
 
+use clap::ValueEnum;
 use dtapp::dispatch::Options;
 use dtapp::flight::{Flyable, Rules};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
 pub use flags::{ClientFlags, DaemonFlags, RouterFlags, StoreFlags, WorldFlags};
 pub use values::{number, numbers, positive};
 
-use crate::wire::{Decoder, Encoding, Frame, MissionDefaults};
+use crate::wire::{Decoder, Encoding, Frame, MissionDefaults, clipped};
 
 /// The value of `state` that keeps nothing on disk.
 const STATE_OFF: &str = "off";
@@ -28,6 +29,7 @@ pub struct Settings {
     pub map: Option<PathBuf>,
     pub origin: [f64; 3],
     pub voxel_size: f64,
+    #[serde(deserialize_with = "choice")]
     pub rules: RuleSet,
     pub buffer: f64,
     pub margin: f64,
@@ -35,11 +37,14 @@ pub struct Settings {
     pub max_descent: Option<f64>,
     pub min_altitude: Option<f64>,
     pub max_altitude: Option<f64>,
+    #[serde(deserialize_with = "choice")]
     pub frame: Frame,
+    #[serde(deserialize_with = "choice")]
     pub encoding: Encoding,
     pub listen: Vec<String>,
     pub connect: Vec<String>,
     pub scouting: bool,
+    #[serde(deserialize_with = "choice")]
     pub zenoh_mode: ZenohMode,
     pub zenoh_config: Option<PathBuf>,
     pub ros_tcp: String,
@@ -54,13 +59,14 @@ pub struct Settings {
     pub default_max_accel: f64,
     pub default_dwell: f64,
     pub tolerance: f64,
+    #[serde(deserialize_with = "choice")]
     pub clock: ClockSource,
     pub state: Option<PathBuf>,
     pub record: Option<PathBuf>,
 }
 
 /// The rules of flight, by name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum RuleSet {
     /// The paper's: 26 grid moves and instant turns
@@ -70,7 +76,7 @@ pub enum RuleSet {
 }
 
 /// Where the daemon gets the time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum ClockSource {
     /// From the simulator, on in/clock
@@ -80,7 +86,7 @@ pub enum ClockSource {
 }
 
 /// The daemon's part in a Zenoh network.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum ZenohMode {
     /// Accepts clients itself, and needs no router
@@ -205,6 +211,16 @@ impl Settings {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads);
         pool.thread_name(|index| format!("planner-{index}")).build().map_err(invalid("threads"))
     }
+}
+
+/// Reads one of a few words. The config crate's own error would not say which there are.
+fn choice<'de, D: Deserializer<'de>, T: ValueEnum>(deserializer: D) -> Result<T, D::Error> {
+    let word = String::deserialize(deserializer)?;
+    T::from_str(&word, false).map_err(|_| {
+        let choices = T::value_variants().iter().filter_map(T::to_possible_value);
+        let names: Vec<_> = choices.map(|choice| choice.get_name().to_owned()).collect();
+        de::Error::custom(format!("{:?} is not one of {}", clipped(word), names.join(", ")))
+    })
 }
 
 fn invalid<P: ToString>(key: &'static str) -> impl Fn(P) -> SettingsError {

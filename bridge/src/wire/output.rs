@@ -223,3 +223,21 @@ impl From<&Event> for EventMessage {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_output_to_which_a_later_version_has_added_a_field_is_read() {
+        let (stamp, event) = (Stamp { run: 1, seq: 2 }, EventMessage::new("kind", "text".into()));
+        for encoding in [Encoding::Json, Encoding::Bincode] {
+            let added = ZoneStatePart { state: "added".into() };
+            let payload = Writer::new(encoding).part(&stamp).part(&event).part(&added).finish();
+            let read = Message::decode("event", Reader::new(encoding, &payload).unwrap());
+            let (read_stamp, message) = read.unwrap().unwrap();
+            let known = Message::Event(event.clone()).encode(stamp, encoding);
+            assert_eq!(message.encode(read_stamp, encoding), known);
+        }
+    }
+}
