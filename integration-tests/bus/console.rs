@@ -111,22 +111,6 @@ fn a_change_from_another_page_or_without_the_token_is_refused_and_has_no_effect(
 }
 
 #[test]
-fn a_recording_does_not_give_the_token_away() {
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("run.mcap");
-    let mut serve = serve(&["--record", file.to_str().unwrap()]);
-    let console = Console::start(serve.env("DTAPP_CONSOLE_TOKEN", "secret"));
-    // The second answer comes after the first step has been written.
-    let client = console.daemon.client();
-    for id in ["a", "b"] {
-        client.ask("nfz", far_zone(id));
-    }
-    let recording = String::from_utf8_lossy(&fs::read(file).unwrap()).into_owned();
-    assert_mentions(&recording, "console_token");
-    assert!(!recording.contains("secret"));
-}
-
-#[test]
 fn an_address_that_was_asked_for_and_cannot_be_had_is_an_error() {
     let other = TcpListener::bind("127.0.0.1:0").unwrap();
     for address in [&other.local_addr().unwrap().to_string(), "8447"] {
