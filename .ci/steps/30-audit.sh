@@ -18,3 +18,6 @@ audit() {
 audit paper campus campus-100
 audit paper linkoping linkoping-1000
 audit paper linkoping-4-zones linkoping-1000
+audit flyable campus campus-100
+audit flyable linkoping linkoping-1000
+audit flyable linkoping-4-zones linkoping-1000
