@@ -89,6 +89,7 @@ impl Grid {
     pub fn add_obstacle_row(&mut self, first: Voxel, count: u32) {
         self.obstacles.insert_row(first, count);
         self.components.take();
+        self.blocks.take();
     }
 
     /// The number of voxels along x, y and z.
@@ -192,5 +193,19 @@ impl Grid {
     /// How many free voxels lie between `v` and the roof or ground beneath it.
     pub(crate) fn height_above_surface(&self, v: Voxel) -> i32 {
         (1..).take_while(|&down| self.is_free(v.offset(0, 0, -down))).count() as i32
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn obstacles_that_are_added_after_a_query_count() {
+        let mut grid = Grid::new([9, 3, 1], Point::origin(), 1.0).unwrap();
+        let (south, north) = (Voxel::new(0, 0, 0), Voxel::new(0, 2, 0));
+        assert!(grid.connects(south, north) && !grid.may_have_obstacle_in(south, north));
+        grid.add_obstacle_row(Voxel::new(0, 1, 0), 9);
+        assert!(!grid.connects(south, north) && grid.may_have_obstacle_in(south, north));
     }
 }
