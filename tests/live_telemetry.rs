@@ -7,6 +7,7 @@ use common::tower::{Tower, verdict};
 use common::*;
 use dtapp::dispatch::MissionState::Completed;
 use dtapp::dispatch::{Input, Telemetry};
+use dtapp::flight::Mission;
 use dtapp::geometry::{Point, SimTime, Vector};
 
 /// Drone `a` flies east along y = 50 at 5 m/s, and is at x = 10 + 5 (t - 0.5). It lands at 50.5 s.
@@ -127,4 +128,34 @@ fn senseless_reports_change_nothing() {
     );
     assert!(tower.report("a", point([500, 0, 0])).ok);
     assert_eq!((deviations(&tower), tower.revision("a").number), (1, 1));
+}
+
+#[test]
+fn traffic_keeps_clear_of_a_drone_that_has_no_way_on() {
+    let mut tower = Tower::new(open_air([130, 101, 1]));
+    let large = |mission| changed(mission, |m: &mut Mission| m.radius = 3.0);
+    tower.submit(large(mission("a", [10, 20, 0], [110, 20, 0])));
+    tower.submit(large(mission("b", [10, 50, 0], [110, 50, 0])));
+    // This is too far above the map to start again from, and 5 m over the way of `b`.
+    let lost = point([60, 50, 5]);
+    for tick in 50..200 {
+        tower.fly_to(f64::from(tick) / 10.0);
+        tower.report("a", lost);
+        assert!((tower.position("b") - lost).norm() > 6.5, "at tick {tick}");
+    }
+    assert_eq!((tower.revision("a").number, tower.revision("b").reason), (1, "make_way"));
+    assert!(tower.position("b").x > 90.0);
+}
+
+#[test]
+fn stalled_just_short_of_a_destination_with_no_dwell_it_still_owes_the_delivery() {
+    let mut tower = Tower::new(open_air([130, 101, 1]));
+    tower.submit(changed(mission("a", [10, 50, 0], [110, 50, 0]), |m| m.dwell = 0.0));
+    for tick in 199..300 {
+        tower.fly_to(f64::from(tick) / 10.0);
+        tower.report("a", point([107, 50, 0]));
+    }
+    let waypoints = tower.flight("a").trajectory().waypoints();
+    assert!(deviations(&tower) > 2);
+    assert!(waypoints.iter().any(|waypoint| waypoint.position == point([110, 50, 0])));
 }

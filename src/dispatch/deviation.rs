@@ -54,7 +54,9 @@ impl Dispatcher {
         let tolerance_m = self.options.tolerance_m * if is_settling { 2.0 } else { 1.0 };
         let (error_m, phase) = ((position - path.position_at(t)).norm(), path.phase_at(t));
         if error_m <= tolerance_m {
-            if phase == Phase::Dwell && !has_arrived {
+            let is_there =
+                (position - record.mission.destination).norm() <= self.options.tolerance_m;
+            if is_there && phase != Phase::Outbound && !has_arrived {
                 self.ledger.record_mut(id).has_arrived = true;
             }
             return None;
@@ -66,10 +68,15 @@ impl Dispatcher {
         let event_at = self.outputs.len();
         let start = nearest_free_point(self.grid(), position, record.mission.hub);
         let flight = self.as_wanted(flight_id)?;
+        let mission = flight.mission.clone();
+        // With little or no dwell, a plan can pass the destination before a stall shows again.
+        let is_still_out = !has_arrived && self.is_stalled_outbound(&flight, position);
+        let phase = if is_still_out { Phase::Outbound } else { phase };
         let apart_from = start.and_then(|start| {
-            self.restart(flight_id, &what_is_left(flight, t, has_arrived), start)
+            self.restart(flight_id, &what_is_left(flight, (t, phase), has_arrived), start)
         });
         if apart_from.is_none() {
+            self.guard(flight_id, mission, position);
             self.ledger.record_mut(id).next_restart_at = self.now + RETRY_EVERY_S;
         }
         let outcome = match apart_from {
@@ -89,6 +96,30 @@ impl Dispatcher {
         Some(())
     }
 
+    /// Whether a drone is still where it was planned again from, on its way out.
+    fn is_stalled_outbound(&self, flight: &Flight, position: Point) -> bool {
+        let first = flight.trajectory.waypoints()[0];
+        flight.restart.is_some()
+            && first.phase == Phase::Outbound
+            && (position - first.position).norm() <= self.options.tolerance_m
+    }
+
+    /// How long others keep clear of a reported position.
+    fn guard_s(&self, mission: &Mission) -> f64 {
+        self.lead_s() + 2.0 * self.options.tolerance_m / mission.speed + GUARD_S
+    }
+
+    /// Takes other flights round a drone that has no plan from where it is.
+    fn guard(&mut self, id: FlightId, mission: Arc<Mission>, position: Point) {
+        let guard_s = self.guard_s(&mission);
+        self.solve(|solver| {
+            let cut = solver.frozen_until();
+            let hover = hover(position, [cut, cut + guard_s], Phase::Outbound);
+            solver.steer_clear_of(id, &Flight::new(mission.clone(), hover));
+        });
+        self.publish_changes(Cause::Deviation, &[]);
+    }
+
     /// Plans a flight again from a point, and returns the time from which it keeps apart.
     fn restart(
         &mut self,
@@ -96,20 +127,15 @@ impl Dispatcher {
         (flight, phase): &(Flight, Phase),
         start: Point,
     ) -> Option<SimTime> {
-        let (now, stall_shows_s) =
-            (self.now, self.lead_s() + 2.0 * self.options.tolerance_m / flight.mission.speed);
+        let (now, guard_s) = (self.now, self.guard_s(&flight.mission));
         let original = self.fleet.get(id)?.clone();
         for parting_s in PARTING_TIMES_S {
             let refused = self.solve(|solver| {
                 // The drone is taken to stay where it is until it has heard of the revision.
                 let cut = solver.frozen_until();
-                let waiting = [now, cut + 1.0].map(|t| Waypoint::new(t, start, *phase));
-                let trajectory = Trajectory::new(waiting.into()).expect("the cut is after now");
+                let trajectory = hover(start, [now, cut + 1.0], *phase);
                 let apart_from = cut + parting_s;
-                let restart = Some(Restart {
-                    apart_from,
-                    guarded_until: apart_from + stall_shows_s + GUARD_S,
-                });
+                let restart = Some(Restart { apart_from, guarded_until: apart_from + guard_s });
                 solver.revise(vec![(
                     id,
                     Arc::new(Flight { trajectory, restart, leeway: None, ..flight.clone() }),
@@ -126,10 +152,20 @@ impl Dispatcher {
     }
 }
 
-/// The part of its mission that a drone has yet to fly at `t`, and the phase that it is in.
-fn what_is_left(flight: Flight, t: SimTime, has_arrived: bool) -> (Flight, Phase) {
+fn hover(position: Point, span: [SimTime; 2], phase: Phase) -> Trajectory {
+    let waypoints = span.map(|t| Waypoint::new(t, position, phase));
+    Trajectory::new(waypoints.into()).expect("the span has a length, and inputs are in range")
+}
+
+/// The part of its mission that a drone in some phase at `t` has yet to fly, and the phase in
+/// which it does.
+fn what_is_left(
+    flight: Flight,
+    (t, mut phase): (SimTime, Phase),
+    has_arrived: bool,
+) -> (Flight, Phase) {
     let mut mission = Mission::clone(&flight.mission);
-    let mut phase = flight.trajectory.phase_at(t);
+
     if phase != Phase::Outbound && (has_arrived || phase != Phase::Dwell) && !flight.is_late() {
         mission.deliver_by = SimTime::NEVER;
     }

@@ -1,9 +1,10 @@
-//! Better routes for single flights, in a fleet that has no conflicts.
+//! Other routes for single flights, in a fleet that has no conflicts.
 
 use super::FlightId;
 use super::iicr::Solver;
 use super::repair::{NEIGHBOURHOODS_AT_ONCE, Proposal};
-use super::traffic::Softness;
+use super::reservations::Reservations;
+use super::traffic::{Sky, Softness};
 use crate::flight::Flight;
 
 impl Solver<'_> {
@@ -18,6 +19,24 @@ impl Solver<'_> {
                 {
                     self.apply_if_clear(proposal);
                 }
+            }
+        }
+    }
+
+    /// Takes other flights round `hover`, which is where the drone of flight `stray` really is. One
+    /// that cannot avoid it and still end as it would have is left alone.
+    pub fn steer_clear_of(&mut self, stray: FlightId, hover: &Flight) {
+        let mut guard = Reservations::new(self.context.airspace.grid());
+        guard.insert(stray, hover);
+        for id in self.fleet.colliding(self.fleet.sky(&[stray]), hover) {
+            let (task, hidden) = (self.task(id), [id]);
+            let sky = Sky { replanned: &guard, ..self.fleet.sky(&hidden) };
+            let found = task.plan(self.context, self.fleet, sky, Softness::HARD, &mut self.effort);
+            if let Ok(new) = found
+                && self.fleet.get(id).is_some_and(|old| old.ending == new.ending)
+                && self.fleet.colliding(sky, &new).is_empty()
+            {
+                self.fleet.set_with_collisions(id, Some(new), Vec::new());
             }
         }
     }
