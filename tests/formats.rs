@@ -5,7 +5,7 @@ mod common;
 use std::path::Path;
 
 use dtapp::airspace::{Airspace, Grid, Shape, Voxel, Zone};
-use dtapp::formats::{self, MAX_FILE_BYTES, MapFile, Placement, Scenario};
+use dtapp::formats::{self, MapFile, Placement, Scenario};
 use dtapp::geometry::{Point, SimTime};
 use proptest::prelude::*;
 
@@ -74,7 +74,7 @@ fn a_map_gives_its_obstacles_and_zones() {
 
 #[test]
 fn a_scenario_is_placed_with_its_map_and_written_back_as_it_was() {
-    let placement = Placement { origin: Point::new(4_200_000.3, -7.0, 0.0), voxel_size: 0.3 };
+    let placement = Placement::new(Point::new(4_200_000.3, -7.0, 0.0), 0.3);
     let airspace = formats::parse_map("m", MAP.as_bytes(), placement).unwrap().airspace;
     let grid = airspace.grid();
     let missions = formats::parse_scenario("s", SCENARIO.as_bytes(), grid).unwrap().missions;
@@ -211,7 +211,7 @@ fn a_named_zone_with_no_end_is_written_as_numbers() {
 #[test]
 fn a_missing_or_oversized_file_is_named() {
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("oversized.3dmap");
-    std::fs::File::create(&path).unwrap().set_len(MAX_FILE_BYTES + 1).unwrap();
+    std::fs::File::create(&path).unwrap().set_len((1 << 30) + 1).unwrap();
     let oversized = formats::read_map(&path, Placement::default()).unwrap_err();
     std::fs::remove_file(&path).unwrap();
     assert_eq!(oversized.problem, "is larger than the limit of 1024 MiB");

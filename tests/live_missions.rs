@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use common::tower::{Tower, verdict};
 use common::*;
+use dtapp::dispatch::Input;
 use dtapp::dispatch::MissionState::{Airborne, Cancelled, Completed, Planned, Rejected};
-use dtapp::dispatch::{Dispatcher, Input};
 use dtapp::flight::Mission;
 use dtapp::geometry::SimTime;
 
@@ -203,7 +203,7 @@ fn another_map_starts_a_new_run_and_the_same_one_does_not() {
 fn only_so_many_ended_missions_are_remembered() {
     let mut tower = tower();
     let off_map = |i: usize| Input::Mission(mission(&i.to_string(), [-5, 0, 0], [0, 0, 0]));
-    tower.send_all((0..Dispatcher::REMEMBERED_MISSIONS + 5).map(off_map).collect());
-    assert_eq!(tower.statuses.len(), Dispatcher::REMEMBERED_MISSIONS);
+    tower.send_all((0..10_005).map(off_map).collect());
+    assert_eq!(tower.statuses.len(), 10_000);
     assert!(!tower.statuses.contains_key(&4.into()) && tower.statuses.contains_key(&5.into()));
 }

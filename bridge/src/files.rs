@@ -19,7 +19,7 @@ pub fn read_text(path: &Path) -> anyhow::Result<String> {
 
 /// A map with its zones, placed as the settings say.
 pub fn read_map(path: &Path, settings: &Settings) -> anyhow::Result<Airspace> {
-    let placement = Placement { origin: settings.origin.into(), voxel_size: settings.voxel_size };
+    let placement = Placement::new(settings.origin.into(), settings.voxel_size);
     let map = formats::read_map(path, placement)?;
     log_warnings(&map.warnings);
     Ok(map.airspace)

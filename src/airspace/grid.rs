@@ -46,14 +46,14 @@ pub enum GridError {
 
 impl Grid {
     /// The most voxels along one side.
-    pub const MAX_SIDE: u32 = 1 << 14;
+    const MAX_SIDE: u32 = 1 << 14;
     /// The most voxels in a grid, which then takes 128 MiB.
-    pub const MAX_VOXELS: u64 = 1 << 30;
+    pub(crate) const MAX_VOXELS: u64 = 1 << 30;
     /// The largest coordinate in any input. It admits UTM and Earth-centred positions, and an
     /// `f64` still resolves nanometres there.
-    pub const MAX_COORDINATE_M: f64 = 2e7;
+    pub(crate) const MAX_COORDINATE_M: f64 = 2e7;
 
-    /// A grid of free voxels.
+    /// A grid of free voxels: up to 16,384 along a side, and 2³⁰ in all.
     pub fn new(size: [u32; 3], origin: Point, voxel_size: f64) -> Result<Self, GridError> {
         if !size.iter().all(|side| (1..=Self::MAX_SIDE).contains(side))
             || size.map(u64::from).iter().product::<u64>() > Self::MAX_VOXELS

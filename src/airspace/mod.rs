@@ -4,6 +4,7 @@ mod components;
 mod depth;
 mod grid;
 mod id;
+mod invalid;
 pub(crate) mod moves;
 mod shape;
 mod voxel;
@@ -15,10 +16,11 @@ use std::sync::{Arc, OnceLock};
 use components::Components;
 pub use grid::{Grid, GridError};
 pub use id::{Id, InvalidId};
+pub use invalid::InvalidField;
 pub use shape::Shape;
 pub use voxel::Voxel;
 pub(crate) use voxel_set::VoxelSet;
-pub use zone::{InvalidField, Zone};
+pub use zone::Zone;
 
 use crate::geometry::SimTime;
 

@@ -47,9 +47,9 @@ pub enum Shape {
 
 impl Shape {
     /// The most corners of a prism.
-    pub const MAX_VERTICES: usize = 4096;
+    const MAX_VERTICES: usize = 4096;
     /// The most entries in a list of voxels.
-    pub const MAX_VOXELS: usize = 1 << 23;
+    const MAX_VOXELS: usize = 1 << 23;
 
     pub(super) fn validate(&self) -> Result<(), InvalidField> {
         match self {

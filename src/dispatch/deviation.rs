@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::commit::{Cause, RETRY_EVERY_S};
+use super::planning::{Cause, RETRY_EVERY_S};
 use super::{Answer, Dispatcher, Event, Output, Reason, Telemetry};
 use crate::airspace::{Grid, Id, InvalidField, Voxel};
 use crate::flight::{Flight, Mission, Phase, Restart, Trajectory, Waypoint};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::commit::Cause;
+use super::planning::Cause;
 use super::{Answer, Dispatcher, MissionState, Reason};
 use crate::airspace::Id;
 use crate::flight::Mission;

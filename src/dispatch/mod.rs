@@ -2,11 +2,13 @@
 //! so the same inputs always give the same outputs.
 
 mod clock;
-mod commit;
+
 mod deviation;
 mod ledger;
 mod message;
 mod missions;
+mod planning;
+mod publish;
 mod queues;
 mod saved;
 mod zones;
@@ -75,15 +77,15 @@ pub struct Dispatcher {
 
 impl Dispatcher {
     /// The most missions that may be planned, held or airborne at once.
-    pub const MAX_OPEN_MISSIONS: usize = 100_000;
+    const MAX_OPEN_MISSIONS: usize = 100_000;
     /// The most zones that may be pending or active at once.
-    pub const MAX_OPEN_ZONES: usize = 1_000;
+    const MAX_OPEN_ZONES: usize = 1_000;
     /// How many missions that have ended are remembered, for retries and for late joiners.
-    pub const REMEMBERED_MISSIONS: usize = 10_000;
+    const REMEMBERED_MISSIONS: usize = 10_000;
     /// How many of them keep their trajectories, which are far larger.
-    pub const REMEMBERED_TRAJECTORIES: usize = 1_000;
+    const REMEMBERED_TRAJECTORIES: usize = 1_000;
     /// How many zones that have ended are remembered.
-    pub const REMEMBERED_ZONES: usize = 100;
+    const REMEMBERED_ZONES: usize = 100;
 
     /// A dispatcher at time 0 of run 1. The zones of `map` hold in every run.
     pub fn new(map: Airspace, rules: Rules, options: Options) -> Self {
@@ -135,11 +137,6 @@ impl Dispatcher {
         self.run
     }
 
-    /// The current obstacles.
-    pub fn grid(&self) -> &Grid {
-        self.map.grid()
-    }
-
     /// For a simulator that does not wait for answers: `latest` gives the newest time that it has
     /// sent, which may still be queued. It is asked before and after each planning, and a change
     /// whose `valid_from` it has reached is planned again with a longer lead. Its values are the
@@ -183,6 +180,10 @@ impl Dispatcher {
         }
         self.forget_old_missions();
         Step { answers, outputs: std::mem::take(&mut self.outputs) }
+    }
+
+    fn grid(&self) -> &Grid {
+        self.map.grid()
     }
 
     /// Nothing before this time can be changed.

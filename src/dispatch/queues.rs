@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Dispatcher;
-use super::commit::Cause;
+use super::planning::Cause;
 use crate::flight::{Flight, Mission};
 use crate::geometry::SimTime;
 use crate::planner::{FlightId, WORTHWHILE_SAVING_S};

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
-use super::commit::Cause;
+use super::planning::Cause;
 use super::{Answer, Dispatcher, Event, Output, Reason, ZoneRequest, ZoneState};
 use crate::airspace::{Id, InvalidField, Zone};
 use crate::flight::Flight;

@@ -35,7 +35,7 @@ pub struct Mission {
 
 impl Mission {
     /// The longest name of a drone, in bytes.
-    pub const MAX_DRONE_BYTES: usize = 256;
+    const MAX_DRONE_BYTES: usize = 256;
 
     /// A round trip at 5 m/s with a radius of 1 m and a dwell of 10 s, as soon as possible.
     pub fn new(id: Id, hub: Point, destination: Point) -> Self {

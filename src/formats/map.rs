@@ -22,6 +22,7 @@ const NOT_A_MAP: &str = "this is a scenario, where a map is expected";
 
 /// Where a map lies in the world, which its file does not say.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Placement {
     /// The centre of voxel (0, 0, 0).
     pub origin: Point,
@@ -29,9 +30,16 @@ pub struct Placement {
     pub voxel_size: f64,
 }
 
+impl Placement {
+    /// A placement. The default is voxels of 1 m from (0, 0, 0).
+    pub fn new(origin: Point, voxel_size: f64) -> Self {
+        Self { origin, voxel_size }
+    }
+}
+
 impl Default for Placement {
     fn default() -> Self {
-        Self { origin: Point::origin(), voxel_size: 1.0 }
+        Self::new(Point::origin(), 1.0)
     }
 }
 
@@ -47,9 +55,9 @@ pub struct MapFile {
 
 impl MapFile {
     /// The most zones in a file.
-    pub const MAX_ZONES: usize = 4096;
+    const MAX_ZONES: usize = 4096;
     /// The most voxels in the boxes round a file's zones, together. They then take 512 MiB.
-    pub const MAX_ZONE_EXTENT: u64 = 1 << 32;
+    const MAX_ZONE_EXTENT: u64 = 1 << 32;
 }
 
 /// Reads a map in UNetyEmu's or Moving AI's form.

@@ -11,7 +11,7 @@ use std::fmt;
 
 pub use map::{MapFile, Placement, parse_map, read_map};
 pub use scenario::{Scenario, parse_scenario, read_scenario};
-pub use text::{InvalidText, MAX_FILE_BYTES, decode_text, read_bytes};
+pub use text::{InvalidText, decode_text, read_bytes};
 pub use write::{write_map, write_scenario};
 
 /// Why a file cannot be read. It is shown as `file:line: problem`.

@@ -40,7 +40,7 @@ pub struct Scenario {
 
 impl Scenario {
     /// The most missions in a file.
-    pub const MAX_MISSIONS: usize = 1_000_000;
+    const MAX_MISSIONS: usize = 1_000_000;
 }
 
 /// Reads a scenario in UNetyEmu's or Moving AI's form, whose pads are voxel indices of `grid`.

@@ -10,7 +10,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use super::FormatError;
 
 /// The size of the largest file that is read: 1 GiB, or some 90 million obstacle rows.
-pub const MAX_FILE_BYTES: u64 = 1 << 30;
+const MAX_FILE_BYTES: u64 = 1 << 30;
 
 /// Bytes that are not text in UTF-8 or UTF-16.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -21,7 +21,7 @@ pub struct InvalidText {
     pub line: usize,
 }
 
-/// Reads a file, or a pipe, of at most [`MAX_FILE_BYTES`].
+/// Reads a file, or a pipe, of at most 1 GiB.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, FormatError> {
     let error = |problem: String| FormatError::new(&path.display().to_string(), None, problem);
     let unreadable = |cause| error(format!("cannot be read: {cause}"));

@@ -2,6 +2,7 @@
 
 pub mod baselines;
 mod batch;
+mod cells;
 mod closures;
 mod collision_graph;
 mod course;

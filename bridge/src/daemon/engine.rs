@@ -139,7 +139,7 @@ impl Engine {
             *run += self.sound.runs_before;
             self.sound.entries.clear();
             turn.saved.clear();
-            if !std::ptr::eq(self.dispatcher.grid(), self.sound.map.grid()) {
+            if !std::ptr::eq(self.dispatcher.airspace().grid(), self.sound.map.grid()) {
                 self.sound.map = self.dispatcher.airspace().without_zones();
                 turn.new_map = Some(self.sound.map.clone());
             }

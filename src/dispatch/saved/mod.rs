@@ -1,12 +1,18 @@
-//! The dispatcher's state as entries that a store can keep, and the way back from them.
+//! The dispatcher's state as entries that a store can keep, and the way back from them. The stored
+//! forms are spelled out apart from the live types, so that a change to those cannot change them
+//! by accident.
 
-mod form;
+mod flight;
+mod record;
+mod values;
+mod zone;
 
 use std::mem::take;
 use std::sync::Arc;
 
-use form::{Entry, RunEntry};
+use record::MissionEntry;
 use serde::{Deserialize, Serialize};
+use zone::ZoneEntry;
 
 use super::{Dispatcher, Options, Output, ZoneState};
 use crate::airspace::Airspace;
@@ -19,6 +25,23 @@ use crate::verify::check_additions;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Saved(Entry);
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+enum Entry {
+    Run(RunEntry),
+    Mission(Box<MissionEntry>),
+    Zone(ZoneEntry),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct RunEntry {
+    run: u64,
+    now: f64,
+    frozen_floor: f64,
+    next_flight: u64,
+    trapped: Vec<u64>,
+    retry_at: f64,
+}
 
 /// Why entries do not make a dispatcher.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

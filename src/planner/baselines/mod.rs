@@ -1,5 +1,5 @@
 //! The planners that the paper compares DTAPP-IICR with, on the same airspace and geometry.
-//! `docs/paper.md` says how they are built and what the paper leaves open.
+//! The manual's page on the paper says how they are built and what the paper leaves open.
 
 mod cbs;
 mod conflict;
@@ -55,7 +55,7 @@ impl Cbs {
 
 impl Baseline {
     /// Like [`super::plan`]. When `observer` breaks, the missions that are not settled by then are
-    /// refused with [`Refusal::TimeLimit`]. Of `settings`, CBS uses only the seed.
+    /// refused with [`super::Refusal::TimeLimit`]. Of `settings`, CBS uses only the seed.
     pub fn plan(
         &self,
         airspace: &Airspace,

@@ -5,6 +5,7 @@ mod body;
 mod cut;
 mod guide;
 mod manoeuvre;
+mod probe;
 mod steering;
 
 pub(super) use body::Body;

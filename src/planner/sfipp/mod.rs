@@ -10,18 +10,20 @@ mod nodes;
 mod open;
 mod path;
 mod pruning;
+mod query;
 
 use cruise::Cruise;
 pub(super) use goal::{Goal, coincide};
 pub(super) use moves::{Graph, Route};
 use nodes::{Node, NodeId, Nodes, ROOT};
 use open::{Action, Candidate, Open, Step};
+pub(super) use query::{Failure, Leg, Method, Start};
 
 use super::pilot::Pilot;
 use super::{Effort, TIME_MARGIN_S};
 use crate::airspace::Voxel;
 use crate::airspace::moves::Direction;
-use crate::geometry::{Point, Segment, SimTime, Vector};
+use crate::geometry::{Point, Segment, SimTime};
 
 /// A search may queue this many candidates for each node of its budget.
 const CANDIDATES_PER_NODE: usize = 20;
@@ -29,64 +31,6 @@ const CANDIDATES_PER_NODE: usize = 20;
 const REOPENING_GAIN_VOXELS: f64 = 1.0;
 /// An exact search does so for any gain that is not rounding.
 const EXACT_REOPENING_GAIN_VOXELS: f64 = 1e-6;
-
-/// Where and when a leg starts.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Start {
-    pub position: Point,
-    pub time: SimTime,
-    /// Only the flyable rules heed it.
-    pub velocity: Vector,
-    /// A parked drone is not in the airspace, so it can wait for as long as it likes.
-    pub is_parked: bool,
-}
-
-impl Start {
-    pub fn at_rest(position: Point, time: SimTime) -> Self {
-        Self { position, time, velocity: Vector::zeros(), is_parked: false }
-    }
-
-    pub fn parked(position: Point, time: SimTime) -> Self {
-        Self { is_parked: true, ..Self::at_rest(position, time) }
-    }
-}
-
-/// How to search.
-#[derive(Clone, Copy)]
-pub(super) struct Method<'a> {
-    pub graph: Graph<'a>,
-    /// The heuristic's weight at first. At 1 the leg is the quickest on the graph.
-    pub weight: f64,
-    /// The weight's excess over 1 doubles after this many candidates, and whenever their number has
-    /// doubled again, so a search that starts to flood turns greedy.
-    pub patience: usize,
-    /// The most nodes.
-    pub budget: usize,
-    pub pruning: bool,
-}
-
-/// Why a search found nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Failure {
-    /// There is no leg on this graph.
-    Exhausted,
-    /// Even with no traffic there is none that the drone's sphere fits through.
-    NoRoom,
-    OutOfBudget,
-}
-
-/// The corners of a leg, with straight runs merged. A parked drone's first is its take-off.
-#[derive(Clone, Debug)]
-pub(super) struct Leg {
-    pub corners: Vec<(SimTime, Point)>,
-}
-
-impl Leg {
-    pub fn end(&self) -> Start {
-        let (time, position) = self.corners[self.corners.len() - 1];
-        Start::at_rest(position, time)
-    }
-}
 
 struct Search<'a> {
     pilot: &'a Pilot<'a>,

@@ -1,0 +1,126 @@
+//! The one way out for a change to the fleet: past the checker, into revisions and statuses.
+
+use std::sync::Arc;
+
+use super::planning::Cause;
+use super::{Dispatcher, Event, MissionState, Output, Reason, Revision};
+use crate::flight::{Ending, Flight, Mission};
+use crate::planner::FlightId;
+use crate::verify::check_additions;
+
+impl Dispatcher {
+    /// Publishes the fleet's changes and returns the flights changed, or undoes them all if the
+    /// checker finds fault. A flight that is not among the `subjects` changed to make way.
+    pub(super) fn publish_changes(
+        &mut self,
+        cause: Cause,
+        subjects: &[FlightId],
+    ) -> Option<Vec<FlightId>> {
+        let changed: Vec<_> = self.fleet.changed().collect();
+        if let Some(fault) = self.first_fault(&changed) {
+            self.fleet.roll_back();
+            self.outputs.push(Output::Event(Event::new(
+                "internal_error",
+                format!("nothing was changed: {fault}"),
+            )));
+            return None;
+        }
+        for (id, before) in self.fleet.take_changes() {
+            let after = self.fleet.get(id).cloned();
+            let mission =
+                after.as_ref().or(before.as_ref()).expect("a change has two sides").mission.clone();
+            let is_subject = after.is_none() || subjects.binary_search(&id).is_ok();
+            self.publish_revision(
+                mission,
+                after,
+                if is_subject { cause.as_str() } else { "make_way" },
+            );
+            // One that made way may still owe the revision that it was trapped for.
+            if is_subject {
+                self.trapped.remove(&id);
+            }
+        }
+        Some(changed)
+    }
+
+    fn first_fault(&self, changed: &[FlightId]) -> Option<String> {
+        let added: Vec<_> =
+            changed.iter().filter_map(|&id| self.fleet.get(id)).map(AsRef::as_ref).collect();
+        let start =
+            added.iter().map(|flight| flight.trajectory.start()).min_by(|a, b| a.total_cmp(b))?;
+        let end =
+            added.iter().map(|flight| flight.trajectory.end()).max_by(|a, b| a.total_cmp(b))?;
+        let known: Vec<_> = (self.fleet.iter())
+            .filter(|(_, flight)| {
+                flight.trajectory.start() <= end && flight.trajectory.end() >= start
+            })
+            .filter(|(id, _)| changed.binary_search(id).is_err())
+            .map(|(_, flight)| flight.as_ref())
+            .collect();
+        check_additions(&self.airspace, &self.rules, &added, &known)
+            .violations
+            .first()
+            .map(ToString::to_string)
+    }
+
+    fn publish_revision(
+        &mut self,
+        mission: Arc<Mission>,
+        flight: Option<Arc<Flight>>,
+        reason: &'static str,
+    ) {
+        let valid_from = self.frozen_until();
+        let record = self.ledger.record_mut(&mission.id);
+        record.revisions += 1;
+        let revision = Revision {
+            mission: record.mission.clone(),
+            number: record.revisions,
+            reason,
+            valid_from,
+            flight: flight.clone(),
+        };
+        record.revision = Some(revision.clone());
+        let is_cancelled = record.is_cancelled;
+        self.outputs.push(Output::Revision(revision));
+        self.ledger.note_queue_change(&mission.id);
+
+        let Some(flight) = flight else { return };
+        let state = if flight.trajectory.start() <= self.now {
+            MissionState::Airborne
+        } else {
+            MissionState::Planned
+        };
+        self.set_status(&flight.mission.id, state, remark(&flight, is_cancelled));
+        if flight.leeway.is_some() {
+            let events: Vec<_> = self
+                .airspace
+                .zones()
+                .iter()
+                .filter_map(|zone| self.incursion(&flight, zone))
+                .collect();
+            self.outputs.extend(events);
+        }
+    }
+}
+
+/// What is out of the ordinary about a flight.
+fn remark(flight: &Flight, is_cancelled: bool) -> Option<Reason> {
+    match flight.ending {
+        Ending::Aborted if is_cancelled => {
+            Some(Reason::new("cancelled", "flying home without the delivery"))
+        }
+        Ending::Aborted => {
+            Some(Reason::new("going_home", "there is no way to the destination, so it flies home"))
+        }
+        Ending::Diverted { .. } => Some(Reason::new(
+            "diverted",
+            "there is no way home, so it lands at the nearest free spot",
+        )),
+        Ending::Complete => flight.is_late().then(|| {
+            Reason::new(
+                "late",
+                format!("it delivers at {}, after `deliver_by`", flight.trajectory.delivery_time()),
+            )
+        }),
+    }
+}

@@ -1,0 +1,141 @@
+//! The stored forms of a mission and of a flight.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::RestoreError;
+use super::values::{ENDINGS, PHASES, at_place, damaged, id, place, unless_never};
+use crate::airspace::{Grid, Id};
+use crate::flight::{Flight, Leeway, Mission, Restart, Trajectory, Waypoint};
+use crate::geometry::SimTime;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct MissionForm {
+    id: String,
+    hub: [f64; 3],
+    destination: [f64; 3],
+    speed: f64,
+    radius: f64,
+    max_accel: f64,
+    dwell: f64,
+    depart_at: f64,
+    deliver_by: Option<f64>,
+    priority: i32,
+    drone: Option<String>,
+    one_way: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct FlightForm {
+    mission: MissionForm,
+    /// Time, position and phase.
+    waypoints: Vec<(f64, [f64; 3], u8)>,
+    ending: u8,
+    /// Frozen until, the zones escaped, and when.
+    leeway: Option<(f64, Vec<String>, f64)>,
+    /// Apart from, and guarded until.
+    restart: Option<(f64, f64)>,
+}
+
+impl From<&Mission> for MissionForm {
+    fn from(mission: &Mission) -> Self {
+        let &Mission { speed, radius, max_accel, dwell, priority, one_way, .. } = mission;
+        let (id, drone) = (mission.id.to_string(), mission.drone.clone());
+        let (hub, destination) = (mission.hub.into(), mission.destination.into());
+        let (depart_at, deliver_by) = (mission.depart_at.0, unless_never(mission.deliver_by));
+        Self {
+            id,
+            hub,
+            destination,
+            speed,
+            radius,
+            max_accel,
+            dwell,
+            depart_at,
+            deliver_by,
+            priority,
+            drone,
+            one_way,
+        }
+    }
+}
+
+impl MissionForm {
+    pub fn restore(self) -> Result<Arc<Mission>, RestoreError> {
+        let Self { speed, radius, max_accel, dwell, priority, drone, one_way, .. } = self;
+        let (id, hub, destination) = (id(&self.id)?, self.hub.into(), self.destination.into());
+        let (depart_at, deliver_by) =
+            (SimTime(self.depart_at), self.deliver_by.map_or(SimTime::NEVER, SimTime));
+        let mission = Mission {
+            id,
+            hub,
+            destination,
+            speed,
+            radius,
+            max_accel,
+            dwell,
+            depart_at,
+            deliver_by,
+            priority,
+            drone,
+            one_way,
+        };
+        // A place in a drone's queue may lie past the latest time that a request can name.
+        Mission { depart_at: depart_at.min(SimTime::LIMIT), ..mission.clone() }
+            .validate()
+            .map_err(damaged)?;
+        Ok(Arc::new(mission))
+    }
+}
+
+impl From<&Flight> for FlightForm {
+    fn from(flight: &Flight) -> Self {
+        let waypoints = flight.trajectory.waypoints().iter();
+        Self {
+            mission: flight.mission().into(),
+            waypoints: waypoints
+                .map(|w| (w.t.0, w.position.into(), place(&PHASES, w.phase)))
+                .collect(),
+            ending: place(&ENDINGS, flight.ending),
+            leeway: flight.leeway.as_ref().map(|leeway| {
+                (
+                    leeway.frozen_until.0,
+                    leeway.escapes.iter().map(Id::to_string).collect(),
+                    leeway.escaped_at.0,
+                )
+            }),
+            restart: flight.restart.map(|restart| (restart.apart_from.0, restart.guarded_until.0)),
+        }
+    }
+}
+
+impl FlightForm {
+    pub fn restore(self, grid: &Grid) -> Result<Arc<Flight>, RestoreError> {
+        let waypoint = |(t, position, phase): (f64, [f64; 3], u8)| {
+            if !grid.contains(grid.voxel_at(position.into())) {
+                return Err(damaged("a flight leaves the map"));
+            }
+            Ok(Waypoint::new(SimTime(t), position.into(), at_place(&PHASES, phase)?))
+        };
+        let leeway = self.leeway.map(|(frozen_until, escapes, escaped_at)| {
+            let escapes = escapes.iter().map(|zone| id(zone)).collect::<Result<_, _>>()?;
+            Ok(Leeway {
+                frozen_until: SimTime(frozen_until),
+                escapes,
+                escaped_at: SimTime(escaped_at),
+            })
+        });
+        let waypoints = self.waypoints.into_iter().map(waypoint).collect::<Result<_, _>>()?;
+        Ok(Arc::new(Flight {
+            mission: self.mission.restore()?,
+            trajectory: Trajectory::new(waypoints).map_err(damaged)?,
+            ending: at_place(&ENDINGS, self.ending)?,
+            leeway: leeway.transpose()?,
+            restart: self.restart.map(|(from, until)| Restart {
+                apart_from: SimTime(from),
+                guarded_until: SimTime(until),
+            }),
+        }))
+    }
+}

@@ -1,0 +1,92 @@
+//! The stored form of a mission's record.
+
+use serde::{Deserialize, Serialize};
+
+use super::RestoreError;
+use super::flight::{FlightForm, MissionForm};
+use super::values::{MISSION_STATES, at_place, place, reason};
+use crate::airspace::Grid;
+use crate::dispatch::ledger::Record;
+use crate::dispatch::{Reason, Revision, Status};
+use crate::geometry::SimTime;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct MissionEntry {
+    request: MissionForm,
+    state: u8,
+    /// The code and the detail.
+    reason: Option<(String, String)>,
+    flight_number: u64,
+    revisions: u32,
+    revision: Option<RevisionForm>,
+    is_cancelled: bool,
+    has_arrived: bool,
+    end_order: u64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct RevisionForm {
+    reason: String,
+    valid_from: f64,
+    flight: Option<FlightForm>,
+}
+
+impl From<&Record> for MissionEntry {
+    fn from(record: &Record) -> Self {
+        let revision = record.revision.as_ref().map(|revision| RevisionForm {
+            reason: revision.reason.into(),
+            valid_from: revision.valid_from.0,
+            flight: revision.flight.as_deref().map(Into::into),
+        });
+        Self {
+            request: record.mission.as_ref().into(),
+            state: place(&MISSION_STATES, record.status.state),
+            reason: record
+                .status
+                .reason
+                .as_ref()
+                .map(|reason| (reason.code.into(), reason.detail.clone())),
+            flight_number: record.flight,
+            revisions: record.revisions,
+            revision,
+            is_cancelled: record.is_cancelled,
+            has_arrived: record.has_arrived,
+            end_order: record.end_order,
+        }
+    }
+}
+
+impl MissionEntry {
+    pub fn restore(self, grid: &Grid) -> Result<Record, RestoreError> {
+        let mission = self.request.restore()?;
+        let revision = self.revision.map(|form| {
+            let flight = form.flight.map(|flight| flight.restore(grid)).transpose()?;
+            Ok(Revision {
+                mission: mission.clone(),
+                number: self.revisions,
+                reason: reason(&form.reason)?,
+                valid_from: SimTime(form.valid_from),
+                flight,
+            })
+        });
+        let reason = self
+            .reason
+            .map(|(code, detail)| Ok(Reason::new(reason(&code)?, detail)))
+            .transpose()?;
+        Ok(Record {
+            status: Status {
+                mission: mission.id.clone(),
+                state: at_place(&MISSION_STATES, self.state)?,
+                reason,
+            },
+            flight: self.flight_number,
+            revisions: self.revisions,
+            revision: revision.transpose()?,
+            is_cancelled: self.is_cancelled,
+            has_arrived: self.has_arrived,
+            next_restart_at: SimTime::ZERO,
+            end_order: self.end_order,
+            mission,
+        })
+    }
+}
