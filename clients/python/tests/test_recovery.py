@@ -1,5 +1,7 @@
-"""Late joins, gaps in `seq`, broken links and restarts, with the real daemon."""
+"""Late joins, gaps in `seq`, strange outputs, broken links and restarts, with the real daemon."""
 
+import json
+import struct
 from collections.abc import Callable
 from concurrent import futures
 from pathlib import Path
@@ -171,6 +173,21 @@ def test_garbage_on_an_output_key_is_passed_over(sky: Client) -> None:
         for encoding in ["application/json", "application/x-bincode"]:
             bus.session.put(f"{bus.prefix}/out/trajectory/m0", payload, encoding=encoding)
     assert (view(sky), sky.take_events()) == (before, [])
+
+
+def test_a_later_versions_keys_and_fields_leave_no_gap(sky: Client) -> None:
+    bus, info = sky._bus, sky.info()
+    texts = b"".join(struct.pack("<Q", len(text)) + text for text in [b"b", b"held", b"", b""])
+    status = {"mission": "a", "state": "held", "reason": "new_word", "detail": "", "new": 1}
+    for key, payload in {
+        "weather/north": json.dumps({"run": info.run, "seq": info.seq + 1}),
+        "status/a": json.dumps({"run": info.run, "seq": info.seq + 2, **status}),
+        "status/b": struct.pack("<QQ", info.run, info.seq + 3) + texts + b"new",
+    }.items():
+        encoding = "application/json" if isinstance(payload, str) else "application/x-bincode"
+        bus.session.put(f"{bus.prefix}/out/{key}", payload, encoding=encoding)
+    wait_until(lambda: sky.take_events() or len(sky.statuses) == 2)
+    assert {id: status.state for id, status in sky.statuses.items()} == {"a": "held", "b": "held"}
 
 
 def test_only_so_many_ended_missions_and_zones_are_kept(
