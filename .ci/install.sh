@@ -15,6 +15,8 @@ demo() {
 }
 
 git clone --quiet "$repository" clone
+# Cargo takes git checkouts for unchanging, so a reused target folder would supply an older dtapp.
+(cd clone && cargo clean --quiet --locked --release --package dtapp --package dtapp-bridge)
 cargo install --locked --git "file://$work/clone" --root from-git dtapp-bridge
 (cd clone && cargo package --locked --workspace --no-verify --target-dir "$work/packed")
 rm -rf clone
