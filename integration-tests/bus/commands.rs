@@ -68,6 +68,8 @@ fn sim_flies_a_scenario_through_a_script_in_any_frame_and_encoding() {
         "[[zone]]\nat = 1\nid = 'z'\nshape = 'voxels'\nvoxels = [[1, 1, 1]]\nends = 5",
     );
     assert_mentions(&exits(2, &mut sim(&daemon, slip)), "slip.toml: zone 1: unknown field `ends`");
+    let remark = file("remark.json", "// no zones\n{}");
+    assert_mentions(&exits(2, &mut sim(&daemon, remark)), "remark.json: expected value at line 1");
 
     // In Unity's frame this closes the air round the first destination for good.
     let daemon = Daemon::start(&["--frame", "unity", "--encoding", "bincode"]);

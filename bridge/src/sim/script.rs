@@ -53,15 +53,18 @@ impl Script {
     /// Reads a script for a daemon with this frame and grid. All of it is checked now, so that a
     /// slip does not show only late in a run.
     pub fn read(path: &Path, frame: Frame, grid: &Grid) -> anyhow::Result<Self> {
-        Self::parse(&files::read_text(path)?, frame, grid)
+        let text = files::read_text(path)?;
+        let is_json = text.trim_start().starts_with('{')
+            || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+        Self::parse(&text, is_json, frame, grid)
             .map_err(|problem| anyhow!("{}: {}", path.display(), one_line(problem)))
     }
 
-    fn parse(text: &str, frame: Frame, grid: &Grid) -> Result<Self, Problem> {
+    fn parse(text: &str, is_json: bool, frame: Frame, grid: &Grid) -> Result<Self, Problem> {
         if text.len() > MAX_MESSAGE_BYTES {
             return Err(format!("a script is at most {MAX_MESSAGE_BYTES} bytes").into());
         }
-        let file: File = if text.trim_start().starts_with('{') {
+        let file: File = if is_json {
             serde_json::from_str(text)?
         } else {
             let toml = config::File::from_str(text, FileFormat::Toml);
