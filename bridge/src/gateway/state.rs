@@ -3,12 +3,14 @@
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
-use dtapp::dispatch::Dispatcher;
-
 use crate::bus::Heard;
 use crate::wire::Message;
 
 /// The daemon forgets what has ended without a word, so we do too, at its limits.
+const MAX_ENDED_MISSIONS: usize = 10_000;
+const MAX_ENDED_TRAJECTORIES: usize = 1_000;
+const MAX_ENDED_ZONES: usize = 100;
+
 #[derive(Default)]
 pub struct State {
     run: u64,
@@ -44,11 +46,11 @@ impl State {
                 if matches!(status.state.as_str(), "completed" | "cancelled" | "rejected") =>
             {
                 let flown = format!("trajectory/{}", status.mission);
-                end(flown, &mut self.ended_trajectories, Dispatcher::REMEMBERED_TRAJECTORIES);
-                end(key, &mut self.ended_statuses, Dispatcher::REMEMBERED_MISSIONS);
+                end(flown, &mut self.ended_trajectories, MAX_ENDED_TRAJECTORIES);
+                end(key, &mut self.ended_statuses, MAX_ENDED_MISSIONS);
             }
             Message::Zone { state, .. } if matches!(state.as_str(), "expired" | "cancelled") => {
-                end(key, &mut self.ended_zones, Dispatcher::REMEMBERED_ZONES);
+                end(key, &mut self.ended_zones, MAX_ENDED_ZONES);
             }
             _ => {}
         }
