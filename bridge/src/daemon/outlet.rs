@@ -168,10 +168,8 @@ impl Outlet {
     fn put(&mut self, message: &Message) {
         self.info.seq += 1;
         let Info { run, seq, encoding, .. } = self.info;
-        let mut payload = message.encode(Stamp { run, seq }, encoding);
-        // It may be kept for hours, and up to half of its buffer is spare.
-        payload.shrink_to_fit();
-        let payload = ZBytes::from(payload);
+        // It is kept with its spare capacity: buffers cut to size fragment the heap by far more.
+        let payload = ZBytes::from(message.encode(Stamp { run, seq }, encoding));
         let topic = message.topic();
         // The default is to drop under congestion, and a lost revision is a collision.
         let put = self.session.put(self.keys.output(&topic), payload.clone());
