@@ -13,7 +13,7 @@ mod zone;
 
 use std::sync::{Arc, OnceLock};
 
-use components::Components;
+pub(crate) use components::Components;
 pub use grid::{Grid, GridError};
 pub use id::{Id, InvalidId};
 pub use invalid::InvalidField;

@@ -80,6 +80,37 @@ impl VoxelSet {
         }
     }
 
+    /// Adds each voxel whose centre is less than `reach` voxels from a voxel of `other`.
+    pub fn insert_round(&mut self, other: &Self, reach: f64) {
+        let gap_squared = |offset: i32| (f64::from(offset.abs()) - 0.5).max(0.0).powi(2);
+        let most = reach.ceil() as i32;
+        let widest = |v: Voxel| {
+            let across = gap_squared(v.y) + gap_squared(v.z);
+            let x = (0..=most).rfind(|&x| gap_squared(x) + across < reach * reach)?;
+            Some(Voxel { x, ..v })
+        };
+        let rows = Voxel::in_box(Voxel::new(0, -most, -most), Voxel::new(0, most, most));
+        let spread: Vec<_> = rows.filter_map(widest).collect();
+        let mut members = other.iter().peekable();
+        while let Some(first) = members.next() {
+            let mut count = 1;
+            while members.next_if_eq(&first.offset(count, 0, 0)).is_some() {
+                count += 1;
+            }
+            for by in &spread {
+                self.insert_row(first.offset(-by.x, by.y, by.z), (count + 2 * by.x) as u32);
+            }
+        }
+    }
+
+    /// Takes a voxel out.
+    pub fn remove(&mut self, v: Voxel) {
+        if self.is_near(v, 0) {
+            let index = self.index(v);
+            self.bytes[index / 8] &= !(1 << (index % 8));
+        }
+    }
+
     #[inline]
     pub fn contains(&self, v: Voxel) -> bool {
         self.is_near(v, 0) && self.bit(self.index(v))

@@ -17,6 +17,7 @@ const SHORTEST: Method = Method {
     patience: usize::MAX,
     budget: LARGEST_BUDGET,
     pruning: false,
+    reopens: true,
 };
 
 /// Finds a leg to a pad, at which the drone can then stay for `stay_s`.
@@ -51,6 +52,15 @@ pub(super) fn grid_leg(
     goal: Goal,
     effort: &mut Effort,
 ) -> Result<Leg, Failure> {
+    if let Goal::Pad { voxel, .. } = goal
+        && pilot
+            .closures
+            .holding(voxel, start.time)
+            .any(|zone| zone.is_lasting() && zone.start() <= start.time)
+    {
+        // A pad's own voxel is exempt, but not the top of the climb from it.
+        return Err(Failure::Exhausted);
+    }
     let settings = pilot.context.settings;
     let is_alone = pilot.traffic.clear_at() < start.time;
     let weight = if is_alone { 1.1 } else { 1.2 };
@@ -60,6 +70,7 @@ pub(super) fn grid_leg(
         patience: 1_500,
         budget: 12_000,
         pruning: settings.pruning,
+        reopens: true,
     };
     let full =
         Method { graph: Graph::Full, weight: 1.5, patience: 6_000, budget: 40_000, ..strides };
@@ -87,9 +98,16 @@ pub(super) fn grid_leg(
         Err(Failure::OutOfBudget) => {}
         settled => return settled,
     }
-    let Goal::Pad { point, .. } = goal else {
+    let Goal::Pad { point, voxel, .. } = goal else {
         return sfipp_st(pilot, start, goal, Method { budget: 400_000, ..strides }, effort);
     };
+    if pilot
+        .body
+        .as_ref()
+        .is_some_and(|body| body.is_walled_off(&pilot.closures, start.position, voxel))
+    {
+        return Err(Failure::Exhausted);
+    }
     let route = lone_route(pilot, start, point, [strides, full], effort)?;
     let timing = Method { graph: Graph::Route(&route), budget: 400_000, pruning: false, ..full };
     sfipp_st(pilot, start, goal, timing, effort)
@@ -115,8 +133,8 @@ fn lone_route(
     let settled = pilot.context.airspace.settled_at().max(start.time) + 1.0;
     let attempts = [
         (false, start.time, Method { budget: 200_000, ..strides }),
-        (true, settled, Method { budget: 200_000, ..full }),
-        (false, settled, Method { budget: LARGEST_BUDGET, ..full }),
+        (true, settled, Method { budget: 200_000, reopens: false, ..full }),
+        (false, settled, Method { budget: LARGEST_BUDGET, reopens: false, ..full }),
     ];
     let mut failure = Failure::Exhausted;
     for (is_reversed, time, method) in attempts {

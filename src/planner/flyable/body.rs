@@ -106,7 +106,7 @@ impl<'a> Body<'a> {
     }
 
     /// Whether a line is clear of the ground and within the altitude band.
-    fn is_in_band(&self, a: Point, b: Point) -> bool {
+    pub(super) fn is_in_band(&self, a: Point, b: Point) -> bool {
         let ground = self.grid.origin().z - 0.5 * self.grid.voxel_size();
         let lowest =
             (ground + self.mission.radius + DISTANCE_MARGIN_M).max(self.rules.min_altitude);

@@ -6,6 +6,7 @@ mod cut;
 mod guide;
 mod manoeuvre;
 mod probe;
+mod room;
 mod steering;
 
 pub(super) use body::Body;
@@ -169,6 +170,7 @@ pub(super) fn check_clearance(pilot: &Pilot, effort: &mut Effort) -> Result<(), 
                 patience: usize::MAX,
                 budget: 40_000,
                 pruning: false,
+                reopens: true,
             };
             if let Err(Failure::Exhausted) =
                 sfipp_st(&lone, Start::at_rest(gate, SimTime::ZERO), Goal::OpenAir, method, effort)

@@ -56,8 +56,11 @@ pub(super) fn sfipp_st(
 ) -> Result<Leg, Failure> {
     let voxel_s = pilot.voxel_s();
     let is_weighted = method.weight > 1.0;
-    let tolerance_s =
-        voxel_s * if is_weighted { REOPENING_GAIN_VOXELS } else { EXACT_REOPENING_GAIN_VOXELS };
+    let tolerance_s = match (method.reopens, is_weighted) {
+        (false, _) => SimTime::LIMIT.0,
+        (true, true) => voxel_s * REOPENING_GAIN_VOXELS,
+        (true, false) => voxel_s * EXACT_REOPENING_GAIN_VOXELS,
+    };
     let cruise = Cruise::new(pilot, goal, start.time).filter(|_| is_weighted);
     let is_calm = pilot.body.is_none()
         && pilot.closures.zones.is_empty()

@@ -36,6 +36,9 @@ pub(in crate::planner) struct Method<'a> {
     /// The most nodes.
     pub budget: usize,
     pub pruning: bool,
+    /// Whether a voxel is expanded again when it is reached sooner. Where nothing changes with
+    /// time that only shortens the leg, and a greedy search would spend its budget on it.
+    pub reopens: bool,
 }
 
 /// Why a search found nothing.

@@ -1,0 +1,63 @@
+//! Whether there is any way at all for a drone's sphere. Labelling the map takes a tenth of a
+//! second, where a search that has no way floods it for minutes.
+
+use super::Body;
+use crate::airspace::{Components, Voxel, VoxelSet, Zone};
+use crate::geometry::{Point, Vector};
+use crate::planner::closures::Closures;
+
+/// A larger map is left to the search and its budget.
+const MAX_VOXELS: u64 = 1 << 27;
+/// A sphere or a margin of more voxels than this is taken to have this many, which bounds the work
+/// and can only join more.
+const MAX_REACH_VOXELS: f64 = 12.0;
+
+impl Body<'_> {
+    /// True only if no grid moves lead from a point to a voxel once the zones with no end have
+    /// started.
+    pub fn is_walled_off(&self, closures: &Closures, from: Point, to: Voxel) -> bool {
+        if self.grid.size().map(u64::from).iter().product::<u64>() > MAX_VOXELS {
+            return false;
+        }
+        let components = Components::label_diagonally(&self.forbidden_centres(closures));
+        let (start, goal) = (self.grid.voxel_at(from), components.of(to));
+        let mut first_moves = Voxel::in_box(start.offset(-1, -1, -1), start.offset(1, 1, 1));
+        start != to && !first_moves.any(|v| goal.is_some() && components.of(v) == goal)
+    }
+
+    /// The voxels at whose centres the drone cannot be.
+    fn forbidden_centres(&self, closures: &Closures) -> VoxelSet {
+        let grid = self.grid;
+        let lasting: Vec<&Zone> =
+            closures.zones.iter().copied().filter(|zone| zone.is_lasting()).collect();
+        // A reach of a quarter takes in the voxels themselves.
+        let in_voxels = |reach_m: f64| (reach_m / grid.voxel_size()).clamp(0.25, MAX_REACH_VOXELS);
+        let (low, high) = grid.obstacle_set().bounds();
+        let mut forbidden = VoxelSet::new(low, high);
+        forbidden.insert_round(grid.obstacle_set(), in_voxels(self.mission.radius));
+        for zone in &lasting {
+            forbidden.insert_round(zone.voxel_set(), in_voxels(self.rules.margin));
+        }
+        for first in Voxel::in_box(low, Voxel { x: low.x, ..high }) {
+            if !self.is_in_band(grid.centre(first), grid.centre(first)) {
+                forbidden.insert_row(first, grid.size()[0]);
+            }
+        }
+
+        // The margin does not apply to a pad's own voxel, however large that is.
+        let reach_m = self.pad_reach_m().max(self.rules.margin + grid.voxel_size());
+        let is_open = |v: Voxel| {
+            !grid.is_obstacle(v)
+                && (closures.pads.contains(&v) || !lasting.iter().any(|zone| zone.contains(v)))
+        };
+        for footing in &self.footings {
+            let [min, max] = [-reach_m, reach_m].map(|by| grid.voxel_at(footing + Vector::repeat(by)));
+            let min = Voxel::new(min.x.max(low.x), min.y.max(low.y), low.z);
+            let max = Voxel::new(max.x.min(high.x), max.y.min(high.y), high.z);
+            Voxel::in_box(min, max)
+                .filter(|&v| (grid.centre(v) - footing).xy().norm() <= reach_m && is_open(v))
+                .for_each(|v| forbidden.remove(v));
+        }
+        forbidden
+    }
+}
