@@ -1,5 +1,6 @@
 //! The passing of time: take-offs, landings, zones that start and end, and new runs.
 
+use super::publish::remark;
 use super::{Answer, Dispatcher, MissionState, Reason};
 use crate::airspace::InvalidField;
 use crate::flight::Flight;
@@ -29,6 +30,7 @@ impl Dispatcher {
             self.advance_zones();
             self.advance_flights(before);
             self.retry_trapped();
+            self.resume_due(before);
         }
         Answer::OK
     }
@@ -67,10 +69,11 @@ impl Dispatcher {
         for (flight_id, flight) in news.map(|(id, flight)| (id, flight.clone())).collect::<Vec<_>>()
         {
             let id = &flight.mission.id;
-            let status = &self.ledger.get(id).expect("every flight has a record").status;
-            let (state, reason) = (status.state, status.reason.clone());
+            let record = self.ledger.get(id).expect("every flight has a record");
+            let (state, reason) = (record.status.state, record.status.reason.clone());
+            let outcome = remark(&flight, record.is_cancelled);
             if state == MissionState::Planned {
-                self.set_status(id, MissionState::Airborne, reason.clone());
+                self.set_status(id, MissionState::Airborne, reason);
             }
             if flight.trajectory.end() <= self.now {
                 self.fleet.retire(flight_id);
@@ -80,7 +83,7 @@ impl Dispatcher {
                 } else {
                     MissionState::Cancelled
                 };
-                self.set_status(id, state, reason);
+                self.set_status(id, state, outcome);
             }
         }
     }

@@ -69,9 +69,12 @@ impl Dispatcher {
         let start = nearest_free_point(self.grid(), position, record.mission.hub);
         let flight = self.as_wanted(flight_id)?;
         let mission = flight.mission.clone();
-        // With little or no dwell, a plan can pass the destination before a stall shows again.
-        let is_still_out = !has_arrived && self.is_stalled_outbound(&flight, position);
+        let is_still_out = !has_arrived && self.is_still_out(&flight, t, position);
         let phase = if is_still_out { Phase::Outbound } else { phase };
+        let is_beside_pad =
+            (position - mission.destination).norm() <= 2.0 * self.options.tolerance_m;
+        let has_arrived = has_arrived || (phase == Phase::Dwell && is_beside_pad);
+        self.ledger.record_mut(id).has_arrived = has_arrived;
         let apart_from = start.and_then(|start| {
             self.restart(flight_id, &what_is_left(flight, (t, phase), has_arrived), start)
         });
@@ -79,29 +82,35 @@ impl Dispatcher {
             self.guard(flight_id, mission, position);
             self.ledger.record_mut(id).next_restart_at = self.now + RETRY_EVERY_S;
         }
-        let outcome = match apart_from {
-            None => "there is no safe way on from there, so the plan stands".into(),
-            Some(apart_from) if apart_from > self.frozen_until() => {
-                format!("it is too close to other traffic until {apart_from}")
-            }
-            Some(_) => "it is planned again from there".into(),
+        let until =
+            apart_from.filter(|&t| t > self.frozen_until() || self.fleet.is_parting(flight_id));
+        let outcome = match (apart_from, until) {
+            (None, _) => "there is no safe way on from there, so the plan stands".into(),
+            (_, Some(until)) => format!("it is too close to other traffic until {until}"),
+            (_, None) => "it is planned again from there".into(),
         };
         let event = Event::new(
             "deviation",
             format!("mission {id} is {error_m:.1} m from its plan at {t}: {outcome}"),
         );
-        let until = apart_from.filter(|&apart_from| apart_from > self.frozen_until());
+
         self.outputs
             .insert(event_at, Output::Event(Event { mission: Some(id.clone()), until, ..event }));
         Some(())
     }
 
-    /// Whether a drone is still where it was planned again from, on its way out.
-    fn is_stalled_outbound(&self, flight: &Flight, position: Point) -> bool {
-        let first = flight.trajectory.waypoints()[0];
-        flight.restart.is_some()
-            && first.phase == Phase::Outbound
-            && (position - first.position).norm() <= self.options.tolerance_m
+    /// Whether a drone that was never seen at its destination cannot have been there, whatever its
+    /// plan says: it is still where it was planned again from, or it is further away than it could
+    /// have flown since its dwell.
+    fn is_still_out(&self, flight: &Flight, t: SimTime, position: Point) -> bool {
+        let (mission, path, tolerance_m) =
+            (&flight.mission, &flight.trajectory, self.options.tolerance_m);
+        let first = path.waypoints()[0];
+        let has_stalled =
+            flight.restart.is_some() && (position - first.position).norm() <= tolerance_m;
+        let flown_m = (t - path.delivery_time() - mission.stay_s()).max(0.0) * mission.speed;
+        let is_too_far = (position - mission.destination).norm() > flown_m + 2.0 * tolerance_m;
+        flight.ending.delivers() && first.phase == Phase::Outbound && (has_stalled || is_too_far)
     }
 
     /// How long others keep clear of a reported position.
@@ -164,6 +173,9 @@ fn what_is_left(
     (t, mut phase): (SimTime, Phase),
     has_arrived: bool,
 ) -> (Flight, Phase) {
+    if !flight.ending.delivers() {
+        return (flight, phase);
+    }
     let mut mission = Mission::clone(&flight.mission);
 
     if phase != Phase::Outbound && (has_arrived || phase != Phase::Dwell) && !flight.is_late() {

@@ -119,7 +119,12 @@ impl Dispatcher {
         let is_airborne = airborne.is_some();
         self.ledger.record_mut(id).is_cancelled = true;
         if is_airborne {
-            self.revise(vec![flight_id], Cause::Cancelled);
+            if self.revise(vec![flight_id], Cause::Cancelled).is_empty() {
+                let reason =
+                    Reason::new("cancelled", "it turns home as soon as there is a safe way");
+                self.set_status(id, state, Some(reason.clone()));
+                return Answer::noted(reason);
+            }
         } else {
             self.fleet.set(flight_id, None);
             self.publish_changes(Cause::Cancelled, &[flight_id]);

@@ -10,6 +10,7 @@ mod missions;
 mod planning;
 mod publish;
 mod queues;
+mod resume;
 mod saved;
 mod zones;
 

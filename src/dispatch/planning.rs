@@ -21,6 +21,7 @@ pub(super) enum Cause {
     Cancelled,
     Deviation,
     Queue,
+    Resumed,
 }
 
 impl Cause {
@@ -33,6 +34,7 @@ impl Cause {
             Self::Cancelled => "cancelled",
             Self::Deviation => "deviation",
             Self::Queue => "queue",
+            Self::Resumed => "resumed",
         }
     }
 }
@@ -97,7 +99,10 @@ impl Dispatcher {
         if flights.is_empty() {
             return Vec::new();
         }
-        let refused = self.solve(|solver| solver.revise(flights.clone()));
+        let refused = self.solve(|solver| {
+            solver.can_wait = cause == Cause::Cancelled;
+            solver.revise(flights.clone());
+        });
         let revised = match self.publish_revisions(cause, &ids, refused) {
             None if ids.len() > 1 => {
                 return ids.into_iter().flat_map(|id| self.revise(vec![id], cause)).collect();

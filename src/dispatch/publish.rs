@@ -104,7 +104,7 @@ impl Dispatcher {
 }
 
 /// What is out of the ordinary about a flight.
-fn remark(flight: &Flight, is_cancelled: bool) -> Option<Reason> {
+pub(super) fn remark(flight: &Flight, is_cancelled: bool) -> Option<Reason> {
     match flight.ending {
         Ending::Aborted if is_cancelled => {
             Some(Reason::new("cancelled", "flying home without the delivery"))

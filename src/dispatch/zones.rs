@@ -179,6 +179,7 @@ impl Dispatcher {
 
     /// Gives better routes to the flights that a zone delayed, now that it is gone or changed.
     fn use_lifted_zone(&mut self, lifted: &Zone) {
+        self.resume_all(Cause::ZoneLifted);
         let (airspace, cut) = (self.airspace.clone(), self.frozen_until());
         let grid = airspace.grid();
         let (low, high) = lifted.bounds();
@@ -193,10 +194,8 @@ impl Dispatcher {
                 corners.iter().any(|c| c[axis] >= low.to_array()[axis])
                     && corners.iter().any(|c| c[axis] <= high.to_array()[axis])
             });
-            flight.is_diverted()
-                || (is_in_the_way
-                    && flight.flowtime_s() - flight.mission.lone_time_s(grid)
-                        >= WORTHWHILE_SAVING_S)
+            is_in_the_way
+                && flight.flowtime_s() - flight.mission.lone_time_s(grid) >= WORTHWHILE_SAVING_S
         };
         let open = self
             .fleet
@@ -205,16 +204,12 @@ impl Dispatcher {
         let candidates: Vec<_> =
             open.filter(|(_, flight)| may_gain(flight)).map(|(id, _)| id).collect();
         // The gain must come from the lifted zone, not from traffic that has since changed.
-        let gains =
-            |before: &Flight, after: &Flight| match (before.is_diverted(), after.is_diverted()) {
-                (true, still) => !still,
-                _ => {
-                    after.ending == before.ending
-                        && (before.is_late() || !after.is_late())
-                        && after.trajectory.end() + WORTHWHILE_SAVING_S <= before.trajectory.end()
-                        && zone_contact(after, lifted, grid, cut).is_some()
-                }
-            };
+        let gains = |before: &Flight, after: &Flight| {
+            after.ending == before.ending
+                && (before.is_late() || !after.is_late())
+                && after.trajectory.end() + WORTHWHILE_SAVING_S <= before.trajectory.end()
+                && zone_contact(after, lifted, grid, cut).is_some()
+        };
         self.solve(|solver| solver.reroute_where(&candidates, gains));
         self.publish_changes(Cause::ZoneLifted, &candidates);
         self.release_held();

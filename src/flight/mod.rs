@@ -33,6 +33,16 @@ impl Ending {
     pub fn delivers(self) -> bool {
         matches!(self, Self::Complete | Self::Diverted { delivered: true })
     }
+
+    /// Whether this is the better end: the whole mission, then home, then anywhere.
+    pub(crate) fn beats(self, other: Self) -> bool {
+        let rank = |ending| match ending {
+            Self::Complete => 2,
+            Self::Aborted => 1,
+            Self::Diverted { .. } => 0,
+        };
+        rank(self) > rank(other)
+    }
 }
 
 /// The contact with zones that a flight replanned in mid-air cannot help.
@@ -95,10 +105,6 @@ impl Flight {
     /// Whether it delivers, and does so after `deliver_by`.
     pub fn is_late(&self) -> bool {
         self.ending.delivers() && self.trajectory.delivery_time() > self.mission.deliver_by
-    }
-
-    pub(crate) fn is_diverted(&self) -> bool {
-        matches!(self.ending, Ending::Diverted { .. })
     }
 
     /// The places near which it may fly close to things: its pads, and wherever else it starts

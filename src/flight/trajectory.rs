@@ -100,9 +100,10 @@ impl Trajectory {
         self.waypoints[self.waypoints.len() - 1].t
     }
 
-    /// The time at which the outbound phase ends.
+    /// The time at which the outbound phase ends for good: a drone that turned back may resume it.
     pub(crate) fn delivery_time(&self) -> SimTime {
-        self.waypoints.iter().find(|w| w.phase != Phase::Outbound).map_or(self.end(), |w| w.t)
+        let last_outbound = self.waypoints.iter().rposition(|w| w.phase == Phase::Outbound);
+        self.waypoints.get(last_outbound.map_or(0, |index| index + 1)).map_or(self.end(), |w| w.t)
     }
 
     /// The distance flown, in metres.

@@ -85,10 +85,16 @@ impl Fleet {
 
     /// The flights in `sky` that collide with `flight`.
     pub(super) fn colliding(&self, sky: Sky, flight: &Flight) -> Vec<FlightId> {
-        sky.colliding(
-            flight.reserved(),
-            flight.mission.radius + self.gap_m + 0.5 * DISTANCE_MARGIN_M,
-        )
+        let clearance = flight.mission.radius + self.gap_m + 0.5 * DISTANCE_MARGIN_M;
+        sky.colliding(flight.reserved(), clearance)
+    }
+
+    /// Whether a flight that starts where its drone strayed to is at first too close to another.
+    pub fn is_parting(&self, id: FlightId) -> bool {
+        self.get(id).is_some_and(|flight| {
+            let clearance = flight.mission.radius + self.gap_m;
+            !self.sky(&[id]).touching(flight.parting(), clearance, |_| true).is_empty()
+        })
     }
 
     /// Adds, replaces or removes a flight.

@@ -30,6 +30,8 @@ pub(super) struct Task {
     pub mission: Arc<Mission>,
     /// The flight to continue, if the drone is in the air.
     pub airborne: Option<Arc<Flight>>,
+    /// Whether it takes up again a delivery that it had given up.
+    pub resumes: bool,
 }
 
 /// One run of the algorithm on a fleet. When a public method returns, no two flights collide.
@@ -44,6 +46,8 @@ pub(crate) struct Solver<'a> {
     pub(super) progress: Progress,
     observer: &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + 'a),
     is_out_of_time: bool,
+    /// Whether the change that is asked for is put off, sooner than cost a flight its ending.
+    pub can_wait: bool,
     pub effort: Effort,
     /// The missions that are left without a flight.
     pub refused: Vec<(FlightId, Refusal)>,
@@ -64,15 +68,16 @@ impl<'a> Solver<'a> {
             progress: Progress::default(),
             observer,
             is_out_of_time: false,
+            can_wait: false,
             effort: Effort::default(),
             refused: Vec::new(),
         }
     }
 
     /// Plans missions that have passed [`Refusal::screen`], under ids above all in the fleet.
-    /// Of the flights already there, only parked ones of a lower priority may be disturbed.
+    /// Of the flights already there, only parked ones that they outrank may be disturbed.
     pub fn admit(&mut self, missions: Vec<(FlightId, Arc<Mission>)>) {
-        let tasks = missions.into_iter().map(|(id, mission)| Task { id, mission, airborne: None });
+        let tasks = missions.into_iter().map(|(id, mission)| Task::parked(id, mission));
         let tasks = self.by_urgency(tasks.collect());
         self.admit_in_order(&tasks);
     }
@@ -112,7 +117,8 @@ impl<'a> Solver<'a> {
 
     fn task_for(&self, id: FlightId, flight: Arc<Flight>) -> Task {
         let is_airborne = !flight.is_parked_at(self.context.frozen_until);
-        Task { id, mission: flight.mission.clone(), airborne: is_airborne.then_some(flight) }
+        let parked = Task::parked(id, flight.mission.clone());
+        Task { airborne: is_airborne.then_some(flight), ..parked }
     }
 
     /// The task of replanning a flight of the fleet.
@@ -156,6 +162,9 @@ impl<'a> Solver<'a> {
 }
 
 impl Task {
+    pub fn parked(id: FlightId, mission: Arc<Mission>) -> Self {
+        Self { id, mission, airborne: None, resumes: false }
+    }
     /// The flight that has the right of way comes first.
     pub fn rank_cmp(&self, other: &Self) -> std::cmp::Ordering {
         (other.airborne.is_some().cmp(&self.airborne.is_some()))
@@ -178,9 +187,11 @@ impl Task {
             None if is_accepted => Softness::HARD,
             None => softness,
         };
-        let pilot = Pilot::new(context, &self.mission, sky, softness);
+        let mut pilot = Pilot::new(context, &self.mission, sky, softness);
+        pilot.is_in_flight = self.airborne.is_some();
         let flight = match &self.airborne {
-            Some(flight) => replan_in_flight(&pilot, flight, effort).ok_or(Refusal::OutOfBudget)?,
+            Some(flight) => replan_in_flight(&pilot, flight, self.resumes, effort)
+                .ok_or(Refusal::OutOfBudget)?,
             None => plan_round_trip(&pilot, &self.mission, effort)?,
         };
         // A mission that has been accepted flies even if it is late.

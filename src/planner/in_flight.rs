@@ -15,9 +15,11 @@ const DELIVERY_RETRIES: usize = 3;
 
 /// Plans the rest of a flight: the mission if it can be done, or else the way home, or else the
 /// way down. A drone that zones have caught leaves them first. `None` means that it is trapped.
+/// One that has given up its delivery takes it up again only if it `resumes`.
 pub(super) fn replan_in_flight(
     pilot: &Pilot,
     flight: &Flight,
+    resumes: bool,
     effort: &mut Effort,
 ) -> Option<Flight> {
     let (cut, velocity) = match &pilot.body {
@@ -32,7 +34,10 @@ pub(super) fn replan_in_flight(
         |_| pilot.with_footing(flight.trajectory.waypoints()[0].position),
     );
     let prefix = Course::from_prefix(&flight.trajectory, cut, velocity);
-    let phase = flight.trajectory.phase_at(cut);
+    let (phase, delivers) = match flight.ending.delivers() {
+        false if resumes => (Phase::Outbound, true),
+        delivers => (flight.trajectory.phase_at(cut), delivers),
+    };
     let voxel = pilot.grid().voxel_at(prefix.end().position);
     let finished = |(course, ending): (Course, Ending), caught: &[&Zone], escaped_at| {
         let escapes = caught.iter().map(|zone| zone.id().clone()).collect();
@@ -46,7 +51,7 @@ pub(super) fn replan_in_flight(
         |zone: &&Zone| zone.start() <= cut + zone.depth(voxel, pilot.grid()) * pilot.voxel_s();
     let caught: Vec<_> = holding.iter().copied().filter(closes_first).collect();
     if caught.is_empty()
-        && let Some(rest) = carry_on(pilot, flight, &prefix, phase, effort)
+        && let Some(rest) = carry_on(pilot, flight, &prefix, (phase, delivers), effort)
     {
         return Some(finished(rest, &[], cut));
     }
@@ -65,7 +70,7 @@ pub(super) fn replan_in_flight(
         if let Ok(escape) = leg_to(&inside, course.end(), Goal::Outside(zones), effort) {
             let escaped_at = escape.end().time;
             course.fly(&escape, phase);
-            if let Some(rest) = carry_on(pilot, flight, &course, phase, effort) {
+            if let Some(rest) = carry_on(pilot, flight, &course, (phase, delivers), effort) {
                 return Some(finished(rest, zones, escaped_at));
             }
         } else if zones.iter().any(|zone| zone.depth(voxel, pilot.grid()).is_infinite())
@@ -74,7 +79,7 @@ pub(super) fn replan_in_flight(
             // There is no way out but down.
             let landed = land(&inside, course, effort).ok()?;
             let escaped_at = landed.end().time;
-            let delivered = flight.ending.delivers() && phase != Phase::Outbound;
+            let delivered = delivers && phase != Phase::Outbound;
             return Some(finished((landed, Ending::Diverted { delivered }), zones, escaped_at));
         }
     }
@@ -105,11 +110,11 @@ fn carry_on(
     pilot: &Pilot,
     flight: &Flight,
     course: &Course,
-    phase: Phase,
+    (phase, delivers): (Phase, bool),
     effort: &mut Effort,
 ) -> Option<(Course, Ending)> {
     let mut course = course.clone();
-    let delivers = flight.ending.delivers();
+
     let mut ending = Ending::Aborted;
     match phase {
         Phase::Outbound if delivers => {

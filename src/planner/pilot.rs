@@ -28,6 +28,8 @@ pub(super) struct Pilot<'a> {
     pub traffic: Traffic<'a>,
     /// The drone as a physical thing, under the flyable rules.
     pub body: Option<Body<'a>>,
+    /// A drone that is flying cannot leave later instead, so its searches try harder.
+    pub is_in_flight: bool,
 }
 
 impl<'a> Pilot<'a> {
@@ -47,16 +49,13 @@ impl<'a> Pilot<'a> {
                 .map(|pad| context.airspace.grid().voxel_at(pad)),
         };
         let clearance = mission.radius + context.rules.least_gap_m() + DISTANCE_MARGIN_M;
-        let body = context
-            .rules
-            .flyable
-            .as_ref()
-            .map(|rules| Body::new(context.airspace.grid(), mission, rules));
+        let body = context.rules.flyable.as_ref().map(|rules| Body::new(context, mission, rules));
         Self {
             context,
             mission,
             closures,
             body,
+            is_in_flight: false,
             traffic: Traffic { sky: Some(sky), clearance, softness },
         }
     }

@@ -1,8 +1,12 @@
-//! A new mission that is kept waiting by parked flights of a lower priority goes before them.
+//! A new mission that is kept waiting by parked flights of a lower priority goes before them. One
+//! that they would make miss its deadline also goes before its equals with a later one.
+
+use std::sync::Arc;
 
 use super::iicr::{Solver, Task};
 use super::traffic::Softness;
 use super::{FlightId, Refusal, WORTHWHILE_SAVING_S};
+use crate::flight::Flight;
 
 impl Solver<'_> {
     pub(super) fn claim_precedence(&mut self, task: &Task) {
@@ -22,7 +26,11 @@ impl Solver<'_> {
         }
         let older = self.fleet.iter().take_while(|&(id, _)| id < self.first_movable);
         let outranked = older.filter(|(_, flight)| {
-            flight.mission.priority < task.mission.priority && flight.is_parked_at(cut)
+            let (own, other) = (&task.mission, &flight.mission);
+            let is_less_pressed = planned.is_none()
+                && other.priority == own.priority
+                && other.deliver_by > own.deliver_by;
+            (other.priority < own.priority || is_less_pressed) && flight.is_parked_at(cut)
         });
         let mut hidden: Vec<FlightId> = outranked.map(|(id, _)| id).collect();
         if hidden.is_empty() {
@@ -46,7 +54,14 @@ impl Solver<'_> {
         self.fleet.set(task.id, Some(first));
         let displaced: Vec<_> =
             self.fleet.graph.neighbours(task.id).iter().map(|&id| self.task(id)).collect();
-        match self.propose(&[displaced], Softness::HARD, false).remove(0) {
+        let proposal = self.propose(&[displaced], Softness::HARD, false).remove(0);
+        // A deadline that has been accepted gives way only to a higher priority.
+        let is_wronged = |(id, new): &(FlightId, Arc<Flight>)| {
+            new.mission.priority == task.mission.priority
+                && new.is_late()
+                && self.fleet.get(*id).is_some_and(|old| !old.is_late())
+        };
+        match proposal.filter(|proposal| !proposal.iter().any(is_wronged)) {
             Some(proposal) => {
                 self.apply(proposal);
                 self.refused.retain(|&(id, _)| id != task.id);

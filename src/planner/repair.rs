@@ -113,6 +113,9 @@ impl Solver<'_> {
                     continue;
                 }
                 let flight = task.plan(context, fleet, sky, softness, effort).ok()?;
+                if fleet.get(task.id).is_some_and(|current| current.ending.beats(flight.ending)) {
+                    return None;
+                }
                 if index + 1 < group.len() {
                     replanned.insert(task.id, &flight);
                 }

@@ -1,7 +1,7 @@
 //! Other routes for single flights, in a fleet that has no conflicts.
 
 use super::FlightId;
-use super::iicr::Solver;
+use super::iicr::{Solver, Task};
 use super::repair::{NEIGHBOURHOODS_AT_ONCE, Proposal};
 use super::reservations::Reservations;
 use super::traffic::{Sky, Softness};
@@ -10,9 +10,21 @@ use crate::flight::Flight;
 impl Solver<'_> {
     /// Plans each flight again round all the others, and keeps the result if `gains(old, new)`.
     pub fn reroute_where(&mut self, ids: &[FlightId], gains: impl Fn(&Flight, &Flight) -> bool) {
-        for chunk in ids.chunks(NEIGHBOURHOODS_AT_ONCE) {
-            let groups: Vec<_> = chunk.iter().map(|&id| vec![self.task(id)]).collect();
-            for proposal in self.propose(&groups, Softness::HARD, false).into_iter().flatten() {
+        let groups: Vec<_> = ids.iter().map(|&id| vec![self.task(id)]).collect();
+        self.reroute(&groups, gains);
+    }
+
+    /// Gives a better ending, if there is one, to flights that go home early or are diverted. Each
+    /// comes with whether its delivery is still wanted.
+    pub fn resume(&mut self, flights: &[(FlightId, bool)]) {
+        let task = |&(id, resumes): &(FlightId, bool)| vec![Task { resumes, ..self.task(id) }];
+        let groups: Vec<_> = flights.iter().map(task).collect();
+        self.reroute(&groups, |old, new| new.ending.beats(old.ending));
+    }
+
+    fn reroute(&mut self, groups: &[Vec<Task>], gains: impl Fn(&Flight, &Flight) -> bool) {
+        for groups in groups.chunks(NEIGHBOURHOODS_AT_ONCE) {
+            for proposal in self.propose(groups, Softness::HARD, false).into_iter().flatten() {
                 if proposal
                     .iter()
                     .all(|(id, new)| self.fleet.get(*id).is_some_and(|old| gains(old, new)))

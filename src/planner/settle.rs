@@ -1,10 +1,12 @@
 //! What follows the repair: no conflict may be left, and no flight changed without need.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::FlightId;
 use super::iicr::{Solver, Task};
 use super::traffic::Softness;
+use crate::flight::Flight;
 
 impl Solver<'_> {
     /// Ends every conflict that is left. A parked flight is planned again with all others as hard
@@ -22,8 +24,7 @@ impl Solver<'_> {
             {
                 self.fleet.set(parked.id, None);
                 grounded.push(parked.clone());
-            } else if !pair.iter().any(|task| !reverted.contains(&task.id) && self.dodge_all(task))
-            {
+            } else if !self.dodge_either(pair.iter().filter(|task| !reverted.contains(&task.id))) {
                 let changed = pair.iter().find(|task| self.fleet.is_changed(task.id));
                 let id = changed.expect("flights that have not changed do not collide").id;
                 self.fleet.set(id, self.fleet.original(id).cloned());
@@ -40,19 +41,32 @@ impl Solver<'_> {
         }
     }
 
-    /// Gives a flight a trajectory that collides with nothing, if there is one.
-    fn dodge_all(&mut self, task: &Task) -> bool {
+    /// Gives one of some flights a trajectory that collides with nothing, if there is one. It has a
+    /// worse ending only if nothing else will do.
+    fn dodge_either<'t>(&mut self, tasks: impl Iterator<Item = &'t Task>) -> bool {
+        let mut chosen = None;
+        for task in tasks {
+            let Some(flight) = self.clear_flight(task) else { continue };
+            if !self.fleet.get(task.id).is_some_and(|current| current.ending.beats(flight.ending)) {
+                chosen = Some((task.id, flight));
+                break;
+            }
+            if !self.can_wait {
+                chosen.get_or_insert((task.id, flight));
+            }
+        }
+        chosen
+            .map(|(id, flight)| self.fleet.set_with_collisions(id, Some(flight), Vec::new()))
+            .is_some()
+    }
+
+    fn clear_flight(&mut self, task: &Task) -> Option<Arc<Flight>> {
         let hidden = [task.id];
         let sky = self.fleet.sky(&hidden);
         let found = self
             .is_movable(task.id)
             .then(|| task.plan(self.context, self.fleet, sky, Softness::HARD, &mut self.effort));
-        let clear = found
-            .and_then(Result::ok)
-            .filter(|flight| self.fleet.colliding(sky, flight).is_empty());
-        clear
-            .map(|flight| self.fleet.set_with_collisions(task.id, Some(flight), Vec::new()))
-            .is_some()
+        found?.ok().filter(|flight| self.fleet.colliding(sky, flight).is_empty())
     }
 
     /// Gives back its original to each flight that the repair changed needlessly.

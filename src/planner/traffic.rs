@@ -177,18 +177,28 @@ fn begins(own: &Segment, other: &Reserved, first: SimTime) -> bool {
 }
 
 impl Sky<'_> {
-    /// The flights, sorted, that come within `clearance` of any of these motions.
+    /// The flights, sorted, that must keep `clearance` from these motions and do not.
     pub fn colliding(
         &self,
         motions: impl Iterator<Item = Segment>,
         clearance: f64,
+    ) -> Vec<FlightId> {
+        self.touching(motions, clearance, |other| !other.is_parting)
+    }
+
+    /// The same for any choice of the pieces that count.
+    pub fn touching(
+        &self,
+        motions: impl Iterator<Item = Segment>,
+        clearance: f64,
+        counts: impl Fn(&Reserved) -> bool,
     ) -> Vec<FlightId> {
         let mut found = Vec::new();
         for own in motions {
             for (layer, hidden) in [(self.reserved, self.hidden), (self.replanned, &[])] {
                 layer.along(&own, clearance, |other| {
                     if contact(&own, &other.segment, clearance + other.radius).is_some()
-                        && !other.is_parting
+                        && counts(other)
                         && !hidden.contains(&other.owner)
                     {
                         found.push(other.owner);

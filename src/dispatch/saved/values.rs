@@ -27,6 +27,7 @@ const REASONS: &[&str] = &[
     "planned",
     "queue",
     "released",
+    "resumed",
     "unreachable",
     "zone",
     "zone_lifted",

@@ -4,9 +4,13 @@ use super::probe::Probe;
 use crate::airspace::{Grid, Zone};
 use crate::flight::{Flyable, Mission};
 use crate::geometry::{Point, Segment, SimTime, Vector, contact};
-use crate::planner::TIME_MARGIN_S;
+
 use crate::planner::closures::Closures;
 use crate::planner::traffic::DISTANCE_MARGIN_M;
+use crate::planner::{Context, TIME_MARGIN_S};
+
+/// An upright take-off or landing is worth a wait of this many seconds for a zone to end.
+const PATIENCE_S: f64 = 20.0;
 
 #[derive(Clone)]
 pub(in crate::planner) struct Body<'a> {
@@ -15,11 +19,20 @@ pub(in crate::planner) struct Body<'a> {
     pub rules: &'a Flyable,
     /// The pads, and any other place near which it may fly close to things.
     pub footings: Vec<Point>,
+    /// The zones that are not worth waiting for, and so may cut the climb from a pad short.
+    canopies: Vec<&'a Zone>,
 }
 
 impl<'a> Body<'a> {
-    pub fn new(grid: &'a Grid, mission: &'a Mission, rules: &'a Flyable) -> Self {
-        Self { grid, mission, rules, footings: vec![mission.hub, mission.destination] }
+    pub fn new(context: Context<'a>, mission: &'a Mission, rules: &'a Flyable) -> Self {
+        let (grid, zones) = (context.airspace.grid(), context.airspace.zones().iter());
+        let earliest = mission.depart_at.max(context.frozen_until);
+        let landing = earliest + mission.lone_time_s(grid);
+        let canopies = zones.map(AsRef::as_ref).filter(|zone| {
+            zone.start() <= landing + PATIENCE_S && zone.end() >= earliest + PATIENCE_S
+        });
+        let (footings, canopies) = (vec![mission.hub, mission.destination], canopies.collect());
+        Self { grid, mission, rules, footings, canopies }
     }
 
     /// The fastest velocity in a direction.
@@ -64,7 +77,7 @@ impl<'a> Body<'a> {
     }
 
     /// The top of the upright climb from a pad: where the sphere is clear of the surface beneath
-    /// and within the altitude band, or as high as the map allows.
+    /// and within the altitude band, or as high as the map and the zones allow.
     pub fn gate(&self, pad: Point) -> Point {
         let (grid, voxel, size) = (self.grid, self.grid.voxel_at(pad), self.grid.voxel_size());
         let surface =
@@ -73,7 +86,12 @@ impl<'a> Body<'a> {
         let steps = ((wanted - pad.z) / size).ceil() as i32;
         let above = |steps: i32| pad + Vector::z() * (f64::from(steps) * size);
         let is_free = |&up: &i32| {
-            grid.is_free(voxel.offset(0, 0, up)) && self.centre_clears(above(up - 1), above(up))
+            let v = voxel.offset(0, 0, up);
+            // A pad deep in a zone must wait for it anyway.
+            let hangs_over = |zone: &&Zone| zone.contains(v) && zone.depth(voxel, grid) <= 1.0;
+            grid.is_free(v)
+                && self.centre_clears(above(up - 1), above(up))
+                && !self.canopies.iter().any(hangs_over)
         };
         above((1..=steps).take_while(is_free).last().unwrap_or(0))
     }

@@ -45,6 +45,16 @@ impl Manoeuvre {
         }
     }
 
+    /// The quickest way to rest.
+    pub fn brake(body: &Body, from: Vector) -> Self {
+        let needed_s = from.norm() / (USED_SHARE * body.mission.max_accel);
+        let rest = Vector::zeros();
+        Self {
+            stretches: [(rest, needed_s.max(SHORTEST_S)), (rest, 0.0), (rest, 0.0)],
+            target: None,
+        }
+    }
+
     /// The quickest straight line from rest to rest.
     pub fn hop(body: &Body, from: Point, to: Point) -> Self {
         let (line, accel) = (to - from, USED_SHARE * body.mission.max_accel);

@@ -4,6 +4,7 @@
 mod body;
 mod cut;
 mod guide;
+mod halt;
 mod manoeuvre;
 mod probe;
 mod room;
@@ -11,6 +12,7 @@ mod steering;
 
 pub(super) use body::Body;
 use guide::{Guide, Timed, in_lane, is_flyable, straighten};
+use halt::halts;
 use steering::{Method, Steering};
 
 use super::leg::grid_leg;
@@ -18,7 +20,7 @@ use super::pilot::Pilot;
 use super::sfipp::{self, Failure, Goal, Graph, Leg, Start, coincide, sfipp_st};
 use super::windows::Windows;
 use super::{Effort, Refusal};
-use crate::geometry::{Point, SimTime};
+use crate::geometry::{Point, SimTime, Vector};
 
 /// The searches for one guide, each more cautious and more hasty than the one before.
 const LADDER: [Method; 4] = [
@@ -28,8 +30,40 @@ const LADDER: [Method; 4] = [
     Method { hops_only: true, haste: 0.3, doubt_s: 0.0, budget: 4_000 },
 ];
 
-/// Finds a leg that ends at rest.
+/// In flight, each of the last two is followed by a search that puts progress before conflicts.
+const LADDER_IN_FLIGHT: [Method; 6] = [
+    LADDER[0],
+    LADDER[1],
+    LADDER[2],
+    Method { haste: 60.0, ..LADDER[2] },
+    LADDER[3],
+    Method { haste: 60.0, ..LADDER[3] },
+];
+/// How many places to stop at are tried.
+const HALTS: usize = 3;
+
+/// Finds a leg that ends at rest. A drone that cannot turn onto any guide stops first.
 pub(super) fn flyable_leg(
+    pilot: &Pilot,
+    body: &Body,
+    start: Start,
+    goal: Goal,
+    effort: &mut Effort,
+) -> Result<Leg, Failure> {
+    match guided_leg(pilot, body, start, goal, effort) {
+        Err(Failure::Exhausted) if start.velocity != Vector::zeros() => {}
+        settled => return settled,
+    }
+    for mut leg in halts(pilot, body, start).into_iter().take(HALTS) {
+        if let Ok(rest) = guided_leg(pilot, body, leg.end(), goal, effort) {
+            leg.corners.extend(&rest.corners[1..]);
+            return Ok(leg);
+        }
+    }
+    Err(Failure::Exhausted)
+}
+
+fn guided_leg(
     pilot: &Pilot,
     body: &Body,
     start: Start,
@@ -122,7 +156,8 @@ fn lone_path(
 }
 
 fn fly(steering: &Steering, effort: &mut Effort) -> Result<Leg, Failure> {
-    let found = LADDER.into_iter().find_map(|method| steering.search(method, effort).ok());
+    let ladder = if steering.pilot.is_in_flight { &LADDER_IN_FLIGHT[..] } else { &LADDER };
+    let found = ladder.iter().find_map(|&method| steering.search(method, effort).ok());
     // A failure here is traffic's doing and a later start may mend it, however the search ended.
     found.ok_or(Failure::Exhausted)
 }

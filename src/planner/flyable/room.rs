@@ -51,7 +51,8 @@ impl Body<'_> {
                 && (closures.pads.contains(&v) || !lasting.iter().any(|zone| zone.contains(v)))
         };
         for footing in &self.footings {
-            let [min, max] = [-reach_m, reach_m].map(|by| grid.voxel_at(footing + Vector::repeat(by)));
+            let [min, max] =
+                [-reach_m, reach_m].map(|by| grid.voxel_at(footing + Vector::repeat(by)));
             let min = Voxel::new(min.x.max(low.x), min.y.max(low.y), low.z);
             let max = Voxel::new(max.x.min(high.x), max.y.min(high.y), high.z);
             Voxel::in_box(min, max)

@@ -1,0 +1,52 @@
+//! A flight that goes home early, or is diverted, takes up its mission again when it can.
+
+use super::Dispatcher;
+use super::planning::Cause;
+use crate::flight::{Ending, Flight};
+use crate::geometry::SimTime;
+use crate::planner::FlightId;
+
+impl Dispatcher {
+    /// Tries all such flights, as when a zone has lifted.
+    pub(super) fn resume_all(&mut self, cause: Cause) {
+        self.resume_where(cause, |_| true);
+    }
+
+    /// Traffic alone may have been in the way, so each is also tried 1, 2, 4 and so on seconds
+    /// after its revision. This is for those whose turn has come since `before`.
+    pub(super) fn resume_due(&mut self, before: SimTime) {
+        let now = self.now;
+        let tries_by = |t: SimTime, since: SimTime| ((t - since) as u64).checked_ilog2();
+        self.resume_where(Cause::Resumed, |since| tries_by(before, since) < tries_by(now, since));
+    }
+
+    /// `is_due` is given the `valid_from` of a flight's revision.
+    fn resume_where(&mut self, cause: Cause, is_due: impl Fn(SimTime) -> bool) {
+        let cut = self.frozen_until();
+        let candidate = |id: FlightId, flight: &Flight| {
+            if flight.ending == Ending::Complete || flight.trajectory.end() <= cut {
+                return None;
+            }
+            let record = self.ledger.get(&flight.mission.id)?;
+            let (is_wanted, mission) = (!record.is_cancelled, &flight.mission);
+            let is_open = |pad| {
+                let ends = [flight.trajectory.position_at(cut), pad];
+                let [from, to] = ends.map(|end| self.grid().voxel_at(end));
+                !self.airspace.cuts_off(from, to)
+            };
+            (is_due(record.revision.as_ref()?.valid_from)
+                && !self.trapped.contains(&id)
+                && match flight.ending {
+                    Ending::Aborted => is_wanted && is_open(mission.destination),
+                    _ => is_open(mission.hub) || (mission.one_way && is_open(mission.destination)),
+                })
+            .then_some((id, is_wanted))
+        };
+        let flights: Vec<_> =
+            self.fleet.iter().filter_map(|(id, flight)| candidate(id, flight)).collect();
+        if !flights.is_empty() {
+            self.solve(|solver| solver.resume(&flights));
+            self.publish_changes(cause, &flights.iter().map(|&(id, _)| id).collect::<Vec<_>>());
+        }
+    }
+}
