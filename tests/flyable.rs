@@ -1,20 +1,14 @@
-//! The flyable rules: the checker on each, and the planner before take-off and in flight.
+//! The flyable rules: the checker on each, and the planner before take-off.
 
 mod common;
 
-use common::tower::Tower;
 use common::*;
 use dtapp::airspace::{Airspace, Grid};
-use dtapp::dispatch::Dispatcher;
-use dtapp::dispatch::MissionState::{Cancelled, Completed, Held, Planned};
-use dtapp::flight::{Flight, Flyable, Mission, Rules, Trajectory};
-use dtapp::geometry::{SimTime, Vector};
+
+use dtapp::flight::{Flight, Mission, Rules};
+use dtapp::geometry::Vector;
 use dtapp::planner::Settings;
 use dtapp::verify;
-
-fn rules(change: impl FnOnce(&mut Flyable)) -> Rules {
-    changed(Rules::flyable(), |rules| change(rules.flyable.as_mut().unwrap()))
-}
 
 fn fly_under(rules: &Rules, air: &Airspace, mission: Mission) -> Flight {
     plan_under(rules, air, &[mission], &Settings::default()).flights.remove(0)
@@ -22,18 +16,6 @@ fn fly_under(rules: &Rules, air: &Airspace, mission: Mission) -> Flight {
 
 fn faults(rules: &Rules, air: &Airspace, flights: &[Flight]) -> Vec<String> {
     verify::check(air, rules, flights).violations.iter().map(|v| v.fault.to_string()).collect()
-}
-
-/// The greatest second difference over half a second, which is not how the checker measures it.
-fn greatest_acceleration(path: &Trajectory) -> f64 {
-    let times = (0..)
-        .map(|i| path.start() + (f64::from(i) * 0.03 - 1.0))
-        .take_while(|&t| t < path.end() + 1.0);
-    let bend = |t: SimTime| {
-        (path.position_at(t + 0.5) - path.position_at(t))
-            - (path.position_at(t) - path.position_at(t - 0.5))
-    };
-    times.map(|t| bend(t).norm() / 0.25).fold(0.0, f64::max)
 }
 
 #[test]
@@ -102,17 +84,7 @@ fn a_gap_too_narrow_for_the_sphere_is_avoided_or_refused_with_the_cause() {
             .to_string()
     };
     assert!(refusal(wall(59), 1.6).starts_with("the way between the pads has no room"));
-    assert!(refusal(open_air([60, 60, 2]), 1.6).starts_with("the air round `hub` has no room"));
-}
-
-#[test]
-fn a_zone_that_leaves_too_small_a_gap_holds_a_mission_until_it_lifts() {
-    let mut tower = Tower::with_rules(open_air([20, 10, 10]), Rules::flyable());
-    tower.zone("z", block([10, 0, 1], [10, 9, 9]), 0.0, FOR_EVER);
-    tower.submit(mission("a", [2, 2, 0], [18, 8, 0]));
-    assert_eq!(tower.status("a"), (Held, "cut_off"));
-    tower.lift("z");
-    assert_eq!(tower.status("a"), (Planned, ""));
+    assert!(refusal(open_air([60, 60, 1]), 1.6).starts_with("the air round `hub` has no room"));
 }
 
 #[test]
@@ -124,27 +96,6 @@ fn the_margin_does_not_apply_to_a_zone_on_a_large_voxel_of_the_drone_s_own() {
         plan_under(&rules(|r| r.margin = 0.5), &air, &missions, &Settings::default()).refused,
         []
     );
-}
-
-#[test]
-fn a_pass_within_the_margin_of_a_new_zone_is_announced() {
-    let mut tower = Tower::with_rules(open_air([130, 61, 8]), rules(|r| r.margin = 1.0));
-    tower.submit(mission("a", [10, 30, 0], [110, 30, 0]));
-    tower.fly_to(10.0);
-    let x = tower.position("a").x.round() as i32;
-    tower.zone("z", block([x, 31, 0], [x, 35, 7]), 0.0, 12.0);
-    assert!(matches!(tower.incursions()[..], [("a", "z", until)] if (10.1..10.5).contains(&until)));
-}
-
-#[test]
-fn flights_saved_under_the_paper_s_rules_are_not_taken_up_under_these() {
-    let mut tower = Tower::new(open_air([130, 61, 8]));
-    tower.submit(mission("a", [10, 30, 0], [110, 30, 0]));
-    let entries = tower.stored.values().map(|json| serde_json::from_str(json).unwrap());
-    let error =
-        Dispatcher::restore(tower.map.clone(), Rules::flyable(), Default::default(), entries)
-            .unwrap_err();
-    assert!(error.to_string().contains("other rules"));
 }
 
 #[test]
@@ -179,77 +130,40 @@ fn limits_on_climb_and_height_and_a_margin_are_kept() {
     assert!(verify::check(&air, &limited, &plan.flights).least_gap_m.unwrap() > 2.5);
 }
 
-/// Drone `a` cruises east along y = 30 at 5 m/s, and is near x = 10 + 5 (t - 2.1).
-fn flying_at(t: f64) -> Tower {
-    let mut tower = Tower::with_rules(open_air([130, 61, 8]), Rules::flyable());
-    tower.submit(mission("a", [10, 30, 0], [110, 30, 0]));
-    tower.fly_to(t);
-    tower
+#[test]
+fn a_sphere_that_fits_only_between_the_centres_of_voxels_flies_there() {
+    let small = |to| changed(mission("a", [3, 9, 0], to), |m| m.radius = 0.9);
+    let street = grid([60, 20, 10], &[[[15, 0, 0], [45, 8, 9]], [[15, 11, 0], [45, 19, 9]]]);
+    let room = grid([60, 20, 8], &[[[0, 0, 2], [59, 19, 2]]]);
+    for air in [street, room, grid([60, 20, 1], &[])].map(Airspace::new) {
+        let flight = fly_under(&Rules::flyable(), &air, small([56, 15, 0]));
+        assert!(flight.flowtime_s() < 50.0, "{} s", flight.flowtime_s());
+    }
+    let band = rules(|r| (r.min_altitude, r.max_altitude) = (4.2, 4.8));
+    fly_under(&band, &open_air([60, 20, 10]), small([56, 15, 0]));
 }
 
 #[test]
-fn at_whatever_moment_a_zone_or_a_cancellation_comes_the_velocity_is_continuous() {
-    for tick in 1..260 {
-        let mut tower = flying_at(f64::from(tick) * 0.21);
-        if tick % 2 == 0 {
-            tower.zone("z", block([50, 20, 0], [70, 40, 7]), 0.0, FOR_EVER);
-        } else {
-            tower.cancel("a");
-            assert!(tower.revision("a").number == 2 || tower.now() > 33.0, "tick {tick}");
-        }
-        let path = tower.revision("a").flight.as_ref().map(|flight| flight.trajectory());
-        assert!(path.map_or(0.0, greatest_acceleration) < 4.4, "tick {tick}");
-        tower.fly_out();
-        assert!(
-            [(Completed, ""), (Cancelled, "cancelled")].contains(&tower.status("a")),
-            "tick {tick}"
-        );
+fn a_pad_under_the_edge_of_a_zone_is_reached_from_the_side() {
+    for end in [500.0, FOR_EVER] {
+        let air = with_zone(open_air([60, 60, 12]), "z", block([35, 35, 1], [45, 40, 5]), 0.0, end);
+        let flight = fly_under(&Rules::flyable(), &air, mission("a", [10, 10, 0], [40, 40, 0]));
+        assert!(flight.flowtime_s() < 45.0, "{} s", flight.flowtime_s());
     }
 }
 
 #[test]
-fn a_drone_stops_short_of_a_zone_if_it_can_and_otherwise_gets_out_at_once() {
-    // It brakes in 3.1 m.
-    for (room_m, is_caught) in [(4.5, false), (1.0, true), (-15.0, true)] {
-        let mut tower = flying_at(10.0);
-        let edge =
-            (tower.flight("a").trajectory().position_at(SimTime(10.5)).x + room_m).ceil() as i32;
-        tower.zone("z", block([edge, 24, 0], [edge + 30, 36, 7]), 0.0, FOR_EVER);
-        tower.fly_out();
-        assert_eq!(
-            (tower.status("a"), tower.incursions().len()),
-            ((Completed, ""), usize::from(is_caught))
-        );
-        assert!(
-            tower.incursions().iter().all(|&(.., until)| until < 13.5),
-            "{:?}",
-            tower.incursions()
-        );
+fn a_gap_that_is_far_too_small_is_refused_without_flooding_a_large_map() {
+    let size = [300, 300, 24];
+    let wall = [[[150, 0, 0], [150, 148, 23]], [[150, 150, 0], [150, 299, 23]]];
+    let zoned = wall.iter().zip(["y", "z"]).fold(open_air(size), |air, (&[low, high], id)| {
+        with_zone(air, id, block(low, high), 0.0, FOR_EVER)
+    });
+    let wide = changed(mission("a", [10, 10, 0], [290, 10, 0]), |m| m.radius = 2.0);
+    for (air, code) in [(Airspace::new(grid(size, &wall)), "no_clearance"), (zoned, "cut_off")] {
+        let rules = rules(|r| r.margin = 2.0);
+        let plan = plan_under(&rules, &air, std::slice::from_ref(&wide), &Settings::default());
+        assert_eq!(plan.refused[0].1.code(), code);
+        assert!(plan.effort.expansions < 200_000, "{:?}", plan.effort);
     }
-}
-
-#[test]
-fn a_drone_waits_in_the_air_for_a_wall_to_end_or_lands_if_it_never_will() {
-    let mut tower = flying_at(8.0);
-    tower.zone("ahead", block([70, 0, 0], [72, 60, 7]), 0.0, 60.0);
-    assert!(
-        (60.0..106.0).contains(&tower.flight("a").trajectory().end().0)
-            && tower.status("a").1.is_empty()
-    );
-    tower.zone("ahead", block([70, 0, 0], [72, 60, 7]), 0.0, FOR_EVER);
-    tower.zone("behind", block([20, 0, 0], [22, 60, 7]), 0.0, FOR_EVER);
-    tower.fly_out();
-    assert_eq!(
-        (tower.status("a"), tower.position("a").z, tower.incursions()),
-        ((Cancelled, "diverted"), 0.0, vec![])
-    );
-}
-
-#[test]
-fn a_stray_drone_on_the_ground_starts_again_from_rest() {
-    let mut tower = flying_at(10.0);
-    tower.report("a", point([40, 36, 0]));
-    assert_eq!(tower.revision("a").reason, "deviation");
-    tower.fly_out();
-    assert_eq!(tower.status("a"), (Completed, ""));
 }

@@ -207,3 +207,14 @@ fn only_so_many_ended_missions_are_remembered() {
     assert_eq!(tower.statuses.len(), 10_000);
     assert!(!tower.statuses.contains_key(&4.into()) && tower.statuses.contains_key(&5.into()));
 }
+
+#[test]
+fn a_deadline_goes_before_a_parked_flight_unless_that_would_then_miss_its_own() {
+    for (first_by, answer) in [(FOR_EVER, (true, "")), (26.0, (false, "deadline"))] {
+        let mut tower = tower();
+        let due = |id, t| changed(east(id), |m| m.deliver_by = SimTime(t));
+        assert!(tower.submit(due("first", first_by)).ok);
+        assert_eq!(verdict(tower.submit(due("urgent", 25.0))), answer);
+        assert_eq!(tower.revision("first").number, 1 + u32::from(answer.0));
+    }
+}

@@ -92,16 +92,18 @@ fn a_drone_that_strays_onto_another_is_parted_from_it() {
 
 #[test]
 fn blown_off_its_pad_it_owes_the_rest_of_the_dwell_and_far_behind_it_owes_it_all() {
-    for (was_there, dwell_s) in [(true, 5.5), (false, 10.0)] {
+    for (was_there, off_m, dwell_s) in [(true, 5, 5.5), (false, 3, 5.5), (false, 5, 10.0)] {
         let mut tower = tower();
         tower.fly_to(24.0);
         if was_there {
             tower.report("a", point([110, 50, 0]));
         }
         tower.fly_to(25.0);
-        tower.report("a", point([105, 50, 0]));
+        tower.report("a", point([110 - off_m, 50, 0]));
+        let back_s = f64::from(off_m) / 5.0;
         assert!(
-            (tower.flight("a").trajectory().end().0 - (25.5 + 1.0 + dwell_s + 20.0)).abs() < 1e-6
+            (tower.flight("a").trajectory().end().0 - (25.5 + back_s + dwell_s + 20.0)).abs()
+                < 1e-6
         );
     }
 }
@@ -158,4 +160,22 @@ fn stalled_just_short_of_a_destination_with_no_dwell_it_still_owes_the_delivery(
     let waypoints = tower.flight("a").trajectory().waypoints();
     assert!(deviations(&tower) > 2);
     assert!(waypoints.iter().any(|waypoint| waypoint.position == point([110, 50, 0])));
+}
+
+#[test]
+fn further_from_its_destination_than_it_could_have_flown_since_it_was_never_there() {
+    let mut tower = tower();
+    // By the plan, it left the destination a second ago.
+    tower.fly_to(31.5);
+    tower.report("a", point([40, 50, 0]));
+    assert!((tower.flight("a").trajectory().end().0 - (32.0 + 14.0 + 10.0 + 20.0)).abs() < 1e-6);
+}
+
+#[test]
+fn a_brush_that_is_over_within_the_lead_is_announced() {
+    let mut tower = tower();
+    tower.submit(mission("b", [10, 56, 0], [110, 56, 0]));
+    tower.fly_to(10.0);
+    tower.report("a", tower.position("b") - Vector::new(0.0, 0.5, 0.0));
+    assert_eq!(tower.events[0].until, Some(SimTime(10.5)));
 }

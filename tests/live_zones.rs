@@ -226,3 +226,20 @@ fn zone_retries_are_harmless_and_bad_zones_change_nothing() {
     }
     assert_eq!(tower.transcript.len(), before);
 }
+
+#[test]
+fn a_drone_that_turned_back_resumes_when_the_zone_lifts_unless_it_was_cancelled() {
+    for (is_cancelled, end) in [(false, (Completed, "")), (true, (Cancelled, "cancelled"))] {
+        let mut tower = flying_at(12.0);
+        tower.zone("wall", column([90, 92], [-5, 500]), 0.0, FOR_EVER);
+        assert_eq!(tower.status("a"), (Airborne, "going_home"));
+        tower.fly_to(15.0);
+        if is_cancelled {
+            tower.cancel("a");
+        }
+        tower.lift("wall");
+        tower.crash();
+        tower.fly_out();
+        assert_eq!(tower.status("a"), end);
+    }
+}

@@ -18,6 +18,7 @@ pub use grid::{Grid, GridError};
 pub use id::{Id, InvalidId};
 pub use invalid::InvalidField;
 pub use shape::Shape;
+pub(crate) use voxel::SQRT_3;
 pub use voxel::Voxel;
 pub(crate) use voxel_set::VoxelSet;
 pub use zone::Zone;

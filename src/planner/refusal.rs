@@ -19,7 +19,7 @@ pub enum Refusal {
     #[error("`destination` is unreachable: obstacles seal it off from `hub`")]
     Unreachable,
     /// Under the flyable rules, the drone does not fit through the named place.
-    #[error("{0} has no room for the drone's `radius`, within the altitude band")]
+    #[error("{0} has no room for the drone's `radius` at any height that is allowed")]
     NoClearance(&'static str),
     /// These zones, which have no end, leave no way between the pads.
     #[error("cut off by a zone with no end: {}", .0.iter().map(Id::as_str).collect::<Vec<_>>().join(", "))]

@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use dtapp::airspace::{Airspace, Grid, Shape, Voxel, Zone};
-use dtapp::flight::{Flight, Mission, Rules};
+use dtapp::flight::{Flight, Flyable, Mission, Rules, Trajectory};
 use dtapp::geometry::{Point, SimTime};
 use dtapp::planner::{self, Plan, Settings};
 use dtapp::verify;
@@ -98,4 +98,21 @@ pub fn fly(airspace: &Airspace, missions: &[Mission]) -> Vec<Flight> {
 pub fn hover_s(flight: &Flight) -> f64 {
     let (trajectory, mission) = (flight.trajectory(), flight.mission());
     trajectory.end() - trajectory.start() - trajectory.length_m() / mission.speed - mission.dwell
+}
+
+/// The flyable rules, with a change.
+pub fn rules(change: impl FnOnce(&mut Flyable)) -> Rules {
+    changed(Rules::flyable(), |rules| change(rules.flyable.as_mut().unwrap()))
+}
+
+/// The greatest second difference over half a second, which is not how the checker measures it.
+pub fn greatest_acceleration(path: &Trajectory) -> f64 {
+    let times = (0..)
+        .map(|i| path.start() + (f64::from(i) * 0.03 - 1.0))
+        .take_while(|&t| t < path.end() + 1.0);
+    let bend = |t: SimTime| {
+        (path.position_at(t + 0.5) - path.position_at(t))
+            - (path.position_at(t) - path.position_at(t - 0.5))
+    };
+    times.map(|t| bend(t).norm() / 0.25).fold(0.0, f64::max)
 }

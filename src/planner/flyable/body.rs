@@ -123,12 +123,16 @@ impl<'a> Body<'a> {
             && !grid.may_have_obstacle_in(grid.voxel_at(low - reach), grid.voxel_at(high + reach))
     }
 
-    /// Whether a line is clear of the ground and within the altitude band.
-    pub(super) fn is_in_band(&self, a: Point, b: Point) -> bool {
+    /// The heights between which the sphere is clear of the ground and within the altitude band.
+    pub(super) fn band(&self) -> (f64, f64) {
         let ground = self.grid.origin().z - 0.5 * self.grid.voxel_size();
-        let lowest =
-            (ground + self.mission.radius + DISTANCE_MARGIN_M).max(self.rules.min_altitude);
-        a.z.min(b.z) >= lowest && a.z.max(b.z) <= self.rules.max_altitude
+        let lowest = ground + self.mission.radius + DISTANCE_MARGIN_M;
+        (lowest.max(self.rules.min_altitude), self.rules.max_altitude)
+    }
+
+    fn is_in_band(&self, a: Point, b: Point) -> bool {
+        let (lowest, highest) = self.band();
+        a.z.min(b.z) >= lowest && a.z.max(b.z) <= highest
     }
 
     fn centre_clears(&self, a: Point, b: Point) -> bool {

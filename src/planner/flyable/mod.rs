@@ -8,11 +8,13 @@ mod halt;
 mod manoeuvre;
 mod probe;
 mod room;
+mod squeeze;
 mod steering;
 
 pub(super) use body::Body;
 use guide::{Guide, Timed, in_lane, is_flyable, straighten};
 use halt::halts;
+use squeeze::squeeze;
 use steering::{Method, Steering};
 
 use super::leg::grid_leg;
@@ -81,8 +83,7 @@ fn guided_leg(
             to_pad(&pilot, pilot.body.as_ref().unwrap_or(body), start, spot, &windows, effort)
         }
         Goal::Outside(_) | Goal::OpenAir => {
-            let mut path =
-                grid_leg(&pilot.alone(), stopping_point(body, start), goal, effort)?.corners;
+            let mut path = way(&pilot.alone(), body, stopping_point(body, start), goal, effort)?;
             path.insert(0, (start.time, start.position));
             let mut path = straighten(pilot, body, &path);
             run_out(pilot, body, goal, &mut path);
@@ -149,10 +150,27 @@ fn lone_path(
         return Ok(path);
     }
     let open = Windows::arrivals(lone, from.position, to, 0.0, from.time);
-    let leg = grid_leg(lone, from, Goal::pad(lone, to, &open), effort);
-    let leg = leg.map_err(|why| if why == Failure::Exhausted { Failure::NoRoom } else { why })?;
-    let path = straighten(lone, body, &leg.corners);
+    let path = way(lone, body, from, Goal::pad(lone, to, &open), effort);
+    let path = path.map_err(|why| if why == Failure::Exhausted { Failure::NoRoom } else { why })?;
+    let path = straighten(lone, body, &path);
     Ok(is_crowded.then(|| in_lane(lone, body, &path)).flatten().unwrap_or(path))
+}
+
+/// The corners of a way past obstacles and zones: on the grid, or else between its centres.
+fn way(
+    lone: &Pilot,
+    body: &Body,
+    from: Start,
+    goal: Goal,
+    effort: &mut Effort,
+) -> Result<Timed, Failure> {
+    match grid_leg(lone, from, goal, effort) {
+        Err(Failure::Exhausted) => {
+            let path = squeeze(lone, body, (from.time, from.position), goal, effort);
+            Ok(straighten(lone, body, &path.ok_or(Failure::Exhausted)?))
+        }
+        found => Ok(found?.corners),
+    }
 }
 
 fn fly(steering: &Steering, effort: &mut Effort) -> Result<Leg, Failure> {
@@ -207,8 +225,9 @@ pub(super) fn check_clearance(pilot: &Pilot, effort: &mut Effort) -> Result<(), 
                 pruning: false,
                 reopens: true,
             };
-            if let Err(Failure::Exhausted) =
-                sfipp_st(&lone, Start::at_rest(gate, SimTime::ZERO), Goal::OpenAir, method, effort)
+            let start = Start::at_rest(gate, SimTime::ZERO);
+            if let Err(Failure::Exhausted) = sfipp_st(&lone, start, Goal::OpenAir, method, effort)
+                && squeeze(&lone, body, (start.time, gate), Goal::OpenAir, effort).is_none()
             {
                 return Err(Refusal::NoClearance(name));
             }

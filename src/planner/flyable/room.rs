@@ -2,7 +2,7 @@
 //! second, where a search that has no way floods it for minutes.
 
 use super::Body;
-use crate::airspace::{Components, Voxel, VoxelSet, Zone};
+use crate::airspace::{Components, SQRT_3, Voxel, VoxelSet, Zone};
 use crate::geometry::{Point, Vector};
 use crate::planner::closures::Closures;
 
@@ -16,22 +16,34 @@ impl Body<'_> {
     /// True only if no grid moves lead from a point to a voxel once the zones with no end have
     /// started.
     pub fn is_walled_off(&self, closures: &Closures, from: Point, to: Voxel) -> bool {
+        self.is_cut(closures, from, to, 0.0)
+    }
+
+    /// The same for any path, on the grid or off it.
+    pub fn is_walled_off_anywhere(&self, closures: &Closures, from: Point, to: Voxel) -> bool {
+        self.is_cut(closures, from, to, 0.5 * self.grid.voxel_size())
+    }
+
+    /// The drone may be `play_m` off a voxel's centre on each axis.
+    fn is_cut(&self, closures: &Closures, from: Point, to: Voxel, play_m: f64) -> bool {
         if self.grid.size().map(u64::from).iter().product::<u64>() > MAX_VOXELS {
             return false;
         }
-        let components = Components::label_diagonally(&self.forbidden_centres(closures));
+        let components = Components::label_diagonally(&self.forbidden(closures, play_m));
         let (start, goal) = (self.grid.voxel_at(from), components.of(to));
         let mut first_moves = Voxel::in_box(start.offset(-1, -1, -1), start.offset(1, 1, 1));
         start != to && !first_moves.any(|v| goal.is_some() && components.of(v) == goal)
     }
 
-    /// The voxels at whose centres the drone cannot be.
-    fn forbidden_centres(&self, closures: &Closures) -> VoxelSet {
+    /// The voxels in which the drone cannot be.
+    fn forbidden(&self, closures: &Closures, play_m: f64) -> VoxelSet {
         let grid = self.grid;
         let lasting: Vec<&Zone> =
             closures.zones.iter().copied().filter(|zone| zone.is_lasting()).collect();
         // A reach of a quarter takes in the voxels themselves.
-        let in_voxels = |reach_m: f64| (reach_m / grid.voxel_size()).clamp(0.25, MAX_REACH_VOXELS);
+        let in_voxels = |reach_m: f64| {
+            ((reach_m - SQRT_3 * play_m) / grid.voxel_size()).clamp(0.25, MAX_REACH_VOXELS)
+        };
         let (low, high) = grid.obstacle_set().bounds();
         let mut forbidden = VoxelSet::new(low, high);
         forbidden.insert_round(grid.obstacle_set(), in_voxels(self.mission.radius));
@@ -39,13 +51,14 @@ impl Body<'_> {
             forbidden.insert_round(zone.voxel_set(), in_voxels(self.rules.margin));
         }
         for first in Voxel::in_box(low, Voxel { x: low.x, ..high }) {
-            if !self.is_in_band(grid.centre(first), grid.centre(first)) {
+            let (z, (lowest, highest)) = (grid.centre(first).z, self.band());
+            if z + play_m < lowest || z - play_m > highest {
                 forbidden.insert_row(first, grid.size()[0]);
             }
         }
 
         // The margin does not apply to a pad's own voxel, however large that is.
-        let reach_m = self.pad_reach_m().max(self.rules.margin + grid.voxel_size());
+        let reach_m = self.pad_reach_m().max(self.rules.margin + grid.voxel_size()) + 2.0 * play_m;
         let is_open = |v: Voxel| {
             !grid.is_obstacle(v)
                 && (closures.pads.contains(&v) || !lasting.iter().any(|zone| zone.contains(v)))

@@ -23,7 +23,7 @@ impl<'a> Goal<'a> {
 
     /// The paper's heuristic, in voxels.
     #[inline]
-    pub(super) fn distance(&self, pilot: &Pilot, v: Voxel) -> f64 {
+    pub fn distance(&self, pilot: &Pilot, v: Voxel) -> f64 {
         match self {
             Self::Pad { voxel, .. } => v.octile_distance(*voxel),
             Self::Outside(zones) => {

@@ -14,6 +14,7 @@ const REASONS = {
   released: "No longer held",
   zone: "A zone is in its way",
   zone_lifted: "A zone was lifted",
+  resumed: "It takes up its mission again",
   make_way: "Makes way for another",
   queue: "Its drone's earlier flight changed",
   deviation: "It strayed from its plan",
