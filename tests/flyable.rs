@@ -4,7 +4,6 @@ mod common;
 
 use common::*;
 use dtapp::airspace::{Airspace, Grid};
-
 use dtapp::flight::{Flight, Mission, Rules};
 use dtapp::geometry::Vector;
 use dtapp::planner::Settings;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::planning::{Cause, RETRY_EVERY_S};
+use super::remainder::Remainder;
 use super::{Answer, Dispatcher, Event, Output, Reason, Telemetry};
 use crate::airspace::{Grid, Id, InvalidField, Voxel};
 use crate::flight::{Flight, Mission, Phase, Restart, Trajectory, Waypoint};
@@ -68,18 +69,11 @@ impl Dispatcher {
         let event_at = self.outputs.len();
         let start = nearest_free_point(self.grid(), position, record.mission.hub);
         let flight = self.as_wanted(flight_id)?;
-        let mission = flight.mission.clone();
-        let is_still_out = !has_arrived && self.is_still_out(&flight, t, position);
-        let phase = if is_still_out { Phase::Outbound } else { phase };
-        let is_beside_pad =
-            (position - mission.destination).norm() <= 2.0 * self.options.tolerance_m;
-        let has_arrived = has_arrived || (phase == Phase::Dwell && is_beside_pad);
-        self.ledger.record_mut(id).has_arrived = has_arrived;
-        let apart_from = start.and_then(|start| {
-            self.restart(flight_id, &what_is_left(flight, (t, phase), has_arrived), start)
-        });
+        let left = Remainder::of(flight, (t, position), has_arrived, self.options.tolerance_m);
+        self.ledger.record_mut(id).has_arrived = left.has_arrived;
+        let apart_from = start.and_then(|start| self.restart(flight_id, &left, start));
         if apart_from.is_none() {
-            self.guard(flight_id, mission, position);
+            self.guard(flight_id, left.flight.mission, position);
             self.ledger.record_mut(id).next_restart_at = self.now + RETRY_EVERY_S;
         }
         let until =
@@ -93,24 +87,9 @@ impl Dispatcher {
             "deviation",
             format!("mission {id} is {error_m:.1} m from its plan at {t}: {outcome}"),
         );
-
         self.outputs
             .insert(event_at, Output::Event(Event { mission: Some(id.clone()), until, ..event }));
         Some(())
-    }
-
-    /// Whether a drone that was never seen at its destination cannot have been there, whatever its
-    /// plan says: it is still where it was planned again from, or it is further away than it could
-    /// have flown since its dwell.
-    fn is_still_out(&self, flight: &Flight, t: SimTime, position: Point) -> bool {
-        let (mission, path, tolerance_m) =
-            (&flight.mission, &flight.trajectory, self.options.tolerance_m);
-        let first = path.waypoints()[0];
-        let has_stalled =
-            flight.restart.is_some() && (position - first.position).norm() <= tolerance_m;
-        let flown_m = (t - path.delivery_time() - mission.stay_s()).max(0.0) * mission.speed;
-        let is_too_far = (position - mission.destination).norm() > flown_m + 2.0 * tolerance_m;
-        flight.ending.delivers() && first.phase == Phase::Outbound && (has_stalled || is_too_far)
     }
 
     /// How long others keep clear of a reported position.
@@ -133,7 +112,7 @@ impl Dispatcher {
     fn restart(
         &mut self,
         id: FlightId,
-        (flight, phase): &(Flight, Phase),
+        Remainder { flight, phase, .. }: &Remainder,
         start: Point,
     ) -> Option<SimTime> {
         let (now, guard_s) = (self.now, self.guard_s(&flight.mission));
@@ -164,32 +143,6 @@ impl Dispatcher {
 fn hover(position: Point, span: [SimTime; 2], phase: Phase) -> Trajectory {
     let waypoints = span.map(|t| Waypoint::new(t, position, phase));
     Trajectory::new(waypoints.into()).expect("the span has a length, and inputs are in range")
-}
-
-/// The part of its mission that a drone in some phase at `t` has yet to fly, and the phase in
-/// which it does.
-fn what_is_left(
-    flight: Flight,
-    (t, mut phase): (SimTime, Phase),
-    has_arrived: bool,
-) -> (Flight, Phase) {
-    if !flight.ending.delivers() {
-        return (flight, phase);
-    }
-    let mut mission = Mission::clone(&flight.mission);
-
-    if phase != Phase::Outbound && (has_arrived || phase != Phase::Dwell) && !flight.is_late() {
-        mission.deliver_by = SimTime::NEVER;
-    }
-    if matches!(phase, Phase::Return | Phase::Divert) {
-        mission.dwell = 0.0;
-    } else if phase == Phase::Dwell {
-        // It was blown off its pad, or is so far behind that it never got there.
-        let dwelt_s = if has_arrived { t - flight.trajectory.delivery_time() } else { 0.0 };
-        mission.dwell = (mission.dwell - dwelt_s).max(0.0);
-        phase = if mission.dwell > 0.0 { Phase::Outbound } else { Phase::Return };
-    }
-    (Flight { mission: Arc::new(mission), ..flight }, phase)
 }
 
 /// The point itself if a drone from `hub` can be there, or else the nearest centre where it can.

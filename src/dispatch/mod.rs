@@ -2,7 +2,6 @@
 //! so the same inputs always give the same outputs.
 
 mod clock;
-
 mod deviation;
 mod ledger;
 mod message;
@@ -10,6 +9,7 @@ mod missions;
 mod planning;
 mod publish;
 mod queues;
+mod remainder;
 mod resume;
 mod saved;
 mod zones;

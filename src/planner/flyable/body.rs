@@ -4,7 +4,6 @@ use super::probe::Probe;
 use crate::airspace::{Grid, Zone};
 use crate::flight::{Flyable, Mission};
 use crate::geometry::{Point, Segment, SimTime, Vector, contact};
-
 use crate::planner::closures::Closures;
 use crate::planner::traffic::DISTANCE_MARGIN_M;
 use crate::planner::{Context, TIME_MARGIN_S};

@@ -10,19 +10,21 @@ mod probe;
 mod room;
 mod squeeze;
 mod steering;
+mod way;
 
 pub(super) use body::Body;
-use guide::{Guide, Timed, in_lane, is_flyable, straighten};
+use guide::Guide;
 use halt::halts;
-use squeeze::squeeze;
 use steering::{Method, Steering};
+pub(super) use way::check_clearance;
+use way::{lone_path, stopping_point, way_out};
 
+use super::Effort;
 use super::leg::grid_leg;
 use super::pilot::Pilot;
-use super::sfipp::{self, Failure, Goal, Graph, Leg, Start, coincide, sfipp_st};
+use super::sfipp::{Failure, Goal, Leg, Start, coincide};
 use super::windows::Windows;
-use super::{Effort, Refusal};
-use crate::geometry::{Point, SimTime, Vector};
+use crate::geometry::{Point, Vector};
 
 /// The searches for one guide, each more cautious and more hasty than the one before.
 const LADDER: [Method; 4] = [
@@ -83,10 +85,7 @@ fn guided_leg(
             to_pad(&pilot, pilot.body.as_ref().unwrap_or(body), start, spot, &windows, effort)
         }
         Goal::Outside(_) | Goal::OpenAir => {
-            let mut path = way(&pilot.alone(), body, stopping_point(body, start), goal, effort)?;
-            path.insert(0, (start.time, start.position));
-            let mut path = straighten(pilot, body, &path);
-            run_out(pilot, body, goal, &mut path);
+            let path = way_out(pilot, body, start, goal, effort)?;
             let guide = Guide::new(pilot, body, start.position, &path, path[path.len() - 1].1);
             fly(&Steering { pilot, body, guide: &guide, start, windows: None }, effort)
         }
@@ -130,108 +129,9 @@ fn to_pad(
     Err(failure)
 }
 
-/// A straight path between two gates, with no regard to traffic but for its lane.
-fn lone_path(
-    lone: &Pilot,
-    body: &Body,
-    from: Start,
-    to: Point,
-    is_crowded: bool,
-    effort: &mut Effort,
-) -> Result<Timed, Failure> {
-    let direct =
-        vec![(from.time, from.position), (from.time + body.cruise_s(to - from.position), to)];
-    let at_once = if is_crowded {
-        in_lane(lone, body, &direct)
-    } else {
-        is_flyable(lone, body, direct[0], direct[1]).then_some(direct)
-    };
-    if let Some(path) = at_once {
-        return Ok(path);
-    }
-    let open = Windows::arrivals(lone, from.position, to, 0.0, from.time);
-    let path = way(lone, body, from, Goal::pad(lone, to, &open), effort);
-    let path = path.map_err(|why| if why == Failure::Exhausted { Failure::NoRoom } else { why })?;
-    let path = straighten(lone, body, &path);
-    Ok(is_crowded.then(|| in_lane(lone, body, &path)).flatten().unwrap_or(path))
-}
-
-/// The corners of a way past obstacles and zones: on the grid, or else between its centres.
-fn way(
-    lone: &Pilot,
-    body: &Body,
-    from: Start,
-    goal: Goal,
-    effort: &mut Effort,
-) -> Result<Timed, Failure> {
-    match grid_leg(lone, from, goal, effort) {
-        Err(Failure::Exhausted) => {
-            let path = squeeze(lone, body, (from.time, from.position), goal, effort);
-            Ok(straighten(lone, body, &path.ok_or(Failure::Exhausted)?))
-        }
-        found => Ok(found?.corners),
-    }
-}
-
 fn fly(steering: &Steering, effort: &mut Effort) -> Result<Leg, Failure> {
     let ladder = if steering.pilot.is_in_flight { &LADDER_IN_FLIGHT[..] } else { &LADDER };
     let found = ladder.iter().find_map(|&method| steering.search(method, effort).ok());
     // A failure here is traffic's doing and a later start may mend it, however the search ended.
     found.ok_or(Failure::Exhausted)
-}
-
-/// Where a drone comes to rest if it brakes at once, or where it is if that is in a wall.
-fn stopping_point(body: &Body, start: Start) -> Start {
-    let stop = start.position + 1.05 * body.braking(start.velocity);
-    Start::at_rest(
-        if body.clears_obstacles(start.position, stop) { stop } else { start.position },
-        start.time,
-    )
-}
-
-/// Lengthens a way out of zones, so that the drone brakes outside them.
-fn run_out(pilot: &Pilot, body: &Body, goal: Goal, path: &mut Timed) {
-    let (Goal::Outside(zones), &[.., (_, before), (t, end)]) = (goal, &path[..]) else { return };
-    let further =
-        end + body.braking(body.top_velocity(end - before)).cap_magnitude((end - before).norm());
-    let mut all = zones.iter().chain(&pilot.closures.zones);
-    if body.clears_obstacles(end, further)
-        && !all.any(|zone| body.touches_zone(zone, &pilot.closures, end, further))
-    {
-        path.pop();
-        path.push((t, further));
-    }
-}
-
-/// Refuses a mission with a pad from which the drone cannot reach room for its sphere. A search
-/// for such a pad would visit the whole map first.
-pub(super) fn check_clearance(pilot: &Pilot, effort: &mut Effort) -> Result<(), Refusal> {
-    let (mission, Some(body)) = (pilot.mission, &pilot.body) else { return Ok(()) };
-    if (mission.hub - mission.destination).xy().norm() <= 2.0 * body.pad_reach_m() {
-        return Ok(());
-    }
-    for (name, pad) in
-        [("the air round `hub`", mission.hub), ("the air round `destination`", mission.destination)]
-    {
-        let gate = body.gate(pad);
-        if !body.fits(gate, gate) {
-            let mut lone = pilot.alone();
-            lone.closures.zones.clear();
-            let method = sfipp::Method {
-                graph: Graph::Full,
-                weight: 1.0,
-                patience: usize::MAX,
-                budget: 40_000,
-                pruning: false,
-                reopens: true,
-            };
-            let start = Start::at_rest(gate, SimTime::ZERO);
-            if let Err(Failure::Exhausted) = sfipp_st(&lone, start, Goal::OpenAir, method, effort)
-                && squeeze(&lone, body, (start.time, gate), Goal::OpenAir, effort).is_none()
-            {
-                return Err(Refusal::NoClearance(name));
-            }
-        }
-    }
-    Ok(())
 }
