@@ -34,6 +34,12 @@ impl Zone {
         Ok(Self { voxels: shape.rasterise(grid), id, shape, start, end, depths: OnceLock::new() })
     }
 
+    /// The same zone without its depth field, which only planning needs.
+    pub(crate) fn without_depths(&self) -> Self {
+        let (id, shape, voxels) = (self.id.clone(), self.shape.clone(), self.voxels.clone());
+        Self { id, shape, voxels, depths: OnceLock::new(), ..*self }
+    }
+
     /// The zone's name.
     pub fn id(&self) -> &Id {
         &self.id
@@ -98,5 +104,22 @@ impl Zone {
         }
         let field = self.depths.get_or_init(|| DepthField::new(&self.voxels, grid));
         field.as_ref().map_or(0.0, |field| field.at(v))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::Point;
+
+    #[test]
+    fn a_zone_without_its_depth_field_is_the_same_zone() {
+        let grid = Grid::new([9, 9, 1], Point::origin(), 1.0).unwrap();
+        let shape = Shape::Box { min: Point::new(2.0, 2.0, 0.0), max: Point::new(6.0, 6.0, 0.0) };
+        let zone = Zone::new(0.into(), shape, SimTime(1.0), SimTime(2.0), &grid).unwrap();
+        let fresh = format!("{zone:?}");
+        assert_eq!(zone.depth(Voxel::new(4, 4, 0), &grid), 3.0);
+        assert_ne!(format!("{zone:?}"), fresh);
+        assert_eq!(format!("{:?}", zone.without_depths()), fresh);
     }
 }

@@ -133,6 +133,7 @@ impl Dispatcher {
         if matches!(state, ZoneState::Expired | ZoneState::Cancelled) {
             self.zones.last_order += 1;
             entry.order = self.zones.last_order;
+            entry.zone = Arc::new(entry.zone.without_depths());
             self.airspace.remove_zone(id);
             self.zones.ended.push_back(id.clone());
         }
