@@ -179,3 +179,16 @@ fn a_brush_that_is_over_within_the_lead_is_announced() {
     tower.report("a", tower.position("b") - Vector::new(0.0, 0.5, 0.0));
     assert_eq!(tower.events[0].until, Some(SimTime(10.5)));
 }
+
+#[test]
+fn a_drone_that_strays_just_as_it_resumes_still_owes_the_delivery() {
+    let mut tower = tower();
+    tower.fly_to(10.0);
+    tower.zone("wall", block([90, 0, 0], [92, 100, 0]), 0.0, FOR_EVER);
+    tower.fly_to(12.0);
+    tower.lift("wall");
+    tower.report("a", tower.position("a") + Vector::new(0.0, 3.0, 0.0));
+    let flight = tower.flight("a");
+    assert_eq!((deviations(&tower), flight.mission().dwell), (1, 10.0));
+    assert!(flight.trajectory().waypoints().iter().any(|w| w.position == point([110, 50, 0])));
+}

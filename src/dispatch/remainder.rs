@@ -22,14 +22,14 @@ impl Remainder {
         has_arrived: bool,
         tolerance_m: f64,
     ) -> Self {
-        let mut phase = flight.trajectory.phase_at(t);
+        let mut phase = flight.phase_at(t);
         if !has_arrived && is_still_out(&flight, (t, position), tolerance_m) {
             phase = Phase::Outbound;
         }
         let is_beside_pad = (position - flight.mission.destination).norm() <= 2.0 * tolerance_m;
         let has_arrived = has_arrived || (phase == Phase::Dwell && is_beside_pad);
         if !flight.ending.delivers() {
-            return Self { flight, phase, has_arrived };
+            return Self { flight, phase: Phase::Return, has_arrived };
         }
         let mut mission = Mission::clone(&flight.mission);
         if phase != Phase::Outbound && (has_arrived || phase != Phase::Dwell) && !flight.is_late() {
@@ -56,5 +56,5 @@ fn is_still_out(flight: &Flight, (t, position): (SimTime, Point), tolerance_m: f
     let has_stalled = flight.restart.is_some() && (position - first.position).norm() <= tolerance_m;
     let flown_m = (t - path.delivery_time() - mission.stay_s()).max(0.0) * mission.speed;
     let is_too_far = (position - mission.destination).norm() > flown_m + 2.0 * tolerance_m;
-    flight.ending.delivers() && first.phase == Phase::Outbound && (has_stalled || is_too_far)
+    flight.ending.delivers() && first.t < path.delivery_time() && (has_stalled || is_too_far)
 }

@@ -107,6 +107,13 @@ impl Flight {
         self.ending.delivers() && self.trajectory.delivery_time() > self.mission.deliver_by
     }
 
+    /// The phase that it is in at `t`. One that turned back and has resumed counts as outbound all
+    /// the way to its delivery.
+    pub(crate) fn phase_at(&self, t: SimTime) -> Phase {
+        let is_still_out = self.ending.delivers() && t < self.trajectory.delivery_time();
+        if is_still_out { Phase::Outbound } else { self.trajectory.phase_at(t) }
+    }
+
     /// The places near which it may fly close to things: its pads, and wherever else it starts
     /// or ends.
     pub(crate) fn footings(&self) -> [Point; 4] {

@@ -42,7 +42,10 @@ impl Course {
         self.velocity = Vector::zeros();
         for &(t, position) in &leg.corners[1..] {
             match self.waypoints.as_mut_slice() {
-                [.., before, last] if before.phase == Phase::Dwell && last.position == position => {
+                [.., before, last]
+                    if before.phase == Phase::Dwell
+                        && [before.position, last.position] == [position; 2] =>
+                {
                     last.t = t
                 }
                 _ => self.push(t, position, phase),

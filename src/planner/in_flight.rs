@@ -36,7 +36,7 @@ pub(super) fn replan_in_flight(
     let prefix = Course::from_prefix(&flight.trajectory, cut, velocity);
     let (phase, delivers) = match flight.ending.delivers() {
         false if resumes => (Phase::Outbound, true),
-        delivers => (flight.trajectory.phase_at(cut), delivers),
+        delivers => (flight.phase_at(cut), delivers),
     };
     let voxel = pilot.grid().voxel_at(prefix.end().position);
     let finished = |(course, ending): (Course, Ending), caught: &[&Zone], escaped_at| {
@@ -114,7 +114,6 @@ fn carry_on(
     effort: &mut Effort,
 ) -> Option<(Course, Ending)> {
     let mut course = course.clone();
-
     let mut ending = Ending::Aborted;
     match phase {
         Phase::Outbound if delivers => {

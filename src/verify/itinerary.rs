@@ -17,7 +17,8 @@ pub(super) fn faults(flight: &Flight) -> Vec<(SimTime, Fault)> {
         Ending::Aborted => Some(mission.hub),
         Ending::Diverted { .. } => None,
     };
-    let restarts_after_delivery = flight.restart.is_some() && first.phase != Phase::Outbound;
+    let restarts_after_delivery =
+        flight.restart.is_some() && waypoints.iter().all(|w| w.phase != Phase::Outbound);
     let dwells = || {
         let mut stays =
             waypoints.split(|w| !is_at(w, mission.destination)).filter(|stay| !stay.is_empty());

@@ -34,8 +34,8 @@ const LADDER: [Method; 4] = [
     Method { hops_only: true, haste: 0.3, doubt_s: 0.0, budget: 4_000 },
 ];
 
-/// In flight, each of the last two is followed by a search that puts progress before conflicts.
-const LADDER_IN_FLIGHT: [Method; 6] = [
+/// Where leaving later cannot help, each of the last two is followed by a greedy search.
+const LONG_LADDER: [Method; 6] = [
     LADDER[0],
     LADDER[1],
     LADDER[2],
@@ -130,7 +130,9 @@ fn to_pad(
 }
 
 fn fly(steering: &Steering, effort: &mut Effort) -> Result<Leg, Failure> {
-    let ladder = if steering.pilot.is_in_flight { &LADDER_IN_FLIGHT[..] } else { &LADDER };
+    let Steering { pilot, start, .. } = steering;
+    let is_last_chance = pilot.is_in_flight || pilot.traffic.clear_at() < start.time;
+    let ladder = if is_last_chance { &LONG_LADDER[..] } else { &LADDER };
     let found = ladder.iter().find_map(|&method| steering.search(method, effort).ok());
     // A failure here is traffic's doing and a later start may mend it, however the search ended.
     found.ok_or(Failure::Exhausted)
