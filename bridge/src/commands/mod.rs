@@ -86,7 +86,7 @@ pub enum Command {
     Sim(sim::Args),
     /// Ask a daemon for a flight, or cancel one
     #[command(after_help = examples!(
-        "mission m1 --hub 10,10,0 --destination 80,60,0 --speed 8",
+        "mission m1 --hub 10,20,0 --destination 60,20,0 --speed 8",
         "mission m1 --cancel",
     ))]
     Mission(mission::Args),
