@@ -91,7 +91,7 @@ pub(super) fn grid_leg(
         return Ok(leg);
     }
     let from = pilot.grid().voxel_at(start.position);
-    if matches!(goal, Goal::Pad { voxel, .. } if pilot.context.airspace.cuts_off(from, voxel)) {
+    if matches!(goal, Goal::Pad { voxel, .. } if pilot.is_cut_off(from, voxel)) {
         return Err(Failure::Exhausted);
     }
     match sfipp_st(pilot, start, goal, full, effort) {

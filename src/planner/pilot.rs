@@ -2,7 +2,7 @@ use super::closures::Closures;
 use super::flyable::Body;
 use super::traffic::{DISTANCE_MARGIN_M, Sky, Softness, Traffic};
 use super::{Settings, TIME_MARGIN_S};
-use crate::airspace::{Airspace, Grid};
+use crate::airspace::{Airspace, Grid, Voxel};
 use crate::flight::{Mission, Rules};
 use crate::geometry::{Point, SimTime};
 
@@ -78,6 +78,14 @@ impl<'a> Pilot<'a> {
         let [x, y, _] = self.grid().size().map(f64::from);
         let footprint = (2.0 * self.traffic.clearance / self.grid().voxel_size()).powi(2);
         self.traffic.airborne_at(t) as f64 * footprint > CROWDED_SHARE * x * y
+    }
+
+    /// Whether the zones with no end leave no way between two voxels, and all of them bind it.
+    pub fn is_cut_off(&self, a: Voxel, b: Voxel) -> bool {
+        let airspace = self.context.airspace;
+        let all = airspace.zones().iter().filter(|zone| zone.is_lasting());
+        let binding = self.closures.zones.iter().filter(|zone| zone.is_lasting());
+        binding.count() == all.count() && airspace.cuts_off(a, b)
     }
 
     /// The same drone with one more place near which it may fly close to things.

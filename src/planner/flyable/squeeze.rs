@@ -96,8 +96,11 @@ impl Lattice<'_> {
     /// From the far end first, since a tight place is easier to leave than to find.
     fn between(&self, from: Point, to: Point, effort: &mut Effort) -> Result<Vec<Point>, Failure> {
         let (grid, closures) = (self.body.grid, &self.pilot.closures);
+        let [first, last] = [from, to].map(|end| grid.voxel_at(end));
+        // The cheapest first: the airspace keeps its labels, and the body makes its own anew.
         if !self.is_clear(to, to)
-            || self.body.is_walled_off_anywhere(closures, from, grid.voxel_at(to))
+            || self.pilot.is_cut_off(first, last)
+            || self.body.is_walled_off_anywhere(closures, from, last)
         {
             return Err(Failure::Exhausted);
         }
