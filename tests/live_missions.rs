@@ -218,3 +218,14 @@ fn a_deadline_goes_before_a_parked_flight_unless_that_would_then_miss_its_own() 
         assert_eq!(tower.revision("first").number, 1 + u32::from(answer.0));
     }
 }
+
+#[test]
+fn a_dwell_in_place_does_not_end_on_the_instant_of_another_s_take_off() {
+    let mut tower = tower();
+    // Rounding puts 6.57 + 0.5 + 2.5 at 9.57, and 9.57 - 2.5 after 6.57 + 0.5.
+    tower.fly_to(6.57_f64.next_down());
+    tower.submit(changed(east("a"), |m| m.depart_at = SimTime(9.57)));
+    let in_place = changed(mission("b", [10, 10, 0], [10, 10, 0]), |m| m.dwell = 2.5);
+    assert!(tower.submit(in_place).ok);
+    assert!(tower.flight("b").trajectory().start() > SimTime(9.57));
+}

@@ -134,7 +134,8 @@ fn ground_waits(
 
 fn dwell_in_place(pilot: &Pilot, earliest: SimTime) -> Trajectory {
     let (pad, stay_s) = (pilot.mission.hub, pilot.mission.stay_s().max(TIME_MARGIN_S));
-    let (take_off, _) = Windows::arrivals(pilot, pad, pad, stay_s, earliest).best(earliest);
+    let windows = Windows::arrivals(pilot, pad, pad, stay_s + TIME_MARGIN_S, earliest);
+    let (take_off, _) = windows.best(earliest);
     let mut course = Course::from_take_off(take_off, pad);
     course.dwell_until(take_off + stay_s);
     course.finish()
