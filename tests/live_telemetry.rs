@@ -192,3 +192,13 @@ fn a_drone_that_strays_just_as_it_resumes_still_owes_the_delivery() {
     assert_eq!((deviations(&tower), flight.mission().dwell), (1, 10.0));
     assert!(flight.trajectory().waypoints().iter().any(|w| w.position == point([110, 50, 0])));
 }
+
+#[test]
+fn a_drone_that_strays_beside_a_dwelling_one_is_planned_again_from_there() {
+    let mut tower = tower();
+    tower.submit(changed(mission("b", [60, 70, 0], [60, 54, 0]), |m| m.dwell = 60.0));
+    tower.fly_to(10.0);
+    tower.report("a", point([60, 53, 0]));
+    assert_eq!((tower.revision("a").reason, tower.revision("b").number), ("deviation", 1));
+    assert_eq!(tower.events[0].until, Some(SimTime(13.0)));
+}

@@ -16,8 +16,10 @@ const MAX_AGE_S: f64 = 2.0;
 const SETTLING_S: f64 = 2.0;
 /// Others stay clear of the reported position for this long after a stall would have shown again.
 const GUARD_S: f64 = 4.0;
-/// A drone that has strayed too close to another needs time to part from it. These are tried in turn.
-const PARTING_TIMES_S: [f64; 4] = [0.0, 1.0, 2.5, 6.0];
+/// A drone that has strayed too close to another needs time to part from it. These times are tried
+/// in turn, each with whether its position is guarded, which cannot be beside one that must stay.
+const PARTINGS: [(f64, bool); 6] =
+    [(0.0, true), (1.0, true), (2.5, true), (6.0, true), (2.5, false), (6.0, false)];
 /// A position in an obstacle or off the map is moved by up to this many voxels.
 const SNAP_VOXELS: i32 = 4;
 
@@ -97,7 +99,7 @@ impl Dispatcher {
         self.lead_s() + 2.0 * self.options.tolerance_m / mission.speed + GUARD_S
     }
 
-    /// Takes other flights round a drone that has no plan from where it is.
+    /// Takes the flights that can be moved round a position that is not reserved.
     fn guard(&mut self, id: FlightId, mission: Arc<Mission>, position: Point) {
         let guard_s = self.guard_s(&mission);
         self.solve(|solver| {
@@ -117,13 +119,14 @@ impl Dispatcher {
     ) -> Option<SimTime> {
         let (now, guard_s) = (self.now, self.guard_s(&flight.mission));
         let original = self.fleet.get(id)?.clone();
-        for parting_s in PARTING_TIMES_S {
+        for (parting_s, is_guarded) in PARTINGS {
             let refused = self.solve(|solver| {
                 // The drone is taken to stay where it is until it has heard of the revision.
                 let cut = solver.frozen_until();
                 let trajectory = hover(start, [now, cut + 1.0], *phase);
                 let apart_from = cut + parting_s;
-                let restart = Some(Restart { apart_from, guarded_until: apart_from + guard_s });
+                let guarded_until = apart_from + if is_guarded { guard_s } else { 0.0 };
+                let restart = Some(Restart { apart_from, guarded_until });
                 solver.revise(vec![(
                     id,
                     Arc::new(Flight { trajectory, restart, leeway: None, ..flight.clone() }),
@@ -132,7 +135,11 @@ impl Dispatcher {
             if self.fleet.get(id) != Some(&original) {
                 let is_published =
                     self.publish_revisions(Cause::Deviation, &[id], refused)?.contains(&id);
-                return is_published.then(|| self.frozen_until() + parting_s);
+                let apart_from = is_published.then(|| self.frozen_until() + parting_s)?;
+                if !is_guarded {
+                    self.guard(id, flight.mission.clone(), start);
+                }
+                return Some(apart_from);
             }
             self.fleet.roll_back();
         }

@@ -134,7 +134,7 @@ impl Flight {
     /// The motions that other flights keep clear of.
     pub(crate) fn reserved(&self) -> impl Iterator<Item = Segment> {
         let from = self.apart_from();
-        let guard = self.restart.map(|restart| {
+        let guard = self.restart.filter(|restart| restart.guarded_until > from).map(|restart| {
             Segment::hover(self.trajectory.waypoints()[0].position, from, restart.guarded_until)
         });
         let flown = self.trajectory.segments().filter(move |segment| segment.end >= from).map(
