@@ -65,7 +65,11 @@ pub(super) fn sfipp_st(
     let is_calm = pilot.body.is_none()
         && pilot.closures.zones.is_empty()
         && pilot.traffic.clear_at() < start.time;
-    let (nodes, open) = (Nodes::new(), Open::new(method.weight));
+    // An exact search in calm air is plain A* over a great many nodes, which can do with less.
+    let is_plain = is_calm && !is_weighted && pilot.context.settings.exact;
+    let first_f = || goal.distance(pilot, pilot.grid().voxel_at(start.position));
+    let open = if is_plain { Open::bucketed(first_f()) } else { Open::new(method.weight) };
+    let nodes = Nodes::new(is_plain);
     let mut search =
         Search { pilot, start, goal, method, voxel_s, tolerance_s, cruise, is_calm, nodes, open };
     let found = search.run();
@@ -145,34 +149,6 @@ impl Search<'_> {
             self.offer_steps(id, false);
         }
         node.safe_until
-    }
-
-    /// Queues a step for the moment of arrival at its first node.
-    #[inline]
-    fn offer(&mut self, from: NodeId, step: Step) {
-        let Node { arrival, conflicts, .. } = self.nodes[from];
-        let candidate =
-            Candidate { from, action: Action::Try(step), departure: arrival, conflicts };
-        let (voxel, duration_s) = self.outcome(from, step);
-        match self.dominated_until(step, voxel, arrival + duration_s, conflicts) {
-            Some(_) if self.skips_rivals() => {}
-            Some(until) => self.postpone(from, step, until + TIME_MARGIN_S - duration_s),
-            None => self.enqueue(candidate, voxel, arrival + duration_s),
-        }
-    }
-
-    /// Queues single moves from a centre in calm air. They need no test, so of all that lead to one
-    /// voxel only the earliest is kept.
-    fn offer_calm_moves(&mut self, from: NodeId, moves: u32) {
-        let Node { voxel, arrival: departure, conflicts, .. } = self.nodes[from];
-        for direction in Direction::each(moves) {
-            let (to, arrival) =
-                (direction.step(voxel, 1), departure + direction.length() * self.voxel_s);
-            if self.nodes.claim(to, arrival, self.tolerance_s) {
-                let action = Action::Force(Step::Move(direction, 1));
-                self.enqueue(Candidate { from, action, departure, conflicts }, to, arrival);
-            }
-        }
     }
 
     /// Queues a step for a later departure, if the drone can wait that long.

@@ -2,12 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::nodes::{NodeId, ROOT};
+use super::nodes::{Node, NodeId, ROOT};
 use super::open::{Action, Candidate, Step};
 use super::pruning::pruned_neighbours;
 use super::{Goal, Search, coincide};
 use crate::airspace::Voxel;
 use crate::airspace::moves::{self, Direction};
+use crate::planner::TIME_MARGIN_S;
 
 /// The moves in one stride. Drones and buildings are several voxels across, so a lattice this
 /// coarse loses little, and a search that floods it visits a 27th of the nodes.
@@ -95,6 +96,34 @@ impl Search<'_> {
             } else {
                 Direction::each(allowed)
                     .for_each(|direction| self.offer(id, Step::Move(direction, 1)));
+            }
+        }
+    }
+
+    /// Queues a step for the moment of arrival at its first node.
+    #[inline]
+    fn offer(&mut self, from: NodeId, step: Step) {
+        let Node { arrival, conflicts, .. } = self.nodes[from];
+        let candidate =
+            Candidate { from, action: Action::Try(step), departure: arrival, conflicts };
+        let (voxel, duration_s) = self.outcome(from, step);
+        match self.dominated_until(step, voxel, arrival + duration_s, conflicts) {
+            Some(_) if self.skips_rivals() => {}
+            Some(until) => self.postpone(from, step, until + TIME_MARGIN_S - duration_s),
+            None => self.enqueue(candidate, voxel, arrival + duration_s),
+        }
+    }
+
+    /// Queues single moves from a centre in calm air. They need no test, so of all that lead to one
+    /// voxel only the earliest is kept.
+    fn offer_calm_moves(&mut self, from: NodeId, moves: u32) {
+        let Node { voxel, arrival: departure, conflicts, .. } = self.nodes[from];
+        for direction in Direction::each(moves) {
+            let (to, arrival) =
+                (direction.step(voxel, 1), departure + direction.length() * self.voxel_s);
+            if self.nodes.claim(to, arrival, self.tolerance_s) {
+                let action = Action::Force(Step::Move(direction, 1));
+                self.enqueue(Candidate { from, action, departure, conflicts }, to, arrival);
             }
         }
     }

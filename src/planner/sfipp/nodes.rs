@@ -33,12 +33,14 @@ pub(super) struct Nodes {
     /// For each block of 4 x 4 x 4 voxels, the earliest claim on each. Neighbours share a block,
     /// and so a cache line, far more often than they would in a hash map of voxels.
     claims: FxHashMap<u64, Box<[SimTime; 64]>>,
+    /// Whether the claims alone decide dominance, so that `last_at` need not be kept.
+    goes_by_claims: bool,
 }
 
 impl Nodes {
-    pub fn new() -> Self {
+    pub fn new(goes_by_claims: bool) -> Self {
         let last_at = FxHashMap::with_capacity_and_hasher(512, Default::default());
-        Self { all: Vec::with_capacity(512), last_at, claims: FxHashMap::default() }
+        Self { all: Vec::with_capacity(512), last_at, claims: FxHashMap::default(), goes_by_claims }
     }
 
     pub fn len(&self) -> usize {
@@ -48,7 +50,8 @@ impl Nodes {
     /// Adds a node. Only one that is at its voxel's centre can dominate others.
     pub fn add(&mut self, node: Node) -> NodeId {
         let id = self.all.len() as NodeId;
-        let before = node.is_centred.then(|| self.last_at.insert(key(node.voxel), id)).flatten();
+        let is_listed = node.is_centred && !self.goes_by_claims;
+        let before = is_listed.then(|| self.last_at.insert(key(node.voxel), id)).flatten();
         self.all.push((node, before));
         id
     }
@@ -56,9 +59,9 @@ impl Nodes {
     /// Notes a certain arrival at a voxel, unless one as early, give or take, has been noted.
     #[inline]
     pub fn claim(&mut self, v: Voxel, arrival: SimTime, tolerance_s: f64) -> bool {
-        let block = self.claims.entry(key(Voxel::new(v.x >> 2, v.y >> 2, v.z >> 2)));
-        let claims = block.or_insert_with(|| Box::new([SimTime::NEVER; 64]));
-        let earliest = &mut claims[((v.x & 3) | (v.y & 3) << 2 | (v.z & 3) << 4) as usize];
+        let (block, index) = place_in_block(v);
+        let claims = self.claims.entry(block).or_insert_with(|| Box::new([SimTime::NEVER; 64]));
+        let earliest = &mut claims[index];
         let is_earlier = arrival + tolerance_s < *earliest;
         if is_earlier {
             *earliest = arrival;
@@ -76,6 +79,10 @@ impl Nodes {
         conflicts: u16,
         tolerance_s: f64,
     ) -> Option<SimTime> {
+        if self.goes_by_claims {
+            let (block, index) = place_in_block(voxel);
+            return (self.claims.get(&block)?[index] < arrival).then_some(SimTime::NEVER);
+        }
         let mut next = self.last_at.get(&key(voxel)).copied();
         while let Some(id) = next {
             let (node, before) = &self.all[id as usize];
@@ -111,4 +118,10 @@ impl Index<NodeId> for Nodes {
 
 fn key(v: Voxel) -> u64 {
     v.x as u64 | (v.y as u64) << 16 | (v.z as u64) << 32
+}
+
+#[inline]
+fn place_in_block(v: Voxel) -> (u64, usize) {
+    let index = (v.x & 3) | (v.y & 3) << 2 | (v.z & 3) << 4;
+    (key(Voxel::new(v.x >> 2, v.y >> 2, v.z >> 2)), index as usize)
 }

@@ -2,7 +2,7 @@
 //! for the few that the search takes.
 
 use std::cmp::Ordering;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 use super::nodes::NodeId;
 use crate::airspace::moves::Direction;
@@ -10,6 +10,9 @@ use crate::geometry::SimTime;
 
 /// Costs are counted in these parts of a voxel, so that paths of one length tie despite rounding.
 const QUANTA_PER_VOXEL: f64 = 1e6;
+
+/// A bucket spans 2 to this power of quanta, or about a 250th of a voxel.
+const BUCKET_BITS: u32 = 12;
 
 /// A way from one node to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,15 +57,26 @@ struct Ranked {
 pub(super) struct Open {
     heap: BinaryHeap<Ranked>,
     weight: f64,
+    /// The last bucket whose candidates are in the heap, and those after it, unsorted.
+    bucket: i64,
+    later: VecDeque<Vec<Ranked>>,
+    later_count: usize,
 }
 
 impl Open {
     pub fn new(weight: f64) -> Self {
-        Self { heap: BinaryHeap::with_capacity(2048), weight }
+        let (heap, later) = (BinaryHeap::with_capacity(2048), VecDeque::new());
+        Self { heap, weight, bucket: i64::MAX, later, later_count: 0 }
+    }
+
+    /// For weight 1, where f starts at `first_f` and each step raises it by a few voxels at most.
+    /// Only the nearest bucket is kept in order, so the heap stays small.
+    pub fn bucketed(first_f: f64) -> Self {
+        Self { bucket: (first_f * QUANTA_PER_VOXEL) as i64 >> BUCKET_BITS, ..Self::new(1.0) }
     }
 
     pub fn len(&self) -> usize {
-        self.heap.len()
+        self.heap.len() + self.later_count
     }
 
     /// Queues a candidate by `f + (weight - 1) h`, both in voxels. An infinite f is a dead end.
@@ -71,12 +85,30 @@ impl Open {
         let weighted = f + (self.weight - 1.0) * h;
         if weighted.is_finite() {
             let key = ((weighted * QUANTA_PER_VOXEL + 0.5) as i64, (h as f32).to_bits());
-            self.heap.push(Ranked { key, candidate });
+            let bucket = key.0 >> BUCKET_BITS;
+            if bucket <= self.bucket {
+                return self.heap.push(Ranked { key, candidate });
+            }
+            let index = (bucket - self.bucket - 1) as usize;
+            if index >= self.later.len() {
+                self.later.resize_with(index + 1, Vec::new);
+            }
+            self.later[index].push(Ranked { key, candidate });
+            self.later_count += 1;
         }
     }
 
     #[inline]
     pub fn pop(&mut self) -> Option<Candidate> {
+        while self.heap.is_empty() {
+            let mut next = self.later.pop_front()?;
+            (self.bucket, self.later_count) = (self.bucket + 1, self.later_count - next.len());
+            self.heap.extend(next.drain(..));
+            if self.later_count > 0 {
+                // Its room is used again.
+                self.later.push_back(next);
+            }
+        }
         self.heap.pop().map(|ranked| ranked.candidate)
     }
 
