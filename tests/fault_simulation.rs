@@ -117,3 +117,12 @@ fn the_same_inputs_give_the_same_outputs() {
         assert!(Simulation::new(seed).run() == Simulation::new(seed).run(), "seed {seed}");
     }
 }
+
+/// Seeds that reach rare cases: resumed missions, guides of many corners, escapes during a dwell,
+/// and a dwell that ends as another drone takes off.
+#[test]
+fn the_rules_hold_in_rare_cases() {
+    for seed in [639, 811, 1309, 2810, 9311, 9767] {
+        Simulation::new(seed).run();
+    }
+}

@@ -33,8 +33,8 @@ pub(super) fn replan_in_flight(
         || pilot.clone(),
         |_| pilot.with_footing(flight.trajectory.waypoints()[0].position),
     );
-    let prefix = Course::from_prefix(&flight.trajectory, cut, velocity);
-    let (phase, delivers) = match flight.ending.delivers() {
+    let mut prefix = Course::from_prefix(&flight.trajectory, cut, velocity);
+    let (mut phase, delivers) = match flight.ending.delivers() {
         false if resumes => (Phase::Outbound, true),
         delivers => (flight.phase_at(cut), delivers),
     };
@@ -56,6 +56,11 @@ pub(super) fn replan_in_flight(
         return Some(finished(rest, &[], cut));
     }
 
+    // A drone's own pad is exempt, so it ends its dwell there before it leaves any zone.
+    if phase == Phase::Dwell && delivers {
+        prefix.dwell_until(flight.trajectory.delivery_time() + pilot.mission.stay_s());
+        phase = Phase::Return;
+    }
     // The fewest zones first; all of them only for a drone that other zones wall in.
     let in_reach = match &pilot.body {
         Some(body) => body.zones_in_reach(&pilot.closures, prefix.end()),
