@@ -71,7 +71,7 @@ impl Dispatcher {
             let id = &flight.mission.id;
             let record = self.ledger.get(id).expect("every flight has a record");
             let (state, reason) = (record.status.state, record.status.reason.clone());
-            let outcome = remark(&flight, record.is_cancelled);
+            let is_cancelled = record.is_cancelled;
             if state == MissionState::Planned {
                 self.set_status(id, MissionState::Airborne, reason);
             }
@@ -83,7 +83,7 @@ impl Dispatcher {
                 } else {
                     MissionState::Cancelled
                 };
-                self.set_status(id, state, outcome);
+                self.set_status(id, state, remark(&flight, is_cancelled));
             }
         }
     }

@@ -129,7 +129,7 @@ impl Dispatcher {
                 let restart = Some(Restart { apart_from, guarded_until });
                 solver.revise(vec![(
                     id,
-                    Arc::new(Flight { trajectory, restart, leeway: None, ..flight.clone() }),
+                    Arc::new(Flight { trajectory, restart, exemption: None, ..flight.clone() }),
                 )]);
             });
             if self.fleet.get(id) != Some(&original) {

@@ -91,7 +91,7 @@ impl Dispatcher {
             MissionState::Planned
         };
         self.set_status(&flight.mission.id, state, remark(&flight, is_cancelled));
-        if flight.leeway.is_some() {
+        if flight.exemption.is_some() {
             let events: Vec<_> = self
                 .airspace
                 .zones()

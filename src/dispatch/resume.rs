@@ -7,11 +7,6 @@ use crate::geometry::SimTime;
 use crate::planner::FlightId;
 
 impl Dispatcher {
-    /// Tries all such flights, as when a zone has lifted.
-    pub(super) fn resume_all(&mut self, cause: Cause) {
-        self.resume_where(cause, |_| true);
-    }
-
     /// Traffic alone may have been in the way, so each is also tried 1, 2, 4 and so on seconds
     /// after its revision. This is for those whose turn has come since `before`.
     pub(super) fn resume_due(&mut self, before: SimTime) {
@@ -21,7 +16,7 @@ impl Dispatcher {
     }
 
     /// `is_due` is given the `valid_from` of a flight's revision.
-    fn resume_where(&mut self, cause: Cause, is_due: impl Fn(SimTime) -> bool) {
+    pub(super) fn resume_where(&mut self, cause: Cause, is_due: impl Fn(SimTime) -> bool) {
         let cut = self.frozen_until();
         let candidate = |id: FlightId, flight: &Flight| {
             if flight.ending == Ending::Complete || flight.trajectory.end() <= cut {

@@ -180,7 +180,7 @@ impl Dispatcher {
 
     /// Gives better routes to the flights that a zone delayed, now that it is gone or changed.
     fn use_lifted_zone(&mut self, lifted: &Zone) {
-        self.resume_all(Cause::ZoneLifted);
+        self.resume_where(Cause::ZoneLifted, |_| true);
         let (airspace, cut) = (self.airspace.clone(), self.frozen_until());
         let grid = airspace.grid();
         let (low, high) = lifted.bounds();

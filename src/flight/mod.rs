@@ -47,7 +47,7 @@ impl Ending {
 
 /// The contact with zones that a flight replanned in mid-air cannot help.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Leeway {
+pub(crate) struct Exemption {
     /// Up to here the flight was frozen.
     pub frozen_until: SimTime,
     /// The zones that it was caught in, and when it is out of them.
@@ -70,7 +70,7 @@ pub struct Flight {
     pub(crate) mission: Arc<Mission>,
     pub(crate) trajectory: Trajectory,
     pub(crate) ending: Ending,
-    pub(crate) leeway: Option<Leeway>,
+    pub(crate) exemption: Option<Exemption>,
     pub(crate) restart: Option<Restart>,
 }
 
@@ -81,7 +81,7 @@ impl Flight {
             mission: mission.into(),
             trajectory,
             ending: Ending::Complete,
-            leeway: None,
+            exemption: None,
             restart: None,
         }
     }
@@ -116,7 +116,7 @@ impl Flight {
 
     /// The places near which it may fly close to things: its pads, and wherever else it starts
     /// or ends.
-    pub(crate) fn footings(&self) -> [Point; 4] {
+    pub(crate) fn pads(&self) -> [Point; 4] {
         let at = |t| self.trajectory.position_at(t);
         [
             self.mission.hub,

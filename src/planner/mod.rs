@@ -1,40 +1,24 @@
 //! DTAPP-IICR: trajectories for a fleet that keep the rules of flight.
+//
+// Each folder uses only those before it: traffic, drone, sfipp, flyable, trip, iicr, baselines.
 
 pub mod baselines;
-mod batch;
-mod cells;
-mod closures;
-mod collision_graph;
-mod course;
-mod fleet;
+mod drone;
 mod flyable;
 mod iicr;
-mod improve;
-mod in_flight;
-mod leg;
-mod neighbourhood;
-mod pilot;
-mod precedence;
-mod prioritized;
 mod refusal;
-mod repair;
-mod reroute;
-mod reservations;
-mod round_trip;
-mod settle;
 mod sfipp;
-mod timetable;
 mod traffic;
-mod windows;
+mod trip;
 
 use std::ops::AddAssign;
 
-pub use batch::{Plan, plan};
-pub(crate) use fleet::Fleet;
+pub(crate) use drone::Context;
 pub(crate) use iicr::Solver;
-pub(crate) use pilot::Context;
+pub use iicr::{Plan, plan};
 pub use refusal::Refusal;
 pub(crate) use refusal::pad_voxel;
+pub(crate) use traffic::Fleet;
 
 /// A flight's number in a fleet. Later admissions have higher numbers.
 pub(crate) type FlightId = u64;

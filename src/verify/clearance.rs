@@ -55,7 +55,7 @@ fn pieces(
     grid: &Grid,
     (since, until): (SimTime, SimTime),
 ) -> impl Iterator<Item = (SimTime, Point, Point)> {
-    let (footings, reach_m) = (flight.footings(), flight.mission.radius + Flyable::PAD_REACH_M);
+    let (pads, reach_m) = (flight.pads(), flight.mission.radius + Flyable::PAD_REACH_M);
     let lines = flight
         .trajectory
         .waypoints()
@@ -64,8 +64,7 @@ fn pieces(
     lines.flat_map(move |pair| {
         let (from, line, duration_s) =
             (pair[0].position, pair[1].position - pair[0].position, pair[1].t - pair[0].t);
-        let mut near =
-            footings.map(|pad| near_pad(from - pad, line, reach_m).unwrap_or((2.0, 2.0)));
+        let mut near = pads.map(|pad| near_pad(from - pad, line, reach_m).unwrap_or((2.0, 2.0)));
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut at, end) = (
             ((since - pair[0].t) / duration_s).max(0.0),

@@ -28,8 +28,10 @@ pub(super) fn faults(flight: &Flight, airspace: &Airspace, rules: &Rules) -> Vec
         );
         faults.truncate(1);
     }
-    let frozen_until =
-        flight.leeway.as_ref().map_or(flight.trajectory.start(), |leeway| leeway.frozen_until);
+    let frozen_until = flight
+        .exemption
+        .as_ref()
+        .map_or(flight.trajectory.start(), |exemption| exemption.frozen_until);
     faults.extend(
         rules
             .flyable
@@ -37,8 +39,12 @@ pub(super) fn faults(flight: &Flight, airspace: &Airspace, rules: &Rules) -> Vec
             .and_then(|flyable| clearance::fault(flight, grid, flyable, frozen_until)),
     );
     for zone in airspace.zones() {
-        let excused_until = flight.leeway.as_ref().map(|leeway| {
-            if leeway.escapes.contains(zone.id()) { leeway.escaped_at } else { leeway.frozen_until }
+        let excused_until = flight.exemption.as_ref().map(|exemption| {
+            if exemption.escapes.contains(zone.id()) {
+                exemption.escaped_at
+            } else {
+                exemption.frozen_until
+            }
         });
         let since = excused_until.map_or(zone.start(), |t| SimTime(t.0.next_up()));
         faults.extend(zone_fault(flight, zone, grid, rules, since));

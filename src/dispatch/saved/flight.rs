@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::RestoreError;
 use super::values::{ENDINGS, PHASES, at_place, damaged, id, place, unless_never};
 use crate::airspace::{Grid, Id};
-use crate::flight::{Flight, Leeway, Mission, Restart, Trajectory, Waypoint};
+use crate::flight::{Exemption, Flight, Mission, Restart, Trajectory, Waypoint};
 use crate::geometry::SimTime;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -98,7 +98,7 @@ impl From<&Flight> for FlightForm {
                 .map(|w| (w.t.0, w.position.into(), place(&PHASES, w.phase)))
                 .collect(),
             ending: place(&ENDINGS, flight.ending),
-            leeway: flight.leeway.as_ref().map(|leeway| {
+            leeway: flight.exemption.as_ref().map(|leeway| {
                 (
                     leeway.frozen_until.0,
                     leeway.escapes.iter().map(Id::to_string).collect(),
@@ -120,7 +120,7 @@ impl FlightForm {
         };
         let leeway = self.leeway.map(|(frozen_until, escapes, escaped_at)| {
             let escapes = escapes.iter().map(|zone| id(zone)).collect::<Result<_, _>>()?;
-            Ok(Leeway {
+            Ok(Exemption {
                 frozen_until: SimTime(frozen_until),
                 escapes,
                 escaped_at: SimTime(escaped_at),
@@ -131,7 +131,7 @@ impl FlightForm {
             mission: self.mission.restore()?,
             trajectory: Trajectory::new(waypoints).map_err(damaged)?,
             ending: at_place(&ENDINGS, self.ending)?,
-            leeway: leeway.transpose()?,
+            exemption: leeway.transpose()?,
             restart: self.restart.map(|(from, until)| Restart {
                 apart_from: SimTime(from),
                 guarded_until: SimTime(until),

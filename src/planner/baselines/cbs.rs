@@ -14,11 +14,10 @@ use super::query::{Limits, Meter, Stop};
 use super::trip::{earliest_landing, plan_trip};
 use crate::flight::{Flight, Mission};
 use crate::geometry::SimTime;
+use crate::planner::drone::{Context, Drone};
 use crate::planner::iicr::{Solver, Task};
-use crate::planner::pilot::{Context, Pilot};
-use crate::planner::reservations::Reservations;
-use crate::planner::traffic::{Sky, Softness};
-use crate::planner::{Effort, Fleet, Refusal};
+use crate::planner::traffic::{Fleet, Reservations, Sky, Softness};
+use crate::planner::{Effort, Refusal};
 
 /// The most nodes in one batch's constraint tree, which then takes a few hundred MB.
 const MAX_TREE_NODES: usize = 100_000;
@@ -187,13 +186,13 @@ impl Tree<'_> {
         let earlier = self.earlier.sky(&[]);
         let everyone = Sky { replanned: &replanned, ..earlier };
         let [heedless, avoiding] =
-            [earlier, everyone].map(|sky| Pilot::new(self.context, mission, sky, Softness::HARD));
+            [earlier, everyone].map(|sky| Drone::new(self.context, mission, sky, Softness::HARD));
 
         let known_s = node.agents.get(index).map_or(0.0, |old| old.least_s);
         let mut least_s =
             known_s.max(earliest_landing(&heedless, &constraints) - mission.depart_at);
-        let mut search = |pilot: &Pilot, limits| {
-            plan_trip(pilot, mission, &constraints, mirrored, limits, &mut self.meter)
+        let mut search = |drone: &Drone, limits| {
+            plan_trip(drone, mission, &constraints, mirrored, limits, &mut self.meter)
         };
         let within_bound = |least_s: f64| Limits {
             weight: bound,

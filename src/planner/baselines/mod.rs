@@ -12,11 +12,12 @@ mod trip;
 
 use std::ops::ControlFlow;
 
-use super::batch::plan_by;
-use super::{Context, Plan, Progress, Settings};
 use crate::airspace::{Airspace, InvalidField};
 use crate::flight::{Mission, Rules};
 use crate::geometry::SimTime;
+use crate::planner::drone::Context;
+use crate::planner::iicr::plan_by;
+use crate::planner::{Plan, Progress, Settings};
 
 /// A rival planner. All keep to the paper's rules of flight.
 #[derive(Clone, Debug, PartialEq)]

@@ -11,9 +11,7 @@ use super::sipp::sipp;
 use crate::flight::{Flight, Mission, Phase, Trajectory, Waypoint};
 use crate::geometry::{Point, SimTime};
 use crate::planner::TIME_MARGIN_S;
-use crate::planner::pilot::Pilot;
-use crate::planner::sfipp::coincide;
-use crate::planner::windows::Windows;
+use crate::planner::drone::{Drone, Windows, coincide};
 
 /// When a leg may end at a pad.
 pub(super) struct Arrivals {
@@ -25,20 +23,20 @@ pub(super) struct Arrivals {
 
 impl Arrivals {
     fn new(
-        pilot: &Pilot,
+        drone: &Drone,
         constraints: &[Constraint],
         [from, pad]: [Point; 2],
         stay_s: f64,
     ) -> Self {
-        let windows = Windows::arrivals(pilot, from, pad, stay_s, pilot.mission.depart_at);
+        let windows = Windows::arrivals(drone, from, pad, stay_s, drone.mission.depart_at);
         let closures = constraints.iter().filter_map(|constraint| constraint.closure(pad));
         let forbidden = closures.map(|(from, until)| (from - stay_s, until)).collect();
         Self { pad, windows, forbidden }
     }
 
-    fn deliveries(pilot: &Pilot, constraints: &[Constraint], stay_s: f64) -> Self {
-        let pads = [pilot.mission.hub, pilot.mission.destination];
-        let mut deliveries = Self::new(pilot, constraints, pads, stay_s);
+    fn deliveries(drone: &Drone, constraints: &[Constraint], stay_s: f64) -> Self {
+        let pads = [drone.mission.hub, drone.mission.destination];
+        let mut deliveries = Self::new(drone, constraints, pads, stay_s);
         deliveries.forbidden.extend(constraints.iter().filter_map(|constraint| match constraint {
             Constraint::Delivery(span) => Some(*span),
             _ => None,
@@ -60,12 +58,12 @@ impl Arrivals {
 }
 
 /// No flight lands before this, since each of its pads must be free when it is there.
-pub(super) fn earliest_landing(pilot: &Pilot, constraints: &[Constraint]) -> SimTime {
-    let (mission, leg_s) = (pilot.mission, pilot.mission.leg_time_s(pilot.grid()));
-    let at_hub = |from| Arrivals::new(pilot, constraints, [from, mission.hub], 0.0);
+pub(super) fn earliest_landing(drone: &Drone, constraints: &[Constraint]) -> SimTime {
+    let (mission, leg_s) = (drone.mission, drone.mission.leg_time_s(drone.grid()));
+    let at_hub = |from| Arrivals::new(drone, constraints, [from, mission.hub], 0.0);
     let take_off = at_hub(mission.hub).earliest(mission.depart_at);
     let delivery =
-        Arrivals::deliveries(pilot, constraints, mission.stay_s()).earliest(take_off + leg_s);
+        Arrivals::deliveries(drone, constraints, mission.stay_s()).earliest(take_off + leg_s);
     if mission.one_way {
         return delivery;
     }
@@ -74,7 +72,7 @@ pub(super) fn earliest_landing(pilot: &Pilot, constraints: &[Constraint]) -> Sim
 
 /// A flight that lands by `limits.latest`. At weight 1, and not `mirrored`, none lands earlier.
 pub(super) fn plan_trip(
-    pilot: &Pilot,
+    drone: &Drone,
     mission: &Arc<Mission>,
     constraints: &[Constraint],
     mirrored: bool,
@@ -84,7 +82,7 @@ pub(super) fn plan_trip(
     let (hub, destination) = (mission.hub, mission.destination);
     let is_in_place = coincide(hub, destination);
     let stay_s = if is_in_place { mission.stay_s().max(TIME_MARGIN_S) } else { mission.stay_s() };
-    let mut deliveries = Arrivals::deliveries(pilot, constraints, stay_s);
+    let mut deliveries = Arrivals::deliveries(drone, constraints, stay_s);
     let flight = |waypoints| {
         let trajectory = Trajectory::new(waypoints).map_err(|_| Stop::NoFlight)?;
         Ok(Flight::new(mission.clone(), trajectory))
@@ -99,9 +97,9 @@ pub(super) fn plan_trip(
         };
     }
 
-    let landings = Arrivals::new(pilot, constraints, [destination, hub], 0.0);
+    let landings = Arrivals::new(drone, constraints, [destination, hub], 0.0);
     let after_delivery_s =
-        if mission.one_way { 0.0 } else { stay_s + mission.leg_time_s(pilot.grid()) };
+        if mission.one_way { 0.0 } else { stay_s + mission.leg_time_s(drone.grid()) };
     let mut best = Err(Stop::NoFlight);
     loop {
         let query = Query {
@@ -111,7 +109,7 @@ pub(super) fn plan_trip(
             retrace: None,
             limits: Limits { latest: limits.latest - after_delivery_s, ..limits },
         };
-        let outbound = match sipp(pilot, constraints, query, meter) {
+        let outbound = match sipp(drone, constraints, query, meter) {
             Err(Stop::NoFlight) => return best,
             found => found?,
         };
@@ -120,11 +118,11 @@ pub(super) fn plan_trip(
             return flight(waypoints);
         }
 
-        let retrace = mirrored.then(|| Retrace::new(&outbound, pilot.grid()));
+        let retrace = mirrored.then(|| Retrace::new(&outbound, drone.grid()));
         let start = (outbound.end() + stay_s, destination);
         let retrace = retrace.as_ref();
         let query = Query { start, is_parked: false, goal: &landings, retrace, limits };
-        match sipp(pilot, constraints, query, meter) {
+        match sipp(drone, constraints, query, meter) {
             Ok(back) => {
                 waypoints.pop();
                 let dwell = Waypoint::new(outbound.end(), destination, Phase::Dwell);

@@ -1,18 +1,15 @@
 //! Where a flight that has momentum can be cut for a revision, and what it may then not avoid.
 
-use super::Body;
 use crate::airspace::Zone;
 use crate::flight::{Flyable, Trajectory};
 use crate::geometry::{SimTime, Vector};
-use crate::planner::closures::Closures;
-use crate::planner::pilot::Pilot;
-use crate::planner::sfipp::Start;
+use crate::planner::drone::{Body, Closures, Drone, Start};
 
 impl Body<'_> {
     /// The first time, once the frozen part is over, from which a flight can go on in another
     /// way, and its velocity then.
-    pub fn cut(&self, pilot: &Pilot, flown: &Trajectory) -> Option<(SimTime, Vector)> {
-        let (waypoints, frozen_until) = (flown.waypoints(), pilot.context.frozen_until);
+    pub fn cut(&self, drone: &Drone, flown: &Trajectory) -> Option<(SimTime, Vector)> {
+        let (waypoints, frozen_until) = (flown.waypoints(), drone.context.frozen_until);
         let index = flown.index_at(frozen_until);
         let end = waypoints.get(index + 1)?.t;
         // A line that samples a curve is flown to its end, or two changes of velocity would bunch.
@@ -29,7 +26,7 @@ impl Body<'_> {
         let latest = soonest.0
             + (soonest.1.norm() / self.mission.max_accel + 0.5 * self.overhead_s().min(3.0));
         let mut lines = flown.segments().enumerate().skip(index).take_while(|(_, line)| {
-            line.end <= latest && self.zone_obstruction(&pilot.closures, line).is_none()
+            line.end <= latest && self.zone_obstruction(&drone.closures, line).is_none()
         });
         let stop = lines.find(|&(index, _)| self.velocity_at(flown, index + 1) == Vector::zeros());
         Some(stop.map_or(soonest, |(_, line)| (line.end, Vector::zeros())))

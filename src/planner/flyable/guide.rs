@@ -2,10 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use super::Body;
 use crate::geometry::{Point, SimTime, Vector};
-use crate::planner::pilot::Pilot;
-use crate::planner::sfipp::coincide;
+use crate::planner::drone::{Body, Drone, coincide};
 
 /// In crowded air each heading has its own height between these, above the ground. Drones at one
 /// height then seldom meet, and the air over the pads stays free.
@@ -44,7 +42,7 @@ pub(super) type Timed = Vec<(SimTime, Point)>;
 impl Guide {
     /// The guide from `start` along `path`, with an upright line at each end where `start` or
     /// `end` is not the end of the path.
-    pub fn new(pilot: &Pilot, body: &Body, start: Point, path: &Timed, end: Point) -> Self {
+    pub fn new(drone: &Drone, body: &Body, start: Point, path: &Timed, end: Point) -> Self {
         let mut timed = vec![(path[0].0, start)];
         timed.extend(path.iter().chain([&(path[path.len() - 1].0, end)]));
         timed.dedup_by(|a, b| coincide(a.1, b.1));
@@ -74,7 +72,7 @@ impl Guide {
             let stops = u8::from(to.is_stop) + u8::from(from.is_stop || index == 1);
             corners[index - 1].left_s = to.left_s + body.cruise_s(line) + f64::from(stops) * ramp_s;
             for (share, opens) in
-                waits(pilot, body, timed[index - 1], timed[index]).into_iter().flatten()
+                waits(drone, body, timed[index - 1], timed[index]).into_iter().flatten()
             {
                 barriers.push(Barrier {
                     left_s: to.left_s + (1.0 - share) * body.cruise_s(line),
@@ -89,13 +87,13 @@ impl Guide {
 /// The zones that a line must wait for, as how far along it each is met and when it ends. `None`
 /// if that would make the drone later than the grid leg was.
 fn waits(
-    pilot: &Pilot,
+    drone: &Drone,
     body: &Body,
     (left, a): (SimTime, Point),
     (due, b): (SimTime, Point),
 ) -> Option<Vec<(f64, SimTime)>> {
-    let (closures, mut waits) = (&pilot.closures, Vec::new());
-    let early = left - 0.2 * (left - pilot.context.frozen_until).min(100.0);
+    let (closures, mut waits) = (&drone.closures, Vec::new());
+    let early = left - 0.2 * (left - drone.context.frozen_until).min(100.0);
     for zone in &closures.zones {
         let (closes, opens) = closures.span(zone);
         if closes > due || opens < early.min(left) || !body.touches_zone(zone, closures, a, b) {
@@ -119,29 +117,29 @@ fn waits(
 }
 
 pub(super) fn is_flyable(
-    pilot: &Pilot,
+    drone: &Drone,
     body: &Body,
     a: (SimTime, Point),
     b: (SimTime, Point),
 ) -> bool {
-    body.clears_obstacles(a.1, b.1) && waits(pilot, body, a, b).is_some()
+    body.clears_obstacles(a.1, b.1) && waits(drone, body, a, b).is_some()
 }
 
 /// Drops each corner that a straight line can pass, looking as far ahead as it can.
-pub(super) fn straighten(pilot: &Pilot, body: &Body, path: &Timed) -> Timed {
+pub(super) fn straighten(drone: &Drone, body: &Body, path: &Timed) -> Timed {
     // The corners of a long detour are many, and one far ahead is seldom in sight.
     const LOOK_AHEAD: usize = 24;
     let (mut straight, mut at) = (vec![path[0]], 0);
     while at + 1 < path.len() {
         let mut ahead = (at + 2..path.len().min(at + LOOK_AHEAD)).rev();
-        at = ahead.find(|&next| is_flyable(pilot, body, path[at], path[next])).unwrap_or(at + 1);
+        at = ahead.find(|&next| is_flyable(drone, body, path[at], path[next])).unwrap_or(at + 1);
         straight.push(path[at]);
     }
     straight
 }
 
 /// The same path in the lane of its heading, if there is room for that.
-pub(super) fn in_lane(pilot: &Pilot, body: &Body, path: &Timed) -> Option<Timed> {
+pub(super) fn in_lane(drone: &Drone, body: &Body, path: &Timed) -> Option<Timed> {
     let (first, last) = (path[0], path[path.len() - 1]);
     let (ground, way) = (body.grid.origin().z, last.1 - first.1);
     let top = (f64::from(body.grid.size()[2] - 1) * body.grid.voxel_size())
@@ -162,5 +160,5 @@ pub(super) fn in_lane(pilot: &Pilot, body: &Body, path: &Timed) -> Option<Timed>
     lifted.extend(path[1..path.len() - 1].iter().copied().map(raised));
     lifted.extend(top_of_climb(last, path[path.len() - 2]));
     lifted.push(last);
-    lifted.windows(2).all(|pair| is_flyable(pilot, body, pair[0], pair[1])).then_some(lifted)
+    lifted.windows(2).all(|pair| is_flyable(drone, body, pair[0], pair[1])).then_some(lifted)
 }

@@ -1,11 +1,9 @@
 //! Ways for a moving drone to come to rest, wherever that may be.
 
-use super::Body;
 use super::manoeuvre::{Manoeuvre, State};
 use crate::airspace::moves::{ALL, Direction};
 use crate::geometry::{Segment, Vector};
-use crate::planner::pilot::Pilot;
-use crate::planner::sfipp::{Leg, Start};
+use crate::planner::drone::{Body, Drone, Leg, Start};
 
 /// A swerve lasts these shares of the time that it takes to brake.
 const SWERVES: [f64; 3] = [0.25, 0.5, 1.0];
@@ -14,7 +12,7 @@ const SHORTEST_S: f64 = 0.1;
 
 /// Braking at once, and braking after a swerve in each of the 26 directions: those that meet no
 /// obstacle, zone or hard traffic, the cheapest first.
-pub(super) fn halts(pilot: &Pilot, body: &Body, start: Start) -> Vec<Leg> {
+pub(super) fn halts(drone: &Drone, body: &Body, start: Start) -> Vec<Leg> {
     let accel = body.mission.max_accel;
     let from = State { t: start.time, position: start.position, velocity: start.velocity };
     let swerves = Direction::each(ALL & !Direction::STAY.bit()).flat_map(|direction| {
@@ -33,7 +31,7 @@ pub(super) fn halts(pilot: &Pilot, body: &Body, start: Start) -> Vec<Leg> {
         let (last, _) = states[states.len() - 1];
         Manoeuvre::brake(body, last.velocity).sample(&last, &mut states);
         let leg = Leg { corners: states.iter().map(|(at, _)| (at.t, at.position)).collect() };
-        if let Some(conflicts) = conflicts(pilot, body, &leg) {
+        if let Some(conflicts) = conflicts(drone, body, &leg) {
             found.push((conflicts, leg));
         }
     }
@@ -43,16 +41,16 @@ pub(super) fn halts(pilot: &Pilot, body: &Body, start: Start) -> Vec<Leg> {
 }
 
 /// The soft conflicts of a leg, or `None` if it cannot be flown.
-fn conflicts(pilot: &Pilot, body: &Body, leg: &Leg) -> Option<u16> {
+fn conflicts(drone: &Drone, body: &Body, leg: &Leg) -> Option<u16> {
     leg.corners.windows(2).try_fold(0, |count: u16, pair| {
         let ((start, from), (end, to)) = (pair[0], pair[1]);
         let line = Segment::between(from, to, start, end);
         if !body.clears_obstacles(from, to)
-            || body.zone_obstruction(&pilot.closures, &line).is_some()
+            || body.zone_obstruction(&drone.closures, &line).is_some()
         {
             return None;
         }
-        let added = pilot.traffic.obstruction(&line, false).map_or(Some(0), |met| met.conflicts)?;
+        let added = drone.traffic.obstruction(&line, false).map_or(Some(0), |met| met.conflicts)?;
         Some(count.saturating_add(added))
     })
 }

@@ -1,9 +1,9 @@
 //! Motions of bounded acceleration, and the straight lines that sample them. The lines are what
 //! is tested, reserved and published, so nothing needs smoothing afterwards.
 
-use super::Body;
 use crate::flight::Flyable;
 use crate::geometry::{Point, SimTime, Vector};
+use crate::planner::drone::Body;
 
 /// No line is shorter than this, so that rounding in its times cannot distort its velocity.
 const SHORTEST_S: f64 = 0.02;

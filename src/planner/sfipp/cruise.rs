@@ -1,10 +1,9 @@
 //! In crowded air, flights keep off the ground. Shortest paths hug it, which is where every drone
 //! must dwell and land, and a pad that is flown over cannot be used.
 
-use super::Goal;
 use crate::airspace::Voxel;
 use crate::geometry::SimTime;
-use crate::planner::pilot::Pilot;
+use crate::planner::drone::{Drone, Goal};
 
 /// The height to reach, if the map is twice as high. It clears a drone of 3 m radius on the ground
 /// with room for a lane of traffic in between.
@@ -20,11 +19,11 @@ pub(super) struct Cruise {
 
 impl Cruise {
     /// The preference for a leg that starts at `t`, if the air is crowded then.
-    pub fn new(pilot: &Pilot, goal: Goal, t: SimTime) -> Option<Self> {
+    pub fn new(drone: &Drone, goal: Goal, t: SimTime) -> Option<Self> {
         let Goal::Pad { voxel, .. } = goal else { return None };
         let level =
-            (HEIGHT_M / pilot.grid().voxel_size()).min(f64::from(pilot.grid().size()[2]) / 2.0);
-        pilot.is_crowded_at(t).then_some(Self { level: level as i32, goal: voxel })
+            (HEIGHT_M / drone.grid().voxel_size()).min(f64::from(drone.grid().size()[2]) / 2.0);
+        drone.is_crowded_at(t).then_some(Self { level: level as i32, goal: voxel })
     }
 
     /// The surcharge for being below the level, or below the 45 degree descent to the goal.

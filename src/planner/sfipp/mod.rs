@@ -5,25 +5,24 @@
 
 mod cruise;
 mod goal;
+mod ladder;
 mod moves;
 mod nodes;
 mod open;
 mod path;
 mod pruning;
-mod query;
 
 use cruise::Cruise;
-pub(super) use goal::{Goal, coincide};
+pub(super) use ladder::{GridLegs, grid_leg};
 pub(super) use moves::{Graph, Route};
 use nodes::{Node, NodeId, Nodes, ROOT};
 use open::{Action, Candidate, Open, Step};
-pub(super) use query::{Failure, Leg, Method, Start};
 
-use super::pilot::Pilot;
-use super::{Effort, TIME_MARGIN_S};
 use crate::airspace::Voxel;
 use crate::airspace::moves::Direction;
 use crate::geometry::{Point, Segment, SimTime};
+use crate::planner::drone::{Drone, Failure, Goal, Leg, Start, coincide};
+use crate::planner::{Effort, TIME_MARGIN_S};
 
 /// A search may queue this many candidates for each node of its budget.
 const CANDIDATES_PER_NODE: usize = 20;
@@ -32,8 +31,25 @@ const REOPENING_GAIN_VOXELS: f64 = 1.0;
 /// An exact search does so for any gain that is not rounding.
 const EXACT_REOPENING_GAIN_VOXELS: f64 = 1e-6;
 
+/// How to search.
+#[derive(Clone, Copy)]
+pub(super) struct Method<'a> {
+    pub graph: Graph<'a>,
+    /// The heuristic's weight at first. At 1 the leg is the quickest on the graph.
+    pub weight: f64,
+    /// The weight's excess over 1 doubles after this many candidates, and whenever their number has
+    /// doubled again, so a search that starts to flood turns greedy.
+    pub patience: usize,
+    /// The most nodes.
+    pub budget: usize,
+    pub pruning: bool,
+    /// Whether a voxel is expanded again when it is reached sooner. Where nothing changes with
+    /// time that only shortens the leg, and a greedy search would spend its budget on it.
+    pub reopens: bool,
+}
+
 struct Search<'a> {
-    pilot: &'a Pilot<'a>,
+    drone: &'a Drone<'a>,
     start: Start,
     goal: Goal<'a>,
     method: Method<'a>,
@@ -48,30 +64,30 @@ struct Search<'a> {
 
 /// Finds a leg.
 pub(super) fn sfipp_st(
-    pilot: &Pilot,
+    drone: &Drone,
     start: Start,
     goal: Goal,
     method: Method,
     effort: &mut Effort,
 ) -> Result<Leg, Failure> {
-    let voxel_s = pilot.voxel_s();
+    let voxel_s = drone.voxel_s();
     let is_weighted = method.weight > 1.0;
     let tolerance_s = match (method.reopens, is_weighted) {
         (false, _) => SimTime::LIMIT.0,
         (true, true) => voxel_s * REOPENING_GAIN_VOXELS,
         (true, false) => voxel_s * EXACT_REOPENING_GAIN_VOXELS,
     };
-    let cruise = Cruise::new(pilot, goal, start.time).filter(|_| is_weighted);
-    let is_calm = pilot.body.is_none()
-        && pilot.closures.zones.is_empty()
-        && pilot.traffic.clear_at() < start.time;
+    let cruise = Cruise::new(drone, goal, start.time).filter(|_| is_weighted);
+    let is_calm = drone.body.is_none()
+        && drone.closures.zones.is_empty()
+        && drone.traffic.clear_at() < start.time;
     // An exact search in calm air is plain A* over a great many nodes, which can do with less.
-    let is_plain = is_calm && !is_weighted && pilot.context.settings.exact;
-    let first_f = || goal.distance(pilot, pilot.grid().voxel_at(start.position));
+    let is_plain = is_calm && !is_weighted && drone.context.settings.exact;
+    let first_f = || goal.distance(drone, drone.grid().voxel_at(start.position));
     let open = if is_plain { Open::bucketed(first_f()) } else { Open::new(method.weight) };
     let nodes = Nodes::new(is_plain);
     let mut search =
-        Search { pilot, start, goal, method, voxel_s, tolerance_s, cruise, is_calm, nodes, open };
+        Search { drone, start, goal, method, voxel_s, tolerance_s, cruise, is_calm, nodes, open };
     let found = search.run();
     effort.searches += 1;
     effort.expansions += search.nodes.len() as u64;
@@ -81,10 +97,10 @@ pub(super) fn sfipp_st(
 impl Search<'_> {
     fn run(&mut self) -> Result<NodeId, Failure> {
         let Start { position, time, .. } = self.start;
-        let voxel = self.pilot.grid().voxel_at(position);
+        let voxel = self.drone.grid().voxel_at(position);
         let root = Node {
             voxel,
-            is_centred: coincide(position, self.pilot.grid().centre(voxel)),
+            is_centred: coincide(position, self.drone.grid().centre(voxel)),
             arrival: time,
             safe_until: SimTime::NEVER,
             conflicts: 0,
@@ -118,12 +134,12 @@ impl Search<'_> {
     /// Closes a node's safe flight interval, records it, and queues what can follow.
     fn expand(&mut self, mut node: Node, position: Point) -> SimTime {
         node.safe_until = SimTime::NEVER;
-        let (pilot, is_root) = (self.pilot, self.nodes.len() == 0);
+        let (drone, is_root) = (self.drone, self.nodes.len() == 0);
         let is_parked = is_root && self.start.is_parked;
         let mut soft_visit = None;
         if !is_parked && !self.is_calm {
-            node.safe_until = pilot.closures.open_until(node.voxel, node.arrival);
-            let visit = pilot.traffic.next_visit(position, node.arrival);
+            node.safe_until = drone.closures.open_until(node.voxel, node.arrival);
+            let visit = drone.traffic.next_visit(position, node.arrival);
             if let Some(visit) = visit.filter(|visit| visit.from < node.safe_until) {
                 node.safe_until = visit.from;
                 soft_visit = visit.is_soft.then_some(visit.from + TIME_MARGIN_S);
@@ -138,7 +154,7 @@ impl Search<'_> {
             departure: node.arrival,
             conflicts: node.conflicts.saturating_add(added),
         };
-        if let Some(added) = self.goal.reached(pilot, node.voxel, position, node.arrival) {
+        if let Some(added) = self.goal.reached(drone, node.voxel, position, node.arrival) {
             let finish = then(Action::Finish, added);
             self.open.push(finish, self.cost(node.arrival, finish.conflicts), 0.0);
         }
@@ -204,36 +220,36 @@ impl Search<'_> {
 
     /// Whether a step meets nothing. If it does, its alternatives are queued.
     fn is_clear(&mut self, candidate: Candidate, step: Step, to: Point, arrival: SimTime) -> bool {
-        let (pilot, Candidate { from, departure, .. }) = (self.pilot, candidate);
+        let (drone, Candidate { from, departure, .. }) = (self.drone, candidate);
         let node = self.nodes[from];
         let (direction, count) = match step {
             Step::Move(direction, count) => (direction, i32::from(count)),
             _ => (Direction::STAY, 1),
         };
         // The first move was tested against obstacles when it was offered.
-        if count > 1 && !pilot.grid().is_clear(direction.step(node.voxel, 1), direction, count - 1)
+        if count > 1 && !drone.grid().is_clear(direction.step(node.voxel, 1), direction, count - 1)
         {
             return false;
         }
         let move_s = direction.length() * self.voxel_s;
         if let Some(open_at) =
-            pilot.closures.obstruction((node.voxel, direction, count), (departure, arrival), move_s)
+            drone.closures.obstruction((node.voxel, direction, count), (departure, arrival), move_s)
         {
             self.postpone(from, step, open_at);
             return false;
         }
         let motion = Segment::between(self.position_of(from), to, departure, arrival);
-        if let Some(body) = &pilot.body {
+        if let Some(body) = &drone.body {
             if !body.clears_obstacles(motion.from, to) {
                 return false;
             }
-            if let Some(open_at) = body.zone_obstruction(&pilot.closures, &motion) {
+            if let Some(open_at) = body.zone_obstruction(&drone.closures, &motion) {
                 self.postpone(from, step, open_at);
                 return false;
             }
         }
         let Some(obstruction) =
-            pilot.traffic.obstruction(&motion, from == ROOT && self.start.is_parked)
+            drone.traffic.obstruction(&motion, from == ROOT && self.start.is_parked)
         else {
             return true;
         };
@@ -259,7 +275,7 @@ impl Search<'_> {
         let penalty_s = if conflicts == 0 {
             0.0
         } else {
-            f64::from(conflicts) * self.pilot.traffic.softness.penalty_s
+            f64::from(conflicts) * self.drone.traffic.softness.penalty_s
         };
         (finish - self.start.time + penalty_s) / self.voxel_s
     }

@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Search;
 use super::nodes::{Node, NodeId, ROOT};
 use super::open::{Action, Candidate, Step};
 use super::pruning::pruned_neighbours;
-use super::{Goal, Search, coincide};
 use crate::airspace::Voxel;
 use crate::airspace::moves::{self, Direction};
 use crate::planner::TIME_MARGIN_S;
+use crate::planner::drone::{Goal, coincide};
 
 /// The moves in one stride. Drones and buildings are several voxels across, so a lattice this
 /// coarse loses little, and a search that floods it visits a 27th of the nodes.
@@ -53,20 +54,20 @@ impl Search<'_> {
     pub(super) fn distance_to_goal(&self, v: Voxel) -> f64 {
         match self.method.graph {
             Graph::Route(route) => route.0.get(&v).map_or(f64::INFINITY, |&(_, left)| left),
-            _ => self.goal.distance(self.pilot, v),
+            _ => self.goal.distance(self.drone, v),
         }
     }
 
     /// Queues the steps from a node: the promising ones, or if `widened` the rest.
     pub(super) fn offer_steps(&mut self, id: NodeId, widened: bool) {
-        let (node, grid) = (self.nodes[id], self.pilot.grid());
+        let (node, grid) = (self.nodes[id], self.drone.grid());
         let mut allowed = moves::legal(grid.blocked_around(node.voxel));
         if let Graph::Route(route) = self.method.graph {
             allowed &= route.0.get(&node.voxel).map_or(0, |(next, _)| next.bit());
         }
         if !node.is_centred {
             self.offer(id, Step::ToCentre);
-            if self.pilot.body.is_none() {
+            if self.drone.body.is_none() {
                 allowed &= self.move_under_way().bit();
             }
         } else if let Goal::Pad { point, voxel, .. } = self.goal {
@@ -148,7 +149,7 @@ impl Search<'_> {
 
     /// The move out of the start's voxel on whose line the start lies, or else `STAY`.
     fn move_under_way(&self) -> Direction {
-        let grid = self.pilot.grid();
+        let grid = self.drone.grid();
         let offset = self.start.position - grid.centre(self.nodes[ROOT].voxel);
         let along = offset.amax();
         let signs = offset.map(|c| (c / along).round());

@@ -1,12 +1,13 @@
 //! From steps and nodes to metres and seconds.
 
+use super::Search;
 use super::nodes::{NodeId, ROOT};
 use super::open::Step;
-use super::{Goal, Leg, Search};
 use crate::airspace::Voxel;
 use crate::airspace::moves::Direction;
 use crate::geometry::Point;
 use crate::planner::TIME_MARGIN_S;
+use crate::planner::drone::{Goal, Leg};
 
 impl Search<'_> {
     /// Where a step ends, and how long it takes.
@@ -23,14 +24,14 @@ impl Search<'_> {
             Step::ToCentre | Step::ToPad => node.voxel,
         };
         let length_m = (self.position(step, voxel, from) - self.position_of(from)).norm();
-        (voxel, (length_m / self.pilot.mission.speed).max(0.01 * TIME_MARGIN_S))
+        (voxel, (length_m / self.drone.mission.speed).max(0.01 * TIME_MARGIN_S))
     }
 
     pub(super) fn position(&self, step: Step, voxel: Voxel, from: NodeId) -> Point {
         match (step, self.goal) {
             (Step::ToPad, Goal::Pad { point, .. }) => point,
             (Step::Hover, _) => self.position_of(from),
-            _ => self.pilot.grid().centre(voxel),
+            _ => self.drone.grid().centre(voxel),
         }
     }
 
@@ -61,7 +62,7 @@ impl Search<'_> {
             let towards = match node.step {
                 // Under the flyable rules a move from off a centre may leave at any angle.
                 Step::Move(..)
-                    if !self.nodes[node.parent].is_centred && self.pilot.body.is_some() =>
+                    if !self.nodes[node.parent].is_centred && self.drone.body.is_some() =>
                 {
                     None
                 }

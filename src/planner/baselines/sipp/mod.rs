@@ -13,7 +13,7 @@ use super::query::{Corner, Leg, Limits, Meter, Query, Stop};
 use crate::airspace::Voxel;
 use crate::airspace::moves::Direction;
 use crate::geometry::{Point, SimTime};
-use crate::planner::pilot::Pilot;
+use crate::planner::drone::Drone;
 
 /// Costs are counted in these parts of a second, so that paths of one length tie despite rounding.
 const QUANTA_PER_S: f64 = 1e6;
@@ -50,7 +50,7 @@ struct Node {
 }
 
 struct Search<'a> {
-    pilot: &'a Pilot<'a>,
+    drone: &'a Drone<'a>,
     constraints: &'a [Constraint],
     query: Query<'a>,
     goal: Voxel,
@@ -73,13 +73,13 @@ struct Search<'a> {
 /// must visit them all before it accepts an arrival a moment after the pad comes free. So one that
 /// starts to flood first works out that moment, from the approach alone.
 pub(super) fn sipp(
-    pilot: &Pilot,
+    drone: &Drone,
     constraints: &[Constraint],
     query: Query,
     meter: &mut Meter,
 ) -> Result<Leg, Stop> {
-    let search = |query, not_before| Search::new(pilot, constraints, query, not_before);
-    let (mut not_before, from) = (query.start.0, pilot.grid().voxel_at(query.start.1));
+    let search = |query, not_before| Search::new(drone, constraints, query, not_before);
+    let (mut not_before, from) = (query.start.0, drone.grid().voxel_at(query.start.1));
     let is_exact = query.limits.weight == 1.0;
     if is_exact && query.retrace.is_none() && search(query, not_before).ring(from) > APPROACH {
         let brief = Query { limits: Limits { budget: PATIENCE, ..query.limits }, ..query };
@@ -94,18 +94,18 @@ pub(super) fn sipp(
 
 impl<'a> Search<'a> {
     fn new(
-        pilot: &'a Pilot,
+        drone: &'a Drone,
         constraints: &'a [Constraint],
         query: Query<'a>,
         not_before: SimTime,
     ) -> Self {
-        let goal = pilot.grid().voxel_at(query.goal.pad);
+        let goal = drone.grid().voxel_at(query.goal.pad);
         Self {
-            pilot,
+            drone,
             constraints,
             query,
             goal,
-            last_step_s: (query.goal.pad - pilot.grid().centre(goal)).norm() / pilot.mission.speed,
+            last_step_s: (query.goal.pad - drone.grid().centre(goal)).norm() / drone.mission.speed,
             not_before,
             outermost_ring: i32::MAX,
             nodes: Vec::new(),
@@ -117,7 +117,7 @@ impl<'a> Search<'a> {
 
     fn seed_start(mut self) -> Self {
         let (time, position) = self.query.start;
-        let mut root = self.node(self.pilot.grid().voxel_at(position), position, time, None);
+        let mut root = self.node(self.drone.grid().voxel_at(position), position, time, None);
         if self.query.is_parked {
             root.safe_until = SimTime::NEVER;
         }
@@ -130,11 +130,11 @@ impl<'a> Search<'a> {
     fn seed_approach(mut self, from: Voxel) -> Self {
         self.outermost_ring = APPROACH - 1;
         let [low, high] = [-APPROACH, APPROACH].map(|by| self.goal.offset(by, by, by));
-        let grid = self.pilot.grid();
+        let grid = self.drone.grid();
         for voxel in Voxel::in_box(low, high) {
             if self.ring(voxel) == APPROACH && grid.is_free(voxel) {
                 let arrival =
-                    self.query.start.0 + from.octile_distance(voxel) * self.pilot.voxel_s();
+                    self.query.start.0 + from.octile_distance(voxel) * self.drone.voxel_s();
                 let (position, safe_until) = (grid.centre(voxel), SimTime::NEVER);
                 self.expand(Node { voxel, position, arrival, safe_until, step: None, rival: None });
             }

@@ -8,7 +8,7 @@ use crate::airspace::moves::{self, Direction};
 use crate::geometry::{Point, Segment, SimTime};
 use crate::planner::TIME_MARGIN_S;
 use crate::planner::baselines::query::Limits;
-use crate::planner::sfipp::coincide;
+use crate::planner::drone::coincide;
 
 impl Search<'_> {
     /// A node, with the end of its safe interval.
@@ -22,13 +22,13 @@ impl Search<'_> {
         let closures =
             self.constraints.iter().filter_map(|constraint| constraint.closure(position));
         let safe_until = (closures.filter(|&(_, until)| until >= arrival).map(|(from, _)| from))
-            .chain(self.pilot.traffic.next_visit(position, arrival).map(|visit| visit.from))
-            .fold(self.pilot.closures.open_until(voxel, arrival), SimTime::min);
+            .chain(self.drone.traffic.next_visit(position, arrival).map(|visit| visit.from))
+            .fold(self.drone.closures.open_until(voxel, arrival), SimTime::min);
         Node { voxel, position, arrival, safe_until: safe_until.max(arrival), step, rival: None }
     }
 
     pub(super) fn expand(&mut self, mut node: Node) {
-        let (from, grid) = (self.nodes.len() as u32, self.pilot.grid());
+        let (from, grid) = (self.nodes.len() as u32, self.drone.grid());
         let mut directions = Direction::STAY.bit();
         let is_centred = coincide(node.position, grid.centre(node.voxel));
         if is_centred {
@@ -75,7 +75,7 @@ impl Search<'_> {
             }
             let route = self.query.retrace;
             let voxels = route.map_or_else(|| voxel.octile_distance(self.goal), |r| r.0[&voxel].1);
-            h = voxels * self.pilot.voxel_s() + self.last_step_s;
+            h = voxels * self.drone.voxel_s() + self.last_step_s;
         }
         if step.departure > self.nodes[step.from as usize].safe_until || !step.departure.is_finite()
         {
@@ -102,13 +102,13 @@ impl Search<'_> {
             self.queue(step);
             return None;
         }
-        let (pilot, times) = (self.pilot, (step.departure, arrival));
+        let (drone, times) = (self.drone, (step.departure, arrival));
         let motion = Segment::between(from.position, position, step.departure, arrival);
         let clear_at = (self.constraints.iter().find_map(|rule| rule.obstruction(&motion)))
             .or_else(|| {
-                pilot.closures.obstruction((from.voxel, step.direction, 1), times, duration_s)
+                drone.closures.obstruction((from.voxel, step.direction, 1), times, duration_s)
             })
-            .or_else(|| Some(pilot.traffic.obstruction(&motion, false)?.clear_at));
+            .or_else(|| Some(drone.traffic.obstruction(&motion, false)?.clear_at));
         if let Some(departure) = clear_at {
             self.queue(Step { departure, ..step });
             return None;
@@ -127,7 +127,7 @@ impl Search<'_> {
     fn dominated_until(&self, voxel: Voxel, t: SimTime) -> Option<SimTime> {
         // A weighted search does not expand a voxel again for less than one move's gain.
         let is_exact = self.query.limits.weight == 1.0;
-        let tolerance_s = if is_exact { 1.0 / QUANTA_PER_S } else { self.pilot.voxel_s() };
+        let tolerance_s = if is_exact { 1.0 / QUANTA_PER_S } else { self.drone.voxel_s() };
         let node = |index: u32| &self.nodes[index as usize];
         let last = self.last_at.get(&voxel).copied().map(node);
         std::iter::successors(last, |later| later.rival.map(node))
@@ -139,12 +139,12 @@ impl Search<'_> {
     fn outcome(&self, step: Step) -> (Voxel, Point, f64) {
         let from = &self.nodes[step.from as usize];
         let voxel = step.direction.step(from.voxel, 1);
-        let to = if step.is_last { self.query.goal.pad } else { self.pilot.grid().centre(voxel) };
+        let to = if step.is_last { self.query.goal.pad } else { self.drone.grid().centre(voxel) };
         let duration_s = match step.direction {
             Direction::STAY => {
-                ((to - from.position).norm() / self.pilot.mission.speed).max(0.01 * TIME_MARGIN_S)
+                ((to - from.position).norm() / self.drone.mission.speed).max(0.01 * TIME_MARGIN_S)
             }
-            direction => direction.length() * self.pilot.voxel_s(),
+            direction => direction.length() * self.drone.voxel_s(),
         };
         (voxel, to, duration_s)
     }

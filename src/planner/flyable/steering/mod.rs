@@ -10,15 +10,12 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use super::Body;
 use super::guide::Guide;
 use super::manoeuvre::{Manoeuvre, State};
 use crate::geometry::{SimTime, Vector};
 use crate::planner::Effort;
-use crate::planner::pilot::Pilot;
-use crate::planner::reservations::Reserved;
-use crate::planner::sfipp::{Failure, Leg, Start};
-use crate::planner::windows::Windows;
+use crate::planner::drone::{Body, Drone, Failure, Leg, Start, Windows};
+use crate::planner::traffic::Reserved;
 
 /// A drone that is slower than this to reach its speed does so in several manoeuvres.
 const LONGEST_TURN_S: f64 = 8.0;
@@ -67,7 +64,7 @@ pub(super) struct Method {
 }
 
 pub(super) struct Steering<'a> {
-    pub pilot: &'a Pilot<'a>,
+    pub drone: &'a Drone<'a>,
     pub body: &'a Body<'a>,
     pub guide: &'a Guide,
     pub start: Start,
@@ -110,7 +107,7 @@ impl Steering<'_> {
             manoeuvre,
             is_hop: false,
         };
-        let step_s = (2.5 * self.pilot.traffic.clearance / mission.speed)
+        let step_s = (2.5 * self.drone.traffic.clearance / mission.speed)
             .max((mission.speed / mission.max_accel).min(LONGEST_TURN_S))
             .max(1.0);
         let mut search = Search {

@@ -67,7 +67,7 @@ impl Search<'_> {
         let penalty_s = if node.conflicts == 0 {
             0.0
         } else {
-            f64::from(node.conflicts) * self.task.pilot.traffic.softness.penalty_s
+            f64::from(node.conflicts) * self.task.drone.traffic.softness.penalty_s
         };
         let key_s = cost - self.task.start.time + node.surcharge_s + penalty_s;
         if key_s.is_finite() {

@@ -28,22 +28,22 @@ impl Search<'_> {
         if !is_in_the_open && !self.clears_obstacles(from) {
             return;
         }
-        let is_compact = spread_m <= task.pilot.traffic.clearance
+        let is_compact = spread_m <= task.drone.traffic.clearance
             && node.departure == self.nodes[node.parent].state.t;
         if is_compact {
-            task.pilot.traffic.gather(&chord, spread_m + 1e-6, &mut self.met);
+            task.drone.traffic.gather(&chord, spread_m + 1e-6, &mut self.met);
         }
         let (mut conflicts, mut delay_s, mut can_wait) = (Some(0), 0.0_f64, true);
         for (index, &(to, _)) in self.corners.iter().enumerate() {
             let line = Segment::between(from.position, to.position, from.t, to.t);
             if !is_compact {
-                task.pilot.traffic.gather(&line, 0.0, &mut self.met);
+                task.drone.traffic.gather(&line, 0.0, &mut self.met);
             }
             let is_wait = to.t <= node.departure;
-            if let Some(open_at) = task.body.zone_obstruction(&task.pilot.closures, &line) {
+            if let Some(open_at) = task.body.zone_obstruction(&task.drone.closures, &line) {
                 (conflicts, delay_s, can_wait) = (None, open_at - line.start, !is_wait);
             } else if let Some(obstruction) =
-                task.pilot.traffic.obstruction_among(&self.met, &line, is_take_off && index == 0)
+                task.drone.traffic.obstruction_among(&self.met, &line, is_take_off && index == 0)
             {
                 conflicts = conflicts
                     .zip(obstruction.conflicts)

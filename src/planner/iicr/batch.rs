@@ -3,11 +3,13 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::iicr::{Solver, Task};
-use super::{Context, Effort, Fleet, FlightId, Progress, Refusal, Settings, TIME_MARGIN_S};
+use super::{Solver, Task};
 use crate::airspace::{Airspace, Id, InvalidField};
 use crate::flight::{Flight, Mission, Rules};
 use crate::geometry::SimTime;
+use crate::planner::drone::Context;
+use crate::planner::traffic::Fleet;
+use crate::planner::{Effort, FlightId, Progress, Refusal, Settings, TIME_MARGIN_S};
 
 /// A plan is made and repaired this many missions at a time. Flights that no later batch can meet
 /// then leave the spatial hash, which stays as small as the traffic of one batch.
@@ -56,7 +58,7 @@ pub fn plan(
 
 /// Screens missions, numbers the rest by urgency, and has `solve` plan them. It returns the flights
 /// that it has taken out of the fleet. If the set-up is not `valid`, every mission is refused.
-pub(super) fn plan_by(
+pub(in crate::planner) fn plan_by(
     context: Context,
     missions: &[Mission],
     valid: Result<(), InvalidField>,

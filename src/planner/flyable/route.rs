@@ -1,18 +1,16 @@
 //! The way past obstacles and zones, as if there were no traffic.
 
-use super::Body;
 use super::guide::{Timed, in_lane, is_flyable, straighten};
-use super::squeeze::squeeze;
+use super::half_voxels::search_half_voxels;
 use crate::geometry::{Point, SimTime};
-use crate::planner::leg::grid_leg;
-use crate::planner::pilot::Pilot;
-use crate::planner::sfipp::{self, Failure, Goal, Graph, Start, sfipp_st};
-use crate::planner::windows::Windows;
+use crate::planner::drone::{Body, Drone, Failure, Goal, Start, Windows};
+use crate::planner::sfipp::grid_leg;
+use crate::planner::sfipp::{self, Graph, sfipp_st};
 use crate::planner::{Effort, Refusal};
 
 /// A straight path between two gates, with no regard to traffic but for its lane.
 pub(super) fn lone_path(
-    lone: &Pilot,
+    lone: &Drone,
     body: &Body,
     from: Start,
     to: Point,
@@ -38,22 +36,22 @@ pub(super) fn lone_path(
 
 /// A straight path out of zones, from where a moving drone is.
 pub(super) fn way_out(
-    pilot: &Pilot,
+    drone: &Drone,
     body: &Body,
     start: Start,
     goal: Goal,
     effort: &mut Effort,
 ) -> Result<Timed, Failure> {
-    let mut path = way(&pilot.alone(), body, stopping_point(body, start), goal, effort)?;
+    let mut path = way(&drone.alone(), body, stopping_point(body, start), goal, effort)?;
     path.insert(0, (start.time, start.position));
-    let mut path = straighten(pilot, body, &path);
-    run_out(pilot, body, goal, &mut path);
+    let mut path = straighten(drone, body, &path);
+    run_out(drone, body, goal, &mut path);
     Ok(path)
 }
 
 /// The corners of a way past obstacles and zones: on the grid, or else between its centres.
 fn way(
-    lone: &Pilot,
+    lone: &Drone,
     body: &Body,
     from: Start,
     goal: Goal,
@@ -61,7 +59,7 @@ fn way(
 ) -> Result<Timed, Failure> {
     match grid_leg(lone, from, goal, effort) {
         Err(Failure::Exhausted) => {
-            let path = squeeze(lone, body, (from.time, from.position), goal, effort);
+            let path = search_half_voxels(lone, body, (from.time, from.position), goal, effort);
             Ok(straighten(lone, body, &path.ok_or(Failure::Exhausted)?))
         }
         found => Ok(found?.corners),
@@ -78,13 +76,13 @@ pub(super) fn stopping_point(body: &Body, start: Start) -> Start {
 }
 
 /// Lengthens a way out of zones, so that the drone brakes outside them.
-fn run_out(pilot: &Pilot, body: &Body, goal: Goal, path: &mut Timed) {
+fn run_out(drone: &Drone, body: &Body, goal: Goal, path: &mut Timed) {
     let (Goal::Outside(zones), &[.., (_, before), (t, end)]) = (goal, &path[..]) else { return };
     let further =
         end + body.braking(body.top_velocity(end - before)).cap_magnitude((end - before).norm());
-    let mut all = zones.iter().chain(&pilot.closures.zones);
+    let mut all = zones.iter().chain(&drone.closures.zones);
     if body.clears_obstacles(end, further)
-        && !all.any(|zone| body.touches_zone(zone, &pilot.closures, end, further))
+        && !all.any(|zone| body.touches_zone(zone, &drone.closures, end, further))
     {
         path.pop();
         path.push((t, further));
@@ -94,10 +92,10 @@ fn run_out(pilot: &Pilot, body: &Body, goal: Goal, path: &mut Timed) {
 /// Refuses a mission with a pad from which the drone cannot reach room for its sphere. A search
 /// for such a pad would visit the whole map first.
 pub(in crate::planner) fn check_clearance(
-    pilot: &Pilot,
+    drone: &Drone,
     effort: &mut Effort,
 ) -> Result<(), Refusal> {
-    let (mission, Some(body)) = (pilot.mission, &pilot.body) else { return Ok(()) };
+    let (mission, Some(body)) = (drone.mission, &drone.body) else { return Ok(()) };
     if (mission.hub - mission.destination).xy().norm() <= 2.0 * body.pad_reach_m() {
         return Ok(());
     }
@@ -106,7 +104,7 @@ pub(in crate::planner) fn check_clearance(
     {
         let gate = body.gate(pad);
         if !body.fits(gate, gate) {
-            let mut lone = pilot.alone();
+            let mut lone = drone.alone();
             lone.closures.zones.clear();
             let method = sfipp::Method {
                 graph: Graph::Full,
@@ -118,7 +116,8 @@ pub(in crate::planner) fn check_clearance(
             };
             let start = Start::at_rest(gate, SimTime::ZERO);
             if let Err(Failure::Exhausted) = sfipp_st(&lone, start, Goal::OpenAir, method, effort)
-                && squeeze(&lone, body, (start.time, gate), Goal::OpenAir, effort).is_none()
+                && search_half_voxels(&lone, body, (start.time, gate), Goal::OpenAir, effort)
+                    .is_none()
             {
                 return Err(Refusal::NoClearance(name));
             }

@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::FlightId;
 use super::collision_graph::CollisionGraph;
-use super::reservations::Reservations;
-use super::traffic::{DISTANCE_MARGIN_M, Sky};
+use super::{DISTANCE_MARGIN_M, Reservations, Sky};
 use crate::airspace::Grid;
 use crate::flight::{Flight, Rules};
 use crate::geometry::SimTime;
+use crate::planner::FlightId;
 
 /// What each changed flight was before; `None` for one that is new.
 pub(crate) type Changes = BTreeMap<FlightId, Option<Arc<Flight>>>;
@@ -20,7 +19,7 @@ pub(crate) struct Fleet {
     flights: BTreeMap<FlightId, Arc<Flight>>,
     reservations: Reservations,
     no_reservations: Reservations,
-    pub(super) graph: CollisionGraph,
+    pub(in crate::planner) graph: CollisionGraph,
     changes: Changes,
     gap_m: f64,
 }
@@ -45,6 +44,11 @@ impl Fleet {
         self.flights.iter().map(|(&id, flight)| (id, flight))
     }
 
+    /// Whether a flight ends worse than the one that it would replace.
+    pub(in crate::planner) fn ends_worse(&self, id: FlightId, flight: &Flight) -> bool {
+        self.get(id).is_some_and(|current| current.ending.beats(flight.ending))
+    }
+
     pub fn has_collisions(&self) -> bool {
         self.graph.pairs() > 0
     }
@@ -59,7 +63,7 @@ impl Fleet {
         self.changes.keys().copied().filter(|&id| self.is_changed(id))
     }
 
-    pub(super) fn is_changed(&self, id: FlightId) -> bool {
+    pub(in crate::planner) fn is_changed(&self, id: FlightId) -> bool {
         self.original(id) != self.get(id)
     }
 
@@ -79,12 +83,12 @@ impl Fleet {
     }
 
     /// All flights but the `hidden` ones.
-    pub(super) fn sky<'a>(&'a self, hidden: &'a [FlightId]) -> Sky<'a> {
+    pub(in crate::planner) fn sky<'a>(&'a self, hidden: &'a [FlightId]) -> Sky<'a> {
         Sky { reserved: &self.reservations, hidden, replanned: &self.no_reservations }
     }
 
     /// The flights in `sky` that collide with `flight`.
-    pub(super) fn colliding(&self, sky: Sky, flight: &Flight) -> Vec<FlightId> {
+    pub(in crate::planner) fn colliding(&self, sky: Sky, flight: &Flight) -> Vec<FlightId> {
         let clearance = flight.mission.radius + self.gap_m + 0.5 * DISTANCE_MARGIN_M;
         sky.colliding(flight.reserved(), clearance)
     }
@@ -104,7 +108,7 @@ impl Fleet {
     }
 
     /// The same, where the flights that it collides with are known.
-    pub(super) fn set_with_collisions(
+    pub(in crate::planner) fn set_with_collisions(
         &mut self,
         id: FlightId,
         flight: Option<Arc<Flight>>,
@@ -121,7 +125,7 @@ impl Fleet {
     }
 
     /// Takes out the flights that land before `t`. This is not a change.
-    pub(super) fn retire_landed(&mut self, t: SimTime) -> Vec<(FlightId, Arc<Flight>)> {
+    pub(in crate::planner) fn retire_landed(&mut self, t: SimTime) -> Vec<(FlightId, Arc<Flight>)> {
         let landed: Vec<_> = self
             .iter()
             .filter(|(_, flight)| flight.trajectory.end() < t)

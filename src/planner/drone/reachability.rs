@@ -1,10 +1,9 @@
 //! Whether there is any way at all for a drone's sphere. Labelling the map takes a tenth of a
 //! second, where a search that has no way floods it for minutes.
 
-use super::Body;
+use super::{Body, Closures};
 use crate::airspace::{Components, SQRT_3, Voxel, VoxelSet, Zone};
 use crate::geometry::{Point, Vector};
-use crate::planner::closures::Closures;
 
 /// A larger map is left to the search and its budget.
 const MAX_VOXELS: u64 = 1 << 27;
@@ -63,13 +62,12 @@ impl Body<'_> {
             !grid.is_obstacle(v)
                 && (closures.pads.contains(&v) || !lasting.iter().any(|zone| zone.contains(v)))
         };
-        for footing in &self.footings {
-            let [min, max] =
-                [-reach_m, reach_m].map(|by| grid.voxel_at(footing + Vector::repeat(by)));
+        for pad in &self.pads {
+            let [min, max] = [-reach_m, reach_m].map(|by| grid.voxel_at(pad + Vector::repeat(by)));
             let min = Voxel::new(min.x.max(low.x), min.y.max(low.y), low.z);
             let max = Voxel::new(max.x.min(high.x), max.y.min(high.y), high.z);
             Voxel::in_box(min, max)
-                .filter(|&v| (grid.centre(v) - footing).xy().norm() <= reach_m && is_open(v))
+                .filter(|&v| (grid.centre(v) - pad).xy().norm() <= reach_m && is_open(v))
                 .for_each(|v| forbidden.remove(v));
         }
         forbidden

@@ -1,13 +1,13 @@
 //! The zones as one drone meets them: the paper's temporal NFZs `F`, less the drone's own pads.
 
-use super::TIME_MARGIN_S;
 use crate::airspace::moves::{self, Direction};
 use crate::airspace::{Voxel, Zone};
 use crate::geometry::SimTime;
+use crate::planner::TIME_MARGIN_S;
 
 /// The zones that bind a drone.
 #[derive(Clone)]
-pub(super) struct Closures<'a> {
+pub(in crate::planner) struct Closures<'a> {
     pub zones: Vec<&'a Zone>,
     /// The hub and the destination, which are exempt.
     pub pads: [Voxel; 2],

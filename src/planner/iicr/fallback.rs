@@ -3,16 +3,16 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::FlightId;
-use super::iicr::{Solver, Task};
-use super::traffic::Softness;
+use super::{Solver, Task};
 use crate::flight::Flight;
+use crate::planner::FlightId;
+use crate::planner::traffic::{Reservations, Sky, Softness};
 
 impl Solver<'_> {
     /// Ends every conflict that is left. A parked flight is planned again with all others as hard
     /// obstacles, which delays it. An airborne one tries the same from where it is, and failing
     /// that goes back to its original flight for good. The originals do not collide, so this ends.
-    pub(super) fn settle(&mut self) {
+    pub(super) fn end_conflicts(&mut self) {
         let (mut grounded, mut reverted) = (Vec::new(), BTreeSet::new());
         while let Some(one) = { self.fleet.graph.colliding().next() } {
             let mut pair = [one, self.fleet.graph.neighbours(one)[0]].map(|id| self.task(id));
@@ -34,7 +34,13 @@ impl Solver<'_> {
         grounded.sort_by(Task::rank_cmp);
         for task in grounded {
             let sky = self.fleet.sky(&[]);
-            match task.plan(self.context, self.fleet, sky, Softness::HARD, &mut self.effort) {
+            match task.plan(
+                (self.context, &*self.legs),
+                self.fleet,
+                sky,
+                Softness::HARD,
+                &mut self.effort,
+            ) {
                 Ok(flight) => self.fleet.set(task.id, Some(flight)),
                 Err(refusal) => self.give_up(&task, refusal),
             }
@@ -46,8 +52,8 @@ impl Solver<'_> {
     fn dodge_either<'t>(&mut self, tasks: impl Iterator<Item = &'t Task>) -> bool {
         let mut chosen = None;
         for task in tasks {
-            let Some(flight) = self.clear_flight(task) else { continue };
-            if !self.fleet.get(task.id).is_some_and(|current| current.ending.beats(flight.ending)) {
+            let Some(flight) = self.clear_flight(task, None) else { continue };
+            if !self.fleet.ends_worse(task.id, &flight) {
                 chosen = Some((task.id, flight));
                 break;
             }
@@ -60,12 +66,24 @@ impl Solver<'_> {
             .is_some()
     }
 
-    fn clear_flight(&mut self, task: &Task) -> Option<Arc<Flight>> {
+    /// A new flight that collides with none of the fleet's, nor with the `extra` reservations.
+    pub(super) fn clear_flight(
+        &mut self,
+        task: &Task,
+        extra: Option<&Reservations>,
+    ) -> Option<Arc<Flight>> {
         let hidden = [task.id];
         let sky = self.fleet.sky(&hidden);
-        let found = self
-            .is_movable(task.id)
-            .then(|| task.plan(self.context, self.fleet, sky, Softness::HARD, &mut self.effort));
+        let sky = Sky { replanned: extra.unwrap_or(sky.replanned), ..sky };
+        let found = self.is_movable(task.id).then(|| {
+            task.plan(
+                (self.context, &*self.legs),
+                self.fleet,
+                sky,
+                Softness::HARD,
+                &mut self.effort,
+            )
+        });
         found?.ok().filter(|flight| self.fleet.colliding(sky, flight).is_empty())
     }
 

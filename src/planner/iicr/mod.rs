@@ -1,5 +1,15 @@
 //! DTAPP-IICR, the paper's Algorithm 3: plan in order of urgency, then repair the conflicts.
 
+mod batch;
+mod fallback;
+mod improve;
+mod neighbourhood;
+mod precedence;
+mod prioritized;
+mod repair;
+mod reroute;
+mod task;
+
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -7,14 +17,16 @@ use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
-use super::fleet::Fleet;
-use super::in_flight::replan_in_flight;
-use super::pilot::{Context, Pilot};
-use super::round_trip::plan_round_trip;
-use super::traffic::{Sky, Softness};
-use super::{Effort, FlightId, Progress, Refusal};
+use crate::planner::drone::{Context, Legs};
+use crate::planner::traffic::{Fleet, Softness};
+use crate::planner::{Effort, FlightId, Progress, Refusal};
+pub(super) use batch::plan_by;
+pub use batch::{Plan, plan};
+pub(super) use task::Task;
+
 use crate::flight::{Flight, Mission};
 use crate::geometry::SimTime;
+use crate::planner::trip::legs_under;
 
 /// Before take-off a conflict is worth this much delay: it is usually far cheaper for the other
 /// flight to step aside than for this one to miss its turn at a pad.
@@ -23,20 +35,10 @@ const LOW_PENALTY_S: f64 = 10.0;
 /// Only this much delay is worse. The repair uses it too, so that it converges.
 pub(super) const HIGH_PENALTY_S: f64 = 60.0;
 
-/// A mission to plan, or to plan again.
-#[derive(Clone)]
-pub(super) struct Task {
-    pub id: FlightId,
-    pub mission: Arc<Mission>,
-    /// The flight to continue, if the drone is in the air.
-    pub airborne: Option<Arc<Flight>>,
-    /// Whether it takes up again a delivery that it had given up.
-    pub resumes: bool,
-}
-
 /// One run of the algorithm on a fleet. When a public method returns, no two flights collide.
 pub(crate) struct Solver<'a> {
     pub(super) context: Context<'a>,
+    legs: Box<dyn Legs + Sync>,
     pub(super) fleet: &'a mut Fleet,
     pub(super) rng: ChaCha8Rng,
     /// Older flights stay as they are.
@@ -61,6 +63,7 @@ impl<'a> Solver<'a> {
     ) -> Self {
         Self {
             context,
+            legs: legs_under(context.rules),
             fleet,
             rng: ChaCha8Rng::seed_from_u64(context.settings.seed),
             first_movable: 0,
@@ -87,7 +90,7 @@ impl<'a> Solver<'a> {
         self.first_movable = tasks.iter().map(|task| task.id).min().unwrap_or(FlightId::MAX);
         self.plan_in_order(tasks, LOW_PENALTY_S);
         self.repair();
-        self.settle();
+        self.end_conflicts();
         tasks.iter().for_each(|task| self.claim_precedence(task));
     }
 
@@ -100,7 +103,7 @@ impl<'a> Solver<'a> {
         self.requested = tasks.clone();
         self.plan_in_order(&tasks, HIGH_PENALTY_S);
         self.repair();
-        self.settle();
+        self.end_conflicts();
         self.restore_bystanders();
     }
 
@@ -158,46 +161,5 @@ impl<'a> Solver<'a> {
             Some(_) => self.fleet.set(task.id, self.fleet.original(task.id).cloned()),
             None => self.refused.push((task.id, refusal)),
         }
-    }
-}
-
-impl Task {
-    pub fn parked(id: FlightId, mission: Arc<Mission>) -> Self {
-        Self { id, mission, airborne: None, resumes: false }
-    }
-    /// The flight that has the right of way comes first.
-    pub fn rank_cmp(&self, other: &Self) -> std::cmp::Ordering {
-        (other.airborne.is_some().cmp(&self.airborne.is_some()))
-            .then(self.mission.urgency_cmp(&other.mission))
-    }
-
-    /// The paper's `PlanRoundTrip`, from the ground or from the air.
-    pub fn plan(
-        &self,
-        context: Context,
-        fleet: &Fleet,
-        sky: Sky,
-        softness: Softness,
-        effort: &mut Effort,
-    ) -> Result<Arc<Flight>, Refusal> {
-        let is_accepted = fleet.original(self.id).is_some();
-        let softness = match self.airborne {
-            Some(_) => Softness { spares_pads: false, ..softness },
-            // It can wait on the ground, so it has no claim on a published flight.
-            None if is_accepted => Softness::HARD,
-            None => softness,
-        };
-        let mut pilot = Pilot::new(context, &self.mission, sky, softness);
-        pilot.is_in_flight = self.airborne.is_some();
-        let flight = match &self.airborne {
-            Some(flight) => replan_in_flight(&pilot, flight, self.resumes, effort)
-                .ok_or(Refusal::OutOfBudget)?,
-            None => plan_round_trip(&pilot, &self.mission, effort)?,
-        };
-        // A mission that has been accepted flies even if it is late.
-        if flight.is_late() && !is_accepted {
-            return Err(Refusal::Deadline(flight.trajectory.delivery_time()));
-        }
-        Ok(Arc::new(flight))
     }
 }

@@ -1,11 +1,11 @@
 //! The ladder of searches behind one leg: cheap ones first, each within a budget.
 
-use super::Effort;
-use super::flyable::flyable_leg;
-use super::pilot::Pilot;
-use super::sfipp::{Failure, Goal, Graph, Leg, Method, Route, Start, sfipp_st};
-use super::windows::Windows;
-use crate::geometry::{Point, SimTime};
+use super::{Graph, Method, Route, sfipp_st};
+use crate::airspace::{Grid, Zone};
+use crate::flight::Trajectory;
+use crate::geometry::{Point, SimTime, Vector};
+use crate::planner::drone::{Drone, Failure, Goal, Leg, Legs, Start, Windows};
+use crate::planner::{Effort, Refusal, TIME_MARGIN_S};
 
 /// The budget of the searches that are meant to be complete: every voxel of the paper's city.
 /// Such a search takes seconds, and at worst 2 GB.
@@ -20,40 +20,61 @@ const SHORTEST: Method = Method {
     reopens: true,
 };
 
-/// Finds a leg to a pad, at which the drone can then stay for `stay_s`.
-pub(super) fn leg_to_pad(
-    pilot: &Pilot,
-    start: Start,
-    pad: Point,
-    stay_s: f64,
-    effort: &mut Effort,
-) -> Result<Leg, Failure> {
-    let windows = Windows::arrivals(pilot, start.position, pad, stay_s, start.time);
-    leg_to(pilot, start, Goal::pad(pilot, pad, &windows), effort)
-}
+/// Legs under the paper's rules.
+pub(in crate::planner) struct GridLegs;
 
-/// Finds a leg under the rules that apply.
-pub(super) fn leg_to(
-    pilot: &Pilot,
-    start: Start,
-    goal: Goal,
-    effort: &mut Effort,
-) -> Result<Leg, Failure> {
-    match &pilot.body {
-        Some(body) => flyable_leg(pilot, body, start, goal, effort),
-        None => grid_leg(pilot, start, goal, effort),
+impl Legs for GridLegs {
+    fn find(
+        &self,
+        drone: &Drone,
+        start: Start,
+        goal: Goal,
+        effort: &mut Effort,
+    ) -> Result<Leg, Failure> {
+        grid_leg(drone, start, goal, effort)
+    }
+
+    fn screen(&self, _: &Drone, _: &mut Effort) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    fn cut(&self, drone: &Drone, flown: &Trajectory) -> Option<(SimTime, Vector)> {
+        Some((cut_time(flown, drone.context.frozen_until, drone.grid())?, Vector::zeros()))
+    }
+
+    fn zones_in_reach<'z>(&self, drone: &Drone<'z>, start: Start) -> Vec<&'z Zone> {
+        drone.closures.holding(drone.grid().voxel_at(start.position), start.time).collect()
     }
 }
 
+/// The first instant from `t` on at which a flight can be cut cleanly: not so near a waypoint
+/// that a sliver is left, and not on a voxel's face, where the drone is in two voxels at once.
+fn cut_time(trajectory: &Trajectory, t: SimTime, grid: &Grid) -> Option<SimTime> {
+    let is_clean = |&t: &SimTime| {
+        let index = trajectory.index_at(t);
+        let since_waypoint_s = t - trajectory.waypoints()[index].t;
+        let velocity = trajectory.velocity_from(index);
+        let at = grid.in_voxels(trajectory.position_at(t));
+        let crosses_face =
+            |axis: usize| velocity[axis] != 0.0 && (at[axis] - at[axis].round()).abs() > 0.5 - 1e-5;
+        (since_waypoint_s == 0.0 || since_waypoint_s > 0.1 * TIME_MARGIN_S)
+            && !(0..3).any(crosses_face)
+    };
+    (0..1000)
+        .map(|nudges| t + f64::from(nudges) * TIME_MARGIN_S)
+        .find(is_clean)
+        .filter(|&cut| cut < trajectory.end())
+}
+
 /// Finds a leg of grid moves.
-pub(super) fn grid_leg(
-    pilot: &Pilot,
+pub(in crate::planner) fn grid_leg(
+    drone: &Drone,
     start: Start,
     goal: Goal,
     effort: &mut Effort,
 ) -> Result<Leg, Failure> {
     if let Goal::Pad { voxel, .. } = goal
-        && pilot
+        && drone
             .closures
             .holding(voxel, start.time)
             .any(|zone| zone.is_lasting() && zone.start() <= start.time)
@@ -61,8 +82,8 @@ pub(super) fn grid_leg(
         // A pad's own voxel is exempt, but not the top of the climb from it.
         return Err(Failure::Exhausted);
     }
-    let settings = pilot.context.settings;
-    let is_alone = pilot.traffic.clear_at() < start.time;
+    let settings = drone.context.settings;
+    let is_alone = drone.traffic.clear_at() < start.time;
     let weight = if is_alone { 1.1 } else { 1.2 };
     let strides = Method {
         graph: Graph::Strides,
@@ -82,55 +103,55 @@ pub(super) fn grid_leg(
             (false, true) => 100_000,
             (false, false) => 2_000,
         };
-        match sfipp_st(pilot, start, goal, Method { budget, ..SHORTEST }, effort) {
+        match sfipp_st(drone, start, goal, Method { budget, ..SHORTEST }, effort) {
             Err(Failure::OutOfBudget) => {}
             settled => return settled,
         }
     }
-    if let Ok(leg) = sfipp_st(pilot, start, goal, strides, effort) {
+    if let Ok(leg) = sfipp_st(drone, start, goal, strides, effort) {
         return Ok(leg);
     }
-    let from = pilot.grid().voxel_at(start.position);
-    if matches!(goal, Goal::Pad { voxel, .. } if pilot.is_cut_off(from, voxel)) {
+    let from = drone.grid().voxel_at(start.position);
+    if matches!(goal, Goal::Pad { voxel, .. } if drone.is_cut_off(from, voxel)) {
         return Err(Failure::Exhausted);
     }
-    match sfipp_st(pilot, start, goal, full, effort) {
+    match sfipp_st(drone, start, goal, full, effort) {
         Err(Failure::OutOfBudget) => {}
         settled => return settled,
     }
     let Goal::Pad { point, voxel, .. } = goal else {
-        return sfipp_st(pilot, start, goal, Method { budget: 400_000, ..strides }, effort);
+        return sfipp_st(drone, start, goal, Method { budget: 400_000, ..strides }, effort);
     };
-    if pilot
+    if drone
         .body
         .as_ref()
-        .is_some_and(|body| body.is_walled_off(&pilot.closures, start.position, voxel))
+        .is_some_and(|body| body.is_walled_off(&drone.closures, start.position, voxel))
     {
         return Err(Failure::Exhausted);
     }
-    let route = lone_route(pilot, start, point, [strides, full], effort)?;
+    let route = lone_route(drone, start, point, [strides, full], effort)?;
     let timing = Method { graph: Graph::Route(&route), budget: 400_000, pruning: false, ..full };
-    sfipp_st(pilot, start, goal, timing, effort)
+    sfipp_st(drone, start, goal, timing, effort)
 }
 
 /// A route that ignores traffic, for where the way itself is hard to find.
 fn lone_route(
-    pilot: &Pilot,
+    drone: &Drone,
     start: Start,
     pad: Point,
     [strides, full]: [Method; 2],
     effort: &mut Effort,
 ) -> Result<Route, Failure> {
-    let pilot = pilot.alone();
+    let drone = drone.alone();
     let mut corners = |from: Point, to: Point, time: SimTime, method: Method| {
-        let windows = Windows::arrivals(&pilot, from, to, 0.0, time);
+        let windows = Windows::arrivals(&drone, from, to, 0.0, time);
         let start = Start::at_rest(from, time);
-        let leg = sfipp_st(&pilot, start, Goal::pad(&pilot, to, &windows), method, effort)?;
-        Ok(leg.corners.iter().map(|&(_, corner)| pilot.grid().voxel_at(corner)).collect::<Vec<_>>())
+        let leg = sfipp_st(&drone, start, Goal::pad(&drone, to, &windows), method, effort)?;
+        Ok(leg.corners.iter().map(|&(_, corner)| drone.grid().voxel_at(corner)).collect::<Vec<_>>())
     };
     // Once the zones have settled a route can be flown both ways, and a pad at the end of a
     // winding passage is far easier to leave than to find.
-    let settled = pilot.context.airspace.settled_at().max(start.time) + 1.0;
+    let settled = drone.context.airspace.settled_at().max(start.time) + 1.0;
     let attempts = [
         (false, start.time, Method { budget: 200_000, ..strides }),
         (true, settled, Method { budget: 200_000, reopens: false, ..full }),

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
-use super::iicr::{HIGH_PENALTY_S, Solver, Task};
-use super::reservations::Reservations;
-use super::traffic::{Sky, Softness};
-use super::{Effort, FlightId};
+use super::HIGH_PENALTY_S;
+use super::{Solver, Task};
 use crate::flight::Flight;
+use crate::planner::traffic::{Reservations, Sky, Softness};
+use crate::planner::{Effort, FlightId};
 
 /// How many neighbourhoods are replanned at once. It is a constant, so that the plan does not
 /// depend on the number of threads.
@@ -101,7 +101,7 @@ impl Solver<'_> {
         softness: Softness,
         keep_clear: bool,
     ) -> Vec<Option<Proposal>> {
-        let (context, fleet) = (self.context, &*self.fleet);
+        let (context, legs, fleet) = (self.context, &*self.legs, &*self.fleet);
         let replan = |group: &[Task], effort: &mut Effort| {
             let mut hidden: Vec<_> = group.iter().map(|task| task.id).collect();
             let mut replanned = Reservations::new(context.airspace.grid());
@@ -112,8 +112,8 @@ impl Solver<'_> {
                     hidden.retain(|&id| id != task.id);
                     continue;
                 }
-                let flight = task.plan(context, fleet, sky, softness, effort).ok()?;
-                if fleet.get(task.id).is_some_and(|current| current.ending.beats(flight.ending)) {
+                let flight = task.plan((context, legs), fleet, sky, softness, effort).ok()?;
+                if fleet.ends_worse(task.id, &flight) {
                     return None;
                 }
                 if index + 1 < group.len() {

@@ -3,10 +3,10 @@
 
 use std::sync::Arc;
 
-use super::iicr::{Solver, Task};
-use super::traffic::Softness;
-use super::{FlightId, Refusal, WORTHWHILE_SAVING_S};
+use super::{Solver, Task};
 use crate::flight::Flight;
+use crate::planner::traffic::Softness;
+use crate::planner::{FlightId, Refusal, WORTHWHILE_SAVING_S};
 
 impl Solver<'_> {
     pub(super) fn claim_precedence(&mut self, task: &Task) {
@@ -38,7 +38,7 @@ impl Solver<'_> {
         }
         hidden.push(task.id);
         let first = task.plan(
-            context,
+            (context, &*self.legs),
             self.fleet,
             self.fleet.sky(&hidden),
             Softness::HARD,

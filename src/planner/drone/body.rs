@@ -1,12 +1,12 @@
 //! A drone as a physical thing: how fast it can go which way, and where its sphere fits.
 
 use super::probe::Probe;
+use super::{Closures, Context};
 use crate::airspace::{Grid, Zone};
 use crate::flight::{Flyable, Mission};
 use crate::geometry::{Point, Segment, SimTime, Vector, contact};
-use crate::planner::closures::Closures;
+use crate::planner::TIME_MARGIN_S;
 use crate::planner::traffic::DISTANCE_MARGIN_M;
-use crate::planner::{Context, TIME_MARGIN_S};
 
 /// An upright take-off or landing is worth a wait of this many seconds for a zone to end.
 const PATIENCE_S: f64 = 20.0;
@@ -17,7 +17,7 @@ pub(in crate::planner) struct Body<'a> {
     pub mission: &'a Mission,
     pub rules: &'a Flyable,
     /// The pads, and any other place near which it may fly close to things.
-    pub footings: Vec<Point>,
+    pub pads: Vec<Point>,
     /// The zones that are not worth waiting for, and so may cut the climb from a pad short.
     canopies: Vec<&'a Zone>,
 }
@@ -30,8 +30,8 @@ impl<'a> Body<'a> {
         let canopies = zones.map(AsRef::as_ref).filter(|zone| {
             zone.start() <= landing + PATIENCE_S && zone.end() >= earliest + PATIENCE_S
         });
-        let (footings, canopies) = (vec![mission.hub, mission.destination], canopies.collect());
-        Self { grid, mission, rules, footings, canopies }
+        let (pads, canopies) = (vec![mission.hub, mission.destination], canopies.collect());
+        Self { grid, mission, rules, pads, canopies }
     }
 
     /// The fastest velocity in a direction.
@@ -123,7 +123,7 @@ impl<'a> Body<'a> {
     }
 
     /// The heights between which the sphere is clear of the ground and within the altitude band.
-    pub(super) fn band(&self) -> (f64, f64) {
+    pub(in crate::planner) fn band(&self) -> (f64, f64) {
         let ground = self.grid.origin().z - 0.5 * self.grid.voxel_size();
         let lowest = ground + self.mission.radius + DISTANCE_MARGIN_M;
         (lowest.max(self.rules.min_altitude), self.rules.max_altitude)
@@ -178,7 +178,7 @@ impl<'a> Body<'a> {
             contact(&line, &Segment::hover(flat(pad), start, end), self.pad_reach_m())
         };
         let mut spans: Vec<_> = self
-            .footings
+            .pads
             .iter()
             .filter_map(near)
             .map(|(enters, leaves)| (enters.0, leaves.0))

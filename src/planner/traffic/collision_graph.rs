@@ -1,11 +1,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::FlightId;
+use crate::planner::FlightId;
 
 /// The paper's geometric collision graph: an edge joins two flights that come too close. Only
 /// flights with an edge are held, in order, so that one seed gives one plan.
 #[derive(Debug, Default)]
-pub(super) struct CollisionGraph {
+pub(in crate::planner) struct CollisionGraph {
     neighbours: BTreeMap<FlightId, Vec<FlightId>>,
     pairs: usize,
 }

@@ -6,14 +6,12 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use super::Body;
 use super::guide::Timed;
 use crate::airspace::Voxel;
 use crate::airspace::moves::{ALL, Direction};
 use crate::geometry::{Point, SimTime, Vector};
 use crate::planner::Effort;
-use crate::planner::pilot::Pilot;
-use crate::planner::sfipp::{Failure, Goal, coincide};
+use crate::planner::drone::{Body, Drone, Failure, Goal, coincide};
 
 /// The most nodes of one search.
 const BUDGET: usize = 30_000;
@@ -23,20 +21,20 @@ const WEIGHT: f64 = 3.0;
 const HALF_STEP: f64 = 0.49;
 
 /// A path past obstacles and the zones with no end, timed at top speed.
-pub(super) fn squeeze(
-    pilot: &Pilot,
+pub(super) fn search_half_voxels(
+    drone: &Drone,
     body: &Body,
     (mut t, from): (SimTime, Point),
     goal: Goal,
     effort: &mut Effort,
 ) -> Option<Timed> {
-    let lattice = Lattice { pilot, body };
+    let lattice = Lattice { drone, body };
     let mut points = match goal {
         Goal::Pad { point, .. } => lattice.between(from, point, effort),
         _ => lattice.search(
             from,
             |at| lattice.end_at(goal, at),
-            |node| 2.0 * goal.distance(pilot, body.grid.voxel_at(lattice.point(node))),
+            |node| 2.0 * goal.distance(drone, body.grid.voxel_at(lattice.point(node))),
             effort,
         ),
     }
@@ -59,7 +57,7 @@ struct Node {
     parent: usize,
 }
 struct Lattice<'a> {
-    pilot: &'a Pilot<'a>,
+    drone: &'a Drone<'a>,
     body: &'a Body<'a>,
 }
 
@@ -75,7 +73,7 @@ impl Lattice<'_> {
     }
 
     fn is_clear(&self, a: Point, b: Point) -> bool {
-        let closures = &self.pilot.closures;
+        let closures = &self.drone.closures;
         let mut lasting = closures.zones.iter().filter(|zone| zone.is_lasting());
         self.body.clears_obstacles(a, b)
             && !lasting.any(|zone| self.body.touches_zone(zone, closures, a, b))
@@ -83,7 +81,7 @@ impl Lattice<'_> {
 
     /// The point itself, if a leg that is not to a pad may end there.
     fn end_at(&self, goal: Goal, at: Point) -> Option<Point> {
-        let (body, closures) = (self.body, &self.pilot.closures);
+        let (body, closures) = (self.body, &self.drone.closures);
         let may_end = match goal {
             Goal::Outside(zones) => !zones.iter().any(|zone| {
                 zone.contains(body.grid.voxel_at(at)) || body.touches_zone(zone, closures, at, at)
@@ -95,11 +93,11 @@ impl Lattice<'_> {
 
     /// From the far end first, since a tight place is easier to leave than to find.
     fn between(&self, from: Point, to: Point, effort: &mut Effort) -> Result<Vec<Point>, Failure> {
-        let (grid, closures) = (self.body.grid, &self.pilot.closures);
+        let (grid, closures) = (self.body.grid, &self.drone.closures);
         let [first, last] = [from, to].map(|end| grid.voxel_at(end));
         // The cheapest first: the airspace keeps its labels, and the body makes its own anew.
         if !self.is_clear(to, to)
-            || self.pilot.is_cut_off(first, last)
+            || self.drone.is_cut_off(first, last)
             || self.body.is_walled_off_anywhere(closures, from, last)
         {
             return Err(Failure::Exhausted);

@@ -3,10 +3,10 @@
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
-use super::FlightId;
-use super::iicr::Solver;
+use super::Solver;
 use crate::airspace::moves::Direction;
 use crate::geometry::Segment;
+use crate::planner::FlightId;
 
 /// The paper's N.
 const NEIGHBOURHOOD_SIZE: usize = 10;

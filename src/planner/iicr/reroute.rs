@@ -1,11 +1,10 @@
 //! Other routes for single flights, in a fleet that has no conflicts.
 
-use super::FlightId;
-use super::iicr::{Solver, Task};
 use super::repair::{NEIGHBOURHOODS_AT_ONCE, Proposal};
-use super::reservations::Reservations;
-use super::traffic::{Sky, Softness};
+use super::{Solver, Task};
 use crate::flight::Flight;
+use crate::planner::FlightId;
+use crate::planner::traffic::{Reservations, Softness};
 
 impl Solver<'_> {
     /// Plans each flight again round all the others, and keeps the result if `gains(old, new)`.
@@ -41,12 +40,8 @@ impl Solver<'_> {
         let mut guard = Reservations::new(self.context.airspace.grid());
         guard.insert(stray, hover);
         for id in self.fleet.colliding(self.fleet.sky(&[stray]), hover) {
-            let (task, hidden) = (self.task(id), [id]);
-            let sky = Sky { replanned: &guard, ..self.fleet.sky(&hidden) };
-            let found = task.plan(self.context, self.fleet, sky, Softness::HARD, &mut self.effort);
-            if let Ok(new) = found
+            if let Some(new) = self.clear_flight(&self.task(id), Some(&guard))
                 && self.fleet.get(id).is_some_and(|old| old.ending == new.ending)
-                && self.fleet.colliding(sky, &new).is_empty()
             {
                 self.fleet.set_with_collisions(id, Some(new), Vec::new());
             }

@@ -1,7 +1,7 @@
-use super::TIME_MARGIN_S;
-use super::sfipp::{Leg, Start};
 use crate::flight::{Phase, Trajectory, Waypoint};
 use crate::geometry::{Point, SimTime, Vector};
+use crate::planner::TIME_MARGIN_S;
+use crate::planner::drone::{Leg, Start};
 
 /// A trajectory being put together from legs: the paper's `Combine`.
 #[derive(Clone, Debug)]

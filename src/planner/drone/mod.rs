@@ -1,10 +1,23 @@
-use super::closures::Closures;
-use super::flyable::Body;
-use super::traffic::{DISTANCE_MARGIN_M, Sky, Softness, Traffic};
-use super::{Settings, TIME_MARGIN_S};
+//! One drone's view of the airspace: its body, the zones and traffic that bind it, when its pads
+//! can be used, and what it asks of a search.
+
+mod body;
+mod closures;
+mod leg;
+mod probe;
+mod reachability;
+mod windows;
+
+pub(super) use body::Body;
+pub(super) use closures::Closures;
+pub(super) use leg::{Failure, Goal, Leg, Legs, Start, coincide};
+pub(super) use windows::Windows;
+
 use crate::airspace::{Airspace, Grid, Voxel};
 use crate::flight::{Mission, Rules};
 use crate::geometry::{Point, SimTime};
+use crate::planner::traffic::{DISTANCE_MARGIN_M, OtherFlights, Sky, Softness};
+use crate::planner::{Settings, TIME_MARGIN_S};
 
 /// The air is crowded once the squares that drones keep clear cover this share of the map.
 const CROWDED_SHARE: f64 = 0.01;
@@ -21,18 +34,18 @@ pub(crate) struct Context<'a> {
 
 /// Everything that one mission's searches need to know.
 #[derive(Clone)]
-pub(super) struct Pilot<'a> {
+pub(super) struct Drone<'a> {
     pub context: Context<'a>,
     pub mission: &'a Mission,
     pub closures: Closures<'a>,
-    pub traffic: Traffic<'a>,
+    pub traffic: OtherFlights<'a>,
     /// The drone as a physical thing, under the flyable rules.
     pub body: Option<Body<'a>>,
     /// A drone that is flying cannot leave later instead, so its searches try harder.
     pub is_in_flight: bool,
 }
 
-impl<'a> Pilot<'a> {
+impl<'a> Drone<'a> {
     pub fn new(
         context: Context<'a>,
         mission: &'a Mission,
@@ -56,7 +69,7 @@ impl<'a> Pilot<'a> {
             closures,
             body,
             is_in_flight: false,
-            traffic: Traffic { sky: Some(sky), clearance, softness },
+            traffic: OtherFlights { sky: Some(sky), clearance, softness },
         }
     }
 
@@ -89,14 +102,14 @@ impl<'a> Pilot<'a> {
     }
 
     /// The same drone with one more place near which it may fly close to things.
-    pub fn with_footing(&self, point: Point) -> Self {
-        let mut pilot = self.clone();
-        pilot.body.iter_mut().for_each(|body| body.footings.push(point));
-        pilot
+    pub fn with_pad(&self, point: Point) -> Self {
+        let mut drone = self.clone();
+        drone.body.iter_mut().for_each(|body| body.pads.push(point));
+        drone
     }
 
     /// The same drone with no other in the air.
     pub fn alone(&self) -> Self {
-        Self { traffic: Traffic { sky: None, ..self.traffic }, ..self.clone() }
+        Self { traffic: OtherFlights { sky: None, ..self.traffic }, ..self.clone() }
     }
 }

@@ -10,7 +10,7 @@ const CENTRE_CLEARANCE_VOXELS: f64 = 5e-6;
 const LOOK_AHEAD_VOXELS: f64 = 1.0;
 
 /// Tests lines for coming within a reach of some voxels. It works in voxel units.
-pub(super) struct Probe<'a> {
+pub(in crate::planner) struct Probe<'a> {
     grid: &'a Grid,
     voxels: &'a VoxelSet,
     /// For a zone, the voxels that do not count; `None` for the obstacles.
@@ -70,11 +70,11 @@ impl<'a> Probe<'a> {
             self.halving(a, middle) || self.halving(middle, b)
         } else {
             self.voxels.any_in(low, high, |_| true)
-                && self.between((a, self.leeway(a)), (b, self.leeway(b)))
+                && self.between((a, self.free_run(a)), (b, self.free_run(b)))
         }
     }
 
-    /// Whether anything is within reach of the line between two points with known leeways.
+    /// Whether anything is within reach of the line between two points with known free runs.
     fn between(&self, (a, from_a): (Vector, f64), (b, from_b): (Vector, f64)) -> bool {
         if from_a.min(from_b) <= 1e-4 * self.reach {
             return true;
@@ -87,13 +87,13 @@ impl<'a> Probe<'a> {
             return true;
         }
         let middle = 0.5 * (a + b);
-        let middle = (middle, self.leeway(middle));
+        let middle = (middle, self.free_run(middle));
         self.between((a, from_a), middle) || self.between(middle, (b, from_b))
     }
 
     /// How far along any line from a point its closest approach to a voxel must lie, if that
     /// approach is to be within reach: the tangent from the point to the nearest such sphere.
-    fn leeway(&self, point: Vector) -> f64 {
+    fn free_run(&self, point: Vector) -> f64 {
         let look = self.reach + LOOK_AHEAD_VOXELS;
         let (low, high) = Self::box_round(point, point, look);
         let (mut nearest_squared, reach_squared) = (look * look, self.reach * self.reach);

@@ -3,15 +3,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::FlightId;
 use super::cells::{CellKey, Layout};
 use crate::airspace::Grid;
 use crate::flight::Flight;
 use crate::geometry::{Point, Segment, SimTime};
+use crate::planner::FlightId;
 
 /// One straight piece of a flight.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Reserved {
+pub(in crate::planner) struct Reserved {
     pub segment: Segment,
     pub radius: f64,
     pub owner: FlightId,
@@ -47,7 +47,7 @@ impl Cell {
 
 /// The segments of a set of flights, found by place and time.
 #[derive(Clone, Debug)]
-pub(super) struct Reservations {
+pub(in crate::planner) struct Reservations {
     layout: Layout,
     cells: FxHashMap<CellKey, Cell>,
     slots: Vec<Reserved>,

@@ -9,9 +9,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::iicr::{Solver, Task};
-use super::{Effort, FlightId, Refusal};
+use super::{Solver, Task};
 use crate::flight::{Flight, Mission};
+use crate::planner::{Effort, FlightId, Refusal};
 
 /// More drafts keep the threads busier, and more of them are spoiled.
 const LOOK_AHEAD: usize = 8;
@@ -23,7 +23,7 @@ struct Draft {
 }
 
 impl Solver<'_> {
-    pub(super) fn plan_in_order(&mut self, tasks: &[Task], penalty_s: f64) {
+    pub(in crate::planner) fn plan_in_order(&mut self, tasks: &[Task], penalty_s: f64) {
         let mut drafts: VecDeque<Option<Draft>> = VecDeque::new();
         let mut done = 0;
         while done < tasks.len() && self.has_time() {
@@ -57,7 +57,8 @@ impl Solver<'_> {
         snapshot: usize,
         penalty_s: f64,
     ) {
-        let (context, fleet, softness) = (self.context, &*self.fleet, self.softness(penalty_s));
+        let (context, legs, fleet, softness) =
+            (self.context, &*self.legs, &*self.fleet, self.softness(penalty_s));
         let is_independent = |i: usize| {
             let shares_a_pad = |earlier: &Task| {
                 share_a_pad(&earlier.mission, &tasks[i].mission, context.rules.least_gap_m())
@@ -72,7 +73,8 @@ impl Solver<'_> {
         self.effort += (missing.into_par_iter().with_max_len(1))
             .map(|(i, draft)| {
                 let mut effort = Effort::default();
-                let flight = tasks[i].plan(context, fleet, fleet.sky(&[]), softness, &mut effort);
+                let flight =
+                    tasks[i].plan((context, legs), fleet, fleet.sky(&[]), softness, &mut effort);
                 *draft = Some(Draft { flight, snapshot });
                 effort
             })

@@ -1,9 +1,8 @@
 //! When to take off: as late as still gives the earliest landing, so that a wait for a busy or
 //! closed pad, on the way out or back, is taken on the ground.
 
-use super::pilot::Pilot;
-use super::windows::Windows;
 use crate::geometry::SimTime;
+use crate::planner::drone::{Drone, Windows};
 
 /// A leg is expected to take this much longer than in an empty grid.
 const LEG_STRETCH: f64 = 1.04;
@@ -21,20 +20,20 @@ pub(super) struct Timetable {
 }
 
 impl Timetable {
-    pub fn new(pilot: &Pilot, earliest: SimTime) -> Self {
+    pub fn new(drone: &Drone, earliest: SimTime) -> Self {
         let (mission, hub, destination) =
-            (pilot.mission, pilot.mission.hub, pilot.mission.destination);
+            (drone.mission, drone.mission.hub, drone.mission.destination);
         let way_back = (!mission.one_way).then(|| {
             (
-                Windows::departures(pilot, destination, Vec::new()),
-                Windows::arrivals(pilot, destination, hub, 0.0, earliest),
+                Windows::departures(drone, destination, Vec::new()),
+                Windows::arrivals(drone, destination, hub, 0.0, earliest),
             )
         });
         Self {
-            take_off: Windows::departures(pilot, hub, pilot.traffic.visits(hub, earliest)),
-            delivery: Windows::arrivals(pilot, hub, destination, mission.stay_s(), earliest),
+            take_off: Windows::departures(drone, hub, drone.traffic.visits(hub, earliest)),
+            delivery: Windows::arrivals(drone, hub, destination, mission.stay_s(), earliest),
             way_back,
-            leg_s: mission.leg_time_s(pilot.grid()) * LEG_STRETCH + pilot.overhead_s(),
+            leg_s: mission.leg_time_s(drone.grid()) * LEG_STRETCH + drone.overhead_s(),
             dwell_s: mission.dwell,
         }
     }

@@ -1,16 +1,16 @@
 //! The other flights as one drone meets them: the paper's `GeoConflict`, asked in three ways.
 
-use super::reservations::{Reservations, Reserved};
-use super::{FlightId, TIME_MARGIN_S};
+use super::{Reservations, Reserved};
 use crate::geometry::{Point, Segment, SimTime, contact, last_blocked_departure};
+use crate::planner::{FlightId, TIME_MARGIN_S};
 
 /// Searches keep this much further apart than the rules ask, and the collision graph half of it,
 /// so that rounding never decides whether two flights collide.
-pub(super) const DISTANCE_MARGIN_M: f64 = 1e-3;
+pub(in crate::planner) const DISTANCE_MARGIN_M: f64 = 1e-3;
 
 /// Which flights a search may run into, leaving the conflict to the repair.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Softness {
+pub(in crate::planner) struct Softness {
     /// Flights from this one on are soft obstacles; older ones are hard.
     pub first_soft: FlightId,
     /// The delay that is worth one conflict.
@@ -26,14 +26,14 @@ impl Softness {
 
 /// The reserved flights, less those being replanned, plus their replacements so far.
 #[derive(Clone, Copy)]
-pub(super) struct Sky<'a> {
+pub(in crate::planner) struct Sky<'a> {
     pub reserved: &'a Reservations,
     pub hidden: &'a [FlightId],
     pub replanned: &'a Reservations,
 }
 
 /// What stands in the way of a move.
-pub(super) struct Obstruction {
+pub(in crate::planner) struct Obstruction {
     /// No departure before this is free of the same flights.
     pub clear_at: SimTime,
     /// The conflicts that flying it anyway would begin; `None` if one is with a hard obstacle.
@@ -42,7 +42,7 @@ pub(super) struct Obstruction {
 
 /// A time during which one other flight is too close to a point.
 #[derive(Debug)]
-pub(super) struct Visit {
+pub(in crate::planner) struct Visit {
     pub from: SimTime,
     pub until: SimTime,
     pub is_soft: bool,
@@ -50,14 +50,14 @@ pub(super) struct Visit {
 
 /// The sky as seen by a drone of one size.
 #[derive(Clone, Copy)]
-pub(super) struct Traffic<'a> {
+pub(in crate::planner) struct OtherFlights<'a> {
     pub sky: Option<Sky<'a>>,
     /// The drone's radius, γ and the margin.
     pub clearance: f64,
     pub softness: Softness,
 }
 
-impl Traffic<'_> {
+impl OtherFlights<'_> {
     /// About how many flights are in the air at `t`.
     pub fn airborne_at(&self, t: SimTime) -> usize {
         self.sky.map_or(0, |sky| sky.reserved.airborne_at(t))

@@ -1,10 +1,10 @@
 //! When a pad can be used. A search that does not know this floods the map while its pad is busy
 //! or closed, because every node looks as good as the next.
 
-use super::TIME_MARGIN_S;
-use super::pilot::Pilot;
-use super::traffic::Visit;
+use super::Drone;
 use crate::geometry::{Point, SimTime};
+use crate::planner::TIME_MARGIN_S;
+use crate::planner::traffic::Visit;
 
 /// In a weighted search a zone is taken to be this many voxels deeper than it is. The nearest
 /// way in is then as good as promised, though strides can only come close to it.
@@ -22,7 +22,7 @@ struct Piece {
 
 /// The cost, over time, of arriving at a pad or of leaving it.
 #[derive(Debug)]
-pub(super) struct Windows {
+pub(in crate::planner) struct Windows {
     pieces: Vec<Piece>,
     /// The times at which traffic spoils an arrival or the stay after it.
     spoiled: Vec<Visit>,
@@ -30,9 +30,9 @@ pub(super) struct Windows {
 
 impl Windows {
     /// For arriving at a pad, from `now` on, to stay there for `stay_s`.
-    pub fn arrivals(pilot: &Pilot, from: Point, pad: Point, stay_s: f64, now: SimTime) -> Self {
-        let (mut middle, mut traffic, mut upright_s) = (pad, pilot.traffic, 0.0);
-        if let Some(body) = &pilot.body {
+    pub fn arrivals(drone: &Drone, from: Point, pad: Point, stay_s: f64, now: SimTime) -> Self {
+        let (mut middle, mut traffic, mut upright_s) = (pad, drone.traffic, 0.0);
+        if let Some(body) = &drone.body {
             // The whole upright line must be free, for the descent and for the climb after the stay.
             let half = 0.5 * (body.gate(pad) - pad);
             (middle, upright_s) = (pad + half, body.upright_s(2.0 * half.z));
@@ -43,24 +43,24 @@ impl Windows {
             visit.from = visit.from - if stay_s > 0.0 { stay_s + upright_s } else { 0.0 };
             visit.until = visit.until + upright_s;
         }
-        let is_there = pilot.grid().voxel_at(from) == pilot.grid().voxel_at(pad);
-        let closed = burials(pilot, pad)
+        let is_there = drone.grid().voxel_at(from) == drone.grid().voxel_at(pad);
+        let closed = burials(drone, pad)
             .filter(|_| !is_there)
             .map(|(start, end, depth_s)| (start, end + depth_s));
-        Self::new(pilot, visits, closed)
+        Self::new(drone, visits, closed)
     }
 
     /// For leaving a pad, as far as zones and `visits` allow.
-    pub fn departures(pilot: &Pilot, pad: Point, visits: Vec<Visit>) -> Self {
+    pub fn departures(drone: &Drone, pad: Point, visits: Vec<Visit>) -> Self {
         Self::new(
-            pilot,
+            drone,
             visits,
-            burials(pilot, pad).map(|(start, end, depth_s)| (start - depth_s, end)),
+            burials(drone, pad).map(|(start, end, depth_s)| (start - depth_s, end)),
         )
     }
 
     fn new(
-        pilot: &Pilot,
+        drone: &Drone,
         spoiled: Vec<Visit>,
         closed: impl Iterator<Item = (SimTime, SimTime)>,
     ) -> Self {
@@ -82,7 +82,7 @@ impl Windows {
             *(if is_soft { &mut soft } else { &mut hard }) += change;
             let cost_s = match (hard, soft) {
                 (0, 0) => 0.0,
-                (0, _) => f64::from(soft) * pilot.traffic.softness.penalty_s,
+                (0, _) => f64::from(soft) * drone.traffic.softness.penalty_s,
                 _ => f64::INFINITY,
             };
             pieces.push(Piece { from, cost_s, best_later: never });
@@ -113,12 +113,12 @@ impl Windows {
 }
 
 /// The zones that surround a pad, as start, end and the seconds between the pad and open air.
-fn burials(pilot: &Pilot, pad: Point) -> impl Iterator<Item = (SimTime, SimTime, f64)> {
-    let voxel = pilot.grid().voxel_at(pad);
-    let pessimism = if pilot.context.settings.exact { 0.0 } else { DEPTH_PESSIMISM_VOXELS };
-    pilot.closures.zones.iter().filter_map(move |zone| {
-        let depth = zone.depth(voxel, pilot.grid());
+fn burials(drone: &Drone, pad: Point) -> impl Iterator<Item = (SimTime, SimTime, f64)> {
+    let voxel = drone.grid().voxel_at(pad);
+    let pessimism = if drone.context.settings.exact { 0.0 } else { DEPTH_PESSIMISM_VOXELS };
+    drone.closures.zones.iter().filter_map(move |zone| {
+        let depth = zone.depth(voxel, drone.grid());
         let way_out = if depth.is_finite() { depth + pessimism } else { 0.0 };
-        (depth > 1.0).then(|| (zone.start(), zone.end(), way_out * pilot.voxel_s()))
+        (depth > 1.0).then(|| (zone.start(), zone.end(), way_out * drone.voxel_s()))
     })
 }

@@ -3,13 +3,13 @@
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::FlightId;
-use super::iicr::{Solver, Task};
-use super::pilot::Pilot;
 use super::repair::NEIGHBOURHOODS_AT_ONCE;
-use super::round_trip::plan_round_trip;
-use super::traffic::Softness;
+use super::{Solver, Task};
 use crate::flight::Flight;
+use crate::planner::FlightId;
+use crate::planner::drone::Drone;
+use crate::planner::traffic::Softness;
+use crate::planner::trip::{Trip, plan_round_trip};
 
 /// The most flights in a neighbourhood. Larger ones seldom come out better as a whole.
 const LARGEST: usize = 4;
@@ -98,9 +98,10 @@ impl Solver<'_> {
     /// The flights that one would collide with, if it flew as it would alone.
     fn in_the_way_of(&mut self, id: FlightId) -> Vec<FlightId> {
         let (mission, hidden) = (self.flight(id).mission.clone(), [id]);
-        let pilot =
-            Pilot::new(self.context, &mission, self.fleet.sky(&hidden), Softness::HARD).alone();
-        let lone = plan_round_trip(&pilot, &mission, &mut self.effort);
+        let drone =
+            Drone::new(self.context, &mission, self.fleet.sky(&hidden), Softness::HARD).alone();
+        let lone =
+            plan_round_trip(Trip { legs: &*self.legs, drone: &drone }, &mission, &mut self.effort);
         lone.map(|lone| self.fleet.colliding(self.fleet.sky(&hidden), &lone)).unwrap_or_default()
     }
 }

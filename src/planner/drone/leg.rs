@@ -1,0 +1,110 @@
+//! The one interface between a trip and the search for one of its legs.
+
+use super::{Drone, Windows};
+use crate::airspace::{Voxel, Zone};
+use crate::flight::Trajectory;
+use crate::geometry::{Point, SimTime, Vector};
+use crate::planner::{Effort, Refusal};
+
+/// How legs are flown under one set of rules.
+pub(in crate::planner) trait Legs {
+    /// Finds a leg that ends at rest.
+    fn find(
+        &self,
+        drone: &Drone,
+        start: Start,
+        goal: Goal,
+        effort: &mut Effort,
+    ) -> Result<Leg, Failure>;
+
+    /// Refuses a mission that these rules make impossible, where that is quick to tell.
+    fn screen(&self, drone: &Drone, effort: &mut Effort) -> Result<(), Refusal>;
+
+    /// The first time, once the frozen part is over, from which a flight can go on in another way,
+    /// and its velocity then.
+    fn cut(&self, drone: &Drone, flown: &Trajectory) -> Option<(SimTime, Vector)>;
+
+    /// The zones that a drone is in, or cannot stop short of.
+    fn zones_in_reach<'z>(&self, drone: &Drone<'z>, start: Start) -> Vec<&'z Zone>;
+
+    /// Finds a leg to a pad, at which the drone can then stay for `stay_s`.
+    fn to_pad(
+        &self,
+        drone: &Drone,
+        start: Start,
+        pad: Point,
+        stay_s: f64,
+        effort: &mut Effort,
+    ) -> Result<Leg, Failure> {
+        let windows = Windows::arrivals(drone, start.position, pad, stay_s, start.time);
+        self.find(drone, start, Goal::pad(drone, pad, &windows), effort)
+    }
+}
+
+/// Where and when a leg starts.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::planner) struct Start {
+    pub position: Point,
+    pub time: SimTime,
+    /// Only the flyable rules heed it.
+    pub velocity: Vector,
+    /// A parked drone is not in the airspace, so it can wait for as long as it likes.
+    pub is_parked: bool,
+}
+
+impl Start {
+    pub fn at_rest(position: Point, time: SimTime) -> Self {
+        Self { position, time, velocity: Vector::zeros(), is_parked: false }
+    }
+
+    pub fn parked(position: Point, time: SimTime) -> Self {
+        Self { is_parked: true, ..Self::at_rest(position, time) }
+    }
+}
+
+/// Why a search found nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::planner) enum Failure {
+    /// There is no leg on this graph.
+    Exhausted,
+    /// Even with no traffic there is none that the drone's sphere fits through.
+    NoRoom,
+    OutOfBudget,
+}
+
+/// The corners of a leg, with straight runs merged. A parked drone's first is its take-off.
+#[derive(Clone, Debug)]
+pub(in crate::planner) struct Leg {
+    pub corners: Vec<(SimTime, Point)>,
+}
+
+impl Leg {
+    pub fn end(&self) -> Start {
+        let (time, position) = self.corners[self.corners.len() - 1];
+        Start::at_rest(position, time)
+    }
+}
+
+/// Where a leg may end.
+#[derive(Clone, Copy)]
+pub(in crate::planner) enum Goal<'a> {
+    /// At a pad, when it can be used.
+    Pad { point: Point, voxel: Voxel, windows: &'a Windows },
+    /// Anywhere outside these zones.
+    Outside(&'a [&'a Zone]),
+    /// On one of the drone's own pads, or on a roof or ground that no zone will cover.
+    Surface,
+    /// Anywhere that the drone's whole sphere fits.
+    OpenAir,
+}
+
+impl<'a> Goal<'a> {
+    pub fn pad(drone: &Drone, point: Point, windows: &'a Windows) -> Self {
+        Self::Pad { point, voxel: drone.grid().voxel_at(point), windows }
+    }
+}
+
+/// Whether two points differ by no more than rounding, which at the largest origin is nanometres.
+pub(in crate::planner) fn coincide(a: Point, b: Point) -> bool {
+    (a - b).norm_squared() < 1e-14
+}

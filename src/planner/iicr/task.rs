@@ -1,0 +1,63 @@
+//! One mission's turn with the planner.
+
+use std::sync::Arc;
+
+use crate::flight::{Flight, Mission};
+use crate::planner::drone::{Context, Drone, Legs};
+use crate::planner::traffic::{Fleet, Sky, Softness};
+use crate::planner::trip::{Trip, plan_round_trip, replan_in_flight};
+use crate::planner::{Effort, FlightId, Refusal};
+
+/// A mission to plan, or to plan again.
+#[derive(Clone)]
+pub(in crate::planner) struct Task {
+    pub id: FlightId,
+    pub mission: Arc<Mission>,
+    /// The flight to continue, if the drone is in the air.
+    pub airborne: Option<Arc<Flight>>,
+    /// Whether it takes up again a delivery that it had given up.
+    pub resumes: bool,
+}
+
+impl Task {
+    pub fn parked(id: FlightId, mission: Arc<Mission>) -> Self {
+        Self { id, mission, airborne: None, resumes: false }
+    }
+    /// The flight that has the right of way comes first.
+    pub fn rank_cmp(&self, other: &Self) -> std::cmp::Ordering {
+        (other.airborne.is_some().cmp(&self.airborne.is_some()))
+            .then(self.mission.urgency_cmp(&other.mission))
+    }
+
+    /// The paper's `PlanRoundTrip`, from the ground or from the air.
+    pub fn plan(
+        &self,
+        (context, legs): (Context, &dyn Legs),
+        fleet: &Fleet,
+        sky: Sky,
+        softness: Softness,
+        effort: &mut Effort,
+    ) -> Result<Arc<Flight>, Refusal> {
+        let is_accepted = fleet.original(self.id).is_some();
+        let softness = match self.airborne {
+            Some(_) => Softness { spares_pads: false, ..softness },
+            // It can wait on the ground, so it has no claim on a published flight.
+            None if is_accepted => Softness::HARD,
+            None => softness,
+        };
+        let mut drone = Drone::new(context, &self.mission, sky, softness);
+        drone.is_in_flight = self.airborne.is_some();
+        let trip = Trip { legs, drone: &drone };
+        let flight = match &self.airborne {
+            Some(flight) => {
+                replan_in_flight(trip, flight, self.resumes, effort).ok_or(Refusal::OutOfBudget)?
+            }
+            None => plan_round_trip(trip, &self.mission, effort)?,
+        };
+        // A mission that has been accepted flies even if it is late.
+        if flight.is_late() && !is_accepted {
+            return Err(Refusal::Deadline(flight.trajectory.delivery_time()));
+        }
+        Ok(Arc::new(flight))
+    }
+}

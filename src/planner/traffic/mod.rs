@@ -1,0 +1,11 @@
+//! The fleet's flights: who is where and when, and who is too close to whom.
+
+mod cells;
+mod collision_graph;
+mod conflicts;
+mod fleet;
+mod reservations;
+
+pub(super) use conflicts::{DISTANCE_MARGIN_M, OtherFlights, Sky, Softness, Visit};
+pub(crate) use fleet::Fleet;
+pub(super) use reservations::{Reservations, Reserved};
