@@ -27,11 +27,14 @@ struct Simulation {
 
 impl Simulation {
     fn new(seed: u64) -> Self {
-        let mut dice = Dice::new(seed);
+        Self::with(Dice::at_any_scale(seed), seed)
+    }
+
+    fn with(mut dice: Dice, seed: u64) -> Self {
         let map = Airspace::new(dice.grid());
         let hubs = [dice.pad(map.grid()), dice.pad(map.grid())];
-        // Flyable runs take ten times as long.
-        let rules = if seed % 4 != 3 { Rules::paper() } else { dice.flyable(map.grid()) };
+        let rules =
+            if matches!(seed % 4, 1 | 2) { Rules::paper() } else { dice.flyable(map.grid()) };
         Self { dice, tower: Tower::with_rules(map, rules), hubs, sent: Vec::new() }
     }
 
@@ -123,6 +126,6 @@ fn the_same_inputs_give_the_same_outputs() {
 #[test]
 fn the_rules_hold_in_rare_cases() {
     for seed in [639, 811, 1309, 2810, 9311, 9767] {
-        Simulation::new(seed).run();
+        Simulation::with(Dice::new(seed), seed).run();
     }
 }

@@ -4,7 +4,7 @@ mod common;
 
 use common::*;
 use dtapp::airspace::{Airspace, Grid};
-use dtapp::flight::{Flight, Mission, Rules};
+use dtapp::flight::{Flight, Mission, Rules, Waypoint};
 use dtapp::geometry::Vector;
 use dtapp::planner::Settings;
 use dtapp::verify;
@@ -27,7 +27,8 @@ fn a_lone_flight_climbs_upright_flies_straight_at_any_angle_and_keeps_its_accele
     let path = flight.trajectory();
     let is_over_a_pad = |x: f64| x == 5.0 || x == 105.0;
     assert!(path.waypoints().iter().all(|w| w.position.z >= 1.0 || is_over_a_pad(w.position.x)));
-    assert!((path.length_m() - 2.0 * (100f64.hypot(40.0) + 2.0)).abs() < 0.1);
+    let off_line = |w: &Waypoint| (w.position.y - 5.0 - 0.4 * (w.position.x - 5.0)).abs();
+    assert!(path.waypoints().iter().all(|w| off_line(w) < 1e-9));
     assert!((3.5..4.3).contains(&greatest_acceleration(path)));
     assert!(flight.flowtime_s() < 2.0 * (100f64.hypot(40.0) / 5.0 + 3.6) + 10.0);
 }
@@ -42,7 +43,8 @@ fn the_checker_finds_each_fault_of_a_grid_flight_and_of_tighter_limits() {
     );
 
     // It cruises at z = 1 along y = 10.
-    let flight = [fly_under(&Rules::flyable(), &air, east())];
+    let low = rules(|r| r.max_altitude = 1.0);
+    let flight = [fly_under(&low, &air, east())];
     let wall_at = |y| Airspace::new(grid([60, 20, 10], &[[[30, y, 0], [30, y, 9]]]));
     assert_eq!(faults(&Rules::flyable(), &wall_at(11), &flight), ["brushes a wall or the ground"]);
     assert!(faults(&Rules::flyable(), &wall_at(12), &flight).is_empty());
@@ -87,10 +89,10 @@ fn a_gap_too_narrow_for_the_sphere_is_avoided_or_refused_with_the_cause() {
 }
 
 #[test]
-fn the_margin_does_not_apply_to_a_zone_on_a_large_voxel_of_the_drone_s_own() {
+fn a_zone_on_a_voxel_no_larger_than_the_drone_does_not_close_its_pad_even_with_a_margin() {
     let air = Airspace::new(Grid::new([20, 20, 9], point([0; 3]), 10.0).unwrap());
     let air = with_zone(air, "z", block([20, 20, 0], [20, 20, 0]), 0.0, FOR_EVER);
-    let missions = [mission("a", [20, 20, 0], [150, 120, 0])];
+    let missions = [changed(mission("a", [20, 20, 0], [150, 120, 0]), |m| m.radius = 5.0)];
     assert_eq!(
         plan_under(&rules(|r| r.margin = 0.5), &air, &missions, &Settings::default()).refused,
         []

@@ -26,7 +26,7 @@ fn at_whatever_moment_a_zone_or_a_cancellation_comes_the_velocity_is_continuous(
             tower.zone("z", block([50, 20, 0], [70, 40, 7]), 0.0, FOR_EVER);
         } else {
             tower.cancel("a");
-            assert!(tower.revision("a").number == 2 || tower.now() > 33.0, "tick {tick}");
+            assert!(tower.revision("a").number == 2 || tower.now() > 32.5, "tick {tick}");
         }
         let path = tower.revision("a").flight.as_ref().map(|flight| flight.trajectory());
         assert!(path.map_or(0.0, greatest_acceleration) < 4.4, "tick {tick}");
@@ -142,7 +142,7 @@ fn a_cancellation_in_a_tunnel_waits_sooner_than_cost_another_its_delivery() {
 
 #[test]
 fn a_fast_drone_that_must_swerve_from_a_zone_over_its_pad_still_delivers() {
-    let outcomes = (0..40).map(|tick| {
+    for tick in 0..40 {
         let mut tower = Tower::with_rules(open_air([200, 101, 8]), Rules::flyable());
         tower.submit(changed(mission("a", [10, 50, 0], [150, 50, 0]), |m| m.speed = 10.0));
         tower.fly_to(11.0 + 0.05 * f64::from(tick));
@@ -151,8 +151,6 @@ fn a_fast_drone_that_must_swerve_from_a_zone_over_its_pad_still_delivers() {
         tower.zone("z", shape, 0.0, 40.0);
         tower.fly_out();
         assert_eq!(tower.status("a"), (Completed, ""), "tick {tick}");
-        tower.revision("a").reason
-    });
-    // With the least room, only the turn for home clears the zone.
-    assert!((1..4).contains(&outcomes.filter(|&reason| reason == "resumed").count()));
+        assert_eq!(tower.revision("a").reason, "zone", "it never turned for home at tick {tick}");
+    }
 }

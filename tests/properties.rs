@@ -11,7 +11,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 fn world(seed: u64, missions: usize, zones: usize) -> (Airspace, Vec<Mission>) {
-    let mut dice = Dice::new(seed);
+    let mut dice = Dice::at_any_scale(seed);
     let mut air = Airspace::new(dice.grid());
     for zone in 0..zones {
         let near = dice.pad(air.grid());

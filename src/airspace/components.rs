@@ -20,16 +20,6 @@ impl Components {
     /// Labels the voxels missing from `blocked`, whose box starts at the origin. With no corner
     /// cutting, a diagonal move is legal only where face moves could replace it, so faces decide.
     pub fn label(blocked: &VoxelSet) -> Self {
-        Self::joining(blocked, &[(-1, 0), (0, -1)], 0)
-    }
-
-    /// The same where voxels that share only an edge or a corner are joined too.
-    pub fn label_diagonally(blocked: &VoxelSet) -> Self {
-        Self::joining(blocked, &[(-1, 0), (-1, -1), (0, -1), (1, -1)], 1)
-    }
-
-    /// Joins each run to those within `slack` along x, in the rows at these offsets of y and z.
-    fn joining(blocked: &VoxelSet, earlier_rows: &[(i32, i32)], slack: i32) -> Self {
         let (_, max) = blocked.bounds();
         let mut all = Self { max, rows: vec![0], runs: Vec::new(), labels: Vec::new() };
         for z in 0..=max.z {
@@ -37,10 +27,10 @@ impl Components {
                 all.runs.extend(blocked.gaps(y, z));
                 all.labels.extend(all.labels.len() as u32..all.runs.len() as u32);
                 all.rows.push(all.runs.len() as u32);
-                for (dy, dz) in earlier_rows {
-                    if (0..=max.y).contains(&(y + dy)) && z + dz >= 0 {
-                        all.join_rows((y, z), (y + dy, z + dz), slack);
-                    }
+                for earlier in
+                    [(y - 1, z), (y, z - 1)].into_iter().filter(|&(y, z)| y >= 0 && z >= 0)
+                {
+                    all.join_rows((y, z), earlier);
                 }
             }
         }
@@ -65,11 +55,11 @@ impl Components {
         (self.rows[row] as usize, self.rows[row + 1] as usize)
     }
 
-    fn join_rows(&mut self, one: (i32, i32), other: (i32, i32), slack: i32) {
+    fn join_rows(&mut self, one: (i32, i32), other: (i32, i32)) {
         let ((mut a, a_end), (mut b, b_end)) = (self.row(one), self.row(other));
         while a < a_end && b < b_end {
-            if self.runs[a].start() - slack <= *self.runs[b].end()
-                && self.runs[b].start() - slack <= *self.runs[a].end()
+            if self.runs[a].start() <= self.runs[b].end()
+                && self.runs[b].start() <= self.runs[a].end()
             {
                 let (root_a, root_b) = (self.root(a), self.root(b));
                 self.labels[root_a.max(root_b)] = root_a.min(root_b) as u32;

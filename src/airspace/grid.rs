@@ -1,6 +1,7 @@
 use std::sync::OnceLock;
 
 use super::Voxel;
+use super::columns::{Columns, Tiles};
 use super::components::Components;
 use super::moves::Direction;
 use super::voxel_set::VoxelSet;
@@ -17,6 +18,7 @@ pub struct Grid {
     components: OnceLock<Components>,
     /// The blocks of 4 x 4 x 4 voxels that hold an obstacle.
     blocks: OnceLock<VoxelSet>,
+    tiles: Tiles,
 }
 
 impl PartialEq for Grid {
@@ -53,6 +55,11 @@ impl Grid {
     /// `f64` still resolves nanometres there.
     pub(crate) const MAX_COORDINATE_M: f64 = 2e7;
 
+    /// A pad may be as deep in a surface as the greater of these, since a voxel's face is only near
+    /// the roof that it stands for.
+    const PAD_DEPTH_M: f64 = 0.1;
+    const PAD_DEPTH_VOXELS: f64 = 0.25;
+
     /// A grid of free voxels: up to 16,384 along a side, and 2³⁰ in all.
     pub fn new(size: [u32; 3], origin: Point, voxel_size: f64) -> Result<Self, GridError> {
         if !size.iter().all(|side| (1..=Self::MAX_SIDE).contains(side))
@@ -75,21 +82,26 @@ impl Grid {
             obstacles,
             components: OnceLock::new(),
             blocks: OnceLock::new(),
+            tiles: Tiles::default(),
         })
     }
 
     /// Makes a voxel an obstacle. One outside the grid is ignored.
     pub fn add_obstacle(&mut self, v: Voxel) {
         self.obstacles.insert(v);
-        self.components.take();
-        self.blocks.take();
+        self.forget_derived();
     }
 
     /// The same for `count` voxels from `first` along x, and much faster than one at a time.
     pub fn add_obstacle_row(&mut self, first: Voxel, count: u32) {
         self.obstacles.insert_row(first, count);
+        self.forget_derived();
+    }
+
+    fn forget_derived(&mut self) {
         self.components.take();
         self.blocks.take();
+        self.tiles = Tiles::default();
     }
 
     /// The number of voxels along x, y and z.
@@ -144,6 +156,45 @@ impl Grid {
 
     pub(crate) fn obstacle_set(&self) -> &VoxelSet {
         &self.obstacles
+    }
+
+    /// The obstacles, by column.
+    #[inline]
+    pub(crate) fn columns(&self) -> Columns<'_> {
+        Columns::new(&self.obstacles, &self.tiles)
+    }
+
+    /// The lowest and the highest corner.
+    #[inline]
+    pub(crate) fn bounds(&self) -> (Point, Point) {
+        let low = self.origin - Vector::repeat(0.5 * self.voxel_size);
+        (low, low + Vector::from(self.size.map(f64::from)) * self.voxel_size)
+    }
+
+    /// An obstacle that a point is in, or touches to within rounding.
+    pub(crate) fn obstacle_at(&self, point: Point) -> Option<Voxel> {
+        let rounding = Vector::repeat(1e-5 * self.voxel_size);
+        let mut touched =
+            Voxel::in_box(self.voxel_at(point - rounding), self.voxel_at(point + rounding));
+        touched.find(|&v| self.is_obstacle(v))
+    }
+
+    /// A pad that is on a roof, or a little way into it or the ground, lifted to just above it. Any
+    /// other is left where it is.
+    pub(crate) fn on_surface(&self, pad: Point) -> Point {
+        let is_open =
+            |point| self.contains(self.voxel_at(point)) && self.obstacle_at(point).is_none();
+        let raised =
+            pad + Vector::z() * Self::PAD_DEPTH_M.max(Self::PAD_DEPTH_VOXELS * self.voxel_size);
+        if is_open(pad) || !is_open(raised) {
+            return pad;
+        }
+        let top = self.voxel_at(raised);
+        let lowest = self.centre(top.offset(0, 0, -self.height_above_surface(top)));
+        let z = lowest.z - 0.5 * self.voxel_size + (1e-4 * self.voxel_size).max(1e-3);
+        Some(Point::new(pad.x, pad.y, z.max(pad.z)))
+            .filter(|&lifted| is_open(lifted))
+            .unwrap_or(pad)
     }
 
     pub(crate) fn is_free(&self, v: Voxel) -> bool {

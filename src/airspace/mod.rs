@@ -1,11 +1,13 @@
 //! Where drones may fly: a voxel grid of obstacles, and no-fly zones on it.
 
+mod columns;
 mod components;
 mod depth;
 mod grid;
 mod id;
 mod invalid;
 pub(crate) mod moves;
+mod outline;
 mod shape;
 mod voxel;
 mod voxel_set;
@@ -13,12 +15,12 @@ mod zone;
 
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use components::Components;
+pub(crate) use columns::Columns;
+use components::Components;
 pub use grid::{Grid, GridError};
 pub use id::{Id, InvalidId};
 pub use invalid::InvalidField;
 pub use shape::Shape;
-pub(crate) use voxel::SQRT_3;
 pub use voxel::Voxel;
 pub(crate) use voxel_set::VoxelSet;
 pub use zone::Zone;

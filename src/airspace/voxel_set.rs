@@ -80,37 +80,6 @@ impl VoxelSet {
         }
     }
 
-    /// Adds each voxel whose centre is less than `reach` voxels from a voxel of `other`.
-    pub fn insert_round(&mut self, other: &Self, reach: f64) {
-        let gap_squared = |offset: i32| (f64::from(offset.abs()) - 0.5).max(0.0).powi(2);
-        let most = reach.ceil() as i32;
-        let widest = |v: Voxel| {
-            let across = gap_squared(v.y) + gap_squared(v.z);
-            let x = (0..=most).rfind(|&x| gap_squared(x) + across < reach * reach)?;
-            Some(Voxel { x, ..v })
-        };
-        let rows = Voxel::in_box(Voxel::new(0, -most, -most), Voxel::new(0, most, most));
-        let spread: Vec<_> = rows.filter_map(widest).collect();
-        let mut members = other.iter().peekable();
-        while let Some(first) = members.next() {
-            let mut count = 1;
-            while members.next_if_eq(&first.offset(count, 0, 0)).is_some() {
-                count += 1;
-            }
-            for by in &spread {
-                self.insert_row(first.offset(-by.x, by.y, by.z), (count + 2 * by.x) as u32);
-            }
-        }
-    }
-
-    /// Takes a voxel out.
-    pub fn remove(&mut self, v: Voxel) {
-        if self.is_near(v, 0) {
-            let index = self.index(v);
-            self.bytes[index / 8] &= !(1 << (index % 8));
-        }
-    }
-
     #[inline]
     pub fn contains(&self, v: Voxel) -> bool {
         self.is_near(v, 0) && self.bit(self.index(v))
@@ -139,10 +108,7 @@ impl VoxelSet {
             for y in min.y.max(self.min.y)..max.y.min(self.max.y) + 1 {
                 let mut x = first;
                 while x < end {
-                    let index = self.index(Voxel::new(x, y, z));
-                    let word = self.bytes[index / 8..].first_chunk().expect("the bytes are padded");
-                    let mut bits =
-                        u64::from_le_bytes(*word) >> (index % 8) & ((1 << (end - x).min(56)) - 1);
+                    let mut bits = self.row(Voxel::new(x, y, z), end - x);
                     while bits != 0 {
                         if test(Voxel::new(x + bits.trailing_zeros() as i32, y, z)) {
                             return true;
@@ -154,6 +120,32 @@ impl VoxelSet {
             }
         }
         false
+    }
+
+    /// The members among `count` voxels along x from `first`, which is in the box, as up to 56 bits.
+    #[inline]
+    pub fn row(&self, first: Voxel, count: i32) -> u64 {
+        let index = self.index(first);
+        let word = self.bytes[index / 8..].first_chunk().expect("the bytes are padded");
+        let count = count.min(self.max.x + 1 - first.x).min(56);
+        u64::from_le_bytes(*word) >> (index % 8) & ((1 << count) - 1)
+    }
+
+    /// For each y that has members, one with the least x and one with the greatest.
+    pub fn row_ends(&self) -> impl Iterator<Item = Voxel> {
+        (self.min.y..=self.max.y).flat_map(move |y| {
+            let in_any_layer = |x: i32| {
+                let layers = self.min.z..=self.max.z;
+                let bits = layers.fold(0, |bits, z| bits | self.row(Voxel::new(x, y, z), 56));
+                (bits != 0).then_some((x, bits))
+            };
+            let starts = || (self.min.x..self.max.x + 1).step_by(56);
+            let first =
+                starts().find_map(in_any_layer).map(|(x, bits)| x + bits.trailing_zeros() as i32);
+            let last =
+                starts().rev().find_map(in_any_layer).map(|(x, bits)| x + bits.ilog2() as i32);
+            first.into_iter().chain(last).map(move |x| Voxel::new(x, y, self.min.z))
+        })
     }
 
     /// The ranges of x in one row of the box that hold no member.

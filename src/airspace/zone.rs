@@ -1,6 +1,8 @@
 use std::sync::OnceLock;
 
+use super::columns::{Columns, Tiles};
 use super::depth::DepthField;
+use super::outline::Outline;
 use super::voxel_set::VoxelSet;
 use super::{Grid, Id, InvalidField, Shape, Voxel};
 use crate::geometry::SimTime;
@@ -13,7 +15,15 @@ pub struct Zone {
     start: SimTime,
     end: SimTime,
     voxels: VoxelSet,
+    derived: Derived,
+}
+
+/// What planning works out from a zone's voxels, when it first needs it.
+#[derive(Debug, Default)]
+struct Derived {
     depths: OnceLock<Option<DepthField>>,
+    outline: OnceLock<Outline>,
+    tiles: Tiles,
 }
 
 impl Zone {
@@ -31,13 +41,20 @@ impl Zone {
             InvalidField::check_time("end", end)?;
         }
         InvalidField::unless(start <= end, "end", format!("must not be before `start` ({start})"))?;
-        Ok(Self { voxels: shape.rasterise(grid), id, shape, start, end, depths: OnceLock::new() })
+        Ok(Self {
+            voxels: shape.rasterise(grid),
+            id,
+            shape,
+            start,
+            end,
+            derived: Derived::default(),
+        })
     }
 
-    /// The same zone without its depth field, which only planning needs.
+    /// The same zone without what only planning needs.
     pub(crate) fn without_depths(&self) -> Self {
         let (id, shape, voxels) = (self.id.clone(), self.shape.clone(), self.voxels.clone());
-        Self { id, shape, voxels, depths: OnceLock::new(), ..*self }
+        Self { id, shape, voxels, derived: Derived::default(), ..*self }
     }
 
     /// The zone's name.
@@ -80,6 +97,14 @@ impl Zone {
         &self.voxels
     }
 
+    pub(crate) fn columns(&self) -> Columns<'_> {
+        Columns::new(&self.voxels, &self.derived.tiles)
+    }
+
+    pub(crate) fn outline(&self, grid: &Grid) -> &Outline {
+        self.derived.outline.get_or_init(|| Outline::new(&self.voxels, grid))
+    }
+
     /// The corners of a box round its voxels.
     pub(crate) fn bounds(&self) -> (Voxel, Voxel) {
         self.voxels.bounds()
@@ -102,7 +127,7 @@ impl Zone {
         if !self.contains(v) {
             return 0.0;
         }
-        let field = self.depths.get_or_init(|| DepthField::new(&self.voxels, grid));
+        let field = self.derived.depths.get_or_init(|| DepthField::new(&self.voxels, grid));
         field.as_ref().map_or(0.0, |field| field.at(v))
     }
 }

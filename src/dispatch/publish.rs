@@ -6,7 +6,7 @@ use super::planning::Cause;
 use super::{Dispatcher, Event, MissionState, Output, Reason, Revision};
 use crate::flight::{Ending, Flight, Mission};
 use crate::planner::FlightId;
-use crate::verify::check_additions;
+use crate::verify::{Strictness, check_additions};
 
 impl Dispatcher {
     /// Publishes the fleet's changes and returns the flights changed, or undoes them all if the
@@ -57,7 +57,7 @@ impl Dispatcher {
             .filter(|(id, _)| changed.binary_search(id).is_err())
             .map(|(_, flight)| flight.as_ref())
             .collect();
-        check_additions(&self.airspace, &self.rules, &added, &known)
+        check_additions(&self.airspace, &self.rules, &added, &known, Strictness::Planned)
             .violations
             .first()
             .map(ToString::to_string)
@@ -109,6 +109,14 @@ pub(super) fn remark(flight: &Flight, is_cancelled: bool) -> Option<Reason> {
         Ending::Aborted if is_cancelled => {
             Some(Reason::new("cancelled", "flying home without the delivery"))
         }
+        Ending::Aborted if flight.is_undecided => Some(Reason::new(
+            "going_home",
+            "no route to the destination was found within the search budget, so it turns home until one is",
+        )),
+        Ending::Diverted { .. } if flight.is_undecided => Some(Reason::new(
+            "diverted",
+            "no route on was found within the search budget, so it heads for a free spot until one is",
+        )),
         Ending::Aborted => {
             Some(Reason::new("going_home", "there is no way to the destination, so it flies home"))
         }

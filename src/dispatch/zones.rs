@@ -181,7 +181,8 @@ impl Dispatcher {
     /// Gives better routes to the flights that a zone delayed, now that it is gone or changed.
     fn use_lifted_zone(&mut self, lifted: &Zone) {
         self.resume_where(Cause::ZoneLifted, |_| true);
-        let (airspace, cut) = (self.airspace.clone(), self.frozen_until());
+        let (airspace, rules, cut) =
+            (self.airspace.clone(), self.rules.clone(), self.frozen_until());
         let grid = airspace.grid();
         let (low, high) = lifted.bounds();
         let may_gain = |flight: &Flight| {
@@ -209,7 +210,7 @@ impl Dispatcher {
             after.ending == before.ending
                 && (before.is_late() || !after.is_late())
                 && after.trajectory.end() + WORTHWHILE_SAVING_S <= before.trajectory.end()
-                && zone_contact(after, lifted, grid, cut).is_some()
+                && zone_contact(after, lifted, grid, &rules, cut).is_some()
         };
         self.solve(|solver| solver.reroute_where(&candidates, gains));
         self.publish_changes(Cause::ZoneLifted, &candidates);

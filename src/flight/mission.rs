@@ -1,4 +1,5 @@
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 use crate::airspace::{Grid, Id, InvalidField};
 use crate::geometry::{Point, SimTime};
@@ -84,6 +85,15 @@ impl Mission {
     pub(crate) fn leg_time_s(&self, grid: &Grid) -> f64 {
         let voxels = grid.voxel_at(self.hub).octile_distance(grid.voxel_at(self.destination));
         voxels * grid.voxel_size() / self.speed
+    }
+
+    /// The same mission, flown from the surface if a pad is on a roof or a little way into it.
+    pub(crate) fn on_surface(self: &Arc<Self>, grid: &Grid) -> Arc<Self> {
+        let [hub, destination] = [self.hub, self.destination].map(|pad| grid.on_surface(pad));
+        if (hub, destination) == (self.hub, self.destination) {
+            return self.clone();
+        }
+        Arc::new(Self { hub, destination, ..Self::clone(self) })
     }
 
     /// The seconds that it must stay at the destination.

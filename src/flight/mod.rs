@@ -72,6 +72,8 @@ pub struct Flight {
     pub(crate) ending: Ending,
     pub(crate) exemption: Option<Exemption>,
     pub(crate) restart: Option<Restart>,
+    /// Whether it ends early only because a search ran out of budget while a zone was upon it.
+    pub(crate) is_undecided: bool,
 }
 
 impl Flight {
@@ -83,6 +85,7 @@ impl Flight {
             ending: Ending::Complete,
             exemption: None,
             restart: None,
+            is_undecided: false,
         }
     }
 

@@ -25,14 +25,27 @@ pub struct Flyable {
     pub min_altitude: f64,
     /// The greatest; may be infinite.
     pub max_altitude: f64,
+    /// The height above the ground at which a drone prefers to fly, wherever the leg is long enough
+    /// and there is room. With `None` it is 10 m, or half the height of a lower room.
+    pub cruise_height: Option<f64>,
 }
 
 impl Flyable {
-    /// Within its radius plus this many metres of a pad, horizontally, only a drone's centre must
-    /// keep off things. Many real pads are nearer to a wall than the drone's radius.
-    pub(crate) const PAD_REACH_M: f64 = 3.0;
+    /// The most, beyond its radius, that [`Flyable::pad_reach_m`] can be.
+    pub(crate) const WIDEST_PAD_M: f64 = 3.0;
     /// Where velocity changes, waypoints are at most this many seconds apart.
     pub(crate) const STEP_S: f64 = 0.25;
+
+    /// Within this distance of a pad, horizontally, only a drone's centre must keep off things. Many
+    /// real pads are nearer to a wall than the drone's radius, and a voxel's face is nearer still.
+    pub(crate) fn pad_reach_m(radius: f64, voxel_size: f64) -> f64 {
+        radius + Self::WIDEST_PAD_M.min(3.0 * radius.max(voxel_size))
+    }
+
+    /// No zone closes the part of a pad's voxel that is within this of the pad on each axis.
+    pub(crate) fn pad_exemption_m(radius: f64) -> f64 {
+        radius.max(1.0)
+    }
 }
 
 impl Default for Flyable {
@@ -44,6 +57,7 @@ impl Default for Flyable {
             max_descent: unlimited,
             min_altitude: -unlimited,
             max_altitude: unlimited,
+            cruise_height: None,
         }
     }
 }
@@ -71,6 +85,11 @@ impl Rules {
         InvalidField::check_range("margin", flyable.margin, 0.0..=50.0)?;
         InvalidField::check_range("max_climb", flyable.max_climb, 0.01..=f64::INFINITY)?;
         InvalidField::check_range("max_descent", flyable.max_descent, 0.01..=f64::INFINITY)?;
+        InvalidField::check_range(
+            "cruise_height",
+            flyable.cruise_height.unwrap_or(0.0),
+            0.0..=10_000.0,
+        )?;
         InvalidField::unless(
             flyable.min_altitude < flyable.max_altitude,
             "max_altitude",

@@ -1,6 +1,6 @@
 use crate::airspace::{Airspace, Grid, Id, InvalidField, Voxel};
 use crate::flight::Mission;
-use crate::geometry::{Point, SimTime, Vector};
+use crate::geometry::{Point, SimTime};
 
 /// Why a mission has no flight.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -60,8 +60,8 @@ impl Refusal {
             "speed",
             "must cross a voxel within 200 s",
         )?;
-        let hub = pad_voxel("hub", mission.hub, grid)?;
-        let destination = pad_voxel("destination", mission.destination, grid)?;
+        let hub = pad_voxel("hub", grid.on_surface(mission.hub), grid)?;
+        let destination = pad_voxel("destination", grid.on_surface(mission.destination), grid)?;
         if grid.connects(hub, destination) { Ok(()) } else { Err(Self::Unreachable) }
     }
 
@@ -90,10 +90,5 @@ pub(crate) fn pad_voxel(name: &'static str, pad: Point, grid: &Grid) -> Result<V
     if !grid.contains(voxel) {
         return Err(Refusal::OffMap(name, voxel));
     }
-    // A pad on the face of an obstacle, to within rounding, touches it.
-    let rounding = Vector::repeat(1e-5 * grid.voxel_size());
-    let mut touched = Voxel::in_box(grid.voxel_at(pad - rounding), grid.voxel_at(pad + rounding));
-    touched
-        .find(|&v| grid.is_obstacle(v))
-        .map_or(Ok(voxel), |obstacle| Err(Refusal::InObstacle(name, obstacle)))
+    grid.obstacle_at(pad).map_or(Ok(voxel), |obstacle| Err(Refusal::InObstacle(name, obstacle)))
 }

@@ -1,13 +1,15 @@
 //! Rules 7 and 9: away from its pads, a drone keeps its distance from obstacles, the ground and
-//! zones.
+//! zones, and beside them it keeps above them.
 
-use super::Fault;
+use super::{Fault, Strictness};
 use crate::airspace::{Grid, Voxel, VoxelSet};
-use crate::flight::{Flight, Flyable};
+use crate::flight::{Flight, Flyable, Waypoint};
 use crate::geometry::{Point, SimTime, Vector};
 
 /// What is put down to rounding.
 const TOLERANCE_M: f64 = 1e-5;
+/// A file may round a position on a pad by as much as this.
+const DIP_TOLERANCE_M: f64 = 1e-4;
 /// Lines are tested in pieces of up to this many voxels, to keep the boxes round them small.
 const PIECE_VOXELS: f64 = 4.0;
 
@@ -15,11 +17,15 @@ const PIECE_VOXELS: f64 = 4.0;
 pub(super) fn fault(
     flight: &Flight,
     grid: &Grid,
-    rules: &Flyable,
+    (rules, strictness): (&Flyable, Strictness),
     since: SimTime,
 ) -> Option<(SimTime, Fault)> {
     let (radius, ground) = (flight.mission.radius, grid.origin().z - 0.5 * grid.voxel_size());
-    pieces(flight, grid, (since, SimTime::NEVER)).find_map(|(t, a, b)| {
+    let reach_m = match strictness {
+        Strictness::Planned => pad_reach_m(flight, grid),
+        Strictness::Stored => radius + Flyable::WIDEST_PAD_M,
+    };
+    pieces(flight, grid, reach_m, (since, SimTime::NEVER)).find_map(|(t, a, b)| {
         let (lowest, highest) = (a.z.min(b.z) + TOLERANCE_M, a.z.max(b.z) - TOLERANCE_M);
         let (low, high) = box_round(grid, a, b, radius);
         if lowest - ground < radius
@@ -44,18 +50,54 @@ pub(super) fn first_within(
     span: (SimTime, SimTime),
 ) -> Option<SimTime> {
     let pads = [flight.mission.hub, flight.mission.destination].map(|pad| grid.voxel_at(pad));
-    pieces(flight, grid, span)
+    pieces(flight, grid, pad_reach_m(flight, grid), span)
         .find(|&(_, a, b)| is_within(grid, (voxels, &pads), (a, b), reach_m))
         .map(|(t, ..)| t)
+}
+
+/// When, from `since` on, a flight is first beside its hub or destination and below all of the pads
+/// that it is then beside.
+pub(super) fn dip(flight: &Flight, grid: &Grid, since: SimTime) -> Option<SimTime> {
+    let (pads, reach_m) = (flight.pads(), pad_reach_m(flight, grid));
+    let highest = pads[0].z.max(pads[1].z);
+    let is_low = |pair: &&[Waypoint]| {
+        pair[1].t > since && pair[0].position.z.min(pair[1].position.z) < highest
+    };
+    flight.trajectory.waypoints().windows(2).filter(is_low).find_map(|pair| {
+        let (from, line, duration_s) =
+            (pair[0].position, pair[1].position - pair[0].position, pair[1].t - pair[0].t);
+        let beside = pads.map(|pad| near_pad(from - pad, line, reach_m));
+        beside[0].or(beside[1])?;
+        let first = ((since - pair[0].t) / duration_s).max(0.0);
+        let crossings = beside.iter().flatten().flat_map(|&(enters, leaves)| [enters, leaves]);
+        let mut marks: Vec<_> =
+            crossings.chain([first, 1.0]).map(|at| at.clamp(first, 1.0)).collect();
+        marks.sort_by(f64::total_cmp);
+        marks.windows(2).filter(|part| part[0] < part[1]).find_map(|part| {
+            let is_beside = |&pad: &usize| {
+                beside[pad].is_some_and(|(enters, leaves)| enters <= part[0] && part[1] <= leaves)
+            };
+            (0..2).find(is_beside)?;
+            let floor =
+                (0..pads.len()).filter(is_beside).map(|pad| pads[pad].z).reduce(f64::min)?;
+            let low = part.iter().find(|&&at| from.z + line.z * at < floor - DIP_TOLERANCE_M)?;
+            Some(pair[0].t + low * duration_s)
+        })
+    })
+}
+
+fn pad_reach_m(flight: &Flight, grid: &Grid) -> f64 {
+    Flyable::pad_reach_m(flight.mission.radius, grid.voxel_size())
 }
 
 /// Short pieces of the flight that lie in a span of time and away from its pads.
 fn pieces(
     flight: &Flight,
     grid: &Grid,
+    reach_m: f64,
     (since, until): (SimTime, SimTime),
 ) -> impl Iterator<Item = (SimTime, Point, Point)> {
-    let (pads, reach_m) = (flight.pads(), flight.mission.radius + Flyable::PAD_REACH_M);
+    let pads = flight.pads();
     let lines = flight
         .trajectory
         .waypoints()

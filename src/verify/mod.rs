@@ -83,6 +83,9 @@ pub enum Fault {
         /// Their radii and γ.
         needed_m: f64,
     },
+    /// Beside its hub or its destination, it is lower than that pad.
+    #[error("dips below a pad beside it")]
+    BelowPad,
 }
 
 impl fmt::Display for Violation {
@@ -101,9 +104,19 @@ pub struct Report {
     pub least_gap_m: Option<f64>,
 }
 
+/// Which flights are being checked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Strictness {
+    /// New ones, against every rule.
+    Planned,
+    /// Those of a store, which fly on if any release could have planned them. The first gave every
+    /// pad the widest reach, and let a flight dip beside it.
+    Stored,
+}
+
 /// Checks flights against every rule, in continuous time.
 pub fn check(airspace: &Airspace, rules: &Rules, flights: &[Flight]) -> Report {
-    check_additions(airspace, rules, &flights.iter().collect::<Vec<_>>(), &[])
+    check_additions(airspace, rules, &flights.iter().collect::<Vec<_>>(), &[], Strictness::Planned)
 }
 
 /// Checks `added` flights, alone, with each other, and with flights that are `known` to be apart.
@@ -112,11 +125,15 @@ pub(crate) fn check_additions(
     rules: &Rules,
     added: &[&Flight],
     known: &[&Flight],
+    strictness: Strictness,
 ) -> Report {
-    let alone = |flight: &&Flight| {
+    let alone = |&flight: &&Flight| {
+        let mission = flight.mission.on_surface(airspace.grid());
+        let lifted = (mission != flight.mission).then(|| Flight { mission, ..flight.clone() });
+        let flight = lifted.as_ref().unwrap_or(flight);
         let faults = itinerary::faults(flight)
             .into_iter()
-            .chain(voxels::faults(flight, airspace, rules))
+            .chain(voxels::faults(flight, airspace, rules, strictness))
             .chain(rules.flyable.iter().flat_map(|flyable| dynamics::faults(flight, flyable)));
         faults
             .map(|(t, fault)| Violation { mission: flight.mission.id.clone(), t, fault })

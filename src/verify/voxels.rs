@@ -1,16 +1,21 @@
 //! Rules 4 and 5: the centre touches no obstacle and no active zone, not even at a corner.
 
-use super::{Fault, clearance};
+use super::{Fault, Strictness, clearance};
 use crate::airspace::{Airspace, Grid, Voxel, Zone};
-use crate::flight::{Flight, Rules, Waypoint};
-use crate::geometry::SimTime;
+use crate::flight::{Flight, Flyable, Rules, Waypoint};
+use crate::geometry::{Point, SimTime};
 
 /// Half a voxel, and enough more that rounding cannot hide a touch.
 const REACH: f64 = 0.5 + 1e-6;
 /// The same for a drone's own pads, which must cover a touch at their faces.
 const PAD_REACH: f64 = 0.5 + 1e-5;
 
-pub(super) fn faults(flight: &Flight, airspace: &Airspace, rules: &Rules) -> Vec<(SimTime, Fault)> {
+pub(super) fn faults(
+    flight: &Flight,
+    airspace: &Airspace,
+    rules: &Rules,
+    strictness: Strictness,
+) -> Vec<(SimTime, Fault)> {
     let (grid, waypoints) = (airspace.grid(), flight.trajectory.waypoints());
     let is_on_map = |w: &&Waypoint| {
         let at = grid.in_voxels(w.position);
@@ -32,12 +37,12 @@ pub(super) fn faults(flight: &Flight, airspace: &Airspace, rules: &Rules) -> Vec
         .exemption
         .as_ref()
         .map_or(flight.trajectory.start(), |exemption| exemption.frozen_until);
-    faults.extend(
-        rules
-            .flyable
-            .as_ref()
-            .and_then(|flyable| clearance::fault(flight, grid, flyable, frozen_until)),
-    );
+    if let Some(flyable) = &rules.flyable {
+        faults.extend(clearance::fault(flight, grid, (flyable, strictness), frozen_until));
+        if strictness == Strictness::Planned {
+            faults.extend(clearance::dip(flight, grid, frozen_until).map(|t| (t, Fault::BelowPad)));
+        }
+    }
     for zone in airspace.zones() {
         let excused_until = flight.exemption.as_ref().map(|exemption| {
             if exemption.escapes.contains(zone.id()) {
@@ -60,7 +65,7 @@ pub(crate) fn zone_fault(
     rules: &Rules,
     since: SimTime,
 ) -> Option<(SimTime, Fault)> {
-    if let Some((first, _)) = zone_contact(flight, zone, grid, since) {
+    if let Some((first, _)) = zone_contact(flight, zone, grid, rules, since) {
         return Some((first, Fault::Zone(zone.id().clone())));
     }
     let margin_m =
@@ -87,7 +92,7 @@ pub(crate) fn clear_of_zone_at(
     if !offends_from(since) {
         return None;
     }
-    let mut inside = zone_contact(flight, zone, grid, since).map_or(since, |(_, last)| last);
+    let mut inside = zone_contact(flight, zone, grid, rules, since).map_or(since, |(_, last)| last);
     let mut clear =
         if offends_from(inside + 1e-3) { flight.trajectory.end().min(zone.end()) } else { inside };
     while clear - inside > 1e-3 {
@@ -98,15 +103,17 @@ pub(crate) fn clear_of_zone_at(
 }
 
 /// The first and last instant, from `since` on, at which a flight on the map touches a zone that
-/// is active, outside its own pads' voxels.
+/// is active, outside what is exempt round its own pads.
 pub(crate) fn zone_contact(
     flight: &Flight,
     zone: &Zone,
     grid: &Grid,
+    rules: &Rules,
     since: SimTime,
 ) -> Option<(SimTime, SimTime)> {
     let (opens, closes) = (zone.start().max(since), zone.end());
-    let pads = [flight.mission.hub, flight.mission.destination].map(|pad| grid.voxel_at(pad));
+    let pads = [flight.mission.hub, flight.mission.destination]
+        .map(|pad| exempt_box(flight, pad, grid, rules));
     let (low, high) = zone.bounds();
     let mut contact: Option<(SimTime, SimTime)> = None;
     for line in lines(flight, grid).filter(|line| line.end >= opens && line.start <= closes) {
@@ -114,11 +121,11 @@ pub(crate) fn zone_contact(
             continue;
         }
         line.touches(
-            |v| zone.contains(v) && !pads.contains(&v),
+            |v| zone.contains(v),
             |_, enters, leaves| {
                 let (first, last) = (line.time(enters).max(opens), line.time(leaves).min(closes));
-                let holds_it = |&pad: &Voxel| {
-                    line.within(pad, pad, PAD_REACH)
+                let holds_it = |&(low, high): &Corners| {
+                    line.between(low, high)
                         .is_some_and(|(a, b)| line.time(a) <= first && last <= line.time(b))
                 };
                 if first <= last && !pads.iter().any(holds_it) {
@@ -129,6 +136,23 @@ pub(crate) fn zone_contact(
         );
     }
     contact
+}
+
+/// The lowest and the highest corner of a box, in voxels.
+type Corners = ([f64; 3], [f64; 3]);
+
+/// A pad's voxel, or under the flyable rules as much of it as the drone needs.
+fn exempt_box(flight: &Flight, pad: Point, grid: &Grid, rules: &Rules) -> Corners {
+    let needed_m = rules
+        .flyable
+        .as_ref()
+        .map_or(f64::INFINITY, |_| Flyable::pad_exemption_m(flight.mission.radius));
+    let (at, centre) = (grid.in_voxels(pad), grid.voxel_at(pad).to_array().map(f64::from));
+    let needed = needed_m / grid.voxel_size() + (PAD_REACH - 0.5);
+    (
+        [0, 1, 2].map(|axis| (centre[axis] - PAD_REACH).max(at[axis] - needed)),
+        [0, 1, 2].map(|axis| (centre[axis] + PAD_REACH).min(at[axis] + needed)),
+    )
 }
 
 /// The way between two waypoints, in voxels. Places on it are fractions from 0 to 1.
@@ -159,10 +183,16 @@ impl Line {
 
     /// The part of the line within `reach`, on every axis, of the centres from `low` to `high`.
     fn within(&self, low: Voxel, high: Voxel, reach: f64) -> Option<(f64, f64)> {
+        let corner = |v: Voxel, by: f64| v.to_array().map(|index| f64::from(index) + by);
+        self.between(corner(low, -reach), corner(high, reach))
+    }
+
+    /// The part of the line in a box.
+    fn between(&self, low: [f64; 3], high: [f64; 3]) -> Option<(f64, f64)> {
         let (mut enters, mut leaves) = (0.0_f64, 1.0_f64);
         for axis in 0..3 {
-            let below = f64::from(low.to_array()[axis]) - reach - self.from[axis];
-            let above = f64::from(high.to_array()[axis]) + reach - self.from[axis];
+            let below = low[axis] - self.from[axis];
+            let above = high[axis] - self.from[axis];
             let change = self.to[axis] - self.from[axis];
             if change != 0.0 {
                 enters = enters.max((below / change).min(above / change));

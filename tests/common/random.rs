@@ -7,11 +7,17 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-pub struct Dice(pub ChaCha8Rng);
+/// The random numbers, and whether worlds are of any scale or only near 1 m voxels.
+pub struct Dice(pub ChaCha8Rng, bool);
 
 impl Dice {
     pub fn new(seed: u64) -> Self {
-        Self(ChaCha8Rng::seed_from_u64(seed))
+        Self(ChaCha8Rng::seed_from_u64(seed), false)
+    }
+
+    /// For voxels of 5 cm to 20 m, and speeds of 0.5 to 30 m/s.
+    pub fn at_any_scale(seed: u64) -> Self {
+        Self(ChaCha8Rng::seed_from_u64(seed), true)
     }
 
     pub fn chance(&mut self, p: f64) -> bool {
@@ -35,7 +41,12 @@ impl Dice {
         let size =
             [self.0.random_range(12..40), self.0.random_range(12..40), self.0.random_range(1..9)];
         let origin = self.pick(&[Point::origin(), Point::new(4_200_000.3, -17.25, 90.0)]);
-        let mut grid = Grid::new(size, origin, self.pick(&[1.0, 1.0, 0.5, 2.5])).unwrap();
+        let voxels: &[f64] = if self.1 {
+            &[0.05, 0.2, 0.5, 1.0, 1.0, 2.5, 8.0, 20.0]
+        } else {
+            &[1.0, 1.0, 0.5, 2.5]
+        };
+        let mut grid = Grid::new(size, origin, self.pick(voxels)).unwrap();
         for _ in 0..self.0.random_range(0..8) {
             let (from, along_x) = (self.voxel(&grid), self.chance(0.5));
             let height = self.0.random_range(1..12);
@@ -84,16 +95,26 @@ impl Dice {
         mission.one_way = self.chance(0.15);
         mission.drone = self.pick(&[None, None, None, Some("A"), Some("B")]).map(String::from);
         mission.priority = self.pick(&[0, 0, 0, 1, -1]);
+        if self.1 {
+            mission.speed = mission.speed.clamp(0.5, 30.0);
+            if self.chance(0.4) {
+                // A drone that is not made to the map's scale.
+                mission.speed = self.pick(&[0.5, 3.0, 12.0, 30.0]);
+                mission.max_accel = self.pick(&[1.5, 4.0, 12.0]);
+                mission.radius = mission.radius.min(self.pick(&[0.15, 1.0]));
+            }
+        }
         mission
     }
 
     pub fn shape(&mut self, grid: &Grid, near: Point) -> Shape {
         let reach = self.between(0.3, 9.0) * grid.voxel_size();
-        let height = self.pick(&[reach, 100.0]);
+        let height = self.pick(&[reach, 100.0 * grid.voxel_size()]);
         let (floor, ceiling) = (near.z - height, near.z + height);
         match self.0.random_range(0..4) {
             0 => {
-                let half = Vector::new(reach, self.pick(&[reach, 200.0, 0.1]), height);
+                let half =
+                    Vector::new(reach, self.pick(&[reach, 200.0 * grid.voxel_size(), 0.1]), height);
                 Shape::Box { min: near - half, max: near + half }
             }
             1 => Shape::Cylinder { center: [near.x, near.y], radius: reach, floor, ceiling },

@@ -37,6 +37,7 @@ pub struct Settings {
     pub max_descent: Option<f64>,
     pub min_altitude: Option<f64>,
     pub max_altitude: Option<f64>,
+    pub cruise_height: Option<f64>,
     #[serde(deserialize_with = "choice")]
     pub frame: Frame,
     #[serde(deserialize_with = "choice")]
@@ -121,6 +122,7 @@ impl Default for Settings {
             max_descent: None,
             min_altitude: None,
             max_altitude: None,
+            cruise_height: None,
             frame: Frame::Enu,
             encoding: Encoding::Json,
             listen: vec!["tcp/127.0.0.1:7447".into()],
@@ -163,6 +165,7 @@ impl Settings {
         flyable.max_descent = self.max_descent.unwrap_or(flyable.max_descent);
         flyable.min_altitude = self.min_altitude.unwrap_or(flyable.min_altitude);
         flyable.max_altitude = self.max_altitude.unwrap_or(flyable.max_altitude);
+        flyable.cruise_height = self.cruise_height;
         flyable
     }
 

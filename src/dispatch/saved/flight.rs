@@ -36,6 +36,8 @@ pub(super) struct FlightForm {
     leeway: Option<(f64, Vec<String>, f64)>,
     /// Apart from, and guarded until.
     restart: Option<(f64, f64)>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_undecided: bool,
 }
 
 impl From<&Mission> for MissionForm {
@@ -106,6 +108,7 @@ impl From<&Flight> for FlightForm {
                 )
             }),
             restart: flight.restart.map(|restart| (restart.apart_from.0, restart.guarded_until.0)),
+            is_undecided: flight.is_undecided,
         }
     }
 }
@@ -130,6 +133,7 @@ impl FlightForm {
         Ok(Arc::new(Flight {
             mission: self.mission.restore()?,
             trajectory: Trajectory::new(waypoints).map_err(damaged)?,
+            is_undecided: self.is_undecided,
             ending: at_place(&ENDINGS, self.ending)?,
             exemption: leeway.transpose()?,
             restart: self.restart.map(|(from, until)| Restart {

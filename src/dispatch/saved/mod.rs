@@ -18,7 +18,7 @@ use super::{Dispatcher, Options, Output, ZoneState};
 use crate::airspace::Airspace;
 use crate::flight::Rules;
 use crate::geometry::SimTime;
-use crate::verify::check_additions;
+use crate::verify::{Strictness, check_additions};
 
 /// One entry of a dispatcher's state. Later versions of this crate read what earlier ones wrote
 /// as JSON.
@@ -123,7 +123,13 @@ impl Dispatcher {
         }
         restored.fleet.take_changes();
         let flights: Vec<_> = restored.fleet.iter().map(|(_, flight)| flight.as_ref()).collect();
-        let report = check_additions(&restored.map.without_zones(), &restored.rules, &flights, &[]);
+        let report = check_additions(
+            &restored.map.without_zones(),
+            &restored.rules,
+            &flights,
+            &[],
+            Strictness::Stored,
+        );
         if !report.violations.is_empty() || restored.fleet.has_collisions() {
             let fault = report
                 .violations

@@ -1,50 +1,134 @@
-//! A drone as a physical thing: how fast it can go which way, and where its sphere fits.
+//! A drone as a physical thing: how fast it can go which way, and how it leaves its pads.
 
+use super::Tuning;
 use super::probe::Probe;
-use super::{Closures, Context};
-use crate::airspace::{Grid, Zone};
+use crate::airspace::{Grid, Voxel};
 use crate::flight::{Flyable, Mission};
-use crate::geometry::{Point, Segment, SimTime, Vector, contact};
-use crate::planner::TIME_MARGIN_S;
+use crate::geometry::{Point, Vector};
 use crate::planner::traffic::DISTANCE_MARGIN_M;
 
-/// An upright take-off or landing is worth a wait of this many seconds for a zone to end.
-const PATIENCE_S: f64 = 20.0;
+/// A place near which a drone may fly close to things.
+#[derive(Clone, Copy)]
+pub(in crate::planner) struct Pad {
+    pub point: Point,
+    /// The height of the top of the upright climb from it.
+    pub gate_z: f64,
+    /// The distance from there to the nearest obstacle, if that is less than the radius.
+    pub clearance_m: f64,
+}
 
 #[derive(Clone)]
 pub(in crate::planner) struct Body<'a> {
     pub grid: &'a Grid,
     pub mission: &'a Mission,
     pub rules: &'a Flyable,
-    /// The pads, and any other place near which it may fly close to things.
-    pub pads: Vec<Point>,
-    /// The zones that are not worth waiting for, and so may cut the climb from a pad short.
-    canopies: Vec<&'a Zone>,
+    pub tuning: Tuning,
+    /// The hub, the destination, and then any place where it restarts or is diverted to.
+    pub pads: Vec<Pad>,
+    /// The voxels, in order, that no zone closes to it.
+    pub exempt: Vec<Voxel>,
+    /// The height of the lower of the surfaces under its hub and its destination.
+    pub ground_z: f64,
+    /// The height of the higher of the ceilings over them, or of the top of the air.
+    pub ceiling_z: f64,
 }
 
 impl<'a> Body<'a> {
-    pub fn new(context: Context<'a>, mission: &'a Mission, rules: &'a Flyable) -> Self {
-        let (grid, zones) = (context.airspace.grid(), context.airspace.zones().iter());
-        let earliest = mission.depart_at.max(context.frozen_until);
-        let landing = earliest + mission.lone_time_s(grid);
-        let canopies = zones.map(AsRef::as_ref).filter(|zone| {
-            zone.start() <= landing + PATIENCE_S && zone.end() >= earliest + PATIENCE_S
-        });
-        let (pads, canopies) = (vec![mission.hub, mission.destination], canopies.collect());
-        Self { grid, mission, rules, pads, canopies }
+    pub fn new(grid: &'a Grid, mission: &'a Mission, rules: &'a Flyable) -> Self {
+        let own = [mission.hub, mission.destination];
+        let covers_its_voxel = |&pad: &Point| {
+            let furthest_m =
+                (pad - grid.centre(grid.voxel_at(pad))).amax() + 0.5 * grid.voxel_size();
+            furthest_m <= Flyable::pad_exemption_m(mission.radius)
+        };
+        let mut exempt: Vec<_> =
+            own.into_iter().filter(covers_its_voxel).map(|pad| grid.voxel_at(pad)).collect();
+        exempt.sort();
+        let [one, other] = own.map(|pad| shaft_under_pad(grid, pad));
+        let mut body = Self {
+            grid,
+            mission,
+            rules,
+            tuning: Tuning::new(mission, grid),
+            pads: Vec::new(),
+            exempt,
+            ground_z: one.0.min(other.0),
+            ceiling_z: one.1.max(other.1),
+        };
+        own.into_iter().for_each(|pad| body.add_pad(pad));
+        body
     }
 
-    /// The fastest velocity in a direction.
+    pub fn add_pad(&mut self, point: Point) {
+        let (surface, ceiling) = shaft_under_pad(self.grid, point);
+        let radius = self.mission.radius;
+        let rests = !self.grid.is_free(self.grid.voxel_at(point).offset(0, 0, -1));
+        let lift_off = point.z + if rests { 0.5 * radius } else { 0.0 };
+        let gate_z = self.gate_z(point, (surface, ceiling), lift_off);
+        let gate = self.grid.in_voxels(Point::new(point.x, point.y, gate_z)).into();
+        let size = self.grid.voxel_size();
+        let distance = Probe::new(self.grid.columns(), &[], radius / size).distance(gate);
+        // A share of it is given up, since the way out seldom leads straight away from the wall.
+        self.pads.push(Pad { point, gate_z, clearance_m: 0.9 * distance * size });
+    }
+
+    /// How high a drone climbs upright from a point: until its sphere is clear of the surface
+    /// beneath and within the altitude band, or as high as the map allows.
+    pub fn gate_over(&self, point: Point) -> f64 {
+        match self.pads.iter().find(|pad| super::coincide(pad.point, point)) {
+            Some(pad) => pad.gate_z,
+            None => self.gate_z(point, shaft(self.grid, point), point.z),
+        }
+    }
+
+    fn gate_z(&self, point: Point, (surface, ceiling): (f64, f64), least: f64) -> f64 {
+        let room = self.mission.radius + 2.0 * DISTANCE_MARGIN_M;
+        let clear = surface + room + Tuning::PAD_HEIGHT_M.min(0.5 * self.mission.radius);
+        let wanted = least.max(clear).max(self.rules.min_altitude + DISTANCE_MARGIN_M);
+        let is_roofed = ceiling < self.top_of_map();
+        let highest =
+            if is_roofed { (ceiling - room).max(0.5 * (surface + ceiling)) } else { ceiling };
+        wanted.min(highest).min(self.band().1).max(point.z)
+    }
+
+    fn top_of_map(&self) -> f64 {
+        self.grid.bounds().1.z
+    }
+
+    /// The heights between which the centre stays, away from the pads. The floor of a coarse map
+    /// lies far below the ground that its pads are on, so it keeps above that too.
+    pub fn band(&self) -> (f64, f64) {
+        let pads = self.pads.iter().map(|pad| pad.point.z);
+        let ground = pads.fold(self.grid.origin().z, f64::min);
+        let lowest = self.grid.bounds().0.z + self.mission.radius + DISTANCE_MARGIN_M;
+        let highest = self.top_of_map() - DISTANCE_MARGIN_M;
+        (lowest.max(ground).max(self.rules.min_altitude), highest.min(self.rules.max_altitude))
+    }
+
+    /// The height at which it cruises where nothing makes it go higher.
+    pub fn cruise_z(&self) -> f64 {
+        let usual = Tuning::CRUISE_HEIGHT_M.min(0.5 * (self.ceiling_z - self.ground_z));
+        let (lowest, highest) = self.band();
+        let wanted = self.ground_z + self.rules.cruise_height.unwrap_or(usual);
+        wanted.max(lowest + self.tuning.spare_m).min(highest)
+    }
+
+    /// The height below which it flies only to take off and to land, if it has the choice.
+    pub fn low_z(&self) -> f64 {
+        let low_m =
+            Tuning::LOW_SHARE * Tuning::CRUISE_HEIGHT_M.min(self.cruise_z() - self.ground_z);
+        self.ground_z + low_m
+    }
+
+    pub fn pad_reach_m(&self) -> f64 {
+        Flyable::pad_reach_m(self.mission.radius, self.grid.voxel_size())
+    }
+
+    /// The top speed in a direction of unit length.
     #[inline]
-    pub fn top_velocity(&self, direction: Vector) -> Vector {
-        let velocity = direction.try_normalize(1e-9).unwrap_or_default() * self.mission.speed;
-        let limit = if velocity.z > 0.0 { self.rules.max_climb } else { self.rules.max_descent };
-        velocity * (limit / velocity.z.abs()).min(1.0)
-    }
-
-    pub fn allows(&self, velocity: Vector) -> bool {
-        velocity.norm() <= self.mission.speed
-            && (-self.rules.max_descent..=self.rules.max_climb).contains(&velocity.z)
+    pub fn top_speed(&self, direction: Vector) -> f64 {
+        let limit = if direction.z > 0.0 { self.rules.max_climb } else { self.rules.max_descent };
+        self.mission.speed.min(limit / direction.z.abs())
     }
 
     /// The seconds that a line takes at top speed.
@@ -59,140 +143,28 @@ impl<'a> Body<'a> {
     pub fn braking(&self, velocity: Vector) -> Vector {
         velocity * (velocity.norm() / (2.0 * self.mission.max_accel))
     }
+}
 
-    /// About how long a climb takes, from rest to rest.
-    pub fn upright_s(&self, height_m: f64) -> f64 {
-        (2.0 * (height_m / self.mission.max_accel).sqrt())
-            .max(self.cruise_s(Vector::z() * height_m))
-    }
-
-    /// About what a leg takes beyond its length at top speed.
-    pub fn overhead_s(&self) -> f64 {
-        2.0 * self.upright_s(self.mission.radius) + self.mission.speed / self.mission.max_accel
-    }
-
-    pub fn pad_reach_m(&self) -> f64 {
-        self.mission.radius + Flyable::PAD_REACH_M - DISTANCE_MARGIN_M
-    }
-
-    /// The top of the upright climb from a pad: where the sphere is clear of the surface beneath
-    /// and within the altitude band, or as high as the map and the zones allow.
-    pub fn gate(&self, pad: Point) -> Point {
-        let (grid, voxel, size) = (self.grid, self.grid.voxel_at(pad), self.grid.voxel_size());
-        let surface =
-            grid.centre(voxel).z - (f64::from(grid.height_above_surface(voxel)) + 0.5) * size;
-        let wanted = (surface + self.mission.radius + 0.25).max(self.rules.min_altitude + 0.25);
-        let steps = ((wanted - pad.z) / size).ceil() as i32;
-        let above = |steps: i32| pad + Vector::z() * (f64::from(steps) * size);
-        let is_free = |&up: &i32| {
-            let v = voxel.offset(0, 0, up);
-            // A pad deep in a zone must wait for it anyway.
-            let hangs_over = |zone: &&Zone| zone.contains(v) && zone.depth(voxel, grid) <= 1.0;
-            grid.is_free(v)
-                && self.centre_clears(above(up - 1), above(up))
-                && !self.canopies.iter().any(hangs_over)
-        };
-        above((1..=steps).take_while(is_free).last().unwrap_or(0))
-    }
-
-    /// Whether a line keeps rules 4 and 7 and the altitude band.
-    pub fn clears_obstacles(&self, a: Point, b: Point) -> bool {
-        let is_on_map = self.grid.contains(self.grid.voxel_at(b));
-        is_on_map
-            && !self.any_part(a, b, |a, b, is_near_pad| {
-                !if is_near_pad { self.centre_clears(a, b) } else { self.fits(a, b) }
-            })
-    }
-
-    /// Whether the whole sphere fits along a line, in the altitude band.
-    pub fn fits(&self, a: Point, b: Point) -> bool {
-        self.is_in_band(a, b)
-            && !self.obstacles(self.mission.radius + DISTANCE_MARGIN_M).is_near(a, b)
-    }
-
-    /// A quick test: true only if the sphere fits everywhere within `spread_m` of a line.
-    pub fn is_in_the_open(&self, a: Point, b: Point, spread_m: f64) -> bool {
-        let (low, high) =
-            (a.inf(&b) - Vector::repeat(spread_m), a.sup(&b) + Vector::repeat(spread_m));
-        let reach = Vector::repeat(self.mission.radius + DISTANCE_MARGIN_M);
-        let grid = self.grid;
-        self.is_in_band(low, high)
-            && grid.contains(grid.voxel_at(low))
-            && grid.contains(grid.voxel_at(high))
-            && !grid.may_have_obstacle_in(grid.voxel_at(low - reach), grid.voxel_at(high + reach))
-    }
-
-    /// The heights between which the sphere is clear of the ground and within the altitude band.
-    pub(in crate::planner) fn band(&self) -> (f64, f64) {
-        let ground = self.grid.origin().z - 0.5 * self.grid.voxel_size();
-        let lowest = ground + self.mission.radius + DISTANCE_MARGIN_M;
-        (lowest.max(self.rules.min_altitude), self.rules.max_altitude)
-    }
-
-    fn is_in_band(&self, a: Point, b: Point) -> bool {
-        let (lowest, highest) = self.band();
-        a.z.min(b.z) >= lowest && a.z.max(b.z) <= highest
-    }
-
-    fn centre_clears(&self, a: Point, b: Point) -> bool {
-        !self.obstacles(0.0).is_near(a, b)
-    }
-
-    fn obstacles(&self, reach_m: f64) -> Probe<'_> {
-        Probe::new(self.grid, self.grid.obstacle_set(), None, reach_m)
-    }
-
-    /// Whether a line touches a zone or, away from the pads, comes within the margin of it.
-    pub fn touches_zone(&self, zone: &Zone, closures: &Closures, a: Point, b: Point) -> bool {
-        let probe = |reach_m| Probe::new(self.grid, zone.voxel_set(), Some(closures.pads), reach_m);
-        let with_margin = probe(self.rules.margin + DISTANCE_MARGIN_M);
-        with_margin.is_near(a, b)
-            && self.any_part(a, b, |a, b, is_near_pad| {
-                if is_near_pad { probe(0.0).is_near(a, b) } else { with_margin.is_near(a, b) }
-            })
-    }
-
-    /// If a zone forbids a motion: a later start that this zone allows.
-    pub fn zone_obstruction(&self, closures: &Closures, motion: &Segment) -> Option<SimTime> {
-        closures.zones.iter().find_map(|zone| {
-            let (closes, opens) = closures.span(zone);
-            let (first, last) = (motion.start.max(closes), motion.end.min(opens));
-            (first <= last && self.touches_zone(zone, closures, motion.at(first), motion.at(last)))
-                .then_some(opens + TIME_MARGIN_S)
-        })
-    }
-
-    /// Whether `test` holds for any part of a line, cut where it enters and leaves the upright
-    /// cylinders round the pads. It is told which kind of part it has.
-    #[inline]
-    fn any_part(
-        &self,
-        a: Point,
-        b: Point,
-        mut test: impl FnMut(Point, Point, bool) -> bool,
-    ) -> bool {
-        let flat = |point: Point| Point::new(point.x, point.y, 0.0);
-        let (start, end) = (SimTime(0.0), SimTime(1.0));
-        let line = Segment::between(flat(a), flat(b), start, end);
-        let near = |&pad: &Point| {
-            contact(&line, &Segment::hover(flat(pad), start, end), self.pad_reach_m())
-        };
-        let mut spans: Vec<_> = self
-            .pads
-            .iter()
-            .filter_map(near)
-            .map(|(enters, leaves)| (enters.0, leaves.0))
-            .collect();
-        spans.sort_by(|one, other| one.0.total_cmp(&other.0));
-        let (mut done, at) = (0.0, |fraction: f64| a + (b - a) * fraction);
-        for (enters, leaves) in spans {
-            if (enters > done && test(at(done), at(enters), false))
-                || test(at(enters), at(leaves), true)
-            {
-                return true;
-            }
-            done = done.max(leaves);
+/// The heights of the surface beneath a point, and of the ceiling or the top of the map above it.
+pub(in crate::planner) fn shaft(grid: &Grid, point: Point) -> (f64, f64) {
+    let voxel = grid.voxel_at(point);
+    let (mut below, mut above) = (-1, grid.size()[2] as i32);
+    grid.columns().any_run(Voxel { z: 0, ..voxel }, Voxel { z: above, ..voxel }, |first, top| {
+        if top < voxel.z {
+            below = top
+        } else {
+            above = first.z
         }
-        done < 1.0 && test(at(done), b, false)
-    }
+        top >= voxel.z
+    });
+    let height = |z: i32, side: f64| grid.origin().z + (f64::from(z) + side) * grid.voxel_size();
+    (height(below, 0.5), height(above, -0.5))
+}
+
+/// The same for a pad. One in the voxel over a surface stands on the real ground, however far below
+/// it a coarse map puts that.
+fn shaft_under_pad(grid: &Grid, pad: Point) -> (f64, f64) {
+    let (surface, ceiling) = shaft(grid, pad);
+    let rests = pad.z - surface < grid.voxel_size();
+    (if rests { surface.max(pad.z - Tuning::PAD_HEIGHT_M) } else { surface }, ceiling)
 }

@@ -11,15 +11,13 @@ pub(in crate::planner) struct Closures<'a> {
     pub zones: Vec<&'a Zone>,
     /// The hub and the destination, which are exempt.
     pub pads: [Voxel; 2],
-    /// Zones count from this long before they start, for a search whose times are only a guess.
-    pub caution_s: f64,
 }
 
 impl<'a> Closures<'a> {
     /// When a zone closes and when it opens again.
     #[inline]
     pub fn span(&self, zone: &Zone) -> (SimTime, SimTime) {
-        (zone.start() - TIME_MARGIN_S - self.caution_s, zone.end() + TIME_MARGIN_S)
+        (zone.start() - TIME_MARGIN_S, zone.end() + TIME_MARGIN_S)
     }
 
     /// The zones that hold a voxel and have not ended by `t`.

@@ -4,7 +4,7 @@ use super::{Drone, Windows};
 use crate::airspace::{Voxel, Zone};
 use crate::flight::Trajectory;
 use crate::geometry::{Point, SimTime, Vector};
-use crate::planner::{Effort, Refusal};
+use crate::planner::Effort;
 
 /// How legs are flown under one set of rules.
 pub(in crate::planner) trait Legs {
@@ -17,8 +17,12 @@ pub(in crate::planner) trait Legs {
         effort: &mut Effort,
     ) -> Result<Leg, Failure>;
 
-    /// Refuses a mission that these rules make impossible, where that is quick to tell.
-    fn screen(&self, drone: &Drone, effort: &mut Effort) -> Result<(), Refusal>;
+    /// About how long the way from the hub to the destination takes, with no traffic and no zones.
+    fn lone_leg_s(&self, drone: &Drone, effort: &mut Effort) -> Result<f64, Failure>;
+
+    /// The share of its flying time that a trip may wait in the air, where leaving later would
+    /// also mean landing later.
+    fn waiting_share(&self) -> f64;
 
     /// The first time, once the frozen part is over, from which a flight can go on in another way,
     /// and its velocity then.
@@ -65,11 +69,20 @@ impl Start {
 /// Why a search found nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::planner) enum Failure {
-    /// There is no leg on this graph.
+    /// Traffic or zones leave no leg from this start. A later one may have one.
     Exhausted,
     /// Even with no traffic there is none that the drone's sphere fits through.
-    NoRoom,
+    NoRoom(Place),
+    /// There may be one.
     OutOfBudget,
+}
+
+/// A part of a leg.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::planner) enum Place {
+    Start,
+    Between,
+    End,
 }
 
 /// The corners of a leg, with straight runs merged. A parked drone's first is its take-off.
@@ -94,8 +107,6 @@ pub(in crate::planner) enum Goal<'a> {
     Outside(&'a [&'a Zone]),
     /// On one of the drone's own pads, or on a roof or ground that no zone will cover.
     Surface,
-    /// Anywhere that the drone's whole sphere fits.
-    OpenAir,
 }
 
 impl<'a> Goal<'a> {

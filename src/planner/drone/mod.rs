@@ -5,16 +5,18 @@ mod body;
 mod closures;
 mod leg;
 mod probe;
-mod reachability;
+mod tuning;
 mod windows;
 
-pub(super) use body::Body;
+pub(super) use body::{Body, Pad, shaft};
 pub(super) use closures::Closures;
-pub(super) use leg::{Failure, Goal, Leg, Legs, Start, coincide};
+pub(super) use leg::{Failure, Goal, Leg, Legs, Place, Start, coincide};
+pub(super) use probe::Probe;
+pub(super) use tuning::{Patience, Rung, Tuning};
 pub(super) use windows::Windows;
 
-use crate::airspace::{Airspace, Grid, Voxel};
-use crate::flight::{Mission, Rules};
+use crate::airspace::{Airspace, Grid, Voxel, Zone};
+use crate::flight::{Mission, Rules, Trajectory};
 use crate::geometry::{Point, SimTime};
 use crate::planner::traffic::{DISTANCE_MARGIN_M, OtherFlights, Sky, Softness};
 use crate::planner::{Settings, TIME_MARGIN_S};
@@ -43,6 +45,9 @@ pub(super) struct Drone<'a> {
     pub body: Option<Body<'a>>,
     /// A drone that is flying cannot leave later instead, so its searches try harder.
     pub is_in_flight: bool,
+    /// The trajectory that it is on, and the time until which it may be parting from another.
+    pub flown: Option<&'a Trajectory>,
+    pub apart_from: SimTime,
 }
 
 impl<'a> Drone<'a> {
@@ -54,7 +59,6 @@ impl<'a> Drone<'a> {
     ) -> Self {
         let zones = context.airspace.zones().iter().map(AsRef::as_ref);
         let closures = Closures {
-            caution_s: 0.0,
             zones: zones
                 .filter(|zone| zone.end() + TIME_MARGIN_S >= context.frozen_until)
                 .collect(),
@@ -62,13 +66,19 @@ impl<'a> Drone<'a> {
                 .map(|pad| context.airspace.grid().voxel_at(pad)),
         };
         let clearance = mission.radius + context.rules.least_gap_m() + DISTANCE_MARGIN_M;
-        let body = context.rules.flyable.as_ref().map(|rules| Body::new(context, mission, rules));
+        let body = context
+            .rules
+            .flyable
+            .as_ref()
+            .map(|rules| Body::new(context.airspace.grid(), mission, rules));
         Self {
             context,
             mission,
             closures,
             body,
             is_in_flight: false,
+            flown: None,
+            apart_from: context.frozen_until,
             traffic: OtherFlights { sky: Some(sky), clearance, softness },
         }
     }
@@ -82,29 +92,24 @@ impl<'a> Drone<'a> {
         self.grid().voxel_size() / self.mission.speed
     }
 
-    /// What a leg takes beyond its length at full speed: upright ends, speeding up and braking.
-    pub fn overhead_s(&self) -> f64 {
-        self.body.as_ref().map_or(0.0, Body::overhead_s)
-    }
-
     pub fn is_crowded_at(&self, t: SimTime) -> bool {
         let [x, y, _] = self.grid().size().map(f64::from);
         let footprint = (2.0 * self.traffic.clearance / self.grid().voxel_size()).powi(2);
         self.traffic.airborne_at(t) as f64 * footprint > CROWDED_SHARE * x * y
     }
 
-    /// Whether the zones with no end leave no way between two voxels, and all of them bind it.
-    pub fn is_cut_off(&self, a: Voxel, b: Voxel) -> bool {
+    /// Whether the zones with no end leave no way between two voxels, and `zones` holds them all.
+    pub fn is_cut_off(&self, zones: &[&Zone], a: Voxel, b: Voxel) -> bool {
         let airspace = self.context.airspace;
         let all = airspace.zones().iter().filter(|zone| zone.is_lasting());
-        let binding = self.closures.zones.iter().filter(|zone| zone.is_lasting());
+        let binding = zones.iter().filter(|zone| zone.is_lasting());
         binding.count() == all.count() && airspace.cuts_off(a, b)
     }
 
     /// The same drone with one more place near which it may fly close to things.
     pub fn with_pad(&self, point: Point) -> Self {
         let mut drone = self.clone();
-        drone.body.iter_mut().for_each(|body| body.pads.push(point));
+        drone.body.iter_mut().for_each(|body| body.add_pad(point));
         drone
     }
 

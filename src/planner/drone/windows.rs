@@ -31,18 +31,8 @@ pub(in crate::planner) struct Windows {
 impl Windows {
     /// For arriving at a pad, from `now` on, to stay there for `stay_s`.
     pub fn arrivals(drone: &Drone, from: Point, pad: Point, stay_s: f64, now: SimTime) -> Self {
-        let (mut middle, mut traffic, mut upright_s) = (pad, drone.traffic, 0.0);
-        if let Some(body) = &drone.body {
-            // The whole upright line must be free, for the descent and for the climb after the stay.
-            let half = 0.5 * (body.gate(pad) - pad);
-            (middle, upright_s) = (pad + half, body.upright_s(2.0 * half.z));
-            traffic.clearance += half.z;
-        }
-        let mut visits = traffic.visits(middle, now);
-        for visit in &mut visits {
-            visit.from = visit.from - if stay_s > 0.0 { stay_s + upright_s } else { 0.0 };
-            visit.until = visit.until + upright_s;
-        }
+        let mut visits = drone.traffic.visits(pad, now);
+        visits.iter_mut().for_each(|visit| visit.from = visit.from - stay_s);
         let is_there = drone.grid().voxel_at(from) == drone.grid().voxel_at(pad);
         let closed = burials(drone, pad)
             .filter(|_| !is_there)
@@ -115,7 +105,11 @@ impl Windows {
 /// The zones that surround a pad, as start, end and the seconds between the pad and open air.
 fn burials(drone: &Drone, pad: Point) -> impl Iterator<Item = (SimTime, SimTime, f64)> {
     let voxel = drone.grid().voxel_at(pad);
-    let pessimism = if drone.context.settings.exact { 0.0 } else { DEPTH_PESSIMISM_VOXELS };
+    let pessimism = if drone.context.settings.exact || drone.body.is_some() {
+        0.0
+    } else {
+        DEPTH_PESSIMISM_VOXELS
+    };
     drone.closures.zones.iter().filter_map(move |zone| {
         let depth = zone.depth(voxel, drone.grid());
         let way_out = if depth.is_finite() { depth + pessimism } else { 0.0 };

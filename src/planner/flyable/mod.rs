@@ -1,50 +1,40 @@
-//! Legs under the flyable rules. SFIPP-ST finds the way past obstacles and zones, which is pulled
-//! straight into a guide; a second search then flies the guide through traffic.
+//! Legs under the flyable rules. A route climbs, cruises clear of the roofs and descends; a speed
+//! profile flies it as quickly as the drone can; and a search fits it between zones and traffic.
 
-mod cut;
-mod guide;
-mod half_voxels;
-mod halt;
-mod manoeuvre;
+mod avoidance;
+mod encounter;
+mod hull;
+mod lattice;
+mod momentum;
+mod path;
+mod profile;
+mod refuge;
+mod roofs;
 mod route;
-mod steering;
+mod search;
+mod smoothing;
+mod space;
 
-use guide::Guide;
-use halt::halts;
-use route::{check_clearance, lone_path, stopping_point, way_out};
-use steering::{Method, Steering};
+use encounter::Lookout;
+use momentum::{Opening, first_cut, velocity_at};
+use path::State;
+use route::Routes;
+use search::{Destination, search};
+use space::Space;
 
 use crate::airspace::Zone;
 use crate::flight::Trajectory;
 use crate::geometry::{Point, SimTime, Vector};
 use crate::planner::Effort;
-use crate::planner::Refusal;
-use crate::planner::drone::{Body, Legs};
-use crate::planner::drone::{Drone, Failure, Goal, Leg, Start, Windows, coincide};
-use crate::planner::sfipp::grid_leg;
-
-/// The searches for one guide, each more cautious and more hasty than the one before.
-const LADDER: [Method; 4] = [
-    Method { hops_only: false, haste: 0.5, doubt_s: 1.2, budget: 300 },
-    Method { hops_only: false, haste: 1.5, doubt_s: 2.5, budget: 800 },
-    Method { hops_only: false, haste: 5.0, doubt_s: 6.0, budget: 2_000 },
-    Method { hops_only: true, haste: 0.3, doubt_s: 0.0, budget: 4_000 },
-];
-
-/// Where leaving later cannot help, each of the last two is followed by a greedy search.
-const LONG_LADDER: [Method; 6] = [
-    LADDER[0],
-    LADDER[1],
-    LADDER[2],
-    Method { haste: 60.0, ..LADDER[2] },
-    LADDER[3],
-    Method { haste: 60.0, ..LADDER[3] },
-];
-/// How many places to stop at are tried.
-const HALTS: usize = 3;
+use crate::planner::drone::{
+    Body, Drone, Failure, Goal, Leg, Legs, Start, Tuning, Windows, coincide,
+};
 
 /// Legs under the flyable rules.
-pub(super) struct FlyableLegs;
+#[derive(Default)]
+pub(super) struct FlyableLegs {
+    routes: Routes,
+}
 
 fn body<'a>(drone: &'a Drone) -> &'a Body<'a> {
     drone.body.as_ref().expect("the flyable rules give each drone a body")
@@ -58,110 +48,93 @@ impl Legs for FlyableLegs {
         goal: Goal,
         effort: &mut Effort,
     ) -> Result<Leg, Failure> {
-        flyable_leg(drone, body(drone), start, goal, effort)
+        match goal {
+            Goal::Pad { point, windows, .. } => {
+                let routes = |space: Space, from: Point, effort: &mut Effort| {
+                    Ok(vec![self.routes.find(drone, space, from, point, effort)?])
+                };
+                let destination = Destination { routes: &routes, pad: Some((point, windows)) };
+                search(drone, body(drone), start, destination, effort)
+            }
+            Goal::Outside(zones) => {
+                let routes = |space: Space, from: Point, effort: &mut Effort| {
+                    refuge::exits(space, zones, from, effort)
+                };
+                search(
+                    drone,
+                    body(drone),
+                    start,
+                    Destination { routes: &routes, pad: None },
+                    effort,
+                )
+            }
+            Goal::Surface => {
+                let spot = landing_spot(drone, start, effort)?;
+                let drone = &drone.with_pad(spot);
+                let windows = Windows::arrivals(drone, start.position, spot, 0.0, start.time);
+                self.find(drone, start, Goal::pad(drone, spot, &windows), effort)
+            }
+        }
     }
 
-    fn screen(&self, drone: &Drone, effort: &mut Effort) -> Result<(), Refusal> {
-        check_clearance(drone, effort)
+    fn lone_leg_s(&self, drone: &Drone, effort: &mut Effort) -> Result<f64, Failure> {
+        let (body, mission) = (body(drone), drone.mission);
+        let route = self.routes.find(
+            drone,
+            Space::new(body, &[]),
+            mission.hub,
+            mission.destination,
+            effort,
+        )?;
+        Ok(route.flown(body, State::at_rest(mission.hub)).duration_s())
     }
 
+    fn waiting_share(&self) -> f64 {
+        Tuning::WAITING_SHARE
+    }
+
+    /// A stop that has begun uses all the braking there is, so it is finished if zones allow.
     fn cut(&self, drone: &Drone, flown: &Trajectory) -> Option<(SimTime, Vector)> {
-        body(drone).cut(drone, flown)
+        let body = body(drone);
+        let (time, velocity) = first_cut(body, flown, drone.context.frozen_until)?;
+        let start = Start { velocity, ..Start::at_rest(flown.position_at(time), time) };
+        let latest_s = 1.5 * velocity.norm() / body.mission.max_accel + 0.5;
+        let lookout = Lookout::new(drone, Space::new(body, &[]), start);
+        let is_stop = |opening: &Opening| {
+            opening.velocity == Vector::zeros()
+                && opening.end().0 <= latest_s
+                && lookout.closure(&opening.samples, time, &[]).is_none()
+        };
+        let stop = Opening::carrying_on(body, start, flown)
+            .pop()
+            .filter(|_| velocity != Vector::zeros())
+            .filter(is_stop);
+        let cut = stop.map_or((time, velocity), |stop| {
+            let index = flown.index_at(time) + stop.samples.len() - 1;
+            (flown.waypoints()[index].t, velocity_at(body, flown, index))
+        });
+        Some(cut).filter(|&(t, _)| t < flown.end())
     }
 
     fn zones_in_reach<'z>(&self, drone: &Drone<'z>, start: Start) -> Vec<&'z Zone> {
-        body(drone).zones_in_reach(&drone.closures, start)
+        let (body, voxel) = (body(drone), drone.grid().voxel_at(start.position));
+        let stop = start.position + 1.1 * body.braking(start.velocity);
+        let is_in_reach = |zone: &&Zone| {
+            zone.contains(voxel) || Space::new(body, &[]).touches(zone, start.position, stop)
+        };
+        drone.closures.zones.iter().copied().filter(is_in_reach).collect()
     }
 }
 
-/// Finds a leg that ends at rest. A drone that cannot turn onto any guide stops first.
-fn flyable_leg(
-    drone: &Drone,
-    body: &Body,
-    start: Start,
-    goal: Goal,
-    effort: &mut Effort,
-) -> Result<Leg, Failure> {
-    match guided_leg(drone, body, start, goal, effort) {
-        Err(Failure::Exhausted) if start.velocity != Vector::zeros() => {}
-        settled => return settled,
+/// Where a drone that cannot get home lands: on the pad that it is on, or near where it can stop.
+fn landing_spot(drone: &Drone, start: Start, effort: &mut Effort) -> Result<Point, Failure> {
+    let body = body(drone);
+    if body.pads[..2].iter().any(|pad| coincide(pad.point, start.position)) {
+        return Ok(start.position);
     }
-    for mut leg in halts(drone, body, start).into_iter().take(HALTS) {
-        if let Ok(rest) = guided_leg(drone, body, leg.end(), goal, effort) {
-            leg.corners.extend(&rest.corners[1..]);
-            return Ok(leg);
-        }
-    }
-    Err(Failure::Exhausted)
-}
-
-fn guided_leg(
-    drone: &Drone,
-    body: &Body,
-    start: Start,
-    goal: Goal,
-    effort: &mut Effort,
-) -> Result<Leg, Failure> {
-    match goal {
-        Goal::Pad { point, windows, .. } => to_pad(drone, body, start, point, windows, effort),
-        Goal::Surface => {
-            // The spot is sought as by a point, since the sphere will not fit there.
-            let point = Drone { body: None, ..drone.alone() };
-            let spot = grid_leg(&point, stopping_point(body, start), goal, effort)?.end().position;
-            let drone = drone.with_pad(spot);
-            let windows = Windows::arrivals(&drone, start.position, spot, 0.0, start.time);
-            to_pad(&drone, drone.body.as_ref().unwrap_or(body), start, spot, &windows, effort)
-        }
-        Goal::Outside(_) | Goal::OpenAir => {
-            let path = way_out(drone, body, start, goal, effort)?;
-            let guide = Guide::new(drone, body, start.position, &path, path[path.len() - 1].1);
-            fly(&Steering { drone, body, guide: &guide, start, windows: None }, effort)
-        }
-    }
-}
-
-fn to_pad(
-    drone: &Drone,
-    body: &Body,
-    start: Start,
-    pad: Point,
-    windows: &Windows,
-    effort: &mut Effort,
-) -> Result<Leg, Failure> {
-    let is_on_pad = start.velocity.norm() == 0.0
-        && body.pads[..2].iter().any(|&own| coincide(own, start.position));
-    let (mut first, mut last) =
-        (if is_on_pad { body.gate(start.position) } else { start.position }, body.gate(pad));
-    if (start.position - pad).xy().norm() < 1e-6 && body.clears_obstacles(start.position, pad) {
-        (first, last) = (start.position, pad);
-    }
-    // The guide's times leave out speeding up and dodging, so it first keeps off zones that are
-    // about to start.
-    let delay_s = body.overhead_s() + 0.15 * body.cruise_s(last - first);
-    let is_any_ahead = drone.closures.zones.iter().any(|zone| zone.start() > start.time);
-    let mut failure = Failure::Exhausted;
-    for caution_s in [delay_s, 0.0].into_iter().take(1 + usize::from(is_any_ahead)) {
-        let mut lone = drone.alone();
-        lone.closures.caution_s = caution_s;
-        let from = Start { is_parked: is_on_pad, ..Start::at_rest(first, start.time) };
-        let found = lone_path(&lone, body, from, last, drone.is_crowded_at(start.time), effort)
-            .and_then(|path| {
-                let guide = Guide::new(&lone, body, start.position, &path, pad);
-                fly(&Steering { drone, body, guide: &guide, start, windows: Some(windows) }, effort)
-            });
-        match found {
-            Ok(leg) => return Ok(leg),
-            Err(why) => failure = why,
-        }
-    }
-    Err(failure)
-}
-
-fn fly(steering: &Steering, effort: &mut Effort) -> Result<Leg, Failure> {
-    let Steering { drone, start, .. } = steering;
-    let is_last_chance = drone.is_in_flight || drone.traffic.clear_at() < start.time;
-    let ladder = if is_last_chance { &LONG_LADDER[..] } else { &LADDER };
-    let found = ladder.iter().find_map(|&method| steering.search(method, effort).ok());
-    // A failure here is traffic's doing and a later start may mend it, however the search ended.
-    found.ok_or(Failure::Exhausted)
+    let lasting: Vec<_> =
+        drone.closures.zones.iter().copied().filter(|zone| zone.is_lasting()).collect();
+    let (space, stop) = (Space::new(body, &lasting), start.position + body.braking(start.velocity));
+    let from = if space.is_clear(start.position, stop) { stop } else { start.position };
+    refuge::landing_spot(drone, space, from, effort)
 }

@@ -1,127 +1,129 @@
-//! The way past obstacles and zones, as if there were no traffic.
+//! The quickest route between two places, past the obstacles and some zones, with no traffic.
 
-use super::guide::{Timed, in_lane, is_flyable, straighten};
-use super::half_voxels::search_half_voxels;
-use crate::geometry::{Point, SimTime};
-use crate::planner::drone::{Body, Drone, Failure, Goal, Start, Windows};
-use crate::planner::sfipp::grid_leg;
-use crate::planner::sfipp::{self, Graph, sfipp_st};
-use crate::planner::{Effort, Refusal};
+use std::sync::{Mutex, PoisonError};
 
-/// A straight path between two gates, with no regard to traffic but for its lane.
-pub(super) fn lone_path(
-    lone: &Drone,
-    body: &Body,
-    from: Start,
-    to: Point,
-    is_crowded: bool,
-    effort: &mut Effort,
-) -> Result<Timed, Failure> {
-    let direct =
-        vec![(from.time, from.position), (from.time + body.cruise_s(to - from.position), to)];
-    let at_once = if is_crowded {
-        in_lane(lone, body, &direct)
-    } else {
-        is_flyable(lone, body, direct[0], direct[1]).then_some(direct)
-    };
-    if let Some(path) = at_once {
-        return Ok(path);
-    }
-    let open = Windows::arrivals(lone, from.position, to, 0.0, from.time);
-    let path = way(lone, body, from, Goal::pad(lone, to, &open), effort);
-    let path = path.map_err(|why| if why == Failure::Exhausted { Failure::NoRoom } else { why })?;
-    let path = straighten(lone, body, &path);
-    Ok(is_crowded.then(|| in_lane(lone, body, &path)).flatten().unwrap_or(path))
-}
+use rustc_hash::FxHashMap;
 
-/// A straight path out of zones, from where a moving drone is.
-pub(super) fn way_out(
-    drone: &Drone,
-    body: &Body,
-    start: Start,
-    goal: Goal,
-    effort: &mut Effort,
-) -> Result<Timed, Failure> {
-    let mut path = way(&drone.alone(), body, stopping_point(body, start), goal, effort)?;
-    path.insert(0, (start.time, start.position));
-    let mut path = straighten(drone, body, &path);
-    run_out(drone, body, goal, &mut path);
-    Ok(path)
-}
+use super::lattice::{Lattice, Target};
+use super::path::{Flown, Path, State};
+use super::roofs::{Climb, Track};
+use super::smoothing::smooth;
+use super::space::Space;
+use crate::airspace::Id;
+use crate::geometry::Point;
+use crate::planner::Effort;
+use crate::planner::drone::{Drone, Failure, Place, Tuning};
 
-/// The corners of a way past obstacles and zones: on the grid, or else between its centres.
-fn way(
-    lone: &Drone,
-    body: &Body,
-    from: Start,
-    goal: Goal,
-    effort: &mut Effort,
-) -> Result<Timed, Failure> {
-    match grid_leg(lone, from, goal, effort) {
-        Err(Failure::Exhausted) => {
-            let path = search_half_voxels(lone, body, (from.time, from.position), goal, effort);
-            Ok(straighten(lone, body, &path.ok_or(Failure::Exhausted)?))
-        }
-        found => Ok(found?.corners),
-    }
-}
+/// The most routes that are kept. When there are more, all are forgotten.
+const MOST_KEPT: usize = 20_000;
 
-/// Where a drone comes to rest if it brakes at once, or where it is if that is in a wall.
-pub(super) fn stopping_point(body: &Body, start: Start) -> Start {
-    let stop = start.position + 1.05 * body.braking(start.velocity);
-    Start::at_rest(
-        if body.clears_obstacles(start.position, stop) { stop } else { start.position },
-        start.time,
-    )
-}
+/// The ends, the drone's pads and limits, and the zones that are avoided.
+type Key = (Id, Vec<u64>, Vec<Id>);
 
-/// Lengthens a way out of zones, so that the drone brakes outside them.
-fn run_out(drone: &Drone, body: &Body, goal: Goal, path: &mut Timed) {
-    let (Goal::Outside(zones), &[.., (_, before), (t, end)]) = (goal, &path[..]) else { return };
-    let further =
-        end + body.braking(body.top_velocity(end - before)).cap_magnitude((end - before).norm());
-    let mut all = zones.iter().chain(&drone.closures.zones);
-    if body.clears_obstacles(end, further)
-        && !all.any(|zone| body.touches_zone(zone, &drone.closures, end, further))
-    {
-        path.pop();
-        path.push((t, further));
-    }
-}
+/// The routes found in one run of the solver. They do not depend on traffic, so retries and repairs
+/// use them again, and so does the way back.
+#[derive(Default)]
+pub(super) struct Routes(Mutex<FxHashMap<Key, Result<Path, Failure>>>);
 
-/// Refuses a mission with a pad from which the drone cannot reach room for its sphere. A search
-/// for such a pad would visit the whole map first.
-pub(in crate::planner) fn check_clearance(
-    drone: &Drone,
-    effort: &mut Effort,
-) -> Result<(), Refusal> {
-    let (mission, Some(body)) = (drone.mission, &drone.body) else { return Ok(()) };
-    if (mission.hub - mission.destination).xy().norm() <= 2.0 * body.pad_reach_m() {
-        return Ok(());
-    }
-    for (name, pad) in
-        [("the air round `hub`", mission.hub), ("the air round `destination`", mission.destination)]
-    {
-        let gate = body.gate(pad);
-        if !body.fits(gate, gate) {
-            let mut lone = drone.alone();
-            lone.closures.zones.clear();
-            let method = sfipp::Method {
-                graph: Graph::Full,
-                weight: 1.0,
-                patience: usize::MAX,
-                budget: 40_000,
-                pruning: false,
-                reopens: true,
+impl Routes {
+    pub fn find(
+        &self,
+        drone: &Drone,
+        space: Space,
+        from: Point,
+        to: Point,
+        effort: &mut Effort,
+    ) -> Result<Path, Failure> {
+        if to == drone.mission.hub && from == drone.mission.destination && from != to {
+            return match self.find(drone, space, to, from, effort) {
+                Err(Failure::NoRoom(Place::Start)) => Err(Failure::NoRoom(Place::End)),
+                Err(Failure::NoRoom(Place::End)) => Err(Failure::NoRoom(Place::Start)),
+                found => found.map(|path| path.reversed()),
             };
-            let start = Start::at_rest(gate, SimTime::ZERO);
-            if let Err(Failure::Exhausted) = sfipp_st(&lone, start, Goal::OpenAir, method, effort)
-                && search_half_voxels(&lone, body, (start.time, gate), Goal::OpenAir, effort)
-                    .is_none()
-            {
-                return Err(Refusal::NoClearance(name));
+        }
+        let mission = drone.mission;
+        let points = space.body.pads.iter().map(|pad| pad.point).chain([from, to]);
+        let numbers = points.flat_map(<[f64; 3]>::from).chain([
+            mission.radius,
+            mission.speed,
+            mission.max_accel,
+        ]);
+        let zones = space.zones.iter().map(|zone| zone.id().clone());
+        let key = (mission.id.clone(), numbers.map(f64::to_bits).collect(), zones.collect());
+        let kept = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = kept().get(&key) {
+            return known.clone();
+        }
+        let found = quickest(drone, space, from, to, effort).map(|flown| flown.path);
+        let mut kept = kept();
+        if kept.len() >= MOST_KEPT {
+            kept.clear();
+        }
+        kept.insert(key, found.clone());
+        found
+    }
+}
+
+/// Over the roofs, straight or round the zones, and by a search if that fails or is slow.
+fn quickest(
+    drone: &Drone,
+    space: Space,
+    from: Point,
+    to: Point,
+    effort: &mut Effort,
+) -> Result<Flown, Failure> {
+    let (body, start) = (space.body, State::at_rest(from));
+    let quicker = |a: &Flown, b: &Flown| a.duration_s().total_cmp(&b.duration_s());
+    let obstacles = Space { zones: &[], ..space };
+    let mut tracks = vec![(Track::straight(from, to), space)];
+    if !space.zones.is_empty() {
+        tracks.extend(
+            Track::round_zones(space, from, to).into_iter().map(|track| (track, obstacles)),
+        );
+    }
+    let fly = |(track, roofs): (Track, Space)| {
+        track.over_roofs(roofs)?.path(body, body.cruise_z()).flown_clear(space, start)
+    };
+    let mut direct = tracks.into_iter().filter_map(fly).min_by(quicker);
+
+    let in_empty_air = Track::straight(from, to).path(body, body.cruise_z()).flown(body, start);
+    let is_quick =
+        |flown: &Flown| flown.duration_s() <= Tuning::SLOW_ROUTE * in_empty_air.duration_s();
+    if let Some(direct) = direct.take_if(|direct| is_quick(direct)) {
+        return Ok(direct);
+    }
+    // A zone that will end can be waited for, so a way past it is not worth a long search.
+    let thorough = direct.is_none() && space.zones.iter().all(|zone| zone.is_lasting());
+    let is_cut_off =
+        || drone.is_cut_off(space.zones, body.grid.voxel_at(from), body.grid.voxel_at(to));
+    let leg_m = (to - from).xy().norm();
+    let climbs = [from, to].map(|end| (end, Climb::new(body, end, leg_m, body.cruise_z())));
+    let preferred = |place: Point| {
+        let [one, other] = climbs.map(|(end, climb)| climb.height((place - end).xy().norm()));
+        one.min(other)
+    };
+    let count = if direct.is_some() { 1 } else { usize::MAX };
+    let (mut best, mut failure) = (direct, Failure::OutOfBudget);
+    for (index, mut rung) in body.tuning.rungs(leg_m, thorough).into_iter().take(count).enumerate()
+    {
+        if best.is_some() {
+            // A finer search may find a gap that saves the detour, but it is not needed.
+            (rung.budget, rung.is_last) = (rung.budget.min(Tuning::SHORTCUT_NODES), false);
+        } else if index == 1 && thorough && is_cut_off() {
+            return Err(Failure::NoRoom(Place::Between));
+        }
+        let space = Space { spare_m: rung.spare_m, is_tight: rung.is_last, ..space };
+        match (Lattice { space, rung, preferred: &preferred }).find(from, Target::Point(to), effort)
+        {
+            Ok(steps) => {
+                best = best.into_iter().chain(smooth(space, &steps, &preferred)).min_by(quicker)
             }
+            Err(why) if rung.is_last => failure = why,
+            Err(_) => {}
+        }
+        if best.as_ref().is_some_and(is_quick) {
+            break;
         }
     }
-    Ok(())
+    best.ok_or(failure)
 }

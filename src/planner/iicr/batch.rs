@@ -71,7 +71,7 @@ pub(in crate::planner) fn plan_by(
     let (mut tasks, mut refused) = (Vec::with_capacity(missions.len()), Vec::new());
     for (row, mission) in (0..).zip(missions) {
         match valid.clone().map_err(Refusal::from).and_then(|()| Refusal::screen(mission, grid)) {
-            Ok(()) => tasks.push(Task::parked(row, Arc::new(mission.clone()))),
+            Ok(()) => tasks.push(Task::parked(row, &Arc::new(mission.clone()), grid)),
             Err(refusal) => refused.push((row, refusal)),
         }
     }

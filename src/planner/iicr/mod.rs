@@ -80,7 +80,8 @@ impl<'a> Solver<'a> {
     /// Plans missions that have passed [`Refusal::screen`], under ids above all in the fleet.
     /// Of the flights already there, only parked ones that they outrank may be disturbed.
     pub fn admit(&mut self, missions: Vec<(FlightId, Arc<Mission>)>) {
-        let tasks = missions.into_iter().map(|(id, mission)| Task::parked(id, mission));
+        let grid = self.context.airspace.grid();
+        let tasks = missions.into_iter().map(|(id, mission)| Task::parked(id, &mission, grid));
         let tasks = self.by_urgency(tasks.collect());
         self.admit_in_order(&tasks);
     }
@@ -120,7 +121,7 @@ impl<'a> Solver<'a> {
 
     fn task_for(&self, id: FlightId, flight: Arc<Flight>) -> Task {
         let is_airborne = !flight.is_parked_at(self.context.frozen_until);
-        let parked = Task::parked(id, flight.mission.clone());
+        let parked = Task::parked(id, &flight.mission, self.context.airspace.grid());
         Task { airborne: is_airborne.then_some(flight), ..parked }
     }
 

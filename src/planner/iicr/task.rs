@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::airspace::Grid;
 use crate::flight::{Flight, Mission};
 use crate::planner::drone::{Context, Drone, Legs};
 use crate::planner::traffic::{Fleet, Sky, Softness};
@@ -20,8 +21,8 @@ pub(in crate::planner) struct Task {
 }
 
 impl Task {
-    pub fn parked(id: FlightId, mission: Arc<Mission>) -> Self {
-        Self { id, mission, airborne: None, resumes: false }
+    pub fn parked(id: FlightId, mission: &Arc<Mission>, grid: &Grid) -> Self {
+        Self { id, mission: mission.on_surface(grid), airborne: None, resumes: false }
     }
     /// The flight that has the right of way comes first.
     pub fn rank_cmp(&self, other: &Self) -> std::cmp::Ordering {
@@ -46,7 +47,10 @@ impl Task {
             None => softness,
         };
         let mut drone = Drone::new(context, &self.mission, sky, softness);
-        drone.is_in_flight = self.airborne.is_some();
+        if let Some(flight) = &self.airborne {
+            (drone.is_in_flight, drone.flown) = (true, Some(&flight.trajectory));
+            drone.apart_from = flight.apart_from();
+        }
         let trip = Trip { legs, drone: &drone };
         let flight = match &self.airborne {
             Some(flight) => {

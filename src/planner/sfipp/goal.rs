@@ -12,7 +12,6 @@ impl Goal<'_> {
                 zones.iter().map(|zone| zone.depth(v, drone.grid())).fold(0.0, f64::max)
             }
             Self::Surface => drone.grid().height_above_surface(v).into(),
-            Self::OpenAir => 0.0,
         }
     }
 
@@ -40,14 +39,8 @@ impl Goal<'_> {
             }
             Self::Outside(zones) => {
                 coincide(position, drone.grid().centre(v))
-                    && !zones.iter().any(|zone| {
-                        zone.contains(v)
-                            || drone.body.as_ref().is_some_and(|body| {
-                                body.touches_zone(zone, &drone.closures, position, position)
-                            })
-                    })
+                    && !zones.iter().any(|zone| zone.contains(v))
             }
-            Self::OpenAir => drone.body.as_ref().is_none_or(|body| body.fits(position, position)),
             Self::Surface => {
                 [drone.mission.hub, drone.mission.destination]
                     .iter()

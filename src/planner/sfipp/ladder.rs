@@ -5,11 +5,14 @@ use crate::airspace::{Grid, Zone};
 use crate::flight::Trajectory;
 use crate::geometry::{Point, SimTime, Vector};
 use crate::planner::drone::{Drone, Failure, Goal, Leg, Legs, Start, Windows};
-use crate::planner::{Effort, Refusal, TIME_MARGIN_S};
+use crate::planner::{Effort, TIME_MARGIN_S};
 
 /// The budget of the searches that are meant to be complete: every voxel of the paper's city.
 /// Such a search takes seconds, and at worst 2 GB.
 const LARGEST_BUDGET: usize = 1 << 22;
+
+/// A leg is expected to take this much longer than in an empty grid.
+const LEG_STRETCH: f64 = 1.04;
 
 const SHORTEST: Method = Method {
     graph: Graph::Full,
@@ -34,8 +37,12 @@ impl Legs for GridLegs {
         grid_leg(drone, start, goal, effort)
     }
 
-    fn screen(&self, _: &Drone, _: &mut Effort) -> Result<(), Refusal> {
-        Ok(())
+    fn lone_leg_s(&self, drone: &Drone, _: &mut Effort) -> Result<f64, Failure> {
+        Ok(drone.mission.leg_time_s(drone.grid()) * LEG_STRETCH)
+    }
+
+    fn waiting_share(&self) -> f64 {
+        f64::INFINITY
     }
 
     fn cut(&self, drone: &Drone, flown: &Trajectory) -> Option<(SimTime, Vector)> {
@@ -67,12 +74,7 @@ fn cut_time(trajectory: &Trajectory, t: SimTime, grid: &Grid) -> Option<SimTime>
 }
 
 /// Finds a leg of grid moves.
-pub(in crate::planner) fn grid_leg(
-    drone: &Drone,
-    start: Start,
-    goal: Goal,
-    effort: &mut Effort,
-) -> Result<Leg, Failure> {
+fn grid_leg(drone: &Drone, start: Start, goal: Goal, effort: &mut Effort) -> Result<Leg, Failure> {
     if let Goal::Pad { voxel, .. } = goal
         && drone
             .closures
@@ -112,23 +114,17 @@ pub(in crate::planner) fn grid_leg(
         return Ok(leg);
     }
     let from = drone.grid().voxel_at(start.position);
-    if matches!(goal, Goal::Pad { voxel, .. } if drone.is_cut_off(from, voxel)) {
+    if matches!(goal, Goal::Pad { voxel, .. } if drone.is_cut_off(&drone.closures.zones, from, voxel))
+    {
         return Err(Failure::Exhausted);
     }
     match sfipp_st(drone, start, goal, full, effort) {
         Err(Failure::OutOfBudget) => {}
         settled => return settled,
     }
-    let Goal::Pad { point, voxel, .. } = goal else {
+    let Goal::Pad { point, .. } = goal else {
         return sfipp_st(drone, start, goal, Method { budget: 400_000, ..strides }, effort);
     };
-    if drone
-        .body
-        .as_ref()
-        .is_some_and(|body| body.is_walled_off(&drone.closures, start.position, voxel))
-    {
-        return Err(Failure::Exhausted);
-    }
     let route = lone_route(drone, start, point, [strides, full], effort)?;
     let timing = Method { graph: Graph::Route(&route), budget: 400_000, pruning: false, ..full };
     sfipp_st(drone, start, goal, timing, effort)

@@ -13,8 +13,8 @@ mod path;
 mod pruning;
 
 use cruise::Cruise;
-pub(super) use ladder::{GridLegs, grid_leg};
-pub(super) use moves::{Graph, Route};
+pub(super) use ladder::GridLegs;
+use moves::{Graph, Route};
 use nodes::{Node, NodeId, Nodes, ROOT};
 use open::{Action, Candidate, Open, Step};
 
@@ -33,7 +33,7 @@ const EXACT_REOPENING_GAIN_VOXELS: f64 = 1e-6;
 
 /// How to search.
 #[derive(Clone, Copy)]
-pub(super) struct Method<'a> {
+struct Method<'a> {
     pub graph: Graph<'a>,
     /// The heuristic's weight at first. At 1 the leg is the quickest on the graph.
     pub weight: f64,
@@ -63,7 +63,7 @@ struct Search<'a> {
 }
 
 /// Finds a leg.
-pub(super) fn sfipp_st(
+fn sfipp_st(
     drone: &Drone,
     start: Start,
     goal: Goal,
@@ -78,9 +78,7 @@ pub(super) fn sfipp_st(
         (true, false) => voxel_s * EXACT_REOPENING_GAIN_VOXELS,
     };
     let cruise = Cruise::new(drone, goal, start.time).filter(|_| is_weighted);
-    let is_calm = drone.body.is_none()
-        && drone.closures.zones.is_empty()
-        && drone.traffic.clear_at() < start.time;
+    let is_calm = drone.closures.zones.is_empty() && drone.traffic.clear_at() < start.time;
     // An exact search in calm air is plain A* over a great many nodes, which can do with less.
     let is_plain = is_calm && !is_weighted && drone.context.settings.exact;
     let first_f = || goal.distance(drone, drone.grid().voxel_at(start.position));
@@ -239,15 +237,6 @@ impl Search<'_> {
             return false;
         }
         let motion = Segment::between(self.position_of(from), to, departure, arrival);
-        if let Some(body) = &drone.body {
-            if !body.clears_obstacles(motion.from, to) {
-                return false;
-            }
-            if let Some(open_at) = body.zone_obstruction(&drone.closures, &motion) {
-                self.postpone(from, step, open_at);
-                return false;
-            }
-        }
         let Some(obstruction) =
             drone.traffic.obstruction(&motion, from == ROOT && self.start.is_parked)
         else {

@@ -19,7 +19,7 @@ const APPROACH_VOXELS: f64 = 1.74 * STRIDE as f64;
 
 /// The graph that a search runs on.
 #[derive(Clone, Copy)]
-pub(in crate::planner) enum Graph<'a> {
+pub(super) enum Graph<'a> {
     /// Every voxel and all 26 moves.
     Full,
     /// Strides on a lattice through the start, and single moves near the goal.
@@ -29,7 +29,7 @@ pub(in crate::planner) enum Graph<'a> {
 }
 
 /// For each voxel of a route, the next move and the voxels left to fly.
-pub(in crate::planner) struct Route(FxHashMap<Voxel, (Direction, f64)>);
+pub(super) struct Route(FxHashMap<Voxel, (Direction, f64)>);
 
 impl Route {
     /// The route through corners that are joined by straight runs of grid moves.
@@ -67,9 +67,7 @@ impl Search<'_> {
         }
         if !node.is_centred {
             self.offer(id, Step::ToCentre);
-            if self.drone.body.is_none() {
-                allowed &= self.move_under_way().bit();
-            }
+            allowed &= self.move_under_way().bit();
         } else if let Goal::Pad { point, voxel, .. } = self.goal {
             if voxel == node.voxel && !coincide(point, grid.centre(voxel)) && !widened {
                 self.offer(id, Step::ToPad);

@@ -60,12 +60,6 @@ impl Search<'_> {
                 extend(node.departure, self.position_of(node.parent), Some(Direction::STAY));
             }
             let towards = match node.step {
-                // Under the flyable rules a move from off a centre may leave at any angle.
-                Step::Move(..)
-                    if !self.nodes[node.parent].is_centred && self.drone.body.is_some() =>
-                {
-                    None
-                }
                 Step::Move(direction, _) => Some(direction),
                 Step::Hover => Some(Direction::STAY),
                 Step::ToCentre | Step::ToPad => None,

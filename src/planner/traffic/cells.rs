@@ -5,6 +5,8 @@ use crate::geometry::{Point, Segment, SimTime, Vector};
 
 /// The side of a cell, in voxels. Smaller cells are quicker to scan and slower to fill.
 const CELL_VOXELS: f64 = 12.0;
+/// A large map has larger cells, at most this many along a side, since its flights are long.
+const MOST_ACROSS: f64 = 40.0;
 /// A segment is listed in every cell within its radius plus this many voxels, so that a typical
 /// drone finds all that matters to one move in a single cell. Larger queries read more cells.
 const SLACK_VOXELS: f64 = 5.1;
@@ -24,14 +26,16 @@ pub(super) struct Layout {
 
 impl Layout {
     pub fn new(grid: &Grid) -> Self {
+        let cell_voxels =
+            CELL_VOXELS.max(f64::from(grid.size().into_iter().fold(0, u32::max)) / MOST_ACROSS);
         Self {
             corner: grid.origin() - Vector::repeat(0.5 * grid.voxel_size()),
-            cells_per_m: 1.0 / (CELL_VOXELS * grid.voxel_size()),
+            cells_per_m: 1.0 / (cell_voxels * grid.voxel_size()),
             slack_m: SLACK_VOXELS * grid.voxel_size(),
             // A thin remainder joins the cell before it.
             last: grid
                 .size()
-                .map(|side| ((f64::from(side) / CELL_VOXELS).round() as i16 - 1).max(0)),
+                .map(|side| ((f64::from(side) / cell_voxels).round() as i16 - 1).max(0)),
         }
     }
 

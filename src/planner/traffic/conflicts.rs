@@ -1,5 +1,6 @@
 //! The other flights as one drone meets them: the paper's `GeoConflict`, asked in three ways.
 
+use super::bundle::bundles;
 use super::{Reservations, Reserved};
 use crate::geometry::{Point, Segment, SimTime, contact, last_blocked_departure};
 use crate::planner::{FlightId, TIME_MARGIN_S};
@@ -80,17 +81,29 @@ impl OtherFlights<'_> {
     ) {
         let Some(sky) = self.sky else { return };
         for (layer, hidden) in [(sky.reserved, sky.hidden), (sky.replanned, &[])] {
-            layer.near((own.from, to), self.clearance, (own.start, own.end), |other, until| {
-                if let Some(span) = contact(own, &other.segment, self.clearance + other.radius)
-                    && !hidden.contains(&other.owner)
-                {
-                    visit(other, span, until);
+            layer.near((own.from, to), self.clearance, (own.start, own.end), |slot, until| {
+                let Some(span) = contact(own, &slot.bundle.chord, self.clearance + slot.radius)
+                else {
+                    return;
+                };
+                match &*slot.bundle.lines {
+                    _ if hidden.contains(&slot.owner) => {}
+                    [only] => visit(only, span, until),
+                    lines => {
+                        for other in lines {
+                            if let Some(span) =
+                                contact(own, &other.segment, self.clearance + other.radius)
+                            {
+                                visit(other, span, until);
+                            }
+                        }
+                    }
                 }
             });
         }
     }
 
-    fn is_soft(&self, other: &Reserved) -> bool {
+    pub fn is_soft(&self, other: &Reserved) -> bool {
         other.owner >= self.softness.first_soft && !(other.is_at_pad && self.softness.spares_pads)
     }
 
@@ -110,7 +123,7 @@ impl OtherFlights<'_> {
 
     /// What obstructs a move, of what was gathered for it.
     #[inline]
-    pub fn obstruction_among(
+    fn obstruction_among(
         &self,
         met: &[Reserved],
         own: &Segment,
@@ -194,14 +207,25 @@ impl Sky<'_> {
         counts: impl Fn(&Reserved) -> bool,
     ) -> Vec<FlightId> {
         let mut found = Vec::new();
-        for own in motions {
+        for own in bundles(&motions.collect::<Vec<_>>(), |&line| line) {
+            let touches = |other: &Reserved| {
+                counts(other)
+                    && own.lines.iter().any(|line| {
+                        contact(line, &other.segment, clearance + other.radius).is_some()
+                    })
+            };
             for (layer, hidden) in [(self.reserved, self.hidden), (self.replanned, &[])] {
-                layer.along(&own, clearance, |other| {
-                    if contact(&own, &other.segment, clearance + other.radius).is_some()
-                        && counts(other)
-                        && !hidden.contains(&other.owner)
+                layer.along(&own.chord, clearance + own.spread_m, |slot| {
+                    if contact(
+                        &own.chord,
+                        &slot.bundle.chord,
+                        clearance + own.spread_m + slot.radius,
+                    )
+                    .is_some()
+                        && !hidden.contains(&slot.owner)
+                        && slot.bundle.lines.iter().any(touches)
                     {
-                        found.push(other.owner);
+                        found.push(slot.owner);
                     }
                 });
             }

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::bundle::{Bundle, bundles};
 use super::cells::{CellKey, Layout};
 use crate::airspace::Grid;
 use crate::flight::Flight;
@@ -23,7 +24,16 @@ pub(in crate::planner) struct Reserved {
     pub is_at_pad: bool,
 }
 
-/// The time that a segment spends near a cell.
+/// Some lines of one flight, as the hash lists them.
+#[derive(Clone, Debug)]
+pub(super) struct Slot {
+    pub bundle: Bundle<Reserved>,
+    /// The drone's radius and the bundle's spread.
+    pub radius: f64,
+    pub owner: FlightId,
+}
+
+/// The time that a slot spends near a cell.
 #[derive(Clone, Copy, Debug)]
 struct Entry {
     enters: SimTime,
@@ -50,7 +60,7 @@ impl Cell {
 pub(in crate::planner) struct Reservations {
     layout: Layout,
     cells: FxHashMap<CellKey, Cell>,
-    slots: Vec<Reserved>,
+    slots: Vec<Slot>,
     free_slots: Vec<u32>,
     by_owner: FxHashMap<FlightId, Vec<u32>>,
     /// Both sorted.
@@ -89,17 +99,22 @@ impl Reservations {
         let radius = flight.mission.radius;
         let pads = [flight.mission.hub, flight.mission.destination];
         let is_at_pad = |point: Point| pads.iter().any(|pad| (point - pad).norm() <= 2.0 * radius);
-        let mut owned = Vec::with_capacity(flight.trajectory.waypoints().len());
-        for segment in flight.parting().chain(flight.reserved()) {
+        let reserve = |segment: Segment| {
             let is_at_pad = is_at_pad(segment.from) || is_at_pad(segment.at(segment.end));
-            let reserved = Reserved {
+            Reserved {
                 segment,
                 radius,
                 owner,
                 is_take_off: segment.start == flight.apart_from(),
                 is_parting: segment.start < flight.apart_from(),
                 is_at_pad,
-            };
+            }
+        };
+        let lines: Vec<_> = flight.parting().chain(flight.reserved()).map(reserve).collect();
+        let mut owned = Vec::new();
+        for bundle in bundles(&lines, |line| line.segment) {
+            let (segment, radius) = (bundle.chord, radius + bundle.spread_m);
+            let reserved = Slot { bundle, radius, owner };
             let slot = self.free_slots.pop().unwrap_or(self.slots.len() as u32);
             match self.slots.get_mut(slot as usize) {
                 Some(reused) => *reused = reserved,
@@ -126,7 +141,7 @@ impl Reservations {
 
     /// The list of take-offs and that of landings, each with one flight's entry.
     fn span_lists(&mut self, owned: &[u32]) -> [(&mut Vec<SimTime>, SimTime); 2] {
-        let segments = || owned.iter().map(|&slot| self.slots[slot as usize].segment);
+        let segments = || owned.iter().map(|&slot| self.slots[slot as usize].bundle.chord);
         let start = segments().map(|segment| segment.start).fold(SimTime::NEVER, SimTime::min);
         let end = segments().map(|segment| segment.end).fold(start, SimTime::max);
         [(&mut self.take_offs, start), (&mut self.landings, end)]
@@ -134,7 +149,8 @@ impl Reservations {
 
     pub fn remove(&mut self, owner: FlightId) {
         for slot in self.disown(owner) {
-            let Reserved { segment, radius, .. } = self.slots[slot as usize];
+            let Slot { bundle: Bundle { chord: segment, .. }, radius, .. } =
+                self.slots[slot as usize];
             self.layout.cells_along(&segment, radius + self.layout.slack_m, |key, enters, _| {
                 let cell = self.cells.get_mut(&key).expect("the same walk listed it here");
                 let first = cell.entries.partition_point(|entry| entry.enters < enters);
@@ -175,12 +191,12 @@ impl Reservations {
     /// Visits at least every segment whose sphere comes within `clearance` of a motion from
     /// `a` to `b` between `from` and `until`, some of them twice. The visitor may lower `until`.
     #[inline]
-    pub fn near(
+    pub(super) fn near(
         &self,
         (a, b): (Point, Point),
         clearance: f64,
         (from, mut until): (SimTime, SimTime),
-        mut visit: impl FnMut(&Reserved, &mut SimTime),
+        mut visit: impl FnMut(&Slot, &mut SimTime),
     ) {
         if self.is_empty() {
             return;
@@ -205,7 +221,7 @@ impl Reservations {
     }
 
     /// The same by walking the cells, for a motion whose box holds many that it does not pass.
-    pub fn along(&self, motion: &Segment, clearance: f64, mut visit: impl FnMut(&Reserved)) {
+    pub(super) fn along(&self, motion: &Segment, clearance: f64, mut visit: impl FnMut(&Slot)) {
         if self.is_empty() {
             return;
         }
@@ -221,7 +237,7 @@ impl Reservations {
         key: CellKey,
         from: SimTime,
         until: &mut SimTime,
-        visit: &mut impl FnMut(&Reserved, &mut SimTime),
+        visit: &mut impl FnMut(&Slot, &mut SimTime),
     ) {
         let Some(cell) = self.cells.get(&key) else { return };
         let earliest = from - f64::from(cell.longest_s);

@@ -4,12 +4,15 @@ use super::Trip;
 use super::course::Course;
 use super::round_trip::way_home;
 use crate::airspace::Zone;
-use crate::flight::{Ending, Exemption, Flight, Phase};
+use crate::flight::{Ending, Exemption, Flight, Phase, Trajectory};
+use crate::geometry::SimTime;
 use crate::planner::Effort;
-use crate::planner::drone::{Failure, Goal};
+use crate::planner::drone::{Failure, Goal, Start};
 
 /// How often to try for a later delivery when there is no way out after the dwell.
 const DELIVERY_RETRIES: usize = 3;
+/// A flight for which nothing is found is tried again after a second, and a lead later still.
+const PRESSING_S: f64 = 2.0;
 
 /// Plans the rest of a flight: the mission if it can be done, or else the way home, or else the
 /// way down. A drone that zones have caught leaves them first. `None` means that it is trapped.
@@ -32,11 +35,11 @@ pub(in crate::planner) fn replan_in_flight(
         delivers => (flight.phase_at(cut), delivers),
     };
     let voxel = drone.grid().voxel_at(prefix.end().position);
-    let finished = |(course, ending): (Course, Ending), caught: &[&Zone], escaped_at| {
+    let finished = |Rest { course, ending, is_undecided }, caught: &[&Zone], escaped_at| {
         let escapes = caught.iter().map(|zone| zone.id().clone()).collect();
         let exemption = Some(Exemption { frozen_until: cut, escapes, escaped_at });
         let (mission, restart) = (flight.mission.clone(), flight.restart);
-        Flight { mission, trajectory: course.finish(), ending, exemption, restart }
+        Flight { mission, trajectory: course.finish(), ending, exemption, restart, is_undecided }
     };
 
     let holding: Vec<_> = drone.closures.holding(voxel, cut).collect();
@@ -48,10 +51,13 @@ pub(in crate::planner) fn replan_in_flight(
         prefix.dwell_until(flight.trajectory.delivery_time() + drone.mission.stay_s());
         phase = Phase::Return;
     }
-    if caught.is_empty()
-        && let Some(rest) = carry_on(trip, &prefix, (phase, delivers), effort)
-    {
-        return Some(finished(rest, &[], cut));
+    let errand = Errand { phase, delivers, is_pressed: is_pressed(trip, &flight.trajectory, cut) };
+    if caught.is_empty() {
+        match carry_on(trip, &prefix, errand, effort) {
+            Ok(rest) => return Some(finished(rest, &[], cut)),
+            Err(Failure::OutOfBudget) if !errand.is_pressed => return None,
+            Err(_) => {}
+        }
     }
 
     // The fewest zones first; all of them only for a drone that other zones wall in.
@@ -62,10 +68,12 @@ pub(in crate::planner) fn replan_in_flight(
         let mut inside = drone.clone();
         inside.closures.zones.retain(|zone| !zones.iter().any(|caught| caught.id() == zone.id()));
         let mut course = prefix.clone();
-        if let Ok(escape) = legs.find(&inside, course.end(), Goal::Outside(zones), effort) {
+        let escape = legs.find(&inside, course.end(), Goal::Outside(zones), effort);
+        if let Ok(escape) = escape {
             let escaped_at = escape.end().time;
             course.fly(&escape, phase);
-            if let Some(rest) = carry_on(trip, &course, (phase, delivers), effort) {
+            if let Ok(rest) = carry_on(trip, &course, Errand { is_pressed: true, ..errand }, effort)
+            {
                 return Some(finished(rest, zones, escaped_at));
             }
         } else if zones.iter().any(|zone| zone.depth(voxel, drone.grid()).is_infinite())
@@ -75,40 +83,71 @@ pub(in crate::planner) fn replan_in_flight(
             let landed = land(Trip { drone: &inside, ..trip }, course, effort).ok()?;
             let escaped_at = landed.end().time;
             let delivered = delivers && phase != Phase::Outbound;
-            return Some(finished((landed, Ending::Diverted { delivered }), zones, escaped_at));
+            let is_undecided = matches!(escape, Err(Failure::OutOfBudget));
+            let rest =
+                Rest { course: landed, ending: Ending::Diverted { delivered }, is_undecided };
+            return Some(finished(rest, zones, escaped_at));
         }
     }
     None
 }
 
-/// The best ending that can still be flown from the end of a course.
+/// The rest of a flight.
+struct Rest {
+    course: Course,
+    ending: Ending,
+    /// Whether a better ending was given up when its search ran out of budget.
+    is_undecided: bool,
+}
+
+/// What a flight still has to do, and whether it must change course now.
+#[derive(Clone, Copy)]
+struct Errand {
+    phase: Phase,
+    delivers: bool,
+    is_pressed: bool,
+}
+
+/// Whether a flight, as it stands, will be unable to stop short of a zone before it is next tried.
+fn is_pressed(Trip { legs, drone }: Trip, flown: &Trajectory, cut: SimTime) -> bool {
+    (0..=4).map(|step| cut + f64::from(step) * PRESSING_S / 4.0).any(|t| {
+        let velocity = flown.velocity_from(flown.index_at(t));
+        !legs
+            .zones_in_reach(drone, Start { velocity, ..Start::at_rest(flown.position_at(t), t) })
+            .is_empty()
+    })
+}
+
+/// The best ending that can still be flown from the end of a course. A search that runs out of
+/// budget has not shown that there is no way, so only a drone that is pressed then settles for less.
 fn carry_on(
     trip: Trip,
     course: &Course,
-    (phase, delivers): (Phase, bool),
+    errand: Errand,
     effort: &mut Effort,
-) -> Option<(Course, Ending)> {
-    let mut course = course.clone();
-    let mut ending = Ending::Aborted;
-    match phase {
-        Phase::Outbound if delivers => {
-            if let Some(complete) = deliver(trip, &course, effort) {
-                return Some((complete, Ending::Complete));
-            }
-        }
-        Phase::Return | Phase::Divert if delivers => ending = Ending::Complete,
+) -> Result<Rest, Failure> {
+    let give_up = |why: Failure| match why {
+        Failure::OutOfBudget if !errand.is_pressed => Err(why),
+        _ => Ok(why == Failure::OutOfBudget),
+    };
+    let (mut course, mut ending, mut is_undecided) = (course.clone(), Ending::Aborted, false);
+    match errand.phase {
+        Phase::Outbound if errand.delivers => match deliver(trip, &course, effort) {
+            Ok(course) => return Ok(Rest { course, ending: Ending::Complete, is_undecided }),
+            Err(why) => is_undecided |= give_up(why)?,
+        },
+        Phase::Return | Phase::Divert if errand.delivers => ending = Ending::Complete,
         _ => {}
     }
     match way_home(trip, &course, effort) {
         Ok(home) => course.fly(&home, Phase::Return),
-        Err(_) => {
-            return Some((
-                land(trip, course, effort).ok()?,
-                Ending::Diverted { delivered: ending.delivers() },
-            ));
+        Err(why) => {
+            is_undecided |= give_up(why)?;
+            (course, ending) =
+                (land(trip, course, effort)?, Ending::Diverted { delivered: ending.delivers() });
         }
     }
-    Some((course, ending))
+    Ok(Rest { course, ending, is_undecided })
 }
 
 /// The rest of the outbound leg, the dwell and the return.
@@ -116,27 +155,30 @@ fn deliver(
     trip @ Trip { legs, drone }: Trip,
     prefix: &Course,
     effort: &mut Effort,
-) -> Option<Course> {
+) -> Result<Course, Failure> {
     let mission = drone.mission;
-    let mut stay_s = mission.stay_s();
+    let (mut stay_s, mut failure) = (mission.stay_s(), Failure::Exhausted);
     for _ in 0..=DELIVERY_RETRIES {
         let mut course = prefix.clone();
         course.fly(
-            &legs.to_pad(drone, prefix.end(), mission.destination, stay_s, effort).ok()?,
+            &legs.to_pad(drone, prefix.end(), mission.destination, stay_s, effort)?,
             Phase::Outbound,
         );
         if mission.one_way {
-            return Some(course);
+            return Ok(course);
         }
         course.dwell_until(course.end().time + mission.dwell);
-        if let Ok(home) = way_home(trip, &course, effort) {
-            course.fly(&home, Phase::Return);
-            return Some(course);
+        match way_home(trip, &course, effort) {
+            Ok(home) => {
+                course.fly(&home, Phase::Return);
+                return Ok(course);
+            }
+            Err(why) => failure = why,
         }
         // Ask for a window with room to wait in.
         stay_s = 2.0 * stay_s + 5.0;
     }
-    None
+    Err(failure)
 }
 
 fn land(

@@ -16,7 +16,7 @@ use crate::flight::Rules;
 /// The search for legs that suits the rules. Nothing above it asks which rules apply.
 pub(super) fn legs_under(rules: &Rules) -> Box<dyn Legs + Sync> {
     match rules.flyable {
-        Some(_) => Box::new(FlyableLegs),
+        Some(_) => Box::new(FlyableLegs::default()),
         None => Box::new(GridLegs),
     }
 }

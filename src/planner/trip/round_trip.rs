@@ -6,8 +6,8 @@ use super::Trip;
 use super::course::Course;
 use super::timetable::Timetable;
 use crate::flight::{Flight, Mission, Phase, Trajectory};
-use crate::geometry::SimTime;
-use crate::planner::drone::{Drone, Failure, Goal, Leg, Start, Windows, coincide};
+use crate::geometry::{SimTime, Vector};
+use crate::planner::drone::{Drone, Failure, Goal, Leg, Place, Start, Windows, coincide};
 use crate::planner::{Effort, Refusal, TIME_MARGIN_S};
 
 /// A round trip that fails, usually for want of a way out after the dwell, is tried again after
@@ -15,6 +15,8 @@ use crate::planner::{Effort, Refusal, TIME_MARGIN_S};
 const RETRY_DELAYS_S: [f64; 7] = [0.0, 1.0, 3.0, 8.0, 20.0, 60.0, 180.0];
 /// Waits in the air of this length, in all, are worth a second attempt.
 const LONG_WAIT_S: f64 = 5.0;
+/// The most attempts to move a wait to the ground.
+const GROUNDINGS: u32 = 30;
 
 /// Plans a parked mission.
 pub(in crate::planner) fn plan_round_trip(
@@ -27,8 +29,8 @@ pub(in crate::planner) fn plan_round_trip(
     if coincide(mission.hub, mission.destination) {
         return Ok(flight(dwell_in_place(drone, earliest)));
     }
-    legs.screen(drone, effort)?;
-    let timetable = Timetable::new(drone, earliest);
+    let leg_s = legs.lone_leg_s(drone, effort).map_err(refusal_for)?;
+    let timetable = Timetable::new(drone, earliest, leg_s);
     let clear_at =
         || drone.traffic.clear_at().max(drone.context.airspace.settled_at()).max(earliest) + 1.0;
     let mut ready = earliest;
@@ -53,7 +55,7 @@ pub(in crate::planner) fn plan_round_trip(
             delays = [].iter();
         }
         if delay.is_none() {
-            return Err(cause_of(failure, trip, ready, effort));
+            return Err(cause_of(failure, trip, (ready, leg_s), effort));
         }
     }
 }
@@ -61,22 +63,35 @@ pub(in crate::planner) fn plan_round_trip(
 /// Why a round trip failed that had the air to itself.
 fn cause_of(
     failure: Failure,
-    trip @ Trip { drone, .. }: Trip,
-    ready: SimTime,
+    trip: Trip,
+    (ready, leg_s): (SimTime, f64),
     effort: &mut Effort,
 ) -> Refusal {
-    if drone.closures.zones.iter().any(|zone| zone.is_lasting()) {
+    let drone = trip.drone;
+    if failure != Failure::OutOfBudget && drone.closures.zones.iter().any(|zone| zone.is_lasting())
+    {
         // They may leave a gap that is too small for the sphere, or outside the altitude band.
         let mut free = drone.alone();
         free.closures.zones.clear();
-        if attempt(Trip { drone: &free, ..trip }, &Timetable::new(&free, ready), ready, effort)
-            .is_ok()
+        if attempt(
+            Trip { drone: &free, ..trip },
+            &Timetable::new(&free, ready, leg_s),
+            ready,
+            effort,
+        )
+        .is_ok()
         {
             return Refusal::blaming_zones(drone.mission, drone.context.airspace);
         }
     }
+    refusal_for(failure)
+}
+
+fn refusal_for(failure: Failure) -> Refusal {
     match failure {
-        Failure::NoRoom => Refusal::NoClearance("the way between the pads"),
+        Failure::NoRoom(Place::Start) => Refusal::NoClearance("the air round `hub`"),
+        Failure::NoRoom(Place::End) => Refusal::NoClearance("the air round `destination`"),
+        Failure::NoRoom(Place::Between) => Refusal::NoClearance("the way between the pads"),
         Failure::Exhausted | Failure::OutOfBudget => Refusal::OutOfBudget,
     }
 }
@@ -113,31 +128,48 @@ pub(super) fn way_home(
     legs.to_pad(drone, course.end(), drone.mission.hub, 0.0, effort)
 }
 
-/// Tries a flight that waits long in the air again with that wait on the ground.
+/// Tries a flight that waits in the air again with that wait on the ground. A short wait is moved
+/// only if that costs next to nothing, and a long one unless that makes the delivery late.
 fn ground_waits(
-    trip @ Trip { drone, .. }: Trip,
+    trip: Trip,
     timetable: &Timetable,
-    flown: Trajectory,
+    mut best: Trajectory,
     effort: &mut Effort,
 ) -> Trajectory {
-    let mission = drone.mission;
-    let waited_s = flown.end()
-        - flown.start()
-        - flown.length_m() / mission.speed
-        - mission.stay_s()
-        - 2.0 * drone.overhead_s();
-    if waited_s < LONG_WAIT_S {
-        return flown;
-    }
-    let is_as_good = |later: &Trajectory| {
-        later.end() <= flown.end() + 1.0
-            && later.delivery_time().max(mission.deliver_by)
-                <= flown.delivery_time().max(mission.deliver_by)
+    let mission = trip.drone.mission;
+    let waited_s = |flown: &Trajectory| {
+        let waits = flown.segments().filter(|line| line.velocity == Vector::zeros());
+        waits.map(|wait| wait.duration_s()).sum::<f64>() - mission.stay_s()
     };
-    attempt(trip, timetable, flown.start() + (waited_s - 0.5), effort)
-        .ok()
-        .filter(is_as_good)
-        .unwrap_or(flown)
+    let is_too_long = |flown: &Trajectory| {
+        let (wait_s, aloft_s) = (waited_s(flown), flown.end() - flown.start());
+        wait_s > LONG_WAIT_S.max(trip.legs.waiting_share() * (aloft_s - wait_s))
+    };
+    if waited_s(&best) < LONG_WAIT_S {
+        return best;
+    }
+    let mut ready = best.start() + (waited_s(&best) - 0.5);
+    for retry in 0..GROUNDINGS {
+        match attempt(trip, timetable, ready, effort) {
+            Ok(later) if later.delivery_time() > best.delivery_time().max(mission.deliver_by) => {
+                break;
+            }
+            Ok(later) => {
+                ready = later.start() + (waited_s(&later) - 0.5);
+                if later.end() <= best.end() + 1.0
+                    || is_too_long(&best) && waited_s(&later) < waited_s(&best)
+                {
+                    best = later;
+                }
+            }
+            Err(Failure::Exhausted) => ready = ready + f64::from(retry + 1),
+            Err(_) => break,
+        }
+        if !is_too_long(&best) {
+            break;
+        }
+    }
+    best
 }
 
 fn dwell_in_place(drone: &Drone, earliest: SimTime) -> Trajectory {

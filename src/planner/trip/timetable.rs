@@ -4,8 +4,6 @@
 use crate::geometry::SimTime;
 use crate::planner::drone::{Drone, Windows};
 
-/// A leg is expected to take this much longer than in an empty grid.
-const LEG_STRETCH: f64 = 1.04;
 /// The last moment that works may do so by a hair, so the search starts this much earlier.
 const SPARE_S: f64 = 0.3;
 
@@ -20,7 +18,7 @@ pub(super) struct Timetable {
 }
 
 impl Timetable {
-    pub fn new(drone: &Drone, earliest: SimTime) -> Self {
+    pub fn new(drone: &Drone, earliest: SimTime, leg_s: f64) -> Self {
         let (mission, hub, destination) =
             (drone.mission, drone.mission.hub, drone.mission.destination);
         let way_back = (!mission.one_way).then(|| {
@@ -33,7 +31,7 @@ impl Timetable {
             take_off: Windows::departures(drone, hub, drone.traffic.visits(hub, earliest)),
             delivery: Windows::arrivals(drone, hub, destination, mission.stay_s(), earliest),
             way_back,
-            leg_s: mission.leg_time_s(drone.grid()) * LEG_STRETCH + drone.overhead_s(),
+            leg_s,
             dwell_s: mission.dwell,
         }
     }

@@ -1,0 +1,194 @@
+//! What a path meets when it is flown from a given time: a zone that is active, or another flight.
+
+use super::path::Sample;
+use super::space::Space;
+use crate::airspace::Zone;
+use crate::flight::Flyable;
+use crate::geometry::{Segment, SimTime, Vector, contact, last_blocked_departure};
+use crate::planner::drone::{Drone, Start};
+use crate::planner::traffic::{LINES_PER_BUNDLE, Reserved};
+use crate::planner::{FlightId, TIME_MARGIN_S};
+
+/// A drone that starts too close to another may come to this share of that distance as they part.
+const PARTING_SHARE: f64 = 0.9;
+
+/// The first contact with another flight.
+#[derive(Clone, Copy)]
+pub(super) struct Conflict {
+    /// When, the seconds into the path, the line that is flown then, and its index.
+    pub t: SimTime,
+    pub after_s: f64,
+    pub own: Segment,
+    pub line: usize,
+    pub other: Reserved,
+    /// The distance that the two must keep.
+    pub apart_m: f64,
+    /// No smaller delay ends it.
+    pub delay_s: f64,
+}
+
+/// The first contact with a zone that is active.
+#[derive(Clone, Copy)]
+pub(super) struct Closure<'a> {
+    pub zone: &'a Zone,
+    pub after_s: f64,
+    /// The delay that brings the drone there just as it ends; infinite if it does not.
+    pub delay_s: f64,
+}
+
+pub(super) struct Lookout<'a> {
+    drone: &'a Drone<'a>,
+    space: Space<'a>,
+    /// The flights that the drone is too close to as it starts, and how close.
+    too_close: Vec<(FlightId, f64)>,
+    near: Vec<Reserved>,
+}
+
+fn line(pair: &[Sample], begins: SimTime) -> Segment {
+    Segment::between(
+        pair[0].position,
+        pair[1].position,
+        begins + pair[0].after_s,
+        begins + pair[1].after_s,
+    )
+}
+
+impl<'a> Lookout<'a> {
+    pub fn new(drone: &'a Drone<'a>, space: Space<'a>, start: Start) -> Self {
+        let mut near = Vec::new();
+        if !start.is_parked {
+            drone.traffic.gather(
+                &Segment::hover(start.position, start.time, start.time),
+                0.0,
+                &mut near,
+            );
+        }
+        let distance = |other: &Reserved| {
+            (other.owner, (other.segment.at(start.time) - start.position).norm())
+        };
+        Self { drone, space, too_close: near.iter().map(distance).collect(), near }
+    }
+
+    /// The first conflict, on the lines from index `first` on, with a flight that is not `ignored`.
+    pub fn conflict(
+        &mut self,
+        samples: &[Sample],
+        mut first: usize,
+        begins: SimTime,
+        ignored: &[FlightId],
+    ) -> Option<Conflict> {
+        self.drone.traffic.sky?;
+        let is_short = |pair: &[Sample]| pair[1].after_s - pair[0].after_s <= Flyable::STEP_S;
+        while first + 1 < samples.len() {
+            let count = samples[first..]
+                .windows(2)
+                .take(LINES_PER_BUNDLE)
+                .take_while(|pair| is_short(pair))
+                .count();
+            let part = &samples[first..=first + count.max(1)];
+            if let Some(found) = self.conflict_in(part, begins, ignored) {
+                return Some(Conflict { line: first + found.line, ..found });
+            }
+            first += part.len() - 1;
+        }
+        None
+    }
+
+    fn conflict_in(
+        &mut self,
+        part: &[Sample],
+        begins: SimTime,
+        ignored: &[FlightId],
+    ) -> Option<Conflict> {
+        let chord = line(&[part[0], part[part.len() - 1]], begins);
+        let off_chord =
+            |sample: &Sample| (sample.position - chord.at(begins + sample.after_s)).norm_squared();
+        let spread_m = part.iter().map(off_chord).fold(0.0, f64::max).sqrt();
+        self.drone.traffic.gather(&chord, spread_m + 1e-4, &mut self.near);
+        self.near.retain(|other| !ignored.contains(&other.owner));
+        part.windows(2).enumerate().filter(|_| !self.near.is_empty()).find_map(|(line, pair)| {
+            let own = self::line(pair, begins);
+            let apart_m = |other: &Reserved| self.drone.traffic.clearance + other.radius;
+            let contacts = self.near.iter().filter_map(|other| {
+                Some((self.first_contact(&own, other, apart_m(other))?, other))
+            });
+            let (at, &other) = contacts.min_by(|a, b| a.0.total_cmp(&b.0))?;
+            let last =
+                last_blocked_departure(&own, &other.segment, apart_m(&other)).unwrap_or(own.start);
+            let delay_s = (last - own.start).max(0.0) + TIME_MARGIN_S;
+            Some(Conflict {
+                t: at,
+                after_s: at - begins,
+                own,
+                line,
+                other,
+                apart_m: apart_m(&other),
+                delay_s,
+            })
+        })
+    }
+
+    /// While two drones may part, they need only come no closer.
+    #[inline]
+    fn first_contact(&self, own: &Segment, other: &Reserved, apart_m: f64) -> Option<SimTime> {
+        let (first, last) = contact(own, &other.segment, apart_m)?;
+        let Some(&(_, distance_m)) = self.too_close.iter().find(|&&(id, _)| id == other.owner)
+        else {
+            return Some(first);
+        };
+        let parts_until =
+            if other.is_parting { SimTime::NEVER } else { self.drone.apart_from - TIME_MARGIN_S };
+        let closer =
+            contact(own, &other.segment, PARTING_SHARE * distance_m).filter(|_| distance_m > 0.0);
+        closer.map(|(first, _)| first).or((last >= parts_until).then(|| first.max(parts_until)))
+    }
+
+    /// The first contact with an active zone, other than those that the path is known to avoid.
+    pub fn closure(
+        &self,
+        samples: &[Sample],
+        begins: SimTime,
+        avoided: &[&Zone],
+    ) -> Option<Closure<'a>> {
+        let (closures, grid) = (&self.drone.closures, self.drone.grid());
+        let (first, last) = (samples[0], samples[samples.len() - 1]);
+        let room = Vector::repeat(self.space.zone_margin_m() + grid.voxel_size());
+        let met = |&zone: &&'a Zone| {
+            let (closes, opens) = closures.span(zone);
+            if closes > begins + last.after_s
+                || opens < begins + first.after_s
+                || avoided.iter().any(|other| other.id() == zone.id())
+            {
+                return None;
+            }
+            let (low, high) =
+                (grid.centre(zone.bounds().0) - room, grid.centre(zone.bounds().1) + room);
+            let is_near = |pair: &&[Sample]| {
+                let (a, b) = (pair[0].position, pair[1].position);
+                a.inf(&b) <= high && a.sup(&b) >= low
+            };
+            samples.windows(2).filter(is_near).find_map(|pair| {
+                let own = line(pair, begins);
+                let (mut clear, mut touching) = (own.start.max(closes), own.end.min(opens));
+                let at = |t: SimTime| if t == own.end { pair[1].position } else { own.at(t) };
+                if clear > touching || !self.space.touches(zone, at(clear), at(touching)) {
+                    return None;
+                }
+                while touching - clear > 0.02 {
+                    let middle = clear + 0.5 * (touching - clear);
+                    if self.space.touches(zone, at(clear), at(middle)) {
+                        touching = middle
+                    } else {
+                        clear = middle
+                    }
+                }
+                Some(Closure {
+                    zone,
+                    after_s: clear - begins,
+                    delay_s: opens - clear + TIME_MARGIN_S,
+                })
+            })
+        };
+        closures.zones.iter().filter_map(met).min_by(|a, b| a.after_s.total_cmp(&b.after_s))
+    }
+}

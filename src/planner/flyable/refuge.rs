@@ -1,0 +1,134 @@
+//! Where a drone goes that must leave some zones, or land wherever it can.
+
+use std::f64::consts::TAU;
+
+use super::lattice::{Lattice, Target};
+use super::path::{Corner, Path};
+use super::roofs::Track;
+use super::smoothing::smooth;
+use super::space::{Space, Span};
+use crate::airspace::Zone;
+use crate::geometry::{Point, Vector};
+use crate::planner::Effort;
+use crate::planner::drone::{Drone, Failure, Place, shaft};
+
+/// The headings in which a straight way out is looked for, each level and climbing.
+const HEADINGS: u32 = 32;
+/// The most ways out that traffic may choose from.
+const EXITS: usize = 5;
+/// The most nodes of a search for the nearest place of some kind.
+const BUDGET: usize = 60_000;
+
+/// The quickest ways out of `zones` within a space. Each runs on, so that the drone brakes outside.
+pub(super) fn exits(
+    space: Space,
+    zones: &[&Zone],
+    from: Point,
+    effort: &mut Effort,
+) -> Result<Vec<Path>, Failure> {
+    let (body, grid) = (space.body, space.body.grid);
+    let is_outside = |point: Point| {
+        !zones.iter().any(|zone| zone.contains(grid.voxel_at(point)))
+            && !zones.iter().any(|zone| space.touches(zone, point, point))
+    };
+    let headings =
+        (0..HEADINGS).map(|index| (TAU * f64::from(index) / f64::from(HEADINGS)).sin_cos());
+    let slanted = headings.flat_map(|(y, x)| [0.0, 0.5].map(|z| Vector::new(x, y, z).normalize()));
+    let step_m = (0.5 * grid.voxel_size()).min(body.mission.radius.max(0.1 * grid.voxel_size()));
+    let way_out = |direction: Vector| {
+        let points = (0..).map(|steps| from + direction * (step_m * f64::from(steps)));
+        let mut on_map = points.take_while(|&point| grid.contains(grid.voxel_at(point)));
+        Some((on_map.find(|&point| is_outside(point))?, direction))
+    };
+    let mut edges: Vec<_> =
+        slanted.chain([Vector::z(), -Vector::z()]).filter_map(way_out).collect();
+    edges.sort_by(|a, b| body.cruise_s(a.0 - from).total_cmp(&body.cruise_s(b.0 - from)));
+
+    let path_past = |(edge, direction): (Point, Vector)| {
+        let run_out_m = body.tuning.braking_m.min((edge - from).norm()) + body.tuning.spare_m;
+        [1.0, 0.3, 0.0].into_iter().find_map(|share| {
+            let end = edge + direction * (share * run_out_m);
+            if !is_outside(end) || !space.is_clear(end, end) {
+                return None;
+            }
+            let straight = Path::new(vec![Corner::at(from), Corner::at(end)]);
+            if straight.is_clear(space) {
+                return Some(straight);
+            }
+            let over = Track::straight(from, end).over_roofs(space)?.path(body, from.z.min(end.z));
+            over.is_clear(space).then_some(over)
+        })
+    };
+    // Neighbouring headings are alike, so every other one is passed over once one has been found.
+    let paths: Vec<_> = edges.into_iter().filter_map(path_past).step_by(2).take(EXITS).collect();
+    if !paths.is_empty() {
+        return Ok(paths);
+    }
+    if zones.iter().any(|zone| zone.depth(grid.voxel_at(from), grid).is_infinite()) {
+        return Err(Failure::NoRoom(Place::Between));
+    }
+    let outside = Space { zones, ..space };
+    let height = |place: Point, (low, high): Span| {
+        let mut free = Vec::new();
+        outside.free_heights(place, place, &mut free);
+        let within = |(bottom, top): Span| {
+            let (low, high) = (low.max(bottom), high.min(top));
+            let room_m = body.tuning.spare_m.min(0.5 * (high - low));
+            (low <= high).then(|| place.z.min(high - room_m).max(low + room_m))
+        };
+        free.into_iter().filter_map(within).find(|&z| is_outside(Point::new(place.x, place.y, z)))
+    };
+    let (steps, space) = nearest(space, from, &height, effort)?;
+    Ok(vec![smooth(space, &steps, &|_| from.z).ok_or(Failure::OutOfBudget)?.path])
+}
+
+/// The nearest spot on a roof or the ground that no zone will cover.
+pub(super) fn landing_spot(
+    drone: &Drone,
+    space: Space,
+    from: Point,
+    effort: &mut Effort,
+) -> Result<Point, Failure> {
+    let grid = space.body.grid;
+    let spot_under = |place: Point| {
+        let z = shaft(grid, place).0 + 0.5 * grid.voxel_size();
+        let spot = Point::new(place.x, place.y, z.min(place.z));
+        let is_covered = |zone: &&Zone| zone.contains(grid.voxel_at(spot));
+        let is_open = grid.is_free(grid.voxel_at(place))
+            && !drone.closures.zones.iter().any(is_covered)
+            && !space.zones.iter().any(|zone| space.touches(zone, place, spot));
+        is_open.then_some(spot)
+    };
+    if let Some(spot) = spot_under(from).filter(|_| grid.obstacle_at(from).is_none()) {
+        return Ok(spot);
+    }
+    let height = |place: Point, _| {
+        spot_under(place).filter(|&spot| grid.obstacle_at(spot).is_none()).map(|spot| spot.z)
+    };
+    let (steps, _) = nearest(space, from, &height, effort)?;
+    Ok(steps[steps.len() - 1])
+}
+
+/// The steps to the nearest place for which there is a `height`, and the space that they keep to.
+fn nearest<'a>(
+    space: Space<'a>,
+    from: Point,
+    height: &dyn Fn(Point, Span) -> Option<f64>,
+    effort: &mut Effort,
+) -> Result<(Vec<Point>, Space<'a>), Failure> {
+    let [x, y, _] = space.body.grid.size().map(f64::from);
+    let mut failure = Failure::OutOfBudget;
+    for mut rung in space.body.tuning.rungs(0.25 * x.max(y) * space.body.grid.voxel_size(), true) {
+        rung.budget = rung.budget.min(BUDGET);
+        let space = Space { spare_m: rung.spare_m, is_tight: rung.is_last, ..space };
+        match (Lattice { space, rung, preferred: &|_| from.z }).find(
+            from,
+            Target::Any(height),
+            effort,
+        ) {
+            Ok(steps) => return Ok((steps, space)),
+            Err(why) => failure = why,
+        }
+    }
+    Err(failure)
+}

@@ -1,0 +1,216 @@
+//! Fits a leg between zones and traffic: a best-first search over whole legs. Each candidate is
+//! flown until it meets something, and the ways to get past that are the next candidates.
+
+mod agenda;
+mod candidate;
+mod origins;
+mod remedies;
+
+use std::rc::Rc;
+
+use agenda::Agenda;
+use candidate::{Candidate, Origin};
+use origins::Asked;
+use remedies::{Delay, Means};
+
+use super::avoidance::Dodge;
+use super::encounter::{Closure, Lookout};
+use super::momentum::Opening;
+use super::path::{Path, Sample};
+use super::space::Space;
+use crate::geometry::{Point, Vector};
+use crate::planner::Effort;
+use crate::planner::drone::{Body, Drone, Failure, Leg, Patience, Start, Windows};
+
+/// Gives the routes from a place, within a space.
+type Router<'a> = &'a dyn Fn(Space, Point, &mut Effort) -> Result<Vec<Path>, Failure>;
+
+/// Where a leg leads.
+#[derive(Clone, Copy)]
+pub(super) struct Destination<'a> {
+    pub routes: Router<'a>,
+    /// For a pad: where it is, and when it can be used.
+    pub pad: Option<(Point, &'a Windows)>,
+}
+
+/// Something to try, which is worked out only if its turn comes.
+enum Step<'a> {
+    Route(Origin<'a>),
+    /// Every way to begin other than by turning at once.
+    Openings,
+    Dodge {
+        parent: Rc<Candidate<'a>>,
+        dodge: Dodge,
+        is_at_start: bool,
+    },
+    Delay(Rc<Candidate<'a>>, Delay, Means),
+    Test(Candidate<'a>),
+    Finish(Candidate<'a>),
+}
+
+struct Search<'a> {
+    drone: &'a Drone<'a>,
+    body: &'a Body<'a>,
+    start: Start,
+    destination: Destination<'a>,
+    lookout: Lookout<'a>,
+    agenda: Agenda<Step<'a>>,
+    asked: Asked<'a>,
+    /// What it means if nothing is left to try.
+    failure: Failure,
+}
+
+pub(super) fn search(
+    drone: &Drone,
+    body: &Body,
+    start: Start,
+    destination: Destination,
+    effort: &mut Effort,
+) -> Result<Leg, Failure> {
+    effort.searches += 1;
+    let mut search = Search {
+        drone,
+        body,
+        start,
+        destination,
+        lookout: Lookout::new(drone, Space::new(body, &[]), start),
+        agenda: Agenda::new(if drone.is_in_flight {
+            Patience::IN_FLIGHT
+        } else {
+            Patience::PARKED
+        }),
+        asked: Asked::default(),
+        failure: Failure::Exhausted,
+    };
+    search.route(Origin::new(Opening::none(start), Vec::new()), effort);
+    if start.velocity != Vector::zeros() {
+        let best_s = search.agenda.least_cost_s().unwrap_or(0.0);
+        search.agenda.push(Step::Openings, best_s + 0.5 * body.tuning.braking_s, best_s);
+    }
+    for _ in 0..Patience::MOST_STEPS {
+        let step = search.agenda.pop().ok_or(search.failure)?;
+        effort.expansions += 1;
+        if let Some(finished) = search.take(step, effort) {
+            return Ok(finished.leg(start));
+        }
+    }
+    Err(Failure::OutOfBudget)
+}
+
+impl<'a> Search<'a> {
+    /// Returns the candidate to fly, if this step settles it.
+    fn take(&mut self, step: Step<'a>, effort: &mut Effort) -> Option<Candidate<'a>> {
+        match step {
+            Step::Route(origin) => self.route(origin, effort),
+            Step::Openings => self.offer_openings(),
+            Step::Dodge { parent, dodge, is_at_start } => {
+                self.offer(self.dodged(&parent, dodge, is_at_start)?)
+            }
+            Step::Delay(parent, delay, means) => {
+                let delayed = self.delayed(&parent, delay, means)?;
+                self.offer(delayed);
+            }
+            Step::Test(candidate) => return self.test(candidate),
+            Step::Finish(candidate) => return Some(candidate),
+        }
+        None
+    }
+
+    fn offer(&mut self, candidate: Candidate<'a>) {
+        let (cost_s, untested_s) =
+            (self.cost_s(&candidate), candidate.flown.duration_s() - candidate.clear_s());
+        self.agenda.push(Step::Test(candidate), cost_s, untested_s);
+    }
+
+    fn cost_s(&self, candidate: &Candidate) -> f64 {
+        candidate.cost_s() + self.penalty_s(candidate.origin.accepted.len())
+    }
+
+    fn penalty_s(&self, conflicts: usize) -> f64 {
+        if conflicts == 0 { 0.0 } else { conflicts as f64 * self.drone.traffic.softness.penalty_s }
+    }
+
+    /// Flies a candidate until it meets something, and returns it if it does not. What a dodge
+    /// cannot mend comes first: zones, the pad's windows, and the descent, where conflicts gather.
+    fn test(&mut self, mut candidate: Candidate<'a>) -> Option<Candidate<'a>> {
+        let (flown, begins) = (candidate.flown.clone(), self.start.time + candidate.before_s());
+        let (samples, arrival) = (&flown.samples[..], begins + flown.duration_s());
+        let (accepted, avoided) = (&candidate.origin.accepted, &candidate.origin.zones);
+        if candidate.wait_s > 0.0 && !self.start.is_parked {
+            let wait = [-candidate.wait_s, 0.0].map(|after_s| Sample { after_s, ..samples[0] });
+            if self.lookout.closure(&wait, begins, &[]).is_some() {
+                return None;
+            }
+            if let Some(conflict) = self.lookout.conflict(&wait, 0, begins, accepted) {
+                self.offer_remedies(Rc::new(candidate), conflict);
+                return None;
+            }
+        }
+        if let Some(closure) = self.lookout.closure(samples, begins, avoided) {
+            self.offer_ways_past_zone(candidate, closure);
+            return None;
+        }
+        let usable = self.destination.pad.map_or(arrival, |(_, windows)| windows.best(arrival).0);
+        if usable > arrival {
+            let (seconds, berth_m) = (usable - arrival + 1e-4, 4.0 * self.drone.traffic.clearance);
+            self.offer_delays(
+                &Rc::new(candidate),
+                Delay { seconds, after_s: flown.duration_s(), berth_m, line: None },
+            );
+            return None;
+        }
+        let descent_m = flown.path.between_uprights_m().1;
+        let descent =
+            samples.partition_point(|sample| sample.along_m < descent_m).min(samples.len() - 1);
+        let on_descent = (self.start.velocity == Vector::zeros())
+            .then(|| self.lookout.conflict(samples, descent, begins, accepted));
+        if let Some(conflict) = on_descent.flatten() {
+            self.offer_remedies(Rc::new(candidate), conflict);
+            return None;
+        }
+        if let Some(conflict) =
+            self.lookout.conflict(samples, candidate.clear_lines, begins, accepted)
+        {
+            candidate.clear_lines = conflict.line;
+            self.offer_remedies(Rc::new(candidate), conflict);
+            return None;
+        }
+        if !candidate.fits {
+            let fitted = flown
+                .path
+                .clone()
+                .flown_clear(candidate.space(self.body), candidate.origin.state())?;
+            if fitted.samples != samples {
+                (candidate.flown, candidate.fits, candidate.clear_lines) =
+                    (Rc::new(fitted), true, 0);
+                self.offer(candidate);
+                return None;
+            }
+        }
+        let on_pad =
+            self.destination.pad.map_or(Some(0), |(_, windows)| windows.conflicts(arrival))?;
+        if on_pad == 0 {
+            return Some(candidate);
+        }
+        let cost_s = self.cost_s(&candidate) + self.penalty_s(on_pad.into());
+        self.agenda.push(Step::Finish(candidate), cost_s, 0.0);
+        None
+    }
+
+    /// A zone is flown round, or waited for.
+    fn offer_ways_past_zone(&mut self, candidate: Candidate<'a>, closure: Closure<'a>) {
+        let mut zones: Vec<_> =
+            candidate.origin.zones.iter().copied().chain([closure.zone]).collect();
+        zones.sort_by_key(|zone| zone.id());
+        let round = Origin { zones: zones.into(), ..candidate.origin.clone() };
+        self.agenda.push(
+            Step::Route(round),
+            self.cost_s(&candidate) - candidate.wait_s,
+            candidate.flown.duration_s(),
+        );
+        let berth_m = self.body.mission.radius + 2.0 * self.body.tuning.spare_m;
+        let delay =
+            Delay { seconds: closure.delay_s, after_s: closure.after_s, berth_m, line: None };
+        self.offer_delays(&Rc::new(candidate), delay);
+    }
+}

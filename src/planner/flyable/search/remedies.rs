@@ -1,0 +1,188 @@
+//! The candidates that follow from one that has met something: it passes to one side, it comes
+//! later, or it leaves the conflict to the repair.
+
+use std::rc::Rc;
+
+use super::candidate::Candidate;
+use super::{Search, Step};
+use crate::geometry::Vector;
+use crate::planner::drone::{Failure, Tuning};
+use crate::planner::flyable::avoidance::{Dodge, dodges, last_wait, slowed, with_stop};
+use crate::planner::flyable::encounter::Conflict;
+use crate::planner::flyable::profile::SHORTEST_S;
+
+/// Each short line of a curve tells only of the delay that it needs itself, so a later start is
+/// tried this many times against the lines round the one that was blocked.
+const LOCAL_RETRIES: usize = 8;
+
+/// The need to be later at some place on a path.
+#[derive(Clone, Copy)]
+pub(super) struct Delay {
+    pub seconds: f64,
+    /// When the drone would be there, and how far short of it it gives way.
+    pub after_s: f64,
+    pub berth_m: f64,
+    /// The line that meets another flight, if that is the cause.
+    pub line: Option<usize>,
+}
+
+/// How a delay is taken.
+#[derive(Clone, Copy)]
+pub(super) enum Means {
+    LaterStart,
+    /// By staying longer at this corner.
+    LongerWait(usize),
+    Slowing,
+    Stop,
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn offer_remedies(&mut self, candidate: Rc<Candidate<'a>>, conflict: Conflict) {
+        let Conflict { after_s, own, other, apart_m, delay_s, line, .. } = conflict;
+        if self.drone.is_in_flight {
+            // Not every way through traffic is tried, and it cannot leave later instead.
+            self.failure = Failure::OutOfBudget;
+        }
+        if self.drone.traffic.is_soft(&other) {
+            let mut accepting = Candidate::clone(&candidate);
+            accepting.origin.accepted.push(other.owner);
+            self.offer(accepting);
+        }
+        let is_waiting = own.velocity == Vector::zeros();
+        if !is_waiting {
+            let delay =
+                Delay { seconds: delay_s, after_s, berth_m: 2.0 * apart_m, line: Some(line) };
+            self.offer_delays(&candidate, delay);
+        }
+
+        let (body, flown) = (self.body, &candidate.flown);
+        let (at, passing_s) = (flown.at(after_s), body.tuning.passing_s(apart_m));
+        let (first_m, last_m) = flown.path.between_uprights_m();
+        let is_at_start = is_waiting && at.along_m == 0.0;
+        let is_movable = match is_at_start {
+            true => self.drone.is_in_flight,
+            false => at.along_m < last_m && flown.at(after_s + passing_s).along_m > first_m,
+        };
+        // A dodge that was too small is made larger, once.
+        let mut sides =
+            candidate.passed.iter().filter(|&&(id, _)| id == other.owner).map(|&(_, side)| side);
+        let (side, is_hopeless) = (sides.next(), sides.next().is_some());
+        let time_slot =
+            2 * (candidate.wait_s / (1.5 * passing_s)) as i64 + i64::from(side.is_some());
+        if !is_movable || is_hopeless || !self.agenda.may_dodge(other.owner, time_slot) {
+            return;
+        }
+        self.agenda.branch();
+        let cost_s = self.cost_s(&candidate) + Tuning::CHANGE_COST_S;
+        for dodge in dodges(body, &conflict, at.position)
+            .filter(|dodge| side.is_none_or(|side| side == dodge.side))
+        {
+            let aside_m = dodge.offset.norm();
+            let longer_s =
+                aside_m * aside_m / body.tuning.dodge_run_m(aside_m) / body.mission.speed;
+            let step = Step::Dodge { parent: candidate.clone(), dodge, is_at_start };
+            self.agenda.push(step, cost_s + longer_s, flown.duration_s() - after_s.max(0.0));
+        }
+    }
+
+    pub(super) fn dodged(
+        &self,
+        parent: &Candidate<'a>,
+        dodge: Dodge,
+        is_at_start: bool,
+    ) -> Option<Candidate<'a>> {
+        if !self.agenda.may_branch() {
+            return None;
+        }
+        let (space, flown) = (parent.space(self.body), &parent.flown);
+        let mut child = if is_at_start {
+            let path = dodge.aside_from_start(space, flown, parent.wait_s)?;
+            let mut child = parent.changed(self.body, path);
+            (child.wait_s, child.clear_lines) = (0.0, 0);
+            child
+        } else {
+            parent.changed(self.body, dodge.applied(space, flown)?)
+        };
+        child.passed.push((dodge.other, dodge.side));
+        Some(child)
+    }
+
+    /// A drone that is in flight may slow down or stop on its way; any other leaves later.
+    pub(super) fn offer_delays(&mut self, candidate: &Rc<Candidate<'a>>, delay: Delay) {
+        let (Delay { seconds, after_s, berth_m, .. }, tuning) = (delay, self.body.tuning);
+        let (cost_s, duration_s) = (self.cost_s(candidate), candidate.flown.duration_s());
+        let agenda = &mut self.agenda;
+        let may_change = self.drone.is_in_flight
+            && candidate.flown.path.corners.len() > 1
+            && agenda.may_branch();
+        if may_change {
+            agenda.branch();
+        }
+        let mut offer = |means, added_s: f64, untested_s: f64| {
+            agenda.push(Step::Delay(candidate.clone(), delay, means), cost_s + added_s, untested_s);
+        };
+        if let Some(corner) = last_wait(&candidate.flown, after_s) {
+            offer(Means::LongerWait(corner), seconds, duration_s - 0.5 * after_s);
+        } else if candidate.origin.opening.velocity == Vector::zeros() {
+            // After a short delay, most of what was clear still is.
+            let kept = (1.0 - seconds / tuning.passing_s(berth_m)).max(0.0);
+            offer(Means::LaterStart, seconds, duration_s - kept * candidate.clear_s());
+        }
+        if may_change {
+            let untested_s =
+                (duration_s - after_s + 3.0 * (seconds + tuning.braking_s)).min(duration_s);
+            offer(Means::Slowing, seconds + Tuning::CHANGE_COST_S, untested_s);
+            offer(
+                Means::Stop,
+                seconds.max(tuning.braking_s) + 2.0 * Tuning::CHANGE_COST_S,
+                untested_s,
+            );
+        }
+    }
+
+    pub(super) fn delayed(
+        &mut self,
+        parent: &Candidate<'a>,
+        delay: Delay,
+        means: Means,
+    ) -> Option<Candidate<'a>> {
+        let (Delay { seconds, after_s, berth_m, .. }, body, flown) =
+            (delay, self.body, &parent.flown);
+        let path = match means {
+            Means::LaterStart => return self.started_later(parent, delay),
+            _ if !self.agenda.may_branch() => return None,
+            Means::LongerWait(corner) => {
+                let mut path = flown.path.clone();
+                path.corners[corner].wait_s += seconds.max(SHORTEST_S);
+                path
+            }
+            Means::Slowing => slowed(body, flown, after_s, berth_m, seconds)?,
+            Means::Stop => with_stop(flown, after_s, berth_m, seconds - body.tuning.braking_s),
+        };
+        Some(parent.changed(body, path))
+    }
+
+    fn started_later(&mut self, parent: &Candidate<'a>, delay: Delay) -> Option<Candidate<'a>> {
+        // The flights that a path was changed for are soon elsewhere, and the plain route will do.
+        let longest_s = self.body.tuning.passing_s(self.drone.traffic.clearance);
+        let longest_s = if self.agenda.may_branch() { longest_s } else { 0.0 };
+        let is_of_use = |wait_s: f64| {
+            parent.first_changed_at_s.is_none_or(|then_s| wait_s - then_s <= longest_s)
+        };
+        let (samples, mut later) = (&parent.flown.samples, parent.clone());
+        (later.wait_s, later.clear_lines) = ((parent.wait_s + delay.seconds).max(SHORTEST_S), 0);
+        let near =
+            delay.line.map(|line| &samples[line.saturating_sub(2)..(line + 5).min(samples.len())]);
+        for _ in 0..LOCAL_RETRIES {
+            let begins = self.start.time + later.before_s();
+            let near = near.filter(|_| is_of_use(later.wait_s));
+            let Some(conflict) = near
+                .and_then(|near| self.lookout.conflict(near, 0, begins, &later.origin.accepted))
+            else {
+                break;
+            };
+            later.wait_s += conflict.delay_s.max(SHORTEST_S);
+        }
+        is_of_use(later.wait_s).then_some(later)
+    }
+}
