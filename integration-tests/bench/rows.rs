@@ -14,10 +14,36 @@ fn every_usual_row_flies_its_whole_fleet_with_no_fault() {
         assert!(row[4].parse::<f64>().unwrap() >= 1.0, "{text}");
         assert_eq!(row[6].ends_with(" MB"), cfg!(target_os = "linux"), "{text}");
     }
+    let rows = "fleet-flyable city-1km city-2km city-10km city-high city-hubs";
+    for (name, missions) in rows.split(' ').zip([20, 6, 20, 20, 6, 10]) {
+        assert_eq!(cells(&text, name)[2..4], [format!("{missions}/{missions}"), "0".into()]);
+    }
+    let stretch = |name| cells(&text, name)[4].parse::<f64>().unwrap();
+    assert!(
+        stretch("city-high") > stretch("city-1km") && stretch("city-10km") < stretch("city-2km"),
+        "{text}"
+    );
+    assert_has(cells(&text, "city-high")[7], "aloft at most 1.");
     assert_has(cells(&text, "live-zone")[7], "flights changed");
     let expansions = |name| cells(&text, name)[5];
     assert_eq!(expansions("fleet"), expansions("one-thread"));
     assert_ne!(expansions("fleet"), expansions("no-pruning"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_baseline_is_timed_on_the_same_files_and_its_failure_is_named() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let folder = tempdir().unwrap();
+    let program = folder.path().join("other");
+    // As its stretch it prints the number of missions, from the second line of the scenario.
+    fs::write(&program, "#!/bin/sh\ntest -s \"$1\" && sed -n 2p \"$2\"\n").unwrap();
+    fs::set_permissions(&program, fs::Permissions::from_mode(0o755)).unwrap();
+    let text = run(folder.path(), "bench --quick city-1km --baseline ./other", 0);
+    assert_has(cells(&text, "city-1km")[7], "stretch 6.000");
+    let text = run(folder.path(), "bench --quick city-1km --baseline ./absent", 2);
+    assert_has(&text, "the baseline ./absent: it cannot be started");
 }
 
 #[test]

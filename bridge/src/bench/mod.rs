@@ -2,6 +2,7 @@
 //! its peak memory are the whole process's.
 
 mod batch;
+mod cities;
 mod live;
 mod machine;
 pub mod paper;
@@ -10,6 +11,7 @@ mod soak;
 mod suite;
 mod table;
 
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use anyhow::Context;
@@ -42,6 +44,21 @@ pub enum Row {
     Scale,
     /// The fleet with --improve
     Improve,
+    /// The fleet under the default rules, as are the next five rows whatever --rules says
+    FleetFlyable,
+    /// 300 couriers from 3 hubs over a generated city of 1 km
+    #[value(name = "city-1km")]
+    City1km,
+    /// 1,000 couriers from 10 hubs over a city of 2 km, with 4 zones
+    #[value(name = "city-2km")]
+    City2km,
+    /// The same on voxels of 5 m, which makes it 10 km
+    #[value(name = "city-10km")]
+    City10km,
+    /// The city of 1 km with `min_altitude` 30, `max_climb` 4 and `max_descent` 3
+    CityHigh,
+    /// 500 slow drones from 3 hubs over a generated city of 400 m
+    CityHubs,
     /// The fleet sent to a daemon one request at a time, as the clock advances
     LiveRequests,
     /// A 40 x 40 m zone of full height over that fleet at its peak
@@ -58,15 +75,17 @@ impl Row {
 }
 
 /// What all rows share.
-pub struct Options {
+pub struct Options<'a> {
     pub rules: RuleSet,
     pub seed: u64,
     pub threads: usize,
     pub repeats: usize,
     pub improve_s: f64,
+    /// Another planner, to time on the cities that have no settings of their own.
+    pub baseline: Option<&'a Path>,
 }
 
-impl Options {
+impl Options<'_> {
     /// A subcommand of this binary, with these options and none of the user's settings.
     fn command(&self, subcommand: &str) -> anyhow::Result<Command> {
         let mut command = Command::new(std::env::current_exe().context("cannot find dtapp")?);
@@ -112,6 +131,15 @@ fn measure(row: Row, suite: &Suite, options: &Options) -> anyhow::Result<Measure
         Row::MonteCarlo => plan(suite.monte_carlo()?, &[]),
         Row::Scale => plan(suite.tenfold()?, &[]),
         Row::Improve => plan(suite.fleet()?, &["--improve", &options.improve_s.to_string()]),
+        Row::FleetFlyable => cities::flyable(&suite.fleet()?, options, &[]),
+        Row::City1km => cities::beside_baseline(suite, options, cities::one_km),
+        Row::City2km => cities::beside_baseline(suite, options, cities::two_km),
+        Row::City10km => {
+            let files = suite.write_world(&suite.generated_city(cities::two_km)?)?;
+            cities::flyable(&files, options, &["--voxel-size", "5"])
+        }
+        Row::CityHigh => cities::high(suite, options),
+        Row::CityHubs => cities::beside_baseline(suite, options, cities::busy_hubs),
         Row::LiveRequests => live::requests(suite, options),
         Row::LiveZone => live::zone(suite, options),
         Row::Soak => soak::measure(suite, options),

@@ -1,13 +1,14 @@
 //! The worlds that the rows run on: the user's files where given, and generated ones for the rest.
 
 use std::fs::File;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use dtapp::airspace::{Airspace, Grid, Shape, Zone};
 use dtapp::flight::Mission;
 use dtapp::formats;
-use dtapp::generate::{City, MonteCarlo, Traffic};
+use dtapp::generate::{City, MonteCarlo, Traffic, World};
 use dtapp::geometry::{SimTime, Vector};
 use tempfile::TempDir;
 
@@ -16,6 +17,8 @@ use crate::settings::Settings;
 
 /// A quick suite has this many times fewer missions.
 const QUICK_DIVISOR: usize = 50;
+/// Its cities are this many voxels across.
+const QUICK_SIDE: u32 = 120;
 /// The middle of each generated zone as a share of the map's sides, and its start and end as a
 /// share of the time over which the fleet departs.
 const ZONES: [([f64; 2], [f64; 2]); 4] = [
@@ -52,7 +55,7 @@ impl Suite {
             None => {
                 let mut city = City::default();
                 (city.seed, city.missions, city.zones) = (seed, 0, 0);
-                city.size = if is_quick { [120, 120, 25] } else { city.size };
+                city.size = if is_quick { [QUICK_SIDE, QUICK_SIDE, 25] } else { city.size };
                 city.generate()?.airspace
             }
         };
@@ -137,9 +140,27 @@ impl Suite {
         let mut options = MonteCarlo::default();
         (options.seed, options.missions) = (self.seed, self.sized(1000));
         options.obstacle_density = 0.1;
-        let world = options.generate()?;
-        let map = self.write_map("monte-carlo", &world.airspace)?;
+        self.write_world(&options.generate()?)
+    }
+
+    /// The paper's city, with a change.
+    pub(super) fn generated_city(&self, change: fn(&mut City)) -> anyhow::Result<World> {
+        let mut city = City::default();
+        change(&mut city);
+        (city.seed, city.missions) = (self.seed, self.sized(city.missions));
+        if self.is_quick {
+            city.size[..2].fill(QUICK_SIDE);
+        }
+        Ok(city.generate()?)
+    }
+
+    pub(super) fn write_world(&self, world: &World) -> anyhow::Result<Files> {
+        let map = self.write_map("world", &world.airspace)?;
         Ok(Files { map, scenario: self.write_scenario(&world.missions, world.airspace.grid())? })
+    }
+
+    pub(super) fn write_text(&self, name: &str, text: &str) -> anyhow::Result<PathBuf> {
+        self.write(name, |mut file| file.write_all(text.as_bytes()))
     }
 
     /// The fleet ten times, each copy departing as the last of the one before does.

@@ -40,6 +40,10 @@ pub struct Args {
     /// How long the row `improve` improves [default: 30, or 0.5 with --quick]
     #[arg(long, value_name = "SECONDS", value_parser = positive)]
     improve: Option<f64>,
+    /// Another planner to time beside city-1km, city-2km and city-hubs. It is run as
+    /// `PROGRAM MAP SCENARIO PLAN`, and prints its stretch first
+    #[arg(long, value_name = "PROGRAM")]
+    baseline: Option<PathBuf>,
     /// Generate small worlds: a check that all rows run, not a measurement
     #[arg(long)]
     quick: bool,
@@ -112,6 +116,7 @@ fn table(args: &Args) -> anyhow::Result<bool> {
         threads: args.threads,
         repeats: args.repeats.into(),
         improve_s: args.improve.unwrap_or(if args.quick { 0.5 } else { 30.0 }),
+        baseline: args.baseline.as_deref(),
     };
     let rows = if args.rows.is_empty() { Row::usual() } else { args.rows.clone() };
     bench::run(&rows, &suite, &options)
