@@ -45,7 +45,7 @@ pub(in crate::planner) struct Patience {
 impl Patience {
     /// A drone on the ground can always leave later, so it gives up on dodging sooner.
     pub const PARKED: Self = Self { branchings: 200, tries: 2, haste: (0.06, 0.5) };
-    pub const IN_FLIGHT: Self = Self { branchings: 1_500, tries: 6, haste: (0.1, 50.0) };
+    pub const IN_FLIGHT: Self = Self { branchings: 400, tries: 3, haste: (0.1, 5.0) };
     /// The haste grows by half after each so many branchings.
     pub const HASTENING: u32 = 12;
     /// The most steps of one search, later starts included.

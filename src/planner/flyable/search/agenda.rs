@@ -8,6 +8,13 @@ use rustc_hash::FxHashMap;
 use crate::planner::FlightId;
 use crate::planner::drone::Patience;
 
+/// What changes of path are for: to pass a flight, or to give way to one or else to a zone or a pad.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Topic {
+    Passing(FlightId),
+    Yielding(Option<FlightId>),
+}
+
 pub(super) struct Agenda<T> {
     /// Each item with its cost, and the seconds of its flight that are yet to be tested.
     items: Vec<(Option<T>, f64, f64)>,
@@ -17,7 +24,7 @@ pub(super) struct Agenda<T> {
     haste: f64,
     /// The conflicts for which changes of path were offered: in all, and for each flight and time.
     branchings: u32,
-    tries: FxHashMap<(FlightId, i64), u32>,
+    tries: FxHashMap<(Topic, i64), u32>,
 }
 
 impl<T> Agenda<T> {
@@ -63,10 +70,10 @@ impl<T> Agenda<T> {
         }
     }
 
-    /// Whether to look for a way past a flight that is met at about some time. Many candidates meet
-    /// the same one, and the ways past it would be much the same for all.
-    pub fn may_dodge(&mut self, other: FlightId, time_slot: i64) -> bool {
-        let tries = self.tries.entry((other, time_slot)).or_default();
+    /// Whether to look for a way past something that is met at about some time. Many candidates
+    /// meet the same thing, and the ways past it would be much the same for all.
+    pub fn may_try(&mut self, topic: Topic, time_slot: i64) -> bool {
+        let tries = self.tries.entry((topic, time_slot)).or_default();
         *tries += 1;
         *tries <= self.patience.tries && self.may_branch()
     }

@@ -155,16 +155,14 @@ impl<'a> Search<'a> {
             let (seconds, berth_m) = (usable - arrival + 1e-4, 4.0 * self.drone.traffic.clearance);
             self.offer_delays(
                 &Rc::new(candidate),
-                Delay { seconds, after_s: flown.duration_s(), berth_m, line: None },
+                Delay { seconds, after_s: flown.duration_s(), berth_m, other: None, line: None },
             );
             return None;
         }
         let descent_m = flown.path.between_uprights_m().1;
         let descent =
             samples.partition_point(|sample| sample.along_m < descent_m).min(samples.len() - 1);
-        let on_descent = (self.start.velocity == Vector::zeros())
-            .then(|| self.lookout.conflict(samples, descent, begins, accepted));
-        if let Some(conflict) = on_descent.flatten() {
+        if let Some(conflict) = self.lookout.conflict(samples, descent, begins, accepted) {
             self.offer_remedies(Rc::new(candidate), conflict);
             return None;
         }
@@ -209,8 +207,13 @@ impl<'a> Search<'a> {
             candidate.flown.duration_s(),
         );
         let berth_m = self.body.mission.radius + 2.0 * self.body.tuning.spare_m;
-        let delay =
-            Delay { seconds: closure.delay_s, after_s: closure.after_s, berth_m, line: None };
+        let delay = Delay {
+            seconds: closure.delay_s,
+            after_s: closure.after_s,
+            berth_m,
+            other: None,
+            line: None,
+        };
         self.offer_delays(&Rc::new(candidate), delay);
     }
 }

@@ -3,9 +3,11 @@
 
 use std::rc::Rc;
 
+use super::agenda::Topic;
 use super::candidate::Candidate;
 use super::{Search, Step};
 use crate::geometry::Vector;
+use crate::planner::FlightId;
 use crate::planner::drone::{Failure, Tuning};
 use crate::planner::flyable::avoidance::{Dodge, dodges, last_wait, slowed, with_stop};
 use crate::planner::flyable::encounter::Conflict;
@@ -22,7 +24,8 @@ pub(super) struct Delay {
     /// When the drone would be there, and how far short of it it gives way.
     pub after_s: f64,
     pub berth_m: f64,
-    /// The line that meets another flight, if that is the cause.
+    /// The flight that is the cause, if one is, and the line that meets it.
+    pub other: Option<FlightId>,
     pub line: Option<usize>,
 }
 
@@ -50,8 +53,13 @@ impl<'a> Search<'a> {
         }
         let is_waiting = own.velocity == Vector::zeros();
         if !is_waiting {
-            let delay =
-                Delay { seconds: delay_s, after_s, berth_m: 2.0 * apart_m, line: Some(line) };
+            let delay = Delay {
+                seconds: delay_s,
+                after_s,
+                berth_m: 2.0 * apart_m,
+                other: Some(other.owner),
+                line: Some(line),
+            };
             self.offer_delays(&candidate, delay);
         }
 
@@ -69,7 +77,10 @@ impl<'a> Search<'a> {
         let (side, is_hopeless) = (sides.next(), sides.next().is_some());
         let time_slot =
             2 * (candidate.wait_s / (1.5 * passing_s)) as i64 + i64::from(side.is_some());
-        if !is_movable || is_hopeless || !self.agenda.may_dodge(other.owner, time_slot) {
+        if !is_movable
+            || is_hopeless
+            || !self.agenda.may_try(Topic::Passing(other.owner), time_slot)
+        {
             return;
         }
         self.agenda.branch();
@@ -111,10 +122,12 @@ impl<'a> Search<'a> {
     pub(super) fn offer_delays(&mut self, candidate: &Rc<Candidate<'a>>, delay: Delay) {
         let (Delay { seconds, after_s, berth_m, .. }, tuning) = (delay, self.body.tuning);
         let (cost_s, duration_s) = (self.cost_s(candidate), candidate.flown.duration_s());
-        let agenda = &mut self.agenda;
+        let (agenda, is_at_rest) =
+            (&mut self.agenda, candidate.origin.opening.velocity == Vector::zeros());
+        let time_slot = (cost_s / tuning.passing_s(berth_m)) as i64;
         let may_change = self.drone.is_in_flight
             && candidate.flown.path.corners.len() > 1
-            && agenda.may_branch();
+            && agenda.may_try(Topic::Yielding(delay.other), time_slot);
         if may_change {
             agenda.branch();
         }
@@ -123,7 +136,7 @@ impl<'a> Search<'a> {
         };
         if let Some(corner) = last_wait(&candidate.flown, after_s) {
             offer(Means::LongerWait(corner), seconds, duration_s - 0.5 * after_s);
-        } else if candidate.origin.opening.velocity == Vector::zeros() {
+        } else if is_at_rest {
             // After a short delay, most of what was clear still is.
             let kept = (1.0 - seconds / tuning.passing_s(berth_m)).max(0.0);
             offer(Means::LaterStart, seconds, duration_s - kept * candidate.clear_s());
@@ -131,6 +144,8 @@ impl<'a> Search<'a> {
         if may_change {
             let untested_s =
                 (duration_s - after_s + 3.0 * (seconds + tuning.braking_s)).min(duration_s);
+            // A wait at the start is simpler, wherever that will do.
+            let seconds = seconds + if is_at_rest { 2.0 * tuning.passing_s(berth_m) } else { 0.0 };
             offer(Means::Slowing, seconds + Tuning::CHANGE_COST_S, untested_s);
             offer(
                 Means::Stop,
