@@ -36,8 +36,8 @@ pub(crate) const WORTHWHILE_SAVING_S: f64 = 2.0;
 pub struct Settings {
     /// One seed gives one plan, on any number of threads.
     pub seed: u64,
-    /// Search with weight 1 and no pruning, which is slower and gives a lone drone its quickest
-    /// legs.
+    /// Under the paper's rules, search with weight 1 and no pruning, which is slower and gives a
+    /// lone drone its quickest legs.
     pub exact: bool,
     /// The paper's directional pruning.
     pub pruning: bool,

@@ -33,10 +33,10 @@ pub struct Args {
     /// With cbs or ecbs, the return retraces the outbound route
     #[arg(long)]
     mirror: bool,
-    /// Search with weight 1 and no pruning: slower, and shortest for a lone drone
+    /// Under the paper's rules, search with weight 1 and no pruning: shortest for a lone drone
     #[arg(long)]
     exact: bool,
-    /// Turn directional pruning off
+    /// Under the paper's rules, turn directional pruning off
     #[arg(long)]
     no_pruning: bool,
     /// Stop searching after this long, and refuse the missions that are left

@@ -67,7 +67,7 @@ impl Tuning {
     /// A trip that could leave later waits in the air for at most this share of its flying time.
     pub const WAITING_SHARE: f64 = 0.3;
     /// A route that takes this many times as long as in empty air is worth a search for another.
-    pub const SLOW_ROUTE: f64 = 1.3;
+    pub const SLOW_ROUTE: f64 = 1.15;
     /// The most nodes of each such search.
     pub const SHORTCUT_NODES: usize = 800;
 

@@ -184,7 +184,8 @@ struct Arc {
 impl Arc {
     fn cut_up(&self, body: &Body, (mut heading, after): (Vector, Vector), pieces: &mut Vec<Piece>) {
         let radius = self.reach / (0.5 * self.turn).tan();
-        let count = (self.turn / PIECE_RADIANS).ceil();
+        // With one piece, an arc from rest to rest could not be flown.
+        let count = (self.turn / PIECE_RADIANS).ceil().max(2.0);
         let (sin, cos) = (self.turn / count).sin_cos();
         let change = after - heading;
         let mut inward = (change - heading * change.dot(&heading)).normalize();

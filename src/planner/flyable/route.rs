@@ -73,6 +73,12 @@ fn quickest(
     effort: &mut Effort,
 ) -> Result<Flown, Failure> {
     let (body, start) = (space.body, State::at_rest(from));
+    let plain = Track::straight(from, to).path(body, body.cruise_z());
+    if plain.is_clear(Space { spare_m: body.tuning.spare_m, ..space })
+        && let Some(flown) = plain.clone().flown_clear(space, start)
+    {
+        return Ok(flown);
+    }
     let quicker = |a: &Flown, b: &Flown| a.duration_s().total_cmp(&b.duration_s());
     let obstacles = Space { zones: &[], ..space };
     let mut tracks = vec![(Track::straight(from, to), space)];
@@ -86,7 +92,7 @@ fn quickest(
     };
     let mut direct = tracks.into_iter().filter_map(fly).min_by(quicker);
 
-    let in_empty_air = Track::straight(from, to).path(body, body.cruise_z()).flown(body, start);
+    let in_empty_air = plain.flown(body, start);
     let is_quick =
         |flown: &Flown| flown.duration_s() <= Tuning::SLOW_ROUTE * in_empty_air.duration_s();
     if let Some(direct) = direct.take_if(|direct| is_quick(direct)) {
