@@ -270,3 +270,19 @@ fn exact_one_way_flights_have_the_published_lengths() {
     let stdout = String::from_utf8(command.output().unwrap().stdout).unwrap();
     assert_has(&stdout, "100 of 100 have the published length");
 }
+
+#[test]
+fn a_plan_made_under_looser_rules_opens_and_verify_names_what_it_now_breaks() {
+    let folder = Folder::new();
+    folder.write("slit.3dmap", include_str!("data/slit.3dmap"));
+    folder.write("slit.3dscen", include_str!("data/slit.3dscen"));
+    folder.write("old.json", include_str!("data/slit-plan-v1.json"));
+    assert_eq!(folder.run("export csv old.json", 0).stdout.lines().count(), 1 + 64);
+
+    let slit = "--map slit.3dmap --scenario slit.3dscen --voxel-size 0.1";
+    let report = folder.run(&format!("verify {slit} old.json"), 1).stdout;
+    assert_has(&report, "mission 0 brushes a wall");
+    assert_has(&report, "mission 1 dips below a pad beside it");
+    folder.run(&format!("plan {slit} --out new.json"), 0);
+    folder.run(&format!("verify {slit} new.json"), 0);
+}

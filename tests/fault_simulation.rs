@@ -121,8 +121,18 @@ fn the_same_inputs_give_the_same_outputs() {
     }
 }
 
-/// Seeds that reach rare cases: resumed missions, guides of many corners, escapes during a dwell,
-/// and a dwell that ends as another drone takes off.
+/// A drone that a zone presses may turn home with its search unfinished, and must say so.
+#[test]
+fn a_flight_cut_short_by_its_budget_says_so_and_one_that_turned_home_resumes() {
+    let says = |seeds: [u64; 4], words: &str| {
+        seeds.into_iter().flat_map(|seed| Simulation::new(seed).run()).any(|l| l.contains(words))
+    };
+    assert!(says([79, 96, 108, 584], "within the search budget"));
+    assert!(says([219, 319, 320, 383], "reason: \"resumed\""));
+}
+
+/// Seeds that reach rare cases: routes of many corners, escapes during a dwell, and a dwell that
+/// ends as another drone takes off.
 #[test]
 fn the_rules_hold_in_rare_cases() {
     for seed in [639, 811, 1309, 2810, 9311, 9767] {

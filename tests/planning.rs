@@ -95,7 +95,7 @@ fn impossible_missions_are_refused_by_cause_without_a_search() {
         mission("sealed", [1, 1, 0], [13, 13, 0]),
         mission("wall", [10, 10, 0], [1, 1, 0]),
         mission("off", [1, 1, 0], [30, 1, 0]),
-        changed(mission("face", [1, 1, 0], [13, 13, 5]), |m| m.destination.z = 4.5),
+        changed(mission("face", [1, 1, 0], [17, 13, 2]), |m| m.destination.x = 16.5),
         changed(mission("nan", [1, 1, 0], [5, 5, 0]), |m| m.hub.x = f64::NAN),
         changed(mission("negative", [1, 1, 0], [5, 5, 0]), |m| m.radius = -1.0),
         mission("roof", [1, 1, 0], [13, 13, 5]),

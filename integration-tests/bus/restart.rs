@@ -238,6 +238,30 @@ fn a_store_of_format_1_is_resumed() {
     assert_history_goes_on(&mut client);
 }
 
+/// The first release planned one flight through a slit, and one that dips beside its hub.
+#[test]
+fn flights_stored_under_looser_rules_fly_on_and_can_be_revised() {
+    for is_revised in [false, true] {
+        let folder = tempfile::tempdir().unwrap();
+        let sample = in_repository("integration-tests/data/slit-store-v1.redb");
+        fs::copy(sample, folder.path().join("default.redb")).unwrap();
+        let (_daemon, mut client) = start(folder.path(), &[]);
+        client.accept("clock", json!({"t": 3.5}));
+        if is_revised {
+            // It is through the slit by now, and this is on its way back.
+            let (min, max) = (point([0.7, 0.0, 0.0]), point([0.9, 0.5, 1.2]));
+            let zone = json!({"id": "z", "shape": "box", "min": min, "max": max, "end": 25});
+            assert_eq!(client.accept("nfz", zone).one("trajectory/slit")["reason"], "zone");
+        }
+        client.accept("clock", json!({"t": 99}));
+        let state = state_of(&client);
+        for (id, revision) in [("slit", 1 + u8::from(is_revised)), ("dip", 1)] {
+            assert_eq!(state[&format!("out/trajectory/{id}")]["revision"], revision);
+            assert_eq!(state[&format!("out/status/{id}")]["state"], "completed");
+        }
+    }
+}
+
 #[test]
 #[ignore = "rewrites the sample; a format that has been released keeps its sample for ever"]
 fn write_sample() {
