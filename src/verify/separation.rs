@@ -114,8 +114,10 @@ impl<'a> Track<'a> {
     /// The position at `t`. `line` moves on to the last line that starts at or before it.
     fn position(&self, line: &mut usize, t: SimTime) -> Point {
         let waypoints = self.flight.trajectory.waypoints();
-        while *line + 2 < waypoints.len() && waypoints[*line + 1].t <= t {
-            *line += 1;
+        for stride in [16, 4, 1] {
+            while *line + stride + 1 < waypoints.len() && waypoints[*line + stride].t <= t {
+                *line += stride;
+            }
         }
         let (from, to) = (waypoints[*line], waypoints[*line + 1]);
         from.position + (to.position - from.position) * ((t - from.t) / (to.t - from.t))

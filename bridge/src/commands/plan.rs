@@ -86,7 +86,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     ));
     lines.push(format!("time       {planning_s:.2} s planning, {checking_s:.2} s checking"));
 
-    let write = |out: &mut dyn Write| plan_file::write(&problem, &plan, &summary, out);
+    let write = |out: &mut dyn Write| plan_file::write(&problem, &plan, &summary, &pool, out);
     if !report.violations.is_empty() {
         lines.extend(listed("violations", &report.violations));
         lines.push("The plan fails its check, which is a bug in dtapp. Nothing is written.".into());
@@ -133,6 +133,11 @@ fn check_solver(args: &Args, rules: RuleSet) -> anyhow::Result<()> {
         !is_cbs || !(args.exact || args.no_pruning),
         "--exact and --no-pruning are for --solver dtapp and pp only"
     );
+    if rules == RuleSet::Flyable && (args.exact || args.no_pruning) {
+        tracing::warn!(
+            "--exact and --no-pruning steer the search of --rules paper, which is not used"
+        );
+    }
     Ok(())
 }
 

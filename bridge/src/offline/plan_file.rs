@@ -7,6 +7,8 @@ use anyhow::{Context, anyhow, bail, ensure};
 use dtapp::flight::{InvalidTrajectory, Phase, Trajectory, Waypoint};
 use dtapp::geometry::{Point, SimTime};
 use dtapp::planner::Plan;
+use rayon::ThreadPool;
+use rayon::prelude::*;
 use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
@@ -18,6 +20,8 @@ use crate::wire::{Frame, TrajectoryMessage, Xyz, clipped};
 const FORMAT: &str = "dtapp-plan";
 /// Rises only when a reader of the version before would misread the file. New fields leave it.
 const VERSION: u64 = 1;
+/// So many trajectories are encoded side by side, and held in memory until they are written.
+const FLIGHTS_AT_ONCE: usize = 64;
 
 #[derive(Serialize)]
 struct Refused<'a> {
@@ -26,20 +30,29 @@ struct Refused<'a> {
     detail: String,
 }
 
-/// Writes one trajectory at a time, each on its own line.
-pub fn write(problem: &Problem, plan: &Plan, summary: &Summary, out: impl Write) -> io::Result<()> {
+/// Writes each trajectory on a line of its own.
+pub fn write(
+    problem: &Problem,
+    plan: &Plan,
+    summary: &Summary,
+    pool: &ThreadPool,
+    out: impl Write,
+) -> io::Result<()> {
     let out = &mut BufWriter::new(out);
     write!(out, r#"{{"format":"{FORMAT}","version":{VERSION},"rules":"#)?;
     serde_json::to_writer(&mut *out, &problem.settings.rules)?;
     write!(out, r#","one_way":{},"seed":{},"#, problem.one_way, problem.settings.seed)?;
-    let trajectories = plan.flights.iter().map(|f| TrajectoryMessage::from_flight(f, Frame::Enu));
+    let encode = |flight| serde_json::to_vec(&TrajectoryMessage::from_flight(flight, Frame::Enu));
+    let batches = plan.flights.chunks(FLIGHTS_AT_ONCE);
+    let trajectories =
+        batches.flat_map(|batch| pool.install(|| batch.par_iter().map(encode).collect::<Vec<_>>()));
     write_list("trajectories", trajectories, out)?;
     let refused = plan.refused.iter().map(|(id, refusal)| Refused {
         mission: id.as_str(),
         reason: refusal.code(),
         detail: refusal.to_string(),
     });
-    write_list("refused", refused, out)?;
+    write_list("refused", refused.map(|entry| serde_json::to_vec(&entry)), out)?;
     write!(out, "\n\"summary\":")?;
     serde_json::to_writer(&mut *out, summary)?;
     writeln!(out, "}}")?;
@@ -48,13 +61,13 @@ pub fn write(problem: &Problem, plan: &Plan, summary: &Summary, out: impl Write)
 
 fn write_list(
     key: &str,
-    items: impl Iterator<Item: Serialize>,
+    items: impl Iterator<Item = serde_json::Result<Vec<u8>>>,
     out: &mut impl Write,
 ) -> io::Result<()> {
     write!(out, "\n\"{key}\":[")?;
     for (index, item) in items.enumerate() {
         writeln!(out, "{}", if index == 0 { "" } else { "," })?;
-        serde_json::to_writer(&mut *out, &item)?;
+        out.write_all(&item?)?;
     }
     write!(out, "],")
 }

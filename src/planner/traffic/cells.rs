@@ -3,10 +3,8 @@
 use crate::airspace::Grid;
 use crate::geometry::{Point, Segment, SimTime, Vector};
 
-/// The side of a cell, in voxels. Smaller cells are quicker to scan and slower to fill.
-const CELL_VOXELS: f64 = 12.0;
-/// A large map has larger cells, at most this many along a side, since its flights are long.
-const MOST_ACROSS: f64 = 40.0;
+/// The least side of a cell, in voxels. Smaller cells are quicker to scan and slower to fill.
+const LEAST_CELL_VOXELS: f64 = 12.0;
 /// A segment is listed in every cell within its radius plus this many voxels, so that a typical
 /// drone finds all that matters to one move in a single cell. Larger queries read more cells.
 const SLACK_VOXELS: f64 = 5.1;
@@ -26,8 +24,9 @@ pub(super) struct Layout {
 
 impl Layout {
     pub fn new(grid: &Grid) -> Self {
-        let cell_voxels =
-            CELL_VOXELS.max(f64::from(grid.size().into_iter().fold(0, u32::max)) / MOST_ACROSS);
+        // A larger map has longer flights and thinner traffic, which both favour larger cells.
+        let longest_side = f64::from(grid.size().into_iter().fold(0, u32::max));
+        let cell_voxels = LEAST_CELL_VOXELS.max(longest_side.sqrt());
         Self {
             corner: grid.origin() - Vector::repeat(0.5 * grid.voxel_size()),
             cells_per_m: 1.0 / (cell_voxels * grid.voxel_size()),

@@ -81,25 +81,42 @@ impl OtherFlights<'_> {
     ) {
         let Some(sky) = self.sky else { return };
         for (layer, hidden) in [(sky.reserved, sky.hidden), (sky.replanned, &[])] {
-            layer.near((own.from, to), self.clearance, (own.start, own.end), |slot, until| {
-                let Some(span) = contact(own, &slot.bundle.chord, self.clearance + slot.radius)
-                else {
-                    return;
-                };
-                match &*slot.bundle.lines {
-                    _ if hidden.contains(&slot.owner) => {}
-                    [only] => visit(only, span, until),
-                    lines => {
-                        for other in lines {
-                            if let Some(span) =
-                                contact(own, &other.segment, self.clearance + other.radius)
-                            {
-                                visit(other, span, until);
-                            }
-                        }
+            layer.near(
+                (own.from, to),
+                self.clearance,
+                (own.start, own.end),
+                // Most slots are far off, so the test that rules them out is kept in the scan.
+                #[inline(always)]
+                |slot, until| {
+                    if let Some(span) =
+                        contact(own, &slot.bundle.chord, self.clearance + slot.radius)
+                        && !hidden.contains(&slot.owner)
+                    {
+                        self.contacts_among(&slot.bundle.lines, own, span, |other, span| {
+                            visit(other, span, until)
+                        });
                     }
-                }
-            });
+                },
+            );
+        }
+    }
+
+    /// Visits the contacts with the lines of a bundle, whose chord is met during `span`.
+    #[inline(never)]
+    fn contacts_among(
+        &self,
+        lines: &[Reserved],
+        own: &Segment,
+        span: (SimTime, SimTime),
+        mut visit: impl FnMut(&Reserved, (SimTime, SimTime)),
+    ) {
+        if let [only] = lines {
+            return visit(only, span);
+        }
+        for other in lines {
+            if let Some(span) = contact(own, &other.segment, self.clearance + other.radius) {
+                visit(other, span);
+            }
         }
     }
 
