@@ -27,7 +27,9 @@ struct Simulation {
 
 impl Simulation {
     fn new(seed: u64) -> Self {
-        Self::with(Dice::at_any_scale(seed), seed)
+        let mut simulation = Self::with(Dice::at_any_scale(seed), seed);
+        simulation.tower.in_waves = seed % 3 == 2;
+        simulation
     }
 
     fn with(mut dice: Dice, seed: u64) -> Self {
@@ -41,6 +43,10 @@ impl Simulation {
     fn step(&mut self) {
         let Self { dice, tower, hubs, sent } = self;
         let (map, now) = (tower.map.clone(), tower.now());
+        // So inputs, time and crashes all come between waves.
+        while tower.dispatcher.has_waves() && dice.chance(0.5) {
+            tower.wave();
+        }
         let zone = format!("z{}", dice.pick(&[1, 2, 3, 4]));
         match dice.0.random_range(0..100) {
             0..30 => {
@@ -88,6 +94,8 @@ impl Simulation {
     /// Runs to the end, and returns everything that the dispatcher said.
     fn run(mut self) -> Vec<String> {
         (0..STEPS).for_each(|_| self.step());
+        self.tower.in_waves = false;
+        self.tower.send_all(Vec::new());
         self.tower.fly_to(self.tower.now() + 20.0);
         for zone in self.tower.zones.keys().cloned().collect::<Vec<_>>() {
             self.tower.lift(zone.as_str());

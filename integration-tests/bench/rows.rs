@@ -24,7 +24,10 @@ fn every_usual_row_flies_its_whole_fleet_with_no_fault() {
         "{text}"
     );
     assert_has(cells(&text, "city-high")[7], "aloft at most 1.");
-    assert_has(cells(&text, "live-zone")[7], "flights changed");
+    for name in ["live-zone", "live-wide-zone", "live-hub-zone"] {
+        assert_has(cells(&text, name)[7], "at worst of 2 zones");
+        assert_has(&text, &format!("{name}:\n\n| zone at"));
+    }
     let expansions = |name| cells(&text, name)[5];
     assert_eq!(expansions("fleet"), expansions("one-thread"));
     assert_ne!(expansions("fleet"), expansions("no-pruning"));

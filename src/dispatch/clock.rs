@@ -26,10 +26,10 @@ impl Dispatcher {
         if self.now - t > RESTART_STEP_S {
             self.start_new_run(t);
         } else if t > self.now {
+            self.announce_debts_due_by(t);
             let before = std::mem::replace(&mut self.now, t);
             self.advance_zones();
             self.advance_flights(before);
-            self.retry_trapped();
             self.resume_due(before);
         }
         Answer::OK
@@ -77,7 +77,7 @@ impl Dispatcher {
             }
             if flight.trajectory.end() <= self.now {
                 self.fleet.retire(flight_id);
-                self.trapped.remove(&flight_id);
+                self.replans.debts.remove(&flight_id);
                 let state = if flight.ending.delivers() {
                     MissionState::Completed
                 } else {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::planning::{Cause, RETRY_EVERY_S};
+use super::planning::Cause;
 use super::remainder::Remainder;
 use super::{Answer, Dispatcher, Event, Output, Reason, Telemetry};
 use crate::airspace::{Grid, Id, InvalidField, Voxel};
@@ -10,6 +10,8 @@ use crate::flight::{Flight, Mission, Phase, Restart, Trajectory, Waypoint};
 use crate::geometry::{Point, SimTime};
 use crate::planner::{FlightId, pad_voxel};
 
+/// How often to look again for a way on for a drone that has strayed.
+const RETRY_EVERY_S: f64 = 1.0;
 /// A report from further than this from now is not a basis for a revision.
 const MAX_AGE_S: f64 = 2.0;
 /// A drone takes a moment to settle on a revision; until then the tolerance is doubled.

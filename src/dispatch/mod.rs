@@ -10,11 +10,12 @@ mod planning;
 mod publish;
 mod queues;
 mod remainder;
+mod replan_queue;
 mod resume;
 mod saved;
+mod waves;
 mod zones;
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use clock::LatestClock;
@@ -23,6 +24,7 @@ pub use message::{
     Answer, Event, Input, MissionState, Output, Reason, Revision, Status, Step, Telemetry,
     ZoneRequest, ZoneState,
 };
+use replan_queue::ReplanQueue;
 pub use saved::{RestoreError, Saved};
 use zones::ZoneBook;
 
@@ -70,9 +72,7 @@ pub struct Dispatcher {
     ledger: Ledger,
     fleet: Fleet,
     next_flight: FlightId,
-    /// Airborne flights that need a revision for which none was found, and when to try again.
-    trapped: BTreeSet<FlightId>,
-    retry_at: SimTime,
+    replans: ReplanQueue,
     outputs: Vec<Output>,
 }
 
@@ -104,8 +104,7 @@ impl Dispatcher {
             latest_clock: LatestClock(None),
             frozen_floor: now,
             next_flight: 0,
-            trapped: BTreeSet::new(),
-            retry_at: now,
+            replans: ReplanQueue::default(),
             outputs: Vec::new(),
             map,
             rules,
@@ -151,8 +150,20 @@ impl Dispatcher {
         &self.airspace
     }
 
-    /// Takes inputs in order. Missions that follow each other are planned together.
+    /// Takes inputs in order, and finishes all the replanning that each causes before it takes the
+    /// next. Missions that follow each other are planned together.
     pub fn handle(&mut self, inputs: Vec<Input>) -> Step {
+        self.run_all_waves();
+        self.take(inputs, Self::run_all_waves)
+    }
+
+    /// The same for a simulator that does not wait: the replanning round zones is left to
+    /// [`Dispatcher::next_wave`].
+    pub fn begin(&mut self, inputs: Vec<Input>) -> Step {
+        self.take(inputs, |_| {})
+    }
+
+    fn take(&mut self, inputs: Vec<Input>, after_each: fn(&mut Self)) -> Step {
         let mut answers = Vec::with_capacity(inputs.len());
         let mut inputs = inputs.into_iter().peekable();
         while let Some(input) = inputs.next() {
@@ -178,7 +189,12 @@ impl Dispatcher {
                 }
             }
             self.keep_queues();
+            after_each(self);
         }
+        self.finish_step(answers)
+    }
+
+    fn finish_step(&mut self, answers: Vec<Answer>) -> Step {
         self.forget_old_missions();
         Step { answers, outputs: std::mem::take(&mut self.outputs) }
     }

@@ -6,10 +6,6 @@ use std::sync::Arc;
 use super::{Dispatcher, MissionState, Reason};
 use crate::flight::{Ending, Flight, Mission};
 use crate::planner::{Context, FlightId, Refusal, Solver};
-use crate::verify::zone_fault;
-
-/// How often to look again for a way out for a trapped flight.
-pub(super) const RETRY_EVERY_S: f64 = 1.0;
 
 /// Why flights are being planned.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -109,10 +105,9 @@ impl Dispatcher {
             }
             revised => revised.unwrap_or_default(),
         };
-        if self.trapped.is_empty() {
-            self.retry_at = self.now + RETRY_EVERY_S;
+        for id in ids.into_iter().filter(|id| !revised.contains(id)) {
+            self.replans.put_off(id, self.now);
         }
-        self.trapped.extend(ids.iter().filter(|id| !revised.contains(id)));
         revised
     }
 
@@ -138,33 +133,6 @@ impl Dispatcher {
         let revised = self.publish_changes(cause, subjects)?;
         withdrawn.into_iter().for_each(|(mission, why)| self.ground(&mission, why));
         Some(revised)
-    }
-
-    pub(super) fn retry_trapped(&mut self) {
-        if self.now < self.retry_at {
-            return;
-        }
-        let (mut in_a_zone, mut cancelled, cut) = (Vec::new(), Vec::new(), self.frozen_until());
-        for id in std::mem::take(&mut self.trapped) {
-            let Some(flight) = self.fleet.get(id).filter(|flight| flight.trajectory.end() > cut)
-            else {
-                continue;
-            };
-            if self
-                .airspace
-                .zones()
-                .iter()
-                .any(|zone| zone_fault(flight, zone, self.grid(), &self.rules, cut).is_some())
-            {
-                in_a_zone.push(id);
-            } else if flight.ending.delivers()
-                && self.ledger.get(&flight.mission.id).is_some_and(|record| record.is_cancelled)
-            {
-                cancelled.push(id);
-            }
-        }
-        self.revise(in_a_zone, Cause::Zone);
-        self.revise(cancelled, Cause::Cancelled);
     }
 
     /// Sets the status of a mission that has no flight.

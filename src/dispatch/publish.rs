@@ -6,7 +6,7 @@ use super::planning::Cause;
 use super::{Dispatcher, Event, MissionState, Output, Reason, Revision};
 use crate::flight::{Ending, Flight, Mission};
 use crate::planner::FlightId;
-use crate::verify::{Strictness, check_additions};
+use crate::verify::{Strictness, check_additions, jump};
 
 impl Dispatcher {
     /// Publishes the fleet's changes and returns the flights changed, or undoes them all if the
@@ -17,7 +17,9 @@ impl Dispatcher {
         subjects: &[FlightId],
     ) -> Option<Vec<FlightId>> {
         let changed: Vec<_> = self.fleet.changed().collect();
-        if let Some(fault) = self.first_fault(&changed) {
+        if let Some(fault) =
+            self.first_jump(cause, subjects, &changed).or_else(|| self.first_fault(&changed))
+        {
             self.fleet.roll_back();
             self.outputs.push(Output::Event(Event::new(
                 "internal_error",
@@ -29,18 +31,39 @@ impl Dispatcher {
             let after = self.fleet.get(id).cloned();
             let mission =
                 after.as_ref().or(before.as_ref()).expect("a change has two sides").mission.clone();
-            let is_subject = after.is_none() || subjects.binary_search(&id).is_ok();
+            let is_subject = after.is_none()
+                || subjects.binary_search(&id).is_ok()
+                || (cause == Cause::Zone && self.replans.debts.contains_key(&id));
+            // Any revision keeps out of the zones, but one that makes way keeps its ending.
+            if after.as_ref().is_none_or(|flight| !self.owes_cancellation(flight)) {
+                self.replans.debts.remove(&id);
+            }
             self.publish_revision(
                 mission,
                 after,
                 if is_subject { cause.as_str() } else { "make_way" },
             );
-            // One that made way may still owe the revision that it was trapped for.
-            if is_subject {
-                self.trapped.remove(&id);
-            }
         }
         Some(changed)
+    }
+
+    /// Only a drone that has strayed starts anew.
+    fn first_jump(
+        &self,
+        cause: Cause,
+        subjects: &[FlightId],
+        changed: &[FlightId],
+    ) -> Option<String> {
+        let has_strayed = |id: &FlightId| cause == Cause::Deviation && subjects.contains(id);
+        changed.iter().filter(|id| !has_strayed(id)).find_map(|&id| {
+            let [before, after] = [self.fleet.original(id), self.fleet.get(id)]
+                .map(|flight| flight.map(AsRef::as_ref));
+            let t = jump(before, after, self.frozen_until())?;
+            Some(format!(
+                "at {t}, mission {} leaves its frozen prefix",
+                before.or(after)?.mission.id
+            ))
+        })
     }
 
     fn first_fault(&self, changed: &[FlightId]) -> Option<String> {
@@ -92,13 +115,7 @@ impl Dispatcher {
         };
         self.set_status(&flight.mission.id, state, remark(&flight, is_cancelled));
         if flight.exemption.is_some() {
-            let events: Vec<_> = self
-                .airspace
-                .zones()
-                .iter()
-                .filter_map(|zone| self.incursion(&flight, zone))
-                .collect();
-            self.outputs.extend(events);
+            self.announce_incursions(&flight);
         }
     }
 }

@@ -17,15 +17,15 @@ impl Dispatcher {
     pub(super) fn admit_in_turn(&mut self, mut missions: Vec<Arc<Mission>>, cause: Cause) {
         missions.sort_by(|a, b| a.urgency_cmp(b));
         let mut turns: BTreeMap<&str, usize> = BTreeMap::new();
-        let mut waves: BTreeMap<usize, Vec<&Arc<Mission>>> = BTreeMap::new();
+        let mut rounds: BTreeMap<usize, Vec<&Arc<Mission>>> = BTreeMap::new();
         for mission in &missions {
             let turn = mission
                 .drone
                 .as_deref()
                 .map_or(1, |drone| *turns.entry(drone).and_modify(|turn| *turn += 1).or_insert(1));
-            waves.entry(turn).or_default().push(mission);
+            rounds.entry(turn).or_default().push(mission);
         }
-        for wave in waves.into_values() {
+        for round in rounds.into_values() {
             let behind_its_queue = |mission: &Arc<Mission>| {
                 let flights = mission.drone.iter().flat_map(|drone| self.flights_of(drone));
                 after(
@@ -33,7 +33,7 @@ impl Dispatcher {
                     flights.map(|(_, flight)| flight.trajectory.end()).reduce(SimTime::max),
                 )
             };
-            self.admit(wave.into_iter().map(behind_its_queue).collect(), cause);
+            self.admit(round.into_iter().map(behind_its_queue).collect(), cause);
         }
     }
 

@@ -30,7 +30,7 @@ impl Dispatcher {
                 !self.airspace.cuts_off(from, to)
             };
             (is_due(record.revision.as_ref()?.valid_from)
-                && !self.trapped.contains(&id)
+                && !self.replans.debts.contains_key(&id)
                 && match flight.ending {
                     Ending::Aborted => is_wanted && is_open(mission.destination),
                     _ => is_open(mission.hub) || (mission.one_way && is_open(mission.destination)),

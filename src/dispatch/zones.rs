@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
-use super::planning::Cause;
+use rayon::prelude::*;
+
+use super::replan_queue::Debt;
 use super::{Answer, Dispatcher, Event, Output, Reason, ZoneRequest, ZoneState};
 use crate::airspace::{Id, InvalidField, Zone};
 use crate::flight::Flight;
 use crate::geometry::SimTime;
-use crate::planner::WORTHWHILE_SAVING_S;
-use crate::verify::{clear_of_zone_at, zone_contact, zone_fault};
+use crate::verify::{clear_of_zone_at, zone_fault};
 
 #[derive(Debug)]
 pub(super) struct Entry {
@@ -62,9 +63,15 @@ impl Dispatcher {
         };
 
         let replaced = self.enter_zone(zone.clone(), Some(start));
-        self.clear_zone(&zone);
-        if let Some(replaced) = replaced {
-            self.use_lifted_zone(&replaced);
+        let mut since = self.now;
+        match replaced {
+            // One that only lasts longer gives nothing back, and takes only the time that is new.
+            Some(old) if prolongs(&zone, &old, self.now) => since = since.max(old.end()),
+            Some(old) => self.replans.open(&old, self.map.grid(), self.now),
+            None => {}
+        }
+        if since.is_finite() {
+            self.note_contacts(&zone, since);
         }
         if zone.voxels().next().is_some() {
             return Answer::OK;
@@ -89,7 +96,7 @@ impl Dispatcher {
             ));
         };
         self.set_zone_state(id, ZoneState::Cancelled);
-        self.use_lifted_zone(&lifted);
+        self.replans.open(&lifted, self.map.grid(), self.now);
         Answer::OK
     }
 
@@ -145,27 +152,32 @@ impl Dispatcher {
         }
     }
 
-    /// Replans the flights that would touch a new zone, and announces those that still will.
-    fn clear_zone(&mut self, zone: &Zone) {
-        let (grid, cut) = (self.airspace.grid(), self.frozen_until());
-        let (mut affected, mut too_close) = (Vec::new(), Vec::new());
-        for (id, flight) in self.fleet.iter() {
-            if zone_fault(flight, zone, grid, &self.rules, cut).is_some() {
-                affected.push(id);
-            } else if zone_fault(flight, zone, grid, &self.rules, self.now).is_some() {
-                too_close.push(id);
+    /// Puts the flights that would touch a zone from `since` on in the replan queue, and announces those
+    /// for which it is too late.
+    fn note_contacts(&mut self, zone: &Zone, since: SimTime) {
+        let (grid, rules, cut) = (self.map.grid(), &self.rules, self.frozen_until());
+        let flights: Vec<_> = self.fleet.iter().collect();
+        let contacts = flights.into_par_iter().filter_map(|(id, flight)| {
+            let (first, _) = zone_fault(flight, zone, grid, rules, since)?;
+            let is_owed = first >= cut || zone_fault(flight, zone, grid, rules, cut).is_some();
+            Some((id, flight.clone(), is_owed.then_some(first)))
+        });
+        for (id, flight, contact) in contacts.collect::<Vec<_>>() {
+            match contact {
+                Some(contact) => self.replans.owe(id, Debt::for_zone(&flight, contact, cut)),
+                None => self.outputs.extend(self.incursion(&flight, zone)),
             }
-        }
-        too_close.extend(&affected);
-        let revised = self.revise(affected, Cause::Zone);
-        for id in too_close.into_iter().filter(|id| !revised.contains(id)) {
-            let event = self.fleet.get(id).and_then(|flight| self.incursion(flight, zone));
-            self.outputs.extend(event);
         }
     }
 
+    pub(super) fn announce_incursions(&mut self, flight: &Flight) {
+        let zones = self.airspace.zones().iter();
+        let events: Vec<_> = zones.filter_map(|zone| self.incursion(flight, zone)).collect();
+        self.outputs.extend(events);
+    }
+
     /// The event for a flight that is in a zone or its margin, or will be.
-    pub(super) fn incursion(&self, flight: &Flight, zone: &Zone) -> Option<Output> {
+    fn incursion(&self, flight: &Flight, zone: &Zone) -> Option<Output> {
         let last = clear_of_zone_at(flight, zone, self.grid(), &self.rules, self.now)?;
         let (mission, zone) = (flight.mission.id.clone(), zone.id().clone());
         let detail = format!("mission {mission} cannot keep clear of zone {zone} until {last}");
@@ -177,45 +189,12 @@ impl Dispatcher {
             ..event
         }))
     }
+}
 
-    /// Gives better routes to the flights that a zone delayed, now that it is gone or changed.
-    fn use_lifted_zone(&mut self, lifted: &Zone) {
-        self.resume_where(Cause::ZoneLifted, |_| true);
-        let (airspace, rules, cut) =
-            (self.airspace.clone(), self.rules.clone(), self.frozen_until());
-        let grid = airspace.grid();
-        let (low, high) = lifted.bounds();
-        let may_gain = |flight: &Flight| {
-            let corners = [
-                flight.mission.hub,
-                flight.mission.destination,
-                flight.trajectory.position_at(cut),
-            ];
-            let corners = corners.map(|corner| grid.voxel_at(corner).to_array());
-            let is_in_the_way = (0..2).all(|axis| {
-                corners.iter().any(|c| c[axis] >= low.to_array()[axis])
-                    && corners.iter().any(|c| c[axis] <= high.to_array()[axis])
-            });
-            is_in_the_way
-                && flight.flowtime_s() - flight.mission.lone_time_s(grid) >= WORTHWHILE_SAVING_S
-        };
-        let open = self
-            .fleet
-            .iter()
-            .filter(|(id, flight)| flight.trajectory.end() > cut && !self.trapped.contains(id));
-        let candidates: Vec<_> =
-            open.filter(|(_, flight)| may_gain(flight)).map(|(id, _)| id).collect();
-        // The gain must come from the lifted zone, not from traffic that has since changed.
-        let gains = |before: &Flight, after: &Flight| {
-            after.ending == before.ending
-                && (before.is_late() || !after.is_late())
-                && after.trajectory.end() + WORTHWHILE_SAVING_S <= before.trajectory.end()
-                && zone_contact(after, lifted, grid, &rules, cut).is_some()
-        };
-        self.solve(|solver| solver.reroute_where(&candidates, gains));
-        self.publish_changes(Cause::ZoneLifted, &candidates);
-        self.release_held();
-    }
+fn prolongs(new: &Zone, old: &Zone, now: SimTime) -> bool {
+    new.shape() == old.shape()
+        && new.start().max(now) == old.start().max(now)
+        && new.end() >= old.end()
 }
 
 fn state_at(zone: &Zone, t: SimTime) -> ZoneState {

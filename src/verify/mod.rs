@@ -4,6 +4,7 @@
 mod clearance;
 mod dynamics;
 mod itinerary;
+mod revision;
 mod separation;
 mod voxels;
 
@@ -11,7 +12,8 @@ use std::fmt;
 
 use rayon::prelude::*;
 
-pub(crate) use voxels::{clear_of_zone_at, zone_contact, zone_fault};
+pub(crate) use revision::jump;
+pub(crate) use voxels::{clear_of_zone_at, zone_fault};
 
 use crate::airspace::{Airspace, Id, Voxel};
 use crate::flight::{Flight, Rules};

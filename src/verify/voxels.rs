@@ -104,7 +104,7 @@ pub(crate) fn clear_of_zone_at(
 
 /// The first and last instant, from `since` on, at which a flight on the map touches a zone that
 /// is active, outside what is exempt round its own pads.
-pub(crate) fn zone_contact(
+fn zone_contact(
     flight: &Flight,
     zone: &Zone,
     grid: &Grid,

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use dtapp::airspace::{Airspace, Id, Shape, Zone};
 use dtapp::dispatch::{
-    Answer, Dispatcher, Event, Input, MissionState, Options, Output, Revision, Status, Telemetry,
-    ZoneRequest, ZoneState,
+    Answer, Dispatcher, Event, Input, MissionState, Options, Output, Revision, Status, Step,
+    Telemetry, ZoneRequest, ZoneState,
 };
 use dtapp::flight::{Flight, Mission, Rules};
 use dtapp::geometry::{Point, SimTime};
@@ -28,6 +28,8 @@ pub struct Tower {
     pub stored: BTreeMap<String, String>,
     /// Every output so far, as text.
     pub transcript: Vec<String>,
+    /// Whether inputs leave their replanning to [`Tower::wave`], as under a clock that does not wait.
+    pub in_waves: bool,
 }
 
 impl Tower {
@@ -50,6 +52,7 @@ impl Tower {
             stored,
             events: vec![],
             transcript: vec![],
+            in_waves: false,
         };
         opening.into_iter().for_each(|output| tower.receive(output));
         tower
@@ -61,8 +64,21 @@ impl Tower {
 
     pub fn send_all(&mut self, inputs: Vec<Input>) -> Vec<Answer> {
         let count = inputs.len();
-        let step = self.dispatcher.handle(inputs);
+        let step = if self.in_waves {
+            self.dispatcher.begin(inputs)
+        } else {
+            self.dispatcher.handle(inputs)
+        };
         assert_eq!(step.answers.len(), count);
+        self.follow(step)
+    }
+
+    pub fn wave(&mut self) {
+        let step = self.dispatcher.next_wave();
+        self.follow(step);
+    }
+
+    fn follow(&mut self, step: Step) -> Vec<Answer> {
         let is_revised = step.outputs.iter().any(|output| matches!(output, Output::Revision(_)));
         step.outputs.into_iter().for_each(|output| self.receive(output));
         for (key, entry) in self.dispatcher.take_saved() {
@@ -163,24 +179,25 @@ impl Tower {
 
     /// Flies on to `t`. No drone may be in a zone without an incursion event that says so.
     pub fn fly_to(&mut self, t: f64) {
+        let mut inside = Vec::new();
         for flight in self.flights() {
             for (zone, _) in self.zones.values().filter(|(_, state)| *state != ZoneState::Cancelled)
             {
-                let Some(inside_at) = self.last_time_inside(flight, zone, t) else { continue };
-                let announced = |event: &Event| {
-                    (event.mission.as_ref(), event.zone.as_ref())
-                        == (Some(&flight.mission().id), Some(zone.id()))
-                        && event.until >= Some(inside_at)
-                };
-                assert!(
-                    self.events.iter().any(announced),
-                    "{} is in {} at {inside_at}",
-                    flight.mission().id,
-                    zone.id()
-                );
+                let ids = (flight.mission().id.clone(), zone.id().clone());
+                inside.extend(self.last_time_inside(flight, zone, t).map(|at| (ids, at)));
             }
         }
+        let known = self.events.len();
         assert!(self.send(Input::Clock(SimTime(t))).ok);
+        // A flight whose wave has not come is announced as the clock takes it in.
+        let events = if self.in_waves { &self.events[..] } else { &self.events[..known] };
+        for ((mission, zone), at) in inside {
+            let announced = |event: &Event| {
+                (event.mission.as_ref(), event.zone.as_ref()) == (Some(&mission), Some(&zone))
+                    && event.until >= Some(at)
+            };
+            assert!(events.iter().any(announced), "{mission} is in {zone} at {at}");
+        }
     }
 
     fn last_time_inside(&self, flight: &Flight, zone: &Zone, until: f64) -> Option<SimTime> {

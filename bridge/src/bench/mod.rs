@@ -3,6 +3,8 @@
 
 mod batch;
 mod cities;
+mod free_clock;
+mod incursions;
 mod live;
 mod machine;
 pub mod paper;
@@ -10,6 +12,7 @@ mod rig;
 mod soak;
 mod suite;
 mod table;
+mod zones;
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -61,8 +64,12 @@ pub enum Row {
     CityHubs,
     /// The fleet sent to a daemon one request at a time, as the clock advances
     LiveRequests,
-    /// A 40 x 40 m zone of full height over that fleet at its peak
+    /// A 40 x 40 m zone over that fleet at its peak, in real time, at each of eight places
     LiveZone,
+    /// The same with a zone of radius 80 m, and requests while it is being cleared
+    LiveWideZone,
+    /// A 40 x 40 m zone on each side of the busiest hub of the city of 2 km
+    LiveHubZone,
     /// 50,000 missions in 24 simulated hours: a daemon's memory and latency by the hour
     Soak,
 }
@@ -112,7 +119,7 @@ pub fn run(rows: &[Row], suite: &Suite, options: &Options) -> anyhow::Result<boo
         let measured = measure(row, suite, options).with_context(|| format!("row `{name}`"))?;
         say!("{}", measured.line(&name))?;
         all_pass &= measured.planned == measured.missions && measured.violations == 0;
-        appendices.extend(measured.appendix);
+        appendices.extend(measured.appendix.map(|table| format!("{name}:\n\n{table}")));
     }
     for appendix in appendices {
         say!("\n{appendix}")?;
@@ -141,7 +148,9 @@ fn measure(row: Row, suite: &Suite, options: &Options) -> anyhow::Result<Measure
         Row::CityHigh => cities::high(suite, options),
         Row::CityHubs => cities::beside_baseline(suite, options, cities::busy_hubs),
         Row::LiveRequests => live::requests(suite, options),
-        Row::LiveZone => live::zone(suite, options),
+        Row::LiveZone => zones::across_the_map(suite, options),
+        Row::LiveWideZone => zones::wide(suite, options),
+        Row::LiveHubZone => zones::by_a_hub(suite, options),
         Row::Soak => soak::measure(suite, options),
     }
 }

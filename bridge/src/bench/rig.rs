@@ -1,4 +1,4 @@
-//! A real daemon in a child process, and a simulator in lockstep with it over loopback Zenoh.
+//! A real daemon in a child process, and a simulator that talks to it over loopback Zenoh.
 
 use std::collections::{BTreeMap, HashSet};
 use std::io::{BufRead, BufReader};
@@ -15,14 +15,14 @@ use tempfile::TempDir;
 use super::suite::column;
 use super::table::{Measured, percentile};
 use super::{Options, Suite, machine};
-use crate::bus::{Client, Feed};
+use crate::bus::{Client, Feed, Heard};
 use crate::settings::Settings;
 use crate::wire::{Clock, Frame, InputKind, Message, MissionRequest, Reply, ZoneMessage};
 
 /// The side of a zone that is dropped on the fleet,
-const ZONE_SIDE_M: f64 = 40.0;
+pub(super) const ZONE_SIDE_M: f64 = 40.0;
 /// and how long it lasts.
-const ZONE_S: f64 = 60.0;
+pub(super) const ZONE_S: f64 = 60.0;
 
 /// A child that does not outlive the benchmark.
 struct Daemon(Child);
@@ -35,26 +35,18 @@ impl Drop for Daemon {
     }
 }
 
-/// What a zone did to the fleet.
-pub(super) struct Replan {
-    /// From sending the zone to having read the last revision.
-    pub seconds: f64,
-    pub revised: usize,
-    pub caught: usize,
-}
-
 pub(super) struct Rig {
     // Fields drop in this order, so the daemon's files are closed when its folder goes.
     feed: Feed,
-    client: Client,
+    pub client: Client,
     daemon: Daemon,
     folder: TempDir,
     settings: Settings,
     /// The map and every zone that was sent.
-    airspace: Airspace,
+    pub airspace: Airspace,
     pub now: SimTime,
     /// Every mission that was sent, with its latest revision.
-    missions: BTreeMap<String, (Mission, Option<Trajectory>)>,
+    pub missions: BTreeMap<String, (Mission, Option<Trajectory>)>,
     /// The missions and zones of which the daemon said that the one cannot avoid the other.
     incursions: HashSet<(String, String)>,
     /// From request to reply, for each mission in the order sent.
@@ -110,35 +102,41 @@ impl Rig {
     /// Sends a mission when it is due, and times the reply.
     pub fn request(&mut self, mission: &Mission) -> anyhow::Result<()> {
         self.advance(self.due(mission))?;
-        self.missions.insert(mission.id.to_string(), (mission.clone(), None));
-        let request = MissionRequest::new(mission, Frame::Enu);
-        let sent = Instant::now();
-        let reply = self.client.send(InputKind::Mission, &request)?;
-        self.latencies_s.push(sent.elapsed().as_secs_f64());
+        let (reply, _) = self.submit(mission)?;
         self.hear(&reply).map(drop)
     }
 
-    /// Closes a column of air without warning. `middle` is a share of each of the map's sides.
-    pub fn drop_zone(&mut self, middle: [f64; 2]) -> anyhow::Result<Replan> {
+    /// Sends a mission now, and returns the reply and the seconds that it took.
+    pub fn submit(&mut self, mission: &Mission) -> anyhow::Result<(Reply, f64)> {
+        self.missions.insert(mission.id.to_string(), (mission.clone(), None));
+        let (request, sent) = (MissionRequest::new(mission, Frame::Enu), Instant::now());
+        let reply = self.client.send(InputKind::Mission, &request)?;
+        let seconds = sent.elapsed().as_secs_f64();
+        self.latencies_s.push(seconds);
+        Ok((reply, seconds))
+    }
+
+    /// Closes a column of air without warning, and returns the seconds until the last revision has
+    /// been read. `middle` is a share of each of the map's sides.
+    pub fn drop_zone(&mut self, middle: [f64; 2]) -> anyhow::Result<f64> {
         let id = format!("bench-{}", self.airspace.zones().len()).parse()?;
         let shape = column(self.airspace.grid(), middle, ZONE_SIDE_M);
         let zone = Zone::new(id, shape, self.now, self.now + ZONE_S, self.airspace.grid())?;
-        let (message, caught_before) = (ZoneMessage::new(&zone, Frame::Enu), self.incursions.len());
+        let message = ZoneMessage::new(&zone, Frame::Enu);
         self.airspace.set_zone(zone);
 
         let sent = Instant::now();
         let reply = self.client.send_zone(&message)?;
         ensure!(reply.ok, "the daemon refused the zone: {}", reply.detail);
-        let revised = self.hear(&reply)?;
-        let seconds = sent.elapsed().as_secs_f64();
-        Ok(Replan { seconds, revised, caught: self.incursions.len() - caught_before })
+        self.hear(&reply)?;
+        Ok(sent.elapsed().as_secs_f64())
     }
 
-    /// Reads the outputs that a reply announces, and returns how many flights they revise.
-    fn hear(&mut self, reply: &Reply) -> anyhow::Result<usize> {
-        let mut revised = HashSet::new();
-        for heard in self.feed.through(reply.seq)? {
-            match heard.message {
+    /// Reads the outputs that a reply announces, and returns them.
+    pub fn hear(&mut self, reply: &Reply) -> anyhow::Result<Vec<Heard>> {
+        let outputs = self.feed.through(reply.seq)?;
+        for heard in &outputs {
+            match &heard.message {
                 Message::Trajectory(message) => {
                     // As in `dtapp verify`, a claim about phases proves nothing.
                     let waypoints = message.waypoints.iter().map(|w| {
@@ -147,15 +145,14 @@ impl Rig {
                     if let Some((_, latest)) = self.missions.get_mut(&message.mission) {
                         *latest = Trajectory::new(waypoints.collect()).ok();
                     }
-                    revised.insert(message.mission);
                 }
                 Message::Event(event) if event.kind == "incursion" => {
-                    self.incursions.insert((event.mission, event.zone));
+                    self.incursions.insert((event.mission.clone(), event.zone.clone()));
                 }
                 _ => {}
             }
         }
-        Ok(revised.len())
+        Ok(outputs)
     }
 
     /// The first time at which the most flights are in the air, and how many they are.

@@ -41,14 +41,14 @@ pub(super) fn measure(suite: &Suite, options: &Options) -> anyhow::Result<Measur
             bar.inc(1);
         }
         rig.advance(end)?;
-        let replan = rig.drop_zone([0.5, 0.5])?;
+        let zone_s = rig.drop_zone([0.5, 0.5])?;
         let latencies_s = &rig.latencies_s[sent_before..];
         let cells = [
             hour.to_string(),
             latencies_s.len().to_string(),
             percentile(latencies_s, 50),
             percentile(latencies_s, 99),
-            duration(replan.seconds),
+            duration(zone_s),
             megabytes(rig.resident_bytes()),
             megabytes(rig.stored_bytes()),
         ];

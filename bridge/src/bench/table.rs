@@ -1,7 +1,7 @@
 //! The table, in Markdown that lines up on a terminal.
 
 const COLUMNS: [(&str, usize); 8] = [
-    ("row", 13),
+    ("row", 14),
     ("time", 24),
     ("planned", 11),
     ("faults", 6),

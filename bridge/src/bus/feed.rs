@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use zenoh::Wait;
 use zenoh::pubsub::Subscriber;
@@ -24,12 +24,19 @@ const PATIENCE: Duration = Duration::from_millis(250);
 pub struct Heard {
     pub stamp: Stamp,
     pub message: Message,
+    pub arrived: Instant,
+}
+
+impl Heard {
+    pub fn now(stamp: Stamp, message: Message) -> Self {
+        Self { stamp, message, arrived: Instant::now() }
+    }
 }
 
 /// A subscription to `out/**`.
 pub struct Feed {
     client: Client,
-    live: Receiver<Sample>,
+    live: Receiver<(Instant, Sample)>,
     has_stopped: Arc<AtomicBool>,
     ready: VecDeque<Heard>,
     /// Every output up to here has been put in `ready`, or was superseded.
@@ -54,7 +61,7 @@ impl Feed {
     fn subscribe(client: &Client) -> Result<Self, ClientError> {
         let (sender, live) = mpsc::sync_channel(CAPACITY);
         let outputs = (client.session.declare_subscriber(client.keys.output("**")))
-            .callback(move |sample| drop(sender.try_send(sample)))
+            .callback(move |sample| drop(sender.try_send((Instant::now(), sample))))
             .wait()?;
         let has_stopped = Arc::new(AtomicBool::new(false));
         let flag = has_stopped.clone();
@@ -129,7 +136,8 @@ impl Feed {
         }
         if self.seq < latest {
             let samples = self.client.current_outputs()?;
-            let mut state: Vec<_> = samples.iter().filter_map(|s| self.decode(s)).collect();
+            let mut state: Vec<_> =
+                samples.into_iter().filter_map(|s| self.decode(&(Instant::now(), s))).collect();
             state.retain(|heard| (self.seq + 1..=latest).contains(&heard.stamp.seq));
             state.sort_by_key(|heard| heard.stamp.seq);
             self.ready.extend(state);
@@ -139,12 +147,12 @@ impl Feed {
     }
 
     /// Anybody can put on `out/`, so what cannot be read is passed over.
-    fn decode(&self, sample: &Sample) -> Option<Heard> {
+    fn decode(&self, &(arrived, ref sample): &(Instant, Sample)) -> Option<Heard> {
         let topic = self.client.keys.topic(sample.key_expr())?;
         let payload = sample.payload().to_bytes();
         let reader = Reader::new(encoding_of(Some(sample.encoding())), &payload);
         let decoded = reader.and_then(|reader| Message::decode(topic, reader));
         let warn = |error: &_| tracing::warn!("cannot read {topic:?}: {:?}", format!("{error}"));
-        decoded.inspect_err(warn).ok()?.map(|(stamp, message)| Heard { stamp, message })
+        decoded.inspect_err(warn).ok()?.map(|(stamp, message)| Heard { stamp, message, arrived })
     }
 }

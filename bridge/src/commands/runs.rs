@@ -47,7 +47,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let (_, outputs) = archive.read(run)?;
     let messages = outputs.iter().filter_map(|output| Message::from_output(output, settings.frame));
     for (seq, message) in (1..).zip(messages) {
-        watch::print(&Heard { stamp: Stamp { run, seq }, message }, args.json)?;
+        watch::print(&Heard::now(Stamp { run, seq }, message), args.json)?;
     }
     Ok(Outcome::Done)
 }

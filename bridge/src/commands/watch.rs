@@ -38,7 +38,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     Ok(Outcome::Done)
 }
 
-pub(super) fn print(Heard { stamp, message }: &Heard, as_json: bool) -> io::Result<()> {
+pub(super) fn print(Heard { stamp, message, .. }: &Heard, as_json: bool) -> io::Result<()> {
     if !as_json {
         return say!("{:>6}  {}", stamp.seq, describe(message));
     }

@@ -9,6 +9,8 @@ use dtapp::airspace::Airspace;
 use dtapp::dispatch::{Dispatcher, Input, Options, Output, RestoreError, Saved, Step};
 use dtapp::flight::Rules;
 use dtapp::geometry::SimTime;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use super::receipt::Verdict;
 use crate::lock::locked;
@@ -31,7 +33,20 @@ impl Snapshot {
     }
 }
 
-/// The result of some inputs.
+/// How much of the replanning round zones a turn does.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Waves {
+    /// All of it, after each input.
+    #[default]
+    All,
+    /// None: it only takes the inputs.
+    None,
+    /// One wave, and no inputs.
+    One,
+}
+
+/// The result of some inputs, or of a wave.
 #[derive(Default)]
 pub struct Turn {
     /// One for each input.
@@ -77,33 +92,44 @@ impl Engine {
         self.dispatcher.now()
     }
 
+    pub fn has_waves(&self) -> bool {
+        self.dispatcher.has_waves()
+    }
+
     /// Handles inputs. `latest_clock` tells how far the simulator has got in the meantime. It
     /// fails only if the state from before a panic cannot be restored.
     pub fn handle(
         &mut self,
         mut inputs: Vec<Input>,
+        waves: Waves,
         latest_clock: impl FnMut() -> SimTime + Send + 'static,
     ) -> Result<Turn, RestoreError> {
         if self.clock == ClockSource::Wall {
             stamp_telemetry(&mut inputs);
         }
         let (latest_clock, (noted, clocks)) = (Arc::new(Mutex::new(latest_clock)), mpsc::channel());
-        let turn = self.guarded(&inputs, &mut |dispatcher, inputs| {
+        let turn = self.guarded(&inputs, waves, &mut |dispatcher, inputs| {
             let (latest_clock, noted) = (latest_clock.clone(), noted.clone());
             dispatcher.watch_clock(move || {
                 let latest = locked(&latest_clock)();
                 noted.send(latest.0).expect("it is asked only while inputs are handled");
                 latest
             });
-            dispatcher.handle(inputs)
+            match waves {
+                Waves::All => dispatcher.handle(inputs),
+                Waves::None => dispatcher.begin(inputs),
+                Waves::One => dispatcher.next_wave(),
+            }
         })?;
         Ok(Turn { clocks: clocks.try_iter().collect(), ..turn })
     }
 
     /// After a panic, goes back to the state before and tries each half, down to the input at fault.
+    /// A wave at fault is put off.
     fn guarded(
         &mut self,
         inputs: &[Input],
+        waves: Waves,
         work: &mut dyn FnMut(&mut Dispatcher, Vec<Input>) -> Step,
     ) -> Result<Turn, RestoreError> {
         let mut turn = Turn::default();
@@ -119,7 +145,10 @@ impl Engine {
             // These were published when they first came about.
             self.dispatcher.start();
             self.keep(Vec::new(), &mut turn);
-            if part.len() > 1 {
+            if waves == Waves::One {
+                let skipped = self.dispatcher.skip_wave();
+                self.keep(skipped.outputs, &mut turn);
+            } else if part.len() > 1 {
                 let (first, second) = part.split_at(part.len() / 2);
                 parts.extend([second, first]);
             } else {
@@ -184,7 +213,8 @@ fn stamp_telemetry(inputs: &mut [Input]) {
 
 #[cfg(test)]
 mod tests {
-    use dtapp::airspace::Grid;
+    use dtapp::airspace::{Grid, Shape};
+    use dtapp::dispatch::ZoneRequest;
     use dtapp::flight::Mission;
     use dtapp::geometry::Point;
 
@@ -229,14 +259,19 @@ mod tests {
             let mut engine = Engine::new(&Settings::default(), start).unwrap().0;
             let clock = |t| Input::Clock(SimTime(t));
             let opening = vec![Input::Map(grid(64).into()), mission("flying", 10.0)];
-            assert!(engine.handle(opening, || SimTime::ZERO).unwrap().new_map.is_some());
+            assert!(
+                engine.handle(opening, Waves::All, || SimTime::ZERO).unwrap().new_map.is_some()
+            );
 
             let mut inputs = vec![clock(2.0), clock(3.0)];
             inputs.extend(has_bomb.then(|| mission("bomb", 30.0)));
             inputs.push(clock(4.0));
             let later = vec![mission("after", 40.0), clock(500.0)];
-            [engine.handle(inputs, fragile_clock()), engine.handle(later, || SimTime::ZERO)]
-                .map(Result::unwrap)
+            [
+                engine.handle(inputs, Waves::All, fragile_clock()),
+                engine.handle(later, Waves::All, || SimTime::ZERO),
+            ]
+            .map(Result::unwrap)
         });
         let reasons: Vec<_> = with[0].verdicts.iter().map(|v| (v.ok, v.reason)).collect();
         assert_eq!(reasons, [(true, ""), (true, ""), (false, "internal_error"), (true, "")]);
@@ -244,5 +279,23 @@ mod tests {
         assert_eq!(with.each_ref().map(stored), without.each_ref().map(stored));
         assert_eq!(published(&with[1]).iter().filter(|m| m.contains("completed")).count(), 2);
         assert_eq!(with[1].run, 6);
+    }
+
+    #[test]
+    fn a_panic_in_a_wave_is_announced_and_the_wave_is_tried_again_later() {
+        let start = Snapshot::fresh(Airspace::new(grid(64)), 0);
+        let mut engine = Engine::new(&Settings::default(), start).unwrap().0;
+        let (min, max) = (Point::new(35.0, 35.0, -1.0), Point::new(45.0, 45.0, 9.0));
+        let zone = Input::Zone(ZoneRequest::new("z".parse().unwrap(), Shape::Box { min, max }));
+        let inputs = vec![mission("m", 10.0), Input::Clock(SimTime(2.0)), zone];
+        engine.handle(inputs, Waves::None, || SimTime::ZERO).unwrap();
+
+        let failed = published(&engine.handle(vec![], Waves::One, fragile_clock()).unwrap());
+        assert!(
+            matches!(&failed[..], [a, b] if a.contains("internal_error") && b.contains("incursion"))
+        );
+        assert!(!engine.has_waves());
+        let later = engine.handle(vec![Input::Clock(SimTime(3.0))], Waves::All, || SimTime::ZERO);
+        assert!(published(&later.unwrap()).concat().contains(r#""revision":2,"reason":"zone""#));
     }
 }

@@ -132,6 +132,7 @@ impl Daemon {
             survey,
             wall,
             is_recorded,
+            held_replies: None,
         };
         let planning_ended = spawn("planning", move || pool.install(|| planning.run()))?;
 

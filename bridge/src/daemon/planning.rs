@@ -8,10 +8,10 @@ use dtapp::geometry::SimTime;
 
 use super::Failure;
 use super::delay::Delay;
-use super::engine::Engine;
+use super::engine::{Engine, Waves};
 use super::jobs::{Handled, Job, Jobs};
 use super::queue::{Batch, Queue, is_valid};
-use super::receipt::Payload;
+use super::receipt::{Payload, Receipt, Verdict};
 use super::recording::Trace;
 use super::stats::Stats;
 use super::survey::Survey;
@@ -20,10 +20,14 @@ use crate::wire::{Clock, Encoding, InputKind, Writer};
 
 /// The most inputs handled together. Nothing is answered until all of them are planned.
 const MAX_BATCH: usize = 1024;
+/// Fewer, so that a flood of missions does not hold up the drones that a zone has caught.
+const MAX_BATCH_BETWEEN_WAVES: usize = 16;
 /// How often the wall clock is read while nothing arrives.
 const TICK: Duration = Duration::from_millis(50);
 /// How far the stored time may trail a clock that nobody waits on and that changes nothing else.
 const CLOCK_SAVE_EVERY: Duration = Duration::from_secs(1);
+/// With this many replies held back for their last wave, no input is taken until it has come.
+const MAX_HELD_REPLIES: usize = 16;
 
 pub(super) struct Planning {
     pub engine: Engine,
@@ -34,30 +38,54 @@ pub(super) struct Planning {
     pub survey: Survey,
     pub wall: Option<WallClock>,
     pub is_recorded: bool,
+    /// Present while waves and inputs take turns. It holds the replies that follow the last wave.
+    pub held_replies: Option<Vec<(Receipt, Verdict)>>,
 }
 
 impl Planning {
     /// Handles whatever has arrived, again and again, until the intake is gone.
     pub fn run(mut self) -> Result<(), Failure> {
-        let patience = if self.wall.is_some() { TICK } else { Duration::from_secs(3600) };
+        let idle = if self.wall.is_some() { TICK } else { Duration::from_secs(3600) };
         let mut saved_at = Instant::now();
-        while let Some(batch) = self.queue.take(MAX_BATCH, patience) {
-            if batch.arrivals.is_empty() && self.wall.is_none() {
+        loop {
+            if self.engine.has_waves() {
+                let handled = self.handle(Batch::default(), Waves::One)?;
+                self.jobs.submit(Job::Step(Box::new(handled)));
+            }
+            let is_busy = self.engine.has_waves();
+            let has_room =
+                self.held_replies.as_ref().is_some_and(|held| held.len() < MAX_HELD_REPLIES);
+            if is_busy && !has_room {
                 continue;
             }
-            let mut handled = self.handle(batch)?;
+            let (most, patience) =
+                if is_busy { (MAX_BATCH_BETWEEN_WAVES, Duration::ZERO) } else { (MAX_BATCH, idle) };
+            let batch = match self.queue.take(most, patience) {
+                None if !is_busy => return Ok(()),
+                Some(batch) if !batch.arrivals.is_empty() || self.wall.is_some() => batch,
+                _ => continue,
+            };
+            // In lockstep the waves must not race the inputs, or no run could be repeated.
+            let is_free_running =
+                self.wall.is_some() || self.queue.running_clock(self.engine.now()).is_some();
+            let waves = if is_busy || is_free_running { Waves::None } else { Waves::All };
+            let mut handled = self.handle(batch, waves)?;
             handled.is_urgent |= self.wall.is_none() && saved_at.elapsed() > CLOCK_SAVE_EVERY;
             if handled.is_urgent {
                 saved_at = Instant::now();
             }
             self.jobs.submit(Job::Step(Box::new(handled)));
         }
-        Ok(())
     }
 
-    fn handle(&mut self, Batch { arrivals, is_boundary }: Batch) -> Result<Handled, Failure> {
+    fn handle(
+        &mut self,
+        Batch { arrivals, is_boundary }: Batch,
+        waves: Waves,
+    ) -> Result<Handled, Failure> {
         let started = Instant::now();
-        let tick = self.wall.as_ref().filter(|_| !is_boundary).map(WallClock::now);
+        let tick =
+            self.wall.as_ref().filter(|_| !is_boundary && waves != Waves::One).map(WallClock::now);
         let mut inputs = Vec::from_iter(tick.map(Input::Clock));
         let mut payloads = Vec::from_iter(tick.filter(|_| self.is_recorded).map(clock_payload));
         let mut waiting = Vec::new();
@@ -68,7 +96,7 @@ impl Planning {
         }
 
         let (before, latest_clock) = (self.engine.now(), self.latest_clock(&inputs, is_boundary));
-        let mut turn = self.engine.handle(inputs, latest_clock)?;
+        let mut turn = self.engine.handle(inputs, waves, latest_clock)?;
         if turn.now < before {
             self.wall = self.wall.map(|_| WallClock::new(turn.now));
         }
@@ -77,7 +105,7 @@ impl Planning {
             self.stats.note_batch(waiting.len(), started.elapsed());
         }
 
-        let trace = self.is_recorded.then(|| Trace::new(payloads, &turn));
+        let trace = self.is_recorded.then(|| Trace::new(payloads, waves, &turn));
         let is_urgent = !turn.outputs.is_empty()
             || waiting.iter().any(|(receipt, _)| {
                 let is_sample =
@@ -89,7 +117,27 @@ impl Planning {
             (receipt, refusal.or_else(|| verdicts.next()).expect("every input has an answer"))
         });
         let wall_zero_s = self.wall.as_ref().map(WallClock::zero_s);
-        Ok(Handled { answers: answers.collect(), turn, trace, wall_zero_s, is_urgent })
+        let answers = self.replies_due(answers.collect(), waves);
+        Ok(Handled { answers, turn, trace, wall_zero_s, is_urgent })
+    }
+
+    /// Holds back the reply to a zone until no wave is left, so that it follows all its revisions.
+    fn replies_due(
+        &mut self,
+        answers: Vec<(Receipt, Verdict)>,
+        waves: Waves,
+    ) -> Vec<(Receipt, Verdict)> {
+        if !self.engine.has_waves() {
+            return self.held_replies.take().into_iter().flatten().chain(answers).collect();
+        }
+        let (held, due): (Vec<_>, _) = answers.into_iter().partition(|(receipt, verdict)| {
+            let is_zone = matches!(receipt.kind, Some(InputKind::Nfz | InputKind::NfzCancel));
+            is_zone && verdict.ok && receipt.query.is_some()
+        });
+        if waves == Waves::None {
+            self.held_replies.get_or_insert_default().extend(held);
+        }
+        due
     }
 
     /// Tells where the simulator will be when what is planned now reaches it. In lockstep, that is

@@ -79,6 +79,7 @@ pub(super) struct Shed {
 }
 
 /// Inputs to be handled together. One that may start a new run is always alone.
+#[derive(Default)]
 pub(super) struct Batch {
     pub arrivals: Vec<Arrival>,
     pub is_boundary: bool,

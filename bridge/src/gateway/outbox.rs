@@ -101,7 +101,7 @@ fn write_all(items: &Receiver<Item>, out: &mut impl Write) -> io::Result<()> {
     }
 }
 
-fn payload(topic: &Topic, Heard { stamp, message }: &Heard) -> Vec<u8> {
+fn payload(topic: &Topic, Heard { stamp, message, .. }: &Heard) -> Vec<u8> {
     match (topic, message) {
         (Topic::Path(_), Message::Trajectory(trajectory)) => path(trajectory),
         _ => cdr::string(&message.encode(*stamp, Encoding::Json)),

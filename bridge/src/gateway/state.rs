@@ -79,7 +79,7 @@ mod tests {
             let status = StatusMessage { mission, state: word.into(), reason, detail };
             for message in [Message::Trajectory(trajectory), Message::Status(status)] {
                 seq += 1;
-                state.record(&Arc::new(Heard { stamp: Stamp { run, seq }, message }));
+                state.record(&Arc::new(Heard::now(Stamp { run, seq }, message)));
             }
         };
         fly(&mut state, 1, "open".into(), "airborne");

@@ -159,7 +159,7 @@ impl Simulation {
     }
 
     fn hear(&mut self, outputs: Vec<Heard>) -> Result<(), SimError> {
-        for Heard { stamp, message } in outputs {
+        for Heard { stamp, message, .. } in outputs {
             if stamp.run != self.run {
                 return Err(SimError::NewRun);
             }

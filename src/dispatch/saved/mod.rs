@@ -4,6 +4,7 @@
 
 mod flight;
 mod record;
+mod replan_queue;
 mod values;
 mod zone;
 
@@ -11,6 +12,7 @@ use std::mem::take;
 use std::sync::Arc;
 
 use record::MissionEntry;
+use replan_queue::ReplanQueueForm;
 use serde::{Deserialize, Serialize};
 use zone::ZoneEntry;
 
@@ -39,8 +41,11 @@ struct RunEntry {
     now: f64,
     frozen_floor: f64,
     next_flight: u64,
+    /// These two are all that the first release knows of the replan queue.
     trapped: Vec<u64>,
     retry_at: f64,
+    #[serde(default)]
+    replans: Option<ReplanQueueForm>,
 }
 
 /// Why entries do not make a dispatcher.
@@ -57,8 +62,9 @@ impl Dispatcher {
             now: self.now.0,
             frozen_floor: self.frozen_floor.0,
             next_flight: self.next_flight,
-            trapped: self.trapped.iter().copied().collect(),
-            retry_at: self.retry_at.0,
+            trapped: self.replans.debts.keys().copied().collect(),
+            retry_at: self.now.0,
+            replans: Some((&self.replans).into()),
         });
         let mut entries = vec![("run".to_owned(), Some(run))];
         for id in take(&mut self.ledger.unsaved) {
@@ -93,8 +99,10 @@ impl Dispatcher {
         let mut restored = Self::empty(run.run, SimTime(run.now), map, rules, options);
         restored.frozen_floor = SimTime(run.frozen_floor);
         restored.next_flight = run.next_flight;
-        restored.trapped = run.trapped.into_iter().collect();
-        restored.retry_at = SimTime(run.retry_at);
+        restored.replans = run
+            .replans
+            .unwrap_or_else(|| ReplanQueueForm::of_trapped(run.trapped, run.retry_at))
+            .restore();
 
         zones.sort_by_key(|entry| entry.order);
         for entry in zones {

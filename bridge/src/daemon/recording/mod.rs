@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 pub(super) use recorder::Recorder;
 pub use replay::replay;
 
-use super::engine::Turn;
+use super::engine::{Turn, Waves};
 use super::receipt::{Payload, Verdict};
 use super::saved_map::SavedMap;
 use crate::settings::Settings;
@@ -62,7 +62,7 @@ struct Start {
 #[derive(JsonSchema)]
 struct Object {}
 
-/// The end of a batch of inputs that were handled together.
+/// The end of a batch of inputs that were handled together, or of a wave.
 #[derive(Clone, Default, Serialize, Deserialize, JsonSchema)]
 struct StepEnd {
     /// How many of the outputs just before are the batch's.
@@ -71,6 +71,8 @@ struct StepEnd {
     answers: Vec<Answer>,
     /// The simulator's latest time, each time that the dispatcher asked for it.
     clocks: Vec<f64>,
+    #[serde(default)]
+    waves: Waves,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -93,9 +95,9 @@ pub(super) struct Trace {
 }
 
 impl Trace {
-    pub fn new(inputs: Vec<Payload>, turn: &Turn) -> Self {
+    pub fn new(inputs: Vec<Payload>, waves: Waves, turn: &Turn) -> Self {
         let (answers, clocks) =
             (turn.verdicts.iter().map(Answer::from).collect(), turn.clocks.clone());
-        Self { inputs, end: StepEnd { outputs: 0, answers, clocks } }
+        Self { inputs, end: StepEnd { outputs: 0, answers, clocks, waves } }
     }
 }

@@ -155,13 +155,15 @@ impl Player {
         Ok(())
     }
 
-    fn step(&mut self, StepEnd { outputs, answers, clocks }: StepEnd) -> Result<(), Cause> {
+    fn step(&mut self, StepEnd { outputs, answers, clocks, waves }: StepEnd) -> Result<(), Cause> {
         let (inputs, mut clocks) = (std::mem::take(&mut self.inputs), clocks.into_iter());
         self.found.steps += 1;
         self.found.inputs += inputs.len() as u64;
         let turn = match self.first.take() {
             Some(first) => first,
-            None => self.engine.handle(inputs, move || SimTime(clocks.next().unwrap_or(0.0)))?,
+            None => {
+                self.engine.handle(inputs, waves, move || SimTime(clocks.next().unwrap_or(0.0)))?
+            }
         };
         let between_steps = self.outputs.len().checked_sub(outputs).ok_or("it lacks outputs")?;
         let recorded = std::mem::take(&mut self.outputs).split_off(between_steps);
