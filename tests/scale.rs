@@ -238,3 +238,40 @@ fn a_long_wait_for_the_way_back_is_taken_on_the_ground() {
         path.end()
     );
 }
+
+#[test]
+fn a_zone_with_no_end_that_closes_in_an_hour_holds_nothing_back_now() {
+    let air = world([60, 21, 9], 1.0, |[x, y, z]| x == 30 && (y, z) != (10, 1));
+    for rules in [Rules::paper(), Rules::flyable()] {
+        for (start, expected) in [(3600.0, (Planned, "")), (3.0, (Held, "cut_off"))] {
+            let mut tower = Tower::with_rules(air.clone(), rules.clone());
+            tower.zone("z", block([47, 7, 0], [53, 13, 3]), start, FOR_EVER);
+            tower.submit(drone([5.0, 5.0, 0.0], [50.0, 10.0, 0.0], 0.3));
+            assert_eq!(tower.status("0"), expected);
+        }
+    }
+}
+
+#[test]
+fn drones_under_a_zone_the_size_of_an_airfield_leave_by_its_nearest_edge() {
+    let mut tower = Tower::with_rules(open_air([4000, 4000, 60]), Rules::flyable());
+    for n in 0..5 {
+        let ends = [100, 3900].map(|x| [x, 1400 + 300 * n, 0]);
+        tower.submit(changed(mission(&n.to_string(), ends[0], ends[1]), |m| m.speed = 20.0));
+    }
+    tower.fly_to(80.0);
+    let center = [2000.0; 2];
+    tower.zone(
+        "z",
+        Shape::Cylinder { center, radius: 1200.0, floor: -1.0, ceiling: 99.0 },
+        0.0,
+        FOR_EVER,
+    );
+    assert_eq!(tower.incursions().len(), 5);
+    for (id, _, until) in tower.incursions() {
+        let depth_m =
+            1200.0 - (tower.position(id).xy().coords - Vector::repeat(2000.0).xy()).norm();
+        // Turning back from 20 m/s takes 10 s, and loses no ground.
+        assert!(until < 80.0 + 12.0 + depth_m / 20.0, "{id} is {depth_m} m deep until {until}");
+    }
+}

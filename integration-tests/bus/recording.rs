@@ -74,6 +74,23 @@ fn a_resumed_run_that_races_a_clock_replays_exactly() {
     }
 }
 
+#[test]
+fn under_a_running_clock_a_zone_is_cleared_in_waves_before_its_reply_and_they_replay() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("run.mcap");
+    let daemon = Daemon::start(&["--clock", "wall", "--record", path.to_str().unwrap()]);
+    let mut client = daemon.client();
+    for n in 0..20 {
+        let parked = json!({"depart_at": 1000 + 100 * n});
+        client.accept("mission", with(eastward(&n.to_string(), 10.0), parked));
+    }
+    assert_eq!(client.accept("nfz", roadblock("z")).all("trajectory/").len(), 20);
+    drop(daemon);
+    let recorded = String::from_utf8_lossy(&fs::read(&path).unwrap()).into_owned();
+    assert_eq!(recorded.matches(r#""waves":"one""#).count(), 3);
+    assert_mentions(&replay(0, &path), "identical");
+}
+
 #[cfg(unix)]
 #[test]
 fn a_finished_recording_is_plain_mcap_whose_schemas_name_every_field() {

@@ -101,7 +101,7 @@ impl Airspace {
         }
         let components = self.lasting_components.get_or_init(|| {
             let mut blocked = self.grid.obstacle_set().clone();
-            lasting.iter().flat_map(|zone| zone.voxels()).for_each(|v| blocked.insert(v));
+            lasting.iter().for_each(|zone| blocked.insert_all(zone.voxel_set()));
             Arc::new(Components::label(&blocked))
         });
         let beside = |v: Voxel| v.face_neighbours().into_iter().filter_map(|n| components.of(n));

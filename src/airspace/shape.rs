@@ -152,9 +152,10 @@ fn extrude(
         spans.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut unfilled = 0;
         for (left, right) in spans {
-            for x in overlapped(left.max(unfilled.into()), right, grid.size()[0]) {
-                zs.clone().for_each(|z| set.insert(Voxel::new(x, y, z)));
-                unfilled = x + 1;
+            let xs = overlapped(left.max(unfilled.into()), right, grid.size()[0]);
+            if let Ok(count @ 1..) = u32::try_from(xs.end() + 1 - xs.start()) {
+                zs.clone().for_each(|z| set.insert_row(Voxel::new(*xs.start(), y, z), count));
+                unfilled = xs.end() + 1;
             }
         }
     }

@@ -150,18 +150,40 @@ impl VoxelSet {
 
     /// The ranges of x in one row of the box that hold no member.
     pub fn gaps(&self, y: i32, z: i32) -> impl Iterator<Item = RangeInclusive<i32>> {
-        let first = self.index(Voxel::new(self.min.x, y, z));
-        let end = first + (self.max.x - self.min.x + 1) as usize;
-        let x_of = move |index: usize| self.min.x + (index - first) as i32;
-        let mut at = first;
+        self.runs(y, z, false)
+    }
+
+    /// The ranges of x in one row of the box that hold only members, or else none.
+    fn runs(&self, y: i32, z: i32, of_members: bool) -> impl Iterator<Item = RangeInclusive<i32>> {
+        let next_from = move |from: i32, is_member: bool| {
+            let in_word = |x: i32| {
+                let bits = self.row(Voxel::new(x, y, z), 56);
+                let offset = (if is_member { bits } else { !bits }).trailing_zeros() as i32;
+                (offset < 56).then_some(x + offset)
+            };
+            let end = self.max.x + 1;
+            (from..end).step_by(56).find_map(in_word).map_or(end, |x| x.min(end))
+        };
+        let mut at = self.min.x;
         std::iter::from_fn(move || {
-            let start = (at..end).find(|&index| !self.bit(index))?;
-            at = start;
-            while at < end && !self.bit(at) {
-                at += if self.bytes[at / 8] == 0 { 8 - at % 8 } else { 1 };
-            }
-            Some(x_of(start)..=x_of(at.min(end) - 1))
+            let start = Some(next_from(at, of_members)).filter(|&x| x <= self.max.x)?;
+            at = next_from(start, !of_members);
+            Some(start..=at - 1)
         })
+    }
+
+    /// Adds another set's members, a run at a time.
+    pub fn insert_all(&mut self, other: &Self) {
+        for z in other.min.z..=other.max.z {
+            for y in other.min.y..=other.max.y {
+                for xs in other.runs(y, z, true) {
+                    self.insert_row(
+                        Voxel::new(*xs.start(), y, z),
+                        xs.end().abs_diff(*xs.start()) + 1,
+                    );
+                }
+            }
+        }
     }
 
     /// The members, with x running fastest.

@@ -48,13 +48,13 @@ impl Dispatcher {
         self.open_run();
     }
 
-    /// Freezes the fleet until `lead_s` after the simulator's latest time, unless that is still
+    /// Freezes the fleet until the lead after the simulator's latest time, unless that is still
     /// before `deadline`. Tells whether it did.
-    pub(super) fn catch_up(&mut self, deadline: SimTime, lead_s: f64) -> bool {
+    pub(super) fn catch_up(&mut self, deadline: SimTime) -> bool {
         let latest = self.latest_clock.0.as_mut().map_or(self.now, |latest| latest());
         let is_overtaken = latest >= deadline && latest <= SimTime::LIMIT;
         if is_overtaken {
-            self.frozen_floor = self.frozen_floor.max(latest + lead_s);
+            self.frozen_floor = self.frozen_floor.max(latest + self.lead_s());
         }
         is_overtaken
     }

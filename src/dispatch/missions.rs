@@ -104,7 +104,7 @@ impl Dispatcher {
                 format!("mission {id} is already {}", state.as_str()),
             ));
         }
-        self.catch_up(self.now, self.lead_s());
+        self.catch_up(self.now);
         let cut = self.frozen_until();
         let airborne = self.fleet.get(flight_id).filter(|flight| !flight.is_parked_at(cut));
         if airborne.is_some_and(|flight| {

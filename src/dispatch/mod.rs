@@ -66,6 +66,8 @@ pub struct Dispatcher {
     latest_clock: LatestClock,
     /// How far a clock that ran on during planning has pushed `valid_from`.
     frozen_floor: SimTime,
+    /// The lead that the change in hand needs beyond that, because the clock overtook its planning.
+    extra_lead_s: f64,
     /// The grid with the zones that are pending or active.
     airspace: Airspace,
     zones: ZoneBook,
@@ -103,6 +105,7 @@ impl Dispatcher {
             ledger: Ledger::default(),
             latest_clock: LatestClock(None),
             frozen_floor: now,
+            extra_lead_s: 0.0,
             next_flight: 0,
             replans: ReplanQueue::default(),
             outputs: Vec::new(),
@@ -188,10 +191,16 @@ impl Dispatcher {
                     answers.push(Answer::OK);
                 }
             }
-            self.keep_queues();
+            self.wind_up();
             after_each(self);
         }
         self.finish_step(answers)
+    }
+
+    /// Ends an input or a wave.
+    fn wind_up(&mut self) {
+        self.keep_queues();
+        self.extra_lead_s = 0.0;
     }
 
     fn finish_step(&mut self, answers: Vec<Answer>) -> Step {
@@ -205,7 +214,7 @@ impl Dispatcher {
 
     /// Nothing before this time can be changed.
     fn frozen_until(&self) -> SimTime {
-        (self.now + self.lead_s()).max(self.frozen_floor)
+        (self.now + self.lead_s()).max(self.frozen_floor) + self.extra_lead_s
     }
 
     fn lead_s(&self) -> f64 {

@@ -39,8 +39,8 @@ impl Dispatcher {
     /// Runs the solver on the fleet, and returns the missions that it left without a flight. If
     /// the simulator's clock overtakes it, it runs again with a longer lead.
     pub(super) fn solve(&mut self, job: impl Fn(&mut Solver)) -> Vec<(FlightId, Refusal)> {
-        let mut lead_s = self.lead_s();
-        self.catch_up(self.now, lead_s);
+        self.extra_lead_s = 0.0;
+        self.catch_up(self.now);
         loop {
             let frozen_until = self.frozen_until();
             let context = Context {
@@ -54,11 +54,13 @@ impl Dispatcher {
             let mut solver = Solver::new(context, &mut self.fleet, &mut never_stop);
             job(&mut solver);
             let refused = solver.refused;
-            // The lead outgrows every valid time within twenty rounds.
-            lead_s *= 4.0;
-            if self.fleet.changed().next().is_none() || !self.catch_up(frozen_until, lead_s) {
+            if self.fleet.changed().next().is_none() || !self.catch_up(frozen_until) {
                 return refused;
             }
+            // The same work again needs as long as this took, and the lead at least doubles, so it
+            // outgrows every valid time within forty rounds.
+            let took_s = self.frozen_floor - (frozen_until - self.extra_lead_s);
+            self.extra_lead_s = took_s.max(2.0 * self.extra_lead_s);
             self.fleet.roll_back();
         }
     }

@@ -52,7 +52,7 @@ impl Dispatcher {
         } else if let Some(freed) = self.replans.freed.take() {
             self.offer(freed);
         }
-        self.keep_queues();
+        self.wind_up();
     }
 
     fn pay_debts(&mut self, wave: &[FlightId]) {

@@ -36,8 +36,6 @@ const PLACES: [[f64; 2]; 8] = [
 const WIDE_RADIUS_M: f64 = 80.0;
 /// The pause between the requests that are sent while a zone is being cleared.
 const REQUEST_EVERY: Duration = Duration::from_millis(100);
-/// The daemon may have had a tick or two more when a zone or its lifting reaches it.
-const TICKS_S: f64 = 0.05;
 
 const COLUMNS: [(&str, usize); 10] = [
     ("zone at", 12),
@@ -170,7 +168,14 @@ fn try_zone(
         }
         accepted(clearing.join().expect("sending does not panic")?)
     })?;
-    trial.note_revisions(rig.hear(&reply)?, (sent, sent_at));
+    let outputs = rig.hear(&reply)?;
+    // The daemon may have had a tick more by then, and judges nothing that was flown before it.
+    let closed_at = outputs.iter().find_map(|heard| match &heard.message {
+        Message::Zone { zone, .. } if zone.id == closed.id => Some(SimTime(zone.start)),
+        _ => None,
+    });
+    let closed_at = closed_at.context("the daemon did not publish the zone")?;
+    trial.note_revisions(outputs, (sent, sent_at));
 
     let holds = &|point| holds(&shape, point);
     let surprise =
@@ -181,13 +186,12 @@ fn try_zone(
     let sent = Instant::now();
     accepted(client.send_zone(&extended)?)?;
     trial.extend_s = sent.elapsed().as_secs_f64();
-    let (sent, lifted_at) = (Instant::now(), clock.now());
+    let (lifted_at, sent) = (SimTime(client.current_info()?.t), Instant::now());
     let reply = accepted(client.send(InputKind::NfzCancel, &serde_json::json!({"id": "bench"}))?)?;
     trial.lift_s = sent.elapsed().as_secs_f64();
     drop(clock);
     rig.hear(&reply)?;
-    let start = sent_at + TICKS_S;
-    rig.airspace.set_zone(zone(start, lifted_at.max(start))?);
+    rig.airspace.set_zone(zone(closed_at, lifted_at.max(closed_at))?);
 
     let judge = |(mission, flown): &(Mission, Option<_>)| {
         let max_accel = if rules == RuleSet::Paper { f64::INFINITY } else { mission.max_accel };

@@ -40,12 +40,16 @@ pub(in crate::planner) struct Patience {
     pub tries: u32,
     /// What it expects a second of untested flight to cost, at first and at most.
     pub haste: (f64, f64),
+    /// After so many steps it settles for any leg.
+    pub careful_steps: usize,
 }
 
 impl Patience {
     /// A drone on the ground can always leave later, so it gives up on dodging sooner.
-    pub const PARKED: Self = Self { branchings: 200, tries: 2, haste: (0.06, 0.5) };
-    pub const IN_FLIGHT: Self = Self { branchings: 400, tries: 3, haste: (0.1, 5.0) };
+    pub const PARKED: Self =
+        Self { branchings: 200, tries: 2, haste: (0.06, 0.5), careful_steps: usize::MAX };
+    pub const IN_FLIGHT: Self =
+        Self { branchings: 400, tries: 3, haste: (0.1, 5.0), careful_steps: 8_000 };
     /// The haste grows by half after each so many branchings.
     pub const HASTENING: u32 = 12;
     /// The most steps of one search, later starts included.

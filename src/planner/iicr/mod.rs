@@ -34,6 +34,10 @@ const LOW_PENALTY_S: f64 = 10.0;
 /// In a fleet that is flying, a conflict means a revision for a flight that had no need of one.
 /// Only this much delay is worse. The repair uses it too, so that it converges.
 pub(super) const HIGH_PENALTY_S: f64 = 60.0;
+/// The repair stops after so many rounds in a row that do not help. A revision has few conflicts,
+/// so more rounds would only repeat the same searches while drones wait.
+const FRUITLESS_ROUNDS: usize = 8;
+const FRUITLESS_ROUNDS_IN_FLIGHT: usize = 2;
 
 /// One run of the algorithm on a fleet. When a public method returns, no two flights collide.
 pub(crate) struct Solver<'a> {
@@ -90,7 +94,7 @@ impl<'a> Solver<'a> {
     pub(super) fn admit_in_order(&mut self, tasks: &[Task]) {
         self.first_movable = tasks.iter().map(|task| task.id).min().unwrap_or(FlightId::MAX);
         self.plan_in_order(tasks, LOW_PENALTY_S);
-        self.repair();
+        self.repair(FRUITLESS_ROUNDS);
         self.end_conflicts();
         tasks.iter().for_each(|task| self.claim_precedence(task));
     }
@@ -103,7 +107,7 @@ impl<'a> Solver<'a> {
         tasks.iter().for_each(|task| self.fleet.set(task.id, None));
         self.requested = tasks.clone();
         self.plan_in_order(&tasks, HIGH_PENALTY_S);
-        self.repair();
+        self.repair(FRUITLESS_ROUNDS_IN_FLIGHT);
         self.end_conflicts();
         self.restore_bystanders();
     }

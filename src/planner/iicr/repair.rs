@@ -14,18 +14,17 @@ use crate::planner::{Effort, FlightId};
 /// How many neighbourhoods are replanned at once. It is a constant, so that the plan does not
 /// depend on the number of threads.
 pub(super) const NEIGHBOURHOODS_AT_ONCE: usize = 4;
-/// The repair stops after this many rounds in a row that do not lower the colliding pairs.
-const FRUITLESS_ROUNDS: usize = 8;
 
 /// New flights for some of a neighbourhood.
 pub(super) type Proposal = Vec<(FlightId, Arc<Flight>)>;
 
 impl Solver<'_> {
-    /// Replans neighbourhoods until no pair collides, time runs out, or it stops helping.
-    pub(super) fn repair(&mut self) {
+    /// Replans neighbourhoods until no pair collides, time runs out, or it stops helping: when
+    /// `most_fruitless` rounds in a row do not lower the colliding pairs.
+    pub(super) fn repair(&mut self, most_fruitless: usize) {
         self.give_way_singly();
         let mut fruitless = 0;
-        while self.fleet.graph.pairs() > 0 && fruitless < FRUITLESS_ROUNDS && self.has_time() {
+        while self.fleet.graph.pairs() > 0 && fruitless < most_fruitless && self.has_time() {
             let before = self.fleet.graph.pairs();
             let mut seeds: Vec<_> =
                 self.fleet.graph.colliding().filter(|&id| self.is_movable(id)).collect();

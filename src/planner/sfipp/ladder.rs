@@ -114,9 +114,16 @@ fn grid_leg(drone: &Drone, start: Start, goal: Goal, effort: &mut Effort) -> Res
         return Ok(leg);
     }
     let from = drone.grid().voxel_at(start.position);
-    if matches!(goal, Goal::Pad { voxel, .. } if drone.is_cut_off(&drone.closures.zones, from, voxel))
+    let mut will_be_cut_off = false;
+    if let Goal::Pad { voxel, .. } = goal
+        && drone.is_cut_off(&drone.closures.zones, from, voxel)
     {
-        return Err(Failure::Exhausted);
+        // Until the last of those zones has closed, there may still be a way.
+        let earliest = start.time + from.octile_distance(voxel) * drone.voxel_s();
+        if !drone.closures.zones.iter().any(|zone| zone.is_lasting() && zone.start() > earliest) {
+            return Err(Failure::Exhausted);
+        }
+        will_be_cut_off = true;
     }
     match sfipp_st(drone, start, goal, full, effort) {
         Err(Failure::OutOfBudget) => {}
@@ -125,7 +132,7 @@ fn grid_leg(drone: &Drone, start: Start, goal: Goal, effort: &mut Effort) -> Res
     let Goal::Pad { point, .. } = goal else {
         return sfipp_st(drone, start, goal, Method { budget: 400_000, ..strides }, effort);
     };
-    let route = lone_route(drone, start, point, [strides, full], effort)?;
+    let route = lone_route(drone, start, point, [strides, full], will_be_cut_off, effort)?;
     let timing = Method { graph: Graph::Route(&route), budget: 400_000, pruning: false, ..full };
     sfipp_st(drone, start, goal, timing, effort)
 }
@@ -136,6 +143,7 @@ fn lone_route(
     start: Start,
     pad: Point,
     [strides, full]: [Method; 2],
+    will_be_cut_off: bool,
     effort: &mut Effort,
 ) -> Result<Route, Failure> {
     let drone = drone.alone();
@@ -148,10 +156,12 @@ fn lone_route(
     // Once the zones have settled a route can be flown both ways, and a pad at the end of a
     // winding passage is far easier to leave than to find.
     let settled = drone.context.airspace.settled_at().max(start.time) + 1.0;
+    let settled = if will_be_cut_off { start.time } else { settled };
+    let largest = if will_be_cut_off { 200_000 } else { LARGEST_BUDGET };
     let attempts = [
         (false, start.time, Method { budget: 200_000, ..strides }),
         (true, settled, Method { budget: 200_000, reopens: false, ..full }),
-        (false, settled, Method { budget: LARGEST_BUDGET, reopens: false, ..full }),
+        (false, settled, Method { budget: largest, reopens: false, ..full }),
     ];
     let mut failure = Failure::Exhausted;
     for (is_reversed, time, method) in attempts {

@@ -11,7 +11,8 @@ use crate::planner::drone::{Failure, Goal, Start};
 
 /// How often to try for a later delivery when there is no way out after the dwell.
 const DELIVERY_RETRIES: usize = 3;
-/// A flight for which nothing is found is tried again after a second, and a lead later still.
+/// Near a zone, a flight for which nothing is found is tried again after a second, and a lead later
+/// still.
 const PRESSING_S: f64 = 2.0;
 
 /// Plans the rest of a flight: the mission if it can be done, or else the way home, or else the
@@ -79,11 +80,17 @@ pub(in crate::planner) fn replan_in_flight(
         } else if zones.iter().any(|zone| zone.depth(voxel, drone.grid()).is_infinite())
             || zones.len() == drone.closures.zones.len()
         {
+            let is_undecided = matches!(escape, Err(Failure::OutOfBudget));
+            if is_undecided
+                && legs.find(&inside.alone(), course.end(), Goal::Outside(zones), effort).is_ok()
+            {
+                // Only traffic is in the way, and that will pass.
+                return None;
+            }
             // There is no way out but down.
             let landed = land(Trip { drone: &inside, ..trip }, course, effort).ok()?;
             let escaped_at = landed.end().time;
             let delivered = delivers && phase != Phase::Outbound;
-            let is_undecided = matches!(escape, Err(Failure::OutOfBudget));
             let rest =
                 Rest { course: landed, ending: Ending::Diverted { delivered }, is_undecided };
             return Some(finished(rest, zones, escaped_at));

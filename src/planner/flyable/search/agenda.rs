@@ -8,6 +8,9 @@ use rustc_hash::FxHashMap;
 use crate::planner::FlightId;
 use crate::planner::drone::Patience;
 
+/// With this haste, a second of progress is worth more than a conflict.
+const RUSH: f64 = 100.0;
+
 /// What changes of path are for: to pass a flight, or to give way to one or else to a zone or a pad.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Topic {
@@ -65,9 +68,18 @@ impl<T> Agenda<T> {
         self.branchings += 1;
         if self.branchings.is_multiple_of(Patience::HASTENING) && self.haste < self.patience.haste.1
         {
-            self.haste = (1.5 * self.haste).min(self.patience.haste.1);
-            self.open = self.open.iter().map(|&Reverse((_, index))| self.key(index)).collect();
+            self.set_haste((1.5 * self.haste).min(self.patience.haste.1));
         }
+    }
+
+    /// From now on, whatever is nearest to its end comes first, at almost any cost.
+    pub fn rush(&mut self) {
+        self.set_haste(RUSH);
+    }
+
+    fn set_haste(&mut self, haste: f64) {
+        self.haste = haste;
+        self.open = self.open.iter().map(|&Reverse((_, index))| self.key(index)).collect();
     }
 
     /// Whether to look for a way past something that is met at about some time. Many candidates

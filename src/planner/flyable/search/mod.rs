@@ -68,17 +68,14 @@ pub(super) fn search(
     effort: &mut Effort,
 ) -> Result<Leg, Failure> {
     effort.searches += 1;
+    let patience = if drone.is_in_flight { Patience::IN_FLIGHT } else { Patience::PARKED };
     let mut search = Search {
         drone,
         body,
         start,
         destination,
         lookout: Lookout::new(drone, Space::new(body, &[]), start),
-        agenda: Agenda::new(if drone.is_in_flight {
-            Patience::IN_FLIGHT
-        } else {
-            Patience::PARKED
-        }),
+        agenda: Agenda::new(patience),
         asked: Asked::default(),
         failure: Failure::Exhausted,
     };
@@ -87,7 +84,10 @@ pub(super) fn search(
         let best_s = search.agenda.least_cost_s().unwrap_or(0.0);
         search.agenda.push(Step::Openings, best_s + 0.5 * body.tuning.braking_s, best_s);
     }
-    for _ in 0..Patience::MOST_STEPS {
+    for count in 0..Patience::MOST_STEPS {
+        if count == patience.careful_steps {
+            search.agenda.rush();
+        }
         let step = search.agenda.pop().ok_or(search.failure)?;
         effort.expansions += 1;
         if let Some(finished) = search.take(step, effort) {
@@ -195,7 +195,7 @@ impl<'a> Search<'a> {
         None
     }
 
-    /// A zone is flown round, or waited for.
+    /// A zone is flown round, or waited for by a drone that can stop short of it.
     fn offer_ways_past_zone(&mut self, candidate: Candidate<'a>, closure: Closure<'a>) {
         let mut zones: Vec<_> =
             candidate.origin.zones.iter().copied().chain([closure.zone]).collect();
@@ -206,6 +206,12 @@ impl<'a> Search<'a> {
             self.cost_s(&candidate) - candidate.wait_s,
             candidate.flown.duration_s(),
         );
+        let (state, edge) =
+            (candidate.origin.state(), candidate.flown.at(closure.after_s).position);
+        let is_too_near = (edge - state.position).norm() < self.body.braking(state.velocity).norm();
+        if is_too_near && closure.delay_s > self.body.tuning.braking_s {
+            return;
+        }
         let berth_m = self.body.mission.radius + 2.0 * self.body.tuning.spare_m;
         let delay = Delay {
             seconds: closure.delay_s,
