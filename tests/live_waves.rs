@@ -7,6 +7,7 @@ use common::*;
 use dtapp::airspace::Shape;
 use dtapp::dispatch::MissionState::Completed;
 use dtapp::flight::Rules;
+use dtapp::geometry::SimTime;
 
 const DRONES: usize = 20;
 
@@ -98,4 +99,14 @@ fn a_zone_that_only_lasts_longer_replans_just_those_that_meet_the_new_time() {
     assert!(revised(&tower).contains(&19) && !revised(&tower).contains(&0));
     tower.fly_out();
     assert_eq!(tower.incursions(), []);
+}
+
+#[test]
+fn a_wave_that_the_clock_overtakes_does_not_lengthen_the_lead_of_the_next() {
+    let mut tower = fleet();
+    // It is asked before and after each planning, and the first takes 2 s.
+    let mut times = [12.0].into_iter();
+    tower.dispatcher.watch_clock(move || SimTime(times.next().unwrap_or(14.0)));
+    tower.zone("z", wall(), 0.0, FOR_EVER);
+    assert_eq!(["19", "0"].map(|id| tower.revision(id).valid_from.0), [16.5, 14.5]);
 }

@@ -1,5 +1,5 @@
-//! Works off the replan queue a few flights at a time, so that the drones with least time hear first
-//! and other inputs need not wait for the rest.
+//! Works off the replan queue a few flights at a time, so that the drones with least time hear
+//! first and other inputs need not wait for the rest.
 
 use super::planning::Cause;
 use super::replan_queue::{FreedAir, WAVE};

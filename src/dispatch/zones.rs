@@ -152,8 +152,8 @@ impl Dispatcher {
         }
     }
 
-    /// Puts the flights that would touch a zone from `since` on in the replan queue, and announces those
-    /// for which it is too late.
+    /// Queues the flights that would touch a zone from `since` on, and announces those for which it
+    /// is too late.
     fn note_contacts(&mut self, zone: &Zone, since: SimTime) {
         let (grid, rules, cut) = (self.map.grid(), &self.rules, self.frozen_until());
         let flights: Vec<_> = self.fleet.iter().collect();

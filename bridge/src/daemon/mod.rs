@@ -11,6 +11,7 @@ mod delay;
 mod engine;
 mod event_log;
 mod failure;
+mod held_replies;
 mod intake;
 mod jobs;
 mod origin;

@@ -9,9 +9,10 @@ use dtapp::geometry::SimTime;
 use super::Failure;
 use super::delay::Delay;
 use super::engine::{Engine, Waves};
+use super::held_replies::HeldReplies;
 use super::jobs::{Handled, Job, Jobs};
 use super::queue::{Batch, Queue, is_valid};
-use super::receipt::{Payload, Receipt, Verdict};
+use super::receipt::Payload;
 use super::recording::Trace;
 use super::stats::Stats;
 use super::survey::Survey;
@@ -26,8 +27,6 @@ const MAX_BATCH_BETWEEN_WAVES: usize = 16;
 const TICK: Duration = Duration::from_millis(50);
 /// How far the stored time may trail a clock that nobody waits on and that changes nothing else.
 const CLOCK_SAVE_EVERY: Duration = Duration::from_secs(1);
-/// With this many replies held back for their last wave, no input is taken until it has come.
-const MAX_HELD_REPLIES: usize = 16;
 
 pub(super) struct Planning {
     pub engine: Engine,
@@ -38,8 +37,8 @@ pub(super) struct Planning {
     pub survey: Survey,
     pub wall: Option<WallClock>,
     pub is_recorded: bool,
-    /// Present while waves and inputs take turns. It holds the replies that follow the last wave.
-    pub held_replies: Option<Vec<(Receipt, Verdict)>>,
+    /// Present while waves and inputs take turns.
+    pub held_replies: Option<HeldReplies>,
 }
 
 impl Planning {
@@ -53,9 +52,7 @@ impl Planning {
                 self.jobs.submit(Job::Step(Box::new(handled)));
             }
             let is_busy = self.engine.has_waves();
-            let has_room =
-                self.held_replies.as_ref().is_some_and(|held| held.len() < MAX_HELD_REPLIES);
-            if is_busy && !has_room {
+            if is_busy && !self.held_replies.as_ref().is_some_and(HeldReplies::has_room) {
                 continue;
             }
             let (most, patience) =
@@ -117,27 +114,14 @@ impl Planning {
             (receipt, refusal.or_else(|| verdicts.next()).expect("every input has an answer"))
         });
         let wall_zero_s = self.wall.as_ref().map(WallClock::zero_s);
-        let answers = self.replies_due(answers.collect(), waves);
+        let answers = match (self.engine.has_waves(), waves) {
+            (false, _) => self.held_replies.take().unwrap_or_default().release(answers.collect()),
+            (true, Waves::None) => {
+                self.held_replies.get_or_insert_default().hold(answers.collect())
+            }
+            (true, _) => answers.collect(),
+        };
         Ok(Handled { answers, turn, trace, wall_zero_s, is_urgent })
-    }
-
-    /// Holds back the reply to a zone until no wave is left, so that it follows all its revisions.
-    fn replies_due(
-        &mut self,
-        answers: Vec<(Receipt, Verdict)>,
-        waves: Waves,
-    ) -> Vec<(Receipt, Verdict)> {
-        if !self.engine.has_waves() {
-            return self.held_replies.take().into_iter().flatten().chain(answers).collect();
-        }
-        let (held, due): (Vec<_>, _) = answers.into_iter().partition(|(receipt, verdict)| {
-            let is_zone = matches!(receipt.kind, Some(InputKind::Nfz | InputKind::NfzCancel));
-            is_zone && verdict.ok && receipt.query.is_some()
-        });
-        if waves == Waves::None {
-            self.held_replies.get_or_insert_default().extend(held);
-        }
-        due
     }
 
     /// Tells where the simulator will be when what is planned now reaches it. In lockstep, that is
