@@ -146,4 +146,8 @@ fn the_rules_hold_in_rare_cases() {
     for seed in [639, 811, 1309, 2810, 9311, 9767] {
         Simulation::with(Dice::new(seed), seed).run();
     }
+    // Routes that fit so closely that they cannot simply be flown in reverse.
+    for seed in [1127, 2736, 2788] {
+        Simulation::new(seed).run();
+    }
 }

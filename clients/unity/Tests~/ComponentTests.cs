@@ -19,7 +19,7 @@ static class ComponentTests
             Place<BoxCollider>("house", -30, 2.1f, 15).size = new Vector3(8, 4.2f, 8);
             DtappDrone[] drones = { Drone(-30, 0.1f, 0), Drone(-30, 4.3f, 15) };
             Vec3[] pads = drones.Select(drone => drone.transform.position.ToVec3()).ToArray();
-            SphereCollider fire = Place<SphereCollider>("fire", 18, 4, 5);
+            SphereCollider fire = Place<SphereCollider>("fire", 18, 6, 0);
             fire.radius = 5;
             fire.enabled = false;
             fire.gameObject.AddComponent<DtappZone>();
@@ -36,7 +36,7 @@ static class ComponentTests
             Check.That(drones.Any(drone => drone.Trajectory.Revision > 1));
             Check.That(track.Any(p => p.X > 29.9));
             Check.That(track.All(p => Math.Abs(p.X) > 1 || Math.Abs(p.Z) > 10), "through the wall");
-            Check.That(track.All(p => (p - new Vec3(18, 4, 5)).Length > 5), "through the zone");
+            Check.That(track.All(p => (p - new Vec3(18, 6, 0)).Length > 5), "through the zone");
             for (int index = 0; index < 2; index++) Check.Near(drones[index].transform.position.ToVec3(), pads[index]);
             Check.Equal(string.Join("\n", Scene.Warnings), "");
         }

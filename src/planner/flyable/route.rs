@@ -34,13 +34,6 @@ impl Routes {
         to: Point,
         effort: &mut Effort,
     ) -> Result<Path, Failure> {
-        if to == drone.mission.hub && from == drone.mission.destination && from != to {
-            return match self.find(drone, space, to, from, effort) {
-                Err(Failure::NoRoom(Place::Start)) => Err(Failure::NoRoom(Place::End)),
-                Err(Failure::NoRoom(Place::End)) => Err(Failure::NoRoom(Place::Start)),
-                found => found.map(|path| path.reversed()),
-            };
-        }
         let mission = drone.mission;
         let points = space.body.pads.iter().map(|pad| pad.point).chain([from, to]);
         let numbers = points.flat_map(<[f64; 3]>::from).chain([
@@ -54,13 +47,37 @@ impl Routes {
         if let Some(known) = kept().get(&key) {
             return known.clone();
         }
-        let found = quickest(drone, space, from, to, effort).map(|flown| flown.path);
+        let found = self.out_reversed(drone, space, from, to, effort);
+        let found = found
+            .unwrap_or_else(|| quickest(drone, space, from, to, effort))
+            .map(|flown| flown.path);
         let mut kept = kept();
         if kept.len() >= MOST_KEPT {
             kept.clear();
         }
         kept.insert(key, found.clone());
         found
+    }
+
+    /// For the way back: the way out in reverse, if that settles it. Its lines are sampled at other
+    /// places, so one that only just fits may not do.
+    fn out_reversed(
+        &self,
+        drone: &Drone,
+        space: Space,
+        from: Point,
+        to: Point,
+        effort: &mut Effort,
+    ) -> Option<Result<Flown, Failure>> {
+        if to != drone.mission.hub || from != drone.mission.destination || from == to {
+            return None;
+        }
+        match self.find(drone, space, to, from, effort) {
+            Ok(path) => path.reversed().flown_clear(space, State::at_rest(from)).map(Ok),
+            Err(Failure::NoRoom(Place::Start)) => Some(Err(Failure::NoRoom(Place::End))),
+            Err(Failure::NoRoom(Place::End)) => Some(Err(Failure::NoRoom(Place::Start))),
+            Err(why) => Some(Err(why)),
+        }
     }
 }
 
