@@ -59,7 +59,7 @@ impl Dispatcher {
         let (mut in_a_zone, mut cancelled, cut) = (Vec::new(), Vec::new(), self.frozen_until());
         for &id in wave {
             match self.fleet.get(id).filter(|flight| flight.trajectory.end() > cut) {
-                Some(flight) if self.first_zone_fault(flight, cut).is_some() => in_a_zone.push(id),
+                Some(flight) if self.meets_a_zone(flight, cut) => in_a_zone.push(id),
                 Some(flight) if self.owes_cancellation(flight) => cancelled.push(id),
                 _ => {
                     self.announce_debt(id);
@@ -77,19 +77,17 @@ impl Dispatcher {
             && self.ledger.get(&flight.mission.id).is_some_and(|record| record.is_cancelled)
     }
 
-    fn first_zone_fault(&self, flight: &Flight, since: SimTime) -> Option<SimTime> {
-        let zones = self.airspace.zones().iter();
-        let faults = zones.filter_map(|z| zone_fault(flight, z, self.grid(), &self.rules, since));
-        faults.map(|(t, _)| t).reduce(SimTime::min)
+    fn meets_a_zone(&self, flight: &Flight, since: SimTime) -> bool {
+        let mut zones = self.airspace.zones().iter();
+        zones.any(|zone| zone_fault(flight, zone, self.grid(), &self.rules, since).is_some())
     }
 
     /// Tells of the flights that are in a zone by `t`, though their wave has not come.
     pub(super) fn announce_debts_due_by(&mut self, t: SimTime) {
         let due = self.replans.debts.iter().filter(|(_, debt)| debt.contact <= t);
-        due.map(|(&id, _)| id)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|id| self.announce_debt(id));
+        for id in due.map(|(&id, _)| id).collect::<Vec<_>>() {
+            self.announce_debt(id);
+        }
     }
 
     /// Tells, once, of the zones that a flight will be in unless it gets the revision it is owed.

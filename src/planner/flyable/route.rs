@@ -47,8 +47,10 @@ impl Routes {
         if let Some(known) = kept().get(&key) {
             return known.clone();
         }
-        let found = self.out_reversed(drone, space, from, to, effort);
-        let found = found
+        let is_way_back = to == mission.hub && from == mission.destination && from != to;
+        let way_out = is_way_back.then(|| self.find(drone, space, to, from, effort));
+        let found = way_out
+            .and_then(|way_out| in_reverse(way_out, space, from))
             .unwrap_or_else(|| quickest(drone, space, from, to, effort))
             .map(|flown| flown.path);
         let mut kept = kept();
@@ -58,26 +60,20 @@ impl Routes {
         kept.insert(key, found.clone());
         found
     }
+}
 
-    /// For the way back: the way out in reverse, if that settles it. Its lines are sampled at other
-    /// places, so one that only just fits may not do.
-    fn out_reversed(
-        &self,
-        drone: &Drone,
-        space: Space,
-        from: Point,
-        to: Point,
-        effort: &mut Effort,
-    ) -> Option<Result<Flown, Failure>> {
-        if to != drone.mission.hub || from != drone.mission.destination || from == to {
-            return None;
-        }
-        match self.find(drone, space, to, from, effort) {
-            Ok(path) => path.reversed().flown_clear(space, State::at_rest(from)).map(Ok),
-            Err(Failure::NoRoom(Place::Start)) => Some(Err(Failure::NoRoom(Place::End))),
-            Err(Failure::NoRoom(Place::End)) => Some(Err(Failure::NoRoom(Place::Start))),
-            Err(why) => Some(Err(why)),
-        }
+/// The way back, if the way out settles it. In reverse its lines are sampled at other places, so
+/// one that only just fits may not do.
+fn in_reverse(
+    way_out: Result<Path, Failure>,
+    space: Space,
+    from: Point,
+) -> Option<Result<Flown, Failure>> {
+    match way_out {
+        Ok(path) => path.reversed().flown_clear(space, State::at_rest(from)).map(Ok),
+        Err(Failure::NoRoom(Place::Start)) => Some(Err(Failure::NoRoom(Place::End))),
+        Err(Failure::NoRoom(Place::End)) => Some(Err(Failure::NoRoom(Place::Start))),
+        Err(why) => Some(Err(why)),
     }
 }
 
