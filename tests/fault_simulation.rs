@@ -9,8 +9,8 @@ use std::panic::catch_unwind;
 
 use common::random::Dice;
 use common::tower::Tower;
-use dtapp::airspace::Airspace;
-use dtapp::dispatch::Input;
+use dtapp::airspace::{Airspace, Shape};
+use dtapp::dispatch::{Input, ZoneRequest};
 use dtapp::flight::{Mission, Rules};
 use dtapp::geometry::{Point, SimTime, Vector};
 use rand::Rng;
@@ -23,12 +23,15 @@ struct Simulation {
     tower: Tower,
     hubs: [Point; 2],
     sent: Vec<Mission>,
+    /// Whether zones may move, be solid, keep flights in, or have holes.
+    has_options: bool,
 }
 
 impl Simulation {
     fn new(seed: u64) -> Self {
         let mut simulation = Self::with(Dice::at_any_scale(seed), seed);
         simulation.tower.in_waves = seed % 3 == 2;
+        simulation.has_options = matches!(seed % 5, 0 | 2);
         simulation
     }
 
@@ -37,11 +40,17 @@ impl Simulation {
         let hubs = [dice.pad(map.grid()), dice.pad(map.grid())];
         let rules =
             if matches!(seed % 4, 1 | 2) { Rules::paper() } else { dice.flyable(map.grid()) };
-        Self { dice, tower: Tower::with_rules(map, rules), hubs, sent: Vec::new() }
+        Self {
+            dice,
+            tower: Tower::with_rules(map, rules),
+            hubs,
+            sent: Vec::new(),
+            has_options: false,
+        }
     }
 
     fn step(&mut self) {
-        let Self { dice, tower, hubs, sent } = self;
+        let Self { dice, tower, hubs, sent, has_options } = self;
         let (map, now) = (tower.map.clone(), tower.now());
         // So inputs, time and crashes all come between waves.
         while tower.dispatcher.has_waves() && dice.chance(0.5) {
@@ -66,7 +75,14 @@ impl Simulation {
                 let aim = dice.pick(&aims);
                 let start = now + dice.pick(&[-5.0, 0.0, 0.0, 1.0, 6.0]);
                 let end = start + dice.pick(&[2.0, 15.0, 60.0, f64::INFINITY]);
-                assert!(tower.zone(&zone, dice.shape(map.grid(), aim), start, end).ok);
+                let mut request =
+                    ZoneRequest::new(zone.parse().unwrap(), dice.shape(map.grid(), aim));
+                (request.start, request.end) = (SimTime(start), SimTime(end));
+                if *has_options {
+                    send_with_options(dice, tower, request, aim);
+                } else {
+                    assert!(tower.send(Input::Zone(request)).ok);
+                }
             }
             45..50 => drop(tower.lift(&zone)),
             50..55 if !sent.is_empty() => drop(tower.cancel(dice.pick(sent).id.as_str())),
@@ -110,6 +126,45 @@ impl Simulation {
         }
         self.tower.transcript
     }
+}
+
+fn send_with_options(dice: &mut Dice, tower: &mut Tower, mut request: ZoneRequest, aim: Point) {
+    let voxel_m = tower.map.grid().voxel_size();
+    let climb = dice.pick(&[0.0, 0.0, 0.3, -1.0]);
+    let heading = Vector::new(dice.between(-1.0, 1.0), dice.between(-1.0, 1.0), climb);
+    let velocity = heading * dice.pick(&[0.2, 2.0, 9.0]) * voxel_m;
+    request.options.solid = dice.chance(0.3);
+    if let Shape::Prism { vertices, .. } = &request.shape {
+        let halfway = |corner: &[f64; 2]| [0, 1].map(|axis| 0.5 * (corner[axis] + aim[axis]));
+        request.options.holes = vec![vertices.iter().map(halfway).collect()];
+    }
+    match dice.0.random_range(0..10) {
+        0 => request.options.keep_in = true,
+        1..5 => {
+            request.options.velocity = velocity;
+            request.options.placed_at = Some(tower.dispatcher.now() + dice.pick(&[0.0, 2.0, 6.0]));
+        }
+        5..8 => {
+            // It is dragged along, with waves and crashes between the updates.
+            let (gap_s, radius) = (dice.pick(&[0.1, 0.5]), dice.between(1.0, 6.0) * voxel_m);
+            request.options.holes.clear();
+            for update in -8..dice.0.random_range(-4..4) {
+                let at = aim + velocity * (gap_s * f64::from(update));
+                let (floor, ceiling) = (at.z - 3.0 * radius, at.z + 3.0 * radius);
+                request.shape = Shape::Cylinder { center: at.xy().into(), radius, floor, ceiling };
+                assert!(tower.send(Input::Zone(request.clone())).ok);
+                if dice.chance(0.1) {
+                    tower.crash();
+                }
+                if tower.dispatcher.has_waves() && dice.chance(0.7) {
+                    tower.wave();
+                }
+                tower.fly_to(tower.now() + gap_s);
+            }
+        }
+        _ => {}
+    }
+    assert!(tower.send(Input::Zone(request)).ok);
 }
 
 #[test]

@@ -6,12 +6,15 @@ mod depth;
 mod grid;
 mod id;
 mod invalid;
+mod motion;
 pub(crate) mod moves;
 mod outline;
+mod raster;
 mod shape;
 mod voxel;
 mod voxel_set;
 mod zone;
+mod zone_options;
 
 use std::sync::{Arc, OnceLock};
 
@@ -20,10 +23,12 @@ use components::Components;
 pub use grid::{Grid, GridError};
 pub use id::{Id, InvalidId};
 pub use invalid::InvalidField;
+pub(crate) use motion::Motion;
 pub use shape::Shape;
 pub use voxel::Voxel;
 pub(crate) use voxel_set::VoxelSet;
 pub use zone::Zone;
+pub use zone_options::ZoneOptions;
 
 use crate::geometry::SimTime;
 
@@ -80,7 +85,7 @@ impl Airspace {
     }
 
     fn forget_components_if_lasting(&mut self, zone: &Zone) {
-        if zone.is_lasting() {
+        if zone.is_permanent() {
             self.lasting_components.take();
         }
     }
@@ -88,14 +93,14 @@ impl Airspace {
     /// The time after which no zone starts or ends.
     pub(crate) fn settled_at(&self) -> SimTime {
         let last_change =
-            |zone: &Arc<Zone>| if zone.is_lasting() { zone.start() } else { zone.end() };
+            |zone: &Arc<Zone>| if zone.is_permanent() { zone.start() } else { zone.opens_at() };
         self.zones.iter().map(last_change).fold(SimTime::ZERO, SimTime::max)
     }
 
     /// Whether the zones without an end, once started, leave no way between two voxels. The two
     /// may themselves lie in a zone, as pads may.
     pub(crate) fn cuts_off(&self, a: Voxel, b: Voxel) -> bool {
-        let lasting: Vec<_> = self.zones.iter().filter(|zone| zone.is_lasting()).collect();
+        let lasting: Vec<_> = self.zones.iter().filter(|zone| zone.is_permanent()).collect();
         if lasting.is_empty() || a.octile_distance(b) <= 1.0 {
             return false;
         }

@@ -1,14 +1,7 @@
-//! Zone shapes, and the voxels that they block: each voxel whose inside a shape overlaps.
+//! The region of a zone.
 
-use std::ops::RangeInclusive;
-
-use super::voxel_set::VoxelSet;
 use super::{Grid, InvalidField, Voxel};
-use crate::geometry::Point;
-
-/// An overlap thinner than this many voxels is rounding error from a face that the shape shares
-/// with the grid.
-const SLIVER: f64 = 1e-7;
+use crate::geometry::{Point, Vector};
 
 /// The region of a zone, in ENU metres.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,8 +39,8 @@ pub enum Shape {
 }
 
 impl Shape {
-    /// The most corners of a prism.
-    const MAX_VERTICES: usize = 4096;
+    /// The most corners of a prism, and of all its holes together.
+    pub(super) const MAX_VERTICES: usize = 4096;
     /// The most entries in a list of voxels.
     const MAX_VOXELS: usize = 1 << 23;
 
@@ -81,46 +74,32 @@ impl Shape {
         }
     }
 
-    /// The voxels of `grid` that a valid shape blocks.
-    pub(super) fn rasterise(&self, grid: &Grid) -> VoxelSet {
-        let in_voxels = |[x, y]: [f64; 2], z: f64| grid.in_voxels(Point::new(x, y, z));
-        match self {
-            Self::Box { min, max } => {
-                let (low, high) = (grid.in_voxels(*min), grid.in_voxels(*max));
-                extrude(grid, low, high, |_| vec![(low[0], high[0])])
+    /// The corners of a box round it. Of a list, only the voxels on `grid` count, if any are.
+    pub(crate) fn bounds(&self, grid: &Grid) -> Option<(Point, Point)> {
+        let upright = |corners: &[[f64; 2]], floor, ceiling| {
+            let boxes = corners.iter().map(|&[x, y]| [floor, ceiling].map(|z| Point::new(x, y, z)));
+            boxes.reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])]).map(Into::into)
+        };
+        match *self {
+            Self::Box { min, max } => Some((min, max)),
+            Self::Cylinder { center, radius, floor, ceiling } => {
+                upright(&[-radius, radius].map(|by| center.map(|c| c + by)), floor, ceiling)
             }
-            &Self::Cylinder { center, radius, floor, ceiling } => {
-                let ([x, y, bottom], [.., top]) =
-                    (in_voxels(center, floor), in_voxels(center, ceiling));
-                let r = radius / grid.voxel_size();
-                extrude(grid, [x - r, y - r, bottom], [x + r, y + r, top], |row| {
-                    let gap = ((row - y).abs() - 0.5).max(0.0);
-                    let half_chord = (r * r - gap * gap).max(0.0).sqrt();
-                    vec![(x - half_chord, x + half_chord)]
-                })
-            }
-            Self::Prism { vertices, floor, ceiling } => {
-                let corners: Vec<_> = vertices.iter().map(|&v| in_voxels(v, *floor)).collect();
-                let extreme = |pick: fn(f64, f64) -> f64| {
-                    [0, 1, 2]
-                        .map(|axis| corners.iter().fold(corners[0][axis], |a, c| pick(a, c[axis])))
-                };
-                let ([x, y, _], [.., top]) = (extreme(f64::max), in_voxels(vertices[0], *ceiling));
-                extrude(grid, extreme(f64::min), [x, y, top], |row| polygon_spans(&corners, row))
-            }
-            Self::Voxels(voxels) => {
-                let inside = || voxels.iter().copied().filter(|&v| grid.contains(v));
-                let corner = |pick: fn(i32, i32) -> i32| {
-                    inside()
-                        .reduce(|a, b| Voxel::new(pick(a.x, b.x), pick(a.y, b.y), pick(a.z, b.z)))
-                };
-                let [min, max] =
-                    [corner(i32::min), corner(i32::max)].map(Option::unwrap_or_default);
-                let mut set = VoxelSet::new(min, max);
-                inside().for_each(|v| set.insert(v));
-                set
+            Self::Prism { ref vertices, floor, ceiling } => upright(vertices, floor, ceiling),
+            Self::Voxels(ref voxels) => {
+                let (min, max) = Self::voxel_bounds(voxels, grid)?;
+                let half = Vector::repeat(0.5 * grid.voxel_size());
+                Some((grid.centre(min) - half, grid.centre(max) + half))
             }
         }
+    }
+
+    pub(super) fn voxel_bounds(voxels: &[Voxel], grid: &Grid) -> Option<(Voxel, Voxel)> {
+        let corner = |pick: fn(i32, i32) -> i32| {
+            let inside = voxels.iter().copied().filter(|&v| grid.contains(v));
+            inside.reduce(|a, b| Voxel::new(pick(a.x, b.x), pick(a.y, b.y), pick(a.z, b.z)))
+        };
+        corner(i32::min).zip(corner(i32::max))
     }
 }
 
@@ -128,119 +107,4 @@ fn validate_heights(floor: f64, ceiling: f64) -> Result<(), InvalidField> {
     InvalidField::check_coordinates("floor", &[floor])?;
     InvalidField::check_coordinates("ceiling", &[ceiling])?;
     InvalidField::unless(floor < ceiling, "ceiling", "must be above `floor`")
-}
-
-/// The indices, below `side`, of the voxels whose inside meets `[low, high]`.
-fn overlapped(low: f64, high: f64, side: u32) -> RangeInclusive<i32> {
-    let first = (low + 0.5 + SLIVER).floor().clamp(0.0, side.into());
-    let last = (high - 0.5 - SLIVER).ceil().clamp(-1.0, f64::from(side) - 1.0);
-    first as i32..=last as i32
-}
-
-/// Fills an upright shape, given its bounds and the spans of x that it covers in each row.
-fn extrude(
-    grid: &Grid,
-    low: [f64; 3],
-    high: [f64; 3],
-    spans: impl Fn(f64) -> Vec<(f64, f64)>,
-) -> VoxelSet {
-    let [xs, ys, zs] = [0, 1, 2].map(|axis| overlapped(low[axis], high[axis], grid.size()[axis]));
-    let min = Voxel::new(*xs.start(), *ys.start(), *zs.start());
-    let mut set = VoxelSet::new(min, Voxel::new(*xs.end(), *ys.end(), *zs.end()));
-    for y in ys {
-        let mut spans = spans(y.into());
-        spans.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut unfilled = 0;
-        for (left, right) in spans {
-            let xs = overlapped(left.max(unfilled.into()), right, grid.size()[0]);
-            if let Ok(count @ 1..) = u32::try_from(xs.end() + 1 - xs.start()) {
-                zs.clone().for_each(|z| set.insert_row(Voxel::new(*xs.start(), y, z), count));
-                unfilled = xs.end() + 1;
-            }
-        }
-    }
-    set
-}
-
-/// A polygon meets a voxel's inside if an edge crosses it or if it holds the voxel's centre.
-/// Inside means a non-zero winding number, so an outline that crosses itself leaves no hole.
-fn polygon_spans(corners: &[[f64; 3]], row: f64) -> Vec<(f64, f64)> {
-    let (mut spans, mut crossings) = (Vec::new(), Vec::new());
-    for (&[ax, ay, _], &[bx, by, _]) in corners.iter().zip(corners.iter().cycle().skip(1)) {
-        let x_at = |y: f64| ax + (bx - ax) * (y - ay) / (by - ay);
-        let (bottom, top) = (ay.min(by).max(row - 0.5), ay.max(by).min(row + 0.5));
-        if bottom < row + 0.5 - SLIVER && top > row - 0.5 + SLIVER {
-            let (one, other) = if ay == by { (ax, bx) } else { (x_at(bottom), x_at(top)) };
-            spans.push((one.min(other), one.max(other)));
-        }
-        if (ay <= row) != (by <= row) {
-            crossings.push((x_at(row), if ay < by { 1 } else { -1 }));
-        }
-    }
-    crossings.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut winding = 0;
-    for pair in crossings.windows(2) {
-        winding += pair[0].1;
-        if winding != 0 {
-            spans.push((pair[0].0, pair[1].0));
-        }
-    }
-    spans
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// The ground layer of a 7 x 5 grid, north up.
-    fn drawn(shape: &Shape) -> Vec<String> {
-        let set = shape.rasterise(&Grid::new([7, 5, 2], Point::origin(), 1.0).unwrap());
-        let cell = |x, y| if set.contains(Voxel::new(x, y, 0)) { '#' } else { '.' };
-        (0..5).rev().map(|y| (0..7).map(|x| cell(x, y)).collect()).collect()
-    }
-
-    #[test]
-    fn a_box_blocks_what_it_overlaps_and_not_what_it_only_touches() {
-        let shape =
-            Shape::Box { min: Point::new(0.5, 0.49, -9.0), max: Point::new(2.51, 2.5, 0.0) };
-        assert_eq!(drawn(&shape), [".......", ".......", ".###...", ".###...", ".###..."]);
-    }
-
-    #[test]
-    fn a_cylinder_blocks_a_voxel_whose_corner_it_clips() {
-        let shape =
-            |radius| Shape::Cylinder { center: [3.0, 2.0], radius, floor: 0.0, ceiling: 1.0 };
-        assert_eq!(drawn(&shape(0.70)), [".......", "...#...", "..###..", "...#...", "......."]);
-        assert_eq!(drawn(&shape(0.71)), [".......", "..###..", "..###..", "..###..", "......."]);
-    }
-
-    #[test]
-    fn a_concave_prism_keeps_its_notch_and_a_thin_one_has_no_gaps() {
-        let prism = |vertices: &[[f64; 2]]| Shape::Prism {
-            vertices: vertices.to_vec(),
-            floor: 0.0,
-            ceiling: 1.0,
-        };
-        let u = [
-            [0.0, 0.0],
-            [6.0, 0.0],
-            [6.0, 4.0],
-            [4.5, 4.0],
-            [4.5, 2.0],
-            [1.5, 2.0],
-            [1.5, 4.0],
-            [0.0, 4.0],
-        ];
-        assert_eq!(drawn(&prism(&u)), ["##...##", "##...##", "#######", "#######", "#######"]);
-        let needle = [[0.0, 0.2], [6.0, 2.2], [6.0, 2.21]];
-        assert_eq!(drawn(&prism(&needle)), [".......", ".......", "....###", ".####..", "##....."]);
-    }
-
-    #[test]
-    fn a_shape_off_the_map_blocks_nothing() {
-        let far = Shape::Box { min: Point::new(1e6, -1e6, 0.0), max: Point::new(2e6, -9e5, 5.0) };
-        for shape in [far, Shape::Voxels(vec![Voxel::new(i32::MAX, i32::MIN, 0)])] {
-            assert_eq!(drawn(&shape).concat(), ".".repeat(35));
-        }
-    }
 }

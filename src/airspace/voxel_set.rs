@@ -13,18 +13,29 @@ pub(crate) struct VoxelSet {
     min: Voxel,
     max: Voxel,
     row_bits: usize,
-    layer_bits: usize,
+    /// Where each layer's bits start, those of the border included.
+    layers: Vec<usize>,
     bytes: Vec<u8>,
 }
 
 impl VoxelSet {
     /// An empty set that can hold the voxels from `min` to `max`, both included.
     pub fn new(min: Voxel, max: Voxel) -> Self {
-        let span = |low: i32, high: i32| ((high - low + 1).max(0) + 2 * BORDER) as usize;
-        let row_bits = span(min.x, max.x);
-        let layer_bits = row_bits * span(min.y, max.y);
-        let bytes = vec![0; layer_bits * span(min.z, max.z) / 8 + 8];
-        Self { min, max, row_bits, layer_bits, bytes }
+        Self::with_layers(min, max, |z| (z - min.z) as usize)
+    }
+
+    /// The same where the layers for which `pattern` gives one number are one in memory, so that an
+    /// upright shape costs no more than its footprint. A change to one of them is a change to all.
+    pub fn with_layers(min: Voxel, max: Voxel, pattern: impl Fn(i32) -> usize) -> Self {
+        let span = |low: i32, high: i32| (high - low + 1).max(0) + 2 * BORDER;
+        let row_bits = span(min.x, max.x) as usize;
+        let layer_bits = row_bits * span(min.y, max.y) as usize;
+        let heights = (0..span(min.z, max.z)).map(|layer| min.z - BORDER + layer);
+        let start =
+            |z| if (min.z..=max.z).contains(&z) { (1 + pattern(z)) * layer_bits } else { 0 };
+        let layers: Vec<_> = heights.map(start).collect();
+        let bytes = vec![0; (layers.iter().fold(0, |a, &b| b.max(a)) + layer_bits) / 8 + 8];
+        Self { min, max, row_bits, layers, bytes }
     }
 
     /// The corners of the box.
@@ -45,7 +56,7 @@ impl VoxelSet {
     fn index(&self, v: Voxel) -> usize {
         (v.x - self.min.x + BORDER) as usize
             + (v.y - self.min.y + BORDER) as usize * self.row_bits
-            + (v.z - self.min.z + BORDER) as usize * self.layer_bits
+            + self.layers[(v.z - self.min.z + BORDER) as usize]
     }
 
     #[inline]
@@ -58,6 +69,13 @@ impl VoxelSet {
         if self.is_near(v, 0) {
             let index = self.index(v);
             self.bytes[index / 8] |= 1 << (index % 8);
+        }
+    }
+
+    pub fn remove(&mut self, v: Voxel) {
+        if self.is_near(v, 0) {
+            let index = self.index(v);
+            self.bytes[index / 8] &= !(1 << (index % 8));
         }
     }
 
@@ -91,9 +109,9 @@ impl VoxelSet {
         if !self.is_near(v, 1) {
             return 0;
         }
-        let corner = self.index(v.offset(-1, -1, -1));
+        let corners = [-1, 0, 1].map(|up| self.index(v.offset(-1, -1, up)));
         (0..9).fold(0, |mask, row| {
-            let index = corner + row % 3 * self.row_bits + row / 3 * self.layer_bits;
+            let index = corners[row / 3] + row % 3 * self.row_bits;
             let pair = &self.bytes[index / 8..index / 8 + 8];
             let three = u16::from_le_bytes([pair[0], pair[1]]) >> (index % 8) & 7;
             mask | u32::from(three) << (3 * row)
@@ -186,24 +204,25 @@ impl VoxelSet {
         }
     }
 
-    /// The members, with x running fastest.
-    pub fn iter(&self) -> impl Iterator<Item = Voxel> {
-        let used = self.bytes.iter().enumerate().filter(|&(_, &byte)| byte != 0);
-        used.flat_map(|(at, _)| at * 8..at * 8 + 8).filter(|&index| self.bit(index)).map(|index| {
-            let in_layer = index % self.layer_bits;
-            let [x, y, z] =
-                [in_layer % self.row_bits, in_layer / self.row_bits, index / self.layer_bits];
-            self.min.offset(x as i32 - BORDER, y as i32 - BORDER, z as i32 - BORDER)
-        })
+    pub fn is_empty(&self) -> bool {
+        self.bytes.iter().all(|&byte| byte == 0)
     }
 
-    pub fn len(&self) -> usize {
-        self.bytes.iter().map(|byte| byte.count_ones() as usize).sum()
+    /// Whether it holds every voxel of its box.
+    pub fn is_full(&self) -> bool {
+        let mut firsts = Voxel::in_box(self.min, Voxel { x: self.min.x, ..self.max });
+        firsts.all(|first| self.gaps(first.y, first.z).next().is_none())
+    }
+
+    /// The members, with x running fastest.
+    pub fn iter(&self) -> impl Iterator<Item = Voxel> {
+        let firsts = Voxel::in_box(self.min, Voxel { x: self.min.x, ..self.max });
+        firsts.flat_map(|v| self.runs(v.y, v.z, true).flatten().map(move |x| Voxel { x, ..v }))
     }
 }
 
 impl fmt::Debug for VoxelSet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} voxels within {} to {}", self.len(), self.min, self.max)
+        write!(f, "voxels within {} to {}", self.min, self.max)
     }
 }

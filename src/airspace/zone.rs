@@ -3,8 +3,9 @@ use std::sync::OnceLock;
 use super::columns::{Columns, Tiles};
 use super::depth::DepthField;
 use super::outline::Outline;
+use super::raster::rasterise;
 use super::voxel_set::VoxelSet;
-use super::{Grid, Id, InvalidField, Shape, Voxel};
+use super::{Grid, Id, InvalidField, Motion, Shape, Voxel, ZoneOptions};
 use crate::geometry::SimTime;
 
 /// A no-fly zone: a shape that is closed from `start` to `end`, both included.
@@ -14,7 +15,9 @@ pub struct Zone {
     shape: Shape,
     start: SimTime,
     end: SimTime,
+    options: ZoneOptions,
     voxels: VoxelSet,
+    motion: Option<Box<Motion>>,
     derived: Derived,
 }
 
@@ -35,26 +38,63 @@ impl Zone {
         end: SimTime,
         grid: &Grid,
     ) -> Result<Self, InvalidField> {
+        Self::with_options(id, shape, ZoneOptions::default(), start, end, grid)
+    }
+
+    /// The same for a zone that moves, is solid, keeps flights in, or has holes.
+    pub fn with_options(
+        id: Id,
+        shape: Shape,
+        options: ZoneOptions,
+        start: SimTime,
+        end: SimTime,
+        grid: &Grid,
+    ) -> Result<Self, InvalidField> {
         shape.validate()?;
+        options.validate(&shape)?;
         InvalidField::check_time("start", start)?;
         if end != SimTime::NEVER {
             InvalidField::check_time("end", end)?;
         }
         InvalidField::unless(start <= end, "end", format!("must not be before `start` ({start})"))?;
-        Ok(Self {
-            voxels: shape.rasterise(grid),
-            id,
-            shape,
-            start,
-            end,
-            derived: Derived::default(),
-        })
+        let placed_at = options.moves().then(|| options.placed_at.unwrap_or(start));
+        Ok(Self::of_valid(id, shape, ZoneOptions { placed_at, ..options }, (start, end), grid))
+    }
+
+    fn of_valid(
+        id: Id,
+        shape: Shape,
+        options: ZoneOptions,
+        (start, end): (SimTime, SimTime),
+        grid: &Grid,
+    ) -> Self {
+        let voxels = rasterise(&shape, &options, grid);
+        let motion = options.placed_at.and_then(|placed_at| {
+            Motion::new((&shape, &voxels), options.velocity, placed_at, grid).map(Box::new)
+        });
+        Self { id, shape, start, end, options, voxels, motion, derived: Derived::default() }
+    }
+
+    /// See [`Motion::slack_s`].
+    pub(crate) fn with_slack(mut self, slack_s: f64) -> Self {
+        self.motion.iter_mut().for_each(|motion| motion.slack_s = slack_s);
+        self
     }
 
     /// The same zone without what only planning needs.
     pub(crate) fn without_depths(&self) -> Self {
         let (id, shape, voxels) = (self.id.clone(), self.shape.clone(), self.voxels.clone());
-        Self { id, shape, voxels, derived: Derived::default(), ..*self }
+        let (options, motion) = (self.options.clone(), self.motion.clone());
+        Self { id, shape, options, voxels, motion, derived: Derived::default(), ..*self }
+    }
+
+    /// For a zone that moves: one at rest that holds all that it covers between two times.
+    pub(crate) fn shadow(&self, from: SimTime, until: SimTime, grid: &Grid) -> Option<Self> {
+        let from = from.max(self.start);
+        let until = until.min(self.opens_at()).max(from);
+        let shape = self.motion()?.swept(from, until);
+        let options = ZoneOptions { solid: self.options.solid, ..ZoneOptions::default() };
+        Some(Self::of_valid(self.id.clone(), shape, options, (from, until), grid))
     }
 
     /// The zone's name.
@@ -65,6 +105,16 @@ impl Zone {
     /// The shape as it was given.
     pub fn shape(&self) -> &Shape {
         &self.shape
+    }
+
+    /// How it moves, and what else is special about it.
+    pub fn options(&self) -> &ZoneOptions {
+        &self.options
+    }
+
+    #[inline]
+    pub(crate) fn motion(&self) -> Option<&Motion> {
+        self.motion.as_deref()
     }
 
     /// The first instant at which it is closed.
@@ -82,7 +132,17 @@ impl Zone {
         !self.end.is_finite()
     }
 
-    /// Whether it blocks this voxel.
+    /// Whether it has no end, and does not move.
+    pub(crate) fn is_permanent(&self) -> bool {
+        !self.opens_at().is_finite()
+    }
+
+    /// Its end, or the time at which it has moved off the map.
+    pub(crate) fn opens_at(&self) -> SimTime {
+        self.motion().map_or(self.end, |motion| motion.gone_at.min(self.end))
+    }
+
+    /// Whether it blocks this voxel. One that moves is taken to be where it was placed.
     #[inline]
     pub fn contains(&self, v: Voxel) -> bool {
         self.voxels.contains(v)
@@ -102,7 +162,7 @@ impl Zone {
     }
 
     pub(crate) fn outline(&self, grid: &Grid) -> &Outline {
-        self.derived.outline.get_or_init(|| Outline::new(&self.voxels, grid))
+        self.derived.outline.get_or_init(|| Outline::of_voxels(&self.voxels, grid))
     }
 
     /// The corners of a box round its voxels.

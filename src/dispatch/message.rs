@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::airspace::{Grid, Id, Shape, Zone};
+use crate::airspace::{Grid, Id, Shape, Zone, ZoneOptions};
 use crate::flight::{Flight, Mission};
 use crate::geometry::{Point, SimTime};
 use crate::planner::Refusal;
@@ -58,12 +58,21 @@ pub struct ZoneRequest {
     pub start: SimTime,
     /// When it opens again, or [`SimTime::NEVER`].
     pub end: SimTime,
+    /// Its motion, and what else is special about it. Without a velocity, a shape that is sent again
+    /// and again, shifted, is taken to be moving until the updates stop.
+    pub options: ZoneOptions,
 }
 
 impl ZoneRequest {
     /// A zone that closes at once and lasts until it is cancelled.
     pub fn new(id: Id, shape: Shape) -> Self {
-        Self { id, shape, start: SimTime::ZERO, end: SimTime::NEVER }
+        Self {
+            id,
+            shape,
+            start: SimTime::ZERO,
+            end: SimTime::NEVER,
+            options: ZoneOptions::default(),
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 //! so the same inputs always give the same outputs.
 
 mod clock;
+mod contacts;
 mod deviation;
 mod ledger;
 mod message;
@@ -14,6 +15,7 @@ mod replan_queue;
 mod resume;
 mod saved;
 mod waves;
+mod zone_track;
 mod zones;
 
 use std::sync::Arc;
@@ -120,7 +122,7 @@ impl Dispatcher {
     fn open_run(&mut self) {
         self.outputs.push(Output::NewRun(self.run));
         for zone in self.map.zones().to_vec() {
-            self.enter_zone(zone, None);
+            self.enter_zone(zone.clone(), zone.start(), Default::default());
         }
     }
 

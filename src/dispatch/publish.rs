@@ -6,7 +6,7 @@ use super::planning::Cause;
 use super::{Dispatcher, Event, MissionState, Output, Reason, Revision};
 use crate::flight::{Ending, Flight, Mission};
 use crate::planner::FlightId;
-use crate::verify::{Strictness, check_additions, jump};
+use crate::verify::{Strictness, check_additions, excess, jump};
 
 impl Dispatcher {
     /// Publishes the fleet's changes and returns the flights changed, or undoes them all if the
@@ -17,8 +17,10 @@ impl Dispatcher {
         subjects: &[FlightId],
     ) -> Option<Vec<FlightId>> {
         let changed: Vec<_> = self.fleet.changed().collect();
-        if let Some(fault) =
-            self.first_jump(cause, subjects, &changed).or_else(|| self.first_fault(&changed))
+        if let Some(fault) = self
+            .first_jump(cause, subjects, &changed)
+            .or_else(|| self.first_excess(&changed))
+            .or_else(|| self.first_fault(&changed))
         {
             self.fleet.roll_back();
             self.outputs.push(Output::Event(Event::new(
@@ -63,6 +65,13 @@ impl Dispatcher {
                 "at {t}, mission {} leaves its frozen prefix",
                 before.or(after)?.mission.id
             ))
+        })
+    }
+
+    fn first_excess(&self, changed: &[FlightId]) -> Option<String> {
+        changed.iter().filter_map(|&id| self.fleet.get(id)).find_map(|flight| {
+            let excess = excess(flight, &self.airspace, &self.rules, self.frozen_until())?;
+            Some(format!("mission {} {excess}", flight.mission.id))
         })
     }
 

@@ -1,7 +1,7 @@
 //! The replanning that is still owed, and the order in which waves take it. It holds at most one
 //! entry for each flight of the fleet, and one for all lifted zones.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::airspace::{Grid, Zone};
 use crate::flight::{Flight, Trajectory};
@@ -15,12 +15,12 @@ pub(super) const WAVE: usize = 8;
 /// then after twice as long each time, up to the second.
 const RETRY_S: (f64, f64) = (1.0, 8.0);
 /// From this long before it would have to brake until it is in the zone, it is tried every second.
-const LAST_CHANCES_S: f64 = 2.0;
+const LAST_CHANCES_S: f64 = crate::planner::PRESSING_S;
 
 /// A revision that a flight needs, for a zone or a cancellation.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Debt {
-    /// When it would have to brake, or else takes off; and when it would be in the zone.
+    /// When it would have to brake or step aside, or else takes off; and when it would be in the zone.
     pub due: SimTime,
     pub contact: SimTime,
     /// How often nothing was found for it, and when to try next.
@@ -40,23 +40,27 @@ impl Debt {
         is_announced: false,
     };
 
-    pub fn for_zone(flight: &Flight, contact: SimTime, frozen_until: SimTime) -> Self {
+    pub fn for_zone(flight: &Flight, zone: &Zone, contact: SimTime, frozen_until: SimTime) -> Self {
+        let mission = &flight.mission;
+        let aside_m = zone.motion().map_or(0.0, |motion| 0.5 * motion.width_m);
         let due = if flight.is_parked_at(frozen_until) {
             flight.trajectory.start()
         } else {
-            contact - flight.mission.speed / flight.mission.max_accel
+            contact - mission.speed / mission.max_accel - aside_m / mission.speed
         };
         Self { due, contact, ..Self::UNHURRIED }
     }
 }
 
 /// The air that zones have given back, as one box and one span of time round all of it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct FreedAir {
     pub corners: (Point, Point),
     pub span: (SimTime, SimTime),
-    /// The first flight that has not been offered it. `None` before the first wave.
-    pub next_flight: Option<FlightId>,
+    /// Whether the missions that those zones cut short or held are yet to be tried.
+    pub is_new: bool,
+    /// The flights that were planned round those zones, and have not been offered it.
+    pub flights: BTreeSet<FlightId>,
 }
 
 impl FreedAir {
@@ -74,14 +78,6 @@ impl FreedAir {
             first <= last
         };
         trajectory.segments().any(is_inside)
-    }
-
-    /// Whether it is between some places, seen from above.
-    pub fn lies_among(&self, places: &[Point]) -> bool {
-        (0..2).all(|axis| {
-            places.iter().any(|place| place[axis] >= self.corners.0[axis])
-                && places.iter().any(|place| place[axis] <= self.corners.1[axis])
-        })
     }
 }
 
@@ -107,10 +103,21 @@ impl ReplanQueue {
     }
 
     /// Adds a debt, which is tried at once even if an older one of that flight was put off.
-    pub fn owe(&mut self, id: FlightId, new: Debt) {
-        let old = self.debts.get(&id).unwrap_or(&new);
-        let (due, contact) = (new.due.min(old.due), new.contact.min(old.contact));
-        self.debts.insert(id, Debt { due, contact, ..new });
+    pub fn owe(&mut self, id: FlightId, new: Debt) -> &mut Debt {
+        let debt = self.debts.entry(id).or_insert(new);
+        *debt = Debt { due: new.due.min(debt.due), contact: new.contact.min(debt.contact), ..new };
+        debt
+    }
+
+    /// Adds a debt that may wait until `latest` if it has plenty of time. A flight that is ready, or
+    /// was put off, keeps its turn.
+    pub fn remind(&mut self, id: FlightId, new: Debt, now: SimTime, latest: SimTime) {
+        let kept = self.debts.get(&id).filter(|old| old.failures > 0 || old.not_before <= now);
+        let turn = kept.map(|old| (old.failures, old.not_before));
+        let debt = self.owe(id, new);
+        // It is then left twice the notice that it needs.
+        let unhurried_until = debt.due - (debt.contact - debt.due) - LAST_CHANCES_S;
+        (debt.failures, debt.not_before) = turn.unwrap_or((0, latest.min(unhurried_until)));
     }
 
     /// Notes that no revision was found for a flight.
@@ -124,15 +131,23 @@ impl ReplanQueue {
     }
 
     /// Notes a zone that is gone or has changed, which may also let trapped flights out soon.
-    pub fn open(&mut self, lifted: &Zone, grid: &Grid, now: SimTime) {
+    pub fn open(
+        &mut self,
+        lifted: &Zone,
+        hindered: impl Iterator<Item = FlightId>,
+        grid: &Grid,
+        now: SimTime,
+    ) {
         let (half, (low, high)) = (Vector::repeat(0.5 * grid.voxel_size()), lifted.bounds());
         let mut corners = (grid.centre(low) - half, grid.centre(high) + half);
         let mut span = (lifted.start(), lifted.end());
-        if let Some(old) = self.freed {
+        let mut flights: BTreeSet<_> = hindered.collect();
+        if let Some(old) = self.freed.take() {
+            flights.extend(old.flights);
             corners = (corners.0.inf(&old.corners.0), corners.1.sup(&old.corners.1));
             span = (span.0.min(old.span.0), span.1.max(old.span.1));
         }
-        self.freed = Some(FreedAir { corners, span, next_flight: None });
+        self.freed = Some(FreedAir { corners, span, is_new: true, flights });
         for debt in self.debts.values_mut() {
             debt.not_before = debt.not_before.min(now + RETRY_S.0);
         }

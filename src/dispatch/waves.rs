@@ -103,29 +103,27 @@ impl Dispatcher {
 
     /// Uses the air that zones have given back: first for the missions that they cut short or held,
     /// and then for better routes.
-    fn offer(&mut self, freed: FreedAir) {
-        let Some(first) = freed.next_flight else {
+    fn offer(&mut self, mut freed: FreedAir) {
+        if std::mem::take(&mut freed.is_new) {
             self.resume_where(Cause::ZoneLifted, |_| true);
             self.release_held();
-            self.replans.freed = Some(FreedAir { next_flight: Some(0), ..freed });
+            self.replans.freed = Some(freed);
             return;
-        };
+        }
         let cut = self.frozen_until();
-        let may_gain = |&(id, flight): &(FlightId, &_)| {
-            let Flight { mission, trajectory, .. } = flight;
-            id >= first
-                && cut.max(freed.span.0) < trajectory.end().min(freed.span.1)
-                && !self.replans.debts.contains_key(&id)
-                && freed.lies_among(&[
-                    mission.hub,
-                    mission.destination,
-                    trajectory.position_at(cut),
-                ])
-                && flight.flowtime_s() - mission.lone_time_s(self.grid()) >= WORTHWHILE_SAVING_S
+        let may_gain = |id: &FlightId| {
+            self.fleet.get(*id).is_some_and(|flight| {
+                cut.max(freed.span.0) < flight.trajectory.end().min(freed.span.1)
+                    && !self.replans.debts.contains_key(id)
+                    && flight.flowtime_s() - flight.mission.lone_time_s(self.grid())
+                        >= WORTHWHILE_SAVING_S
+            })
         };
-        let flights = self.fleet.iter().map(|(id, flight)| (id, flight.as_ref()));
-        let wave: Vec<_> = flights.filter(may_gain).map(|(id, _)| id).take(WAVE).collect();
-        let Some(&last) = wave.last() else { return };
+        let flights = std::iter::from_fn(|| freed.flights.pop_first());
+        let wave: Vec<_> = flights.filter(may_gain).take(WAVE).collect();
+        if wave.is_empty() {
+            return;
+        }
         // The gain must come from the freed air, not from traffic that has since changed.
         let gains = |before: &Flight, after: &Flight| {
             after.ending == before.ending
@@ -135,6 +133,6 @@ impl Dispatcher {
         };
         self.solve(|solver| solver.reroute_where(&wave, gains));
         self.publish_changes(Cause::ZoneLifted, &wave);
-        self.replans.freed = Some(FreedAir { next_flight: Some(last + 1), ..freed });
+        self.replans.freed = Some(freed);
     }
 }

@@ -1,16 +1,12 @@
-//! Zones that appear, change, start, end and are lifted, and the flights that they affect.
+//! Zones that appear, change, start, end and are lifted.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::replan_queue::Debt;
+use super::zone_track::Track;
 use super::{Answer, Dispatcher, Event, Output, Reason, ZoneRequest, ZoneState};
-use crate::airspace::{Id, InvalidField, Zone};
-use crate::flight::Flight;
-use crate::geometry::SimTime;
-use crate::verify::{clear_of_zone_at, zone_fault};
+use crate::airspace::{Id, InvalidField, Zone, ZoneOptions};
+use crate::geometry::{SimTime, Vector};
 
 #[derive(Debug)]
 pub(super) struct Entry {
@@ -20,6 +16,20 @@ pub(super) struct Entry {
     pub state: ZoneState,
     /// Rises with each zone that is entered, and again when it ends.
     pub order: u64,
+    pub track: Track,
+}
+
+impl Entry {
+    fn is_asked_for_by(
+        &self,
+        ZoneRequest { shape, start, end, options, .. }: &ZoneRequest,
+    ) -> bool {
+        let (zone, own) = (&self.zone, self.zone.options());
+        let velocity = if self.track.is_moving { Vector::zeros() } else { own.velocity };
+        let placed_at = options.placed_at.and(own.placed_at.or(options.placed_at));
+        (zone.shape(), self.asked_start, zone.end()) == (shape, *start, *end)
+            && *options == ZoneOptions { velocity, placed_at, ..own.clone() }
+    }
 }
 
 /// The record of each zone of a run.
@@ -35,9 +45,9 @@ pub(super) struct ZoneBook {
 
 impl Dispatcher {
     pub(super) fn set_zone(&mut self, request: ZoneRequest) -> Answer {
-        let ZoneRequest { id, shape, start, end } = request;
-        if let Some(Entry { zone, asked_start, state, .. }) = self.zones.entries.get(&id)
-            && (zone.shape(), *asked_start, zone.end()) == (&shape, start, end)
+        let id = request.id.clone();
+        if let Some(entry @ Entry { state, .. }) = self.zones.entries.get(&id)
+            && entry.is_asked_for_by(&request)
             && *state != ZoneState::Cancelled
         {
             return Answer::noted(Reason::new(
@@ -50,36 +60,79 @@ impl Dispatcher {
             let detail = format!("zone {id}: {} zones are open already", Self::MAX_OPEN_ZONES);
             return Answer::refused(Reason::new("overload", detail));
         }
-        // What has been flown is not judged by a zone that came later.
-        let effective_start = start.max(self.now.min(end));
-        let made = InvalidField::check_time("start", start).and_then(|()| {
-            Zone::new(id.clone(), shape, effective_start, end, self.airspace.grid())
-        });
-        let zone = match made {
-            Ok(zone) => Arc::new(zone),
+        let (start, track) = (request.start, self.track_after(&request));
+        let zone = match self.make_zone(request, &track) {
+            Ok(zone) => zone,
             Err(invalid) => {
                 return Answer::refused(Reason::bad_input(format!("zone {id}: {invalid}")));
             }
         };
-
-        let replaced = self.enter_zone(zone.clone(), Some(start));
-        let mut since = self.now;
-        match replaced {
-            // One that only lasts longer gives nothing back, and takes only the time that is new.
-            Some(old) if prolongs(&zone, &old, self.now) => since = since.max(old.end()),
-            Some(old) => self.replans.open(&old, self.map.grid(), self.now),
-            None => {}
-        }
-        if since.is_finite() {
-            self.note_contacts(&zone, since);
-        }
-        if zone.voxels().next().is_some() {
+        let detail = match (zone.options().keep_in, zone.motion()) {
+            (_, Some(_)) => None,
+            (false, None) => zone.voxel_set().is_empty().then_some("covers no voxel of the map"),
+            (true, None) => zone.voxel_set().is_full().then_some("leaves no voxel of the map open"),
+        };
+        self.put_zone(zone, start, track);
+        let Some(detail) = detail.map(|detail| format!("zone {id} {detail}")) else {
             return Answer::OK;
-        }
-        let detail = format!("zone {id} covers no voxel of the map");
+        };
         self.outputs
             .push(Output::Event(Event { zone: Some(id), ..Event::new("warning", &detail) }));
         Answer::noted(Reason::new("off_map", detail))
+    }
+
+    /// What is known of a zone's motion, once a request for it is taken into account.
+    fn track_after(&self, ZoneRequest { id, shape, options, .. }: &ZoneRequest) -> Track {
+        let Some(bounds) =
+            shape.bounds(self.grid()).filter(|_| !options.moves() && !options.keep_in)
+        else {
+            return Track::default();
+        };
+        let open = self.airspace.zone(id).map(|_| &self.zones.entries[id]);
+        let mut track = open.map(|entry| entry.track.clone()).unwrap_or_default();
+        track.note(options.placed_at.unwrap_or(self.now), bounds);
+        track
+    }
+
+    fn make_zone(&self, request: ZoneRequest, track: &Track) -> Result<Zone, InvalidField> {
+        let ZoneRequest { id, shape, start, end, options } = request;
+        InvalidField::check_time("start", start)?;
+        // What has been flown is not judged by a zone that came later.
+        let start = start.max(self.now.min(end));
+        let options = ZoneOptions {
+            velocity: track.velocity().unwrap_or(options.velocity),
+            placed_at: options.placed_at.or(Some(self.now)),
+            ..options
+        };
+        Ok(Zone::with_options(id, shape, options, start, end, self.grid())?
+            .with_slack(track.slack_s()))
+    }
+
+    /// Enters a zone, and queues the replanning that it calls for.
+    fn put_zone(&mut self, zone: Zone, asked_start: SimTime, track: Track) {
+        let zone = Arc::new(zone);
+        match self.enter_zone(zone.clone(), asked_start, track) {
+            // One that only lasts longer gives nothing back, and takes only the time that is new.
+            Some(old) if prolongs(&zone, &old, self.now) => {
+                if !old.is_lasting() {
+                    self.note_contacts(&zone, self.now.max(old.end()));
+                }
+            }
+            Some(old) if old.motion().is_some() && zone.motion().is_some() => {
+                self.note_new_course(&zone, &old)
+            }
+            replaced => {
+                replaced.iter().for_each(|old| self.free_air_of(old));
+                self.note_contacts(&zone, self.now);
+            }
+        }
+    }
+
+    fn free_air_of(&mut self, gone: &Zone) {
+        let hindered = self.fleet.iter().filter(|(_, flight)| flight.zones_met.contains(gone.id()));
+        let swept = gone.shadow(self.now, SimTime::NEVER, self.map.grid());
+        let air = swept.as_ref().unwrap_or(gone);
+        self.replans.open(air, hindered.map(|(id, _)| id), self.map.grid(), self.now);
     }
 
     pub(super) fn cancel_zone(&mut self, id: &Id) -> Answer {
@@ -96,7 +149,7 @@ impl Dispatcher {
             ));
         };
         self.set_zone_state(id, ZoneState::Cancelled);
-        self.replans.open(&lifted, self.map.grid(), self.now);
+        self.free_air_of(&lifted);
         Answer::OK
     }
 
@@ -104,7 +157,8 @@ impl Dispatcher {
     pub(super) fn enter_zone(
         &mut self,
         zone: Arc<Zone>,
-        asked_start: Option<SimTime>,
+        asked_start: SimTime,
+        track: Track,
     ) -> Option<Arc<Zone>> {
         let (id, state) = (zone.id().clone(), state_at(&zone, self.now));
         let replaced = self.airspace.set_zone(zone.clone());
@@ -112,12 +166,7 @@ impl Dispatcher {
         self.zones.ended.retain(|ended| *ended != id);
         self.zones.entries.insert(
             id.clone(),
-            Entry {
-                asked_start: asked_start.unwrap_or(zone.start()),
-                zone,
-                state,
-                order: self.zones.last_order,
-            },
+            Entry { asked_start, track, zone, state, order: self.zones.last_order },
         );
         self.set_zone_state(&id, state);
         replaced
@@ -129,7 +178,21 @@ impl Dispatcher {
             if self.zones.entries[zone.id()].state != state {
                 self.set_zone_state(zone.id(), state);
             }
+            if state != ZoneState::Expired
+                && self.zones.entries[zone.id()].track.has_stopped(self.now)
+            {
+                self.halt_zone(&zone);
+            }
         }
+    }
+
+    /// Puts a zone that was taken to be moving back where it was last seen.
+    fn halt_zone(&mut self, zone: &Zone) {
+        let (start, track) = (self.zones.entries[zone.id()].asked_start, Track::default());
+        let options = ZoneOptions { velocity: Vector::zeros(), ..zone.options().clone() };
+        let (id, shape, end) = (zone.id().clone(), zone.shape().clone(), zone.end());
+        let halted = self.make_zone(ZoneRequest { id, shape, start, end, options }, &track);
+        self.put_zone(halted.expect("it was valid when it moved"), start, track);
     }
 
     fn set_zone_state(&mut self, id: &Id, state: ZoneState) {
@@ -151,48 +214,10 @@ impl Dispatcher {
             self.outputs.push(Output::ForgetZone(forgotten));
         }
     }
-
-    /// Queues the flights that would touch a zone from `since` on, and announces those for which it
-    /// is too late.
-    fn note_contacts(&mut self, zone: &Zone, since: SimTime) {
-        let (grid, rules, cut) = (self.map.grid(), &self.rules, self.frozen_until());
-        let flights: Vec<_> = self.fleet.iter().collect();
-        let contacts = flights.into_par_iter().filter_map(|(id, flight)| {
-            let (first, _) = zone_fault(flight, zone, grid, rules, since)?;
-            let is_owed = first >= cut || zone_fault(flight, zone, grid, rules, cut).is_some();
-            Some((id, flight.clone(), is_owed.then_some(first)))
-        });
-        for (id, flight, contact) in contacts.collect::<Vec<_>>() {
-            match contact {
-                Some(contact) => self.replans.owe(id, Debt::for_zone(&flight, contact, cut)),
-                None => self.outputs.extend(self.incursion(&flight, zone)),
-            }
-        }
-    }
-
-    pub(super) fn announce_incursions(&mut self, flight: &Flight) {
-        let zones = self.airspace.zones().iter();
-        let events: Vec<_> = zones.filter_map(|zone| self.incursion(flight, zone)).collect();
-        self.outputs.extend(events);
-    }
-
-    /// The event for a flight that is in a zone or its margin, or will be.
-    fn incursion(&self, flight: &Flight, zone: &Zone) -> Option<Output> {
-        let last = clear_of_zone_at(flight, zone, self.grid(), &self.rules, self.now)?;
-        let (mission, zone) = (flight.mission.id.clone(), zone.id().clone());
-        let detail = format!("mission {mission} cannot keep clear of zone {zone} until {last}");
-        let event = Event::new("incursion", detail);
-        Some(Output::Event(Event {
-            mission: Some(mission),
-            zone: Some(zone),
-            until: Some(last),
-            ..event
-        }))
-    }
 }
 
 fn prolongs(new: &Zone, old: &Zone, now: SimTime) -> bool {
-    new.shape() == old.shape()
+    (new.shape(), new.options()) == (old.shape(), old.options())
         && new.start().max(now) == old.start().max(now)
         && new.end() >= old.end()
 }

@@ -74,6 +74,8 @@ pub struct Flight {
     pub(crate) restart: Option<Restart>,
     /// Whether it ends early only because a search ran out of budget while a zone was upon it.
     pub(crate) is_undecided: bool,
+    /// The zones that were in its way when it was planned live. Only their lifting can help it.
+    pub(crate) zones_met: Vec<Id>,
 }
 
 impl Flight {
@@ -86,6 +88,7 @@ impl Flight {
             exemption: None,
             restart: None,
             is_undecided: false,
+            zones_met: Vec::new(),
         }
     }
 

@@ -30,6 +30,10 @@ const TIME_MARGIN_S: f64 = 1e-3;
 /// A published flight is worth disturbing only if some flight then lands this much sooner.
 pub(crate) const WORTHWHILE_SAVING_S: f64 = 2.0;
 
+/// Near a zone, a flight for which nothing is found is tried again after a second, and a lead later
+/// still. One that must act within this time cannot wait for that.
+pub(crate) const PRESSING_S: f64 = 2.0;
+
 /// How to plan.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

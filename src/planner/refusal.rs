@@ -76,7 +76,7 @@ impl Refusal {
     /// a pad, or else all of them.
     pub(super) fn blaming_zones(mission: &Mission, airspace: &Airspace) -> Self {
         let pads = [mission.hub, mission.destination].map(|pad| airspace.grid().voxel_at(pad));
-        let lasting = airspace.zones().iter().filter(|zone| zone.is_lasting());
+        let lasting = airspace.zones().iter().filter(|zone| zone.is_permanent());
         let (on_a_pad, others): (Vec<_>, Vec<_>) =
             lasting.partition(|zone| pads.iter().any(|&pad| zone.contains(pad)));
         let blamed = if on_a_pad.is_empty() { others } else { on_a_pad };

@@ -145,7 +145,7 @@ fn box_round(grid: &Grid, a: Point, b: Point, reach_m: f64) -> (Voxel, Voxel) {
     (grid.voxel_at(a.inf(&b) - reach), grid.voxel_at(a.sup(&b) + reach))
 }
 
-fn is_within(
+pub(super) fn is_within(
     grid: &Grid,
     (voxels, exempt): (&VoxelSet, &[Voxel]),
     (a, b): (Point, Point),

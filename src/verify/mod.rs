@@ -3,7 +3,9 @@
 
 mod clearance;
 mod dynamics;
+mod exemption;
 mod itinerary;
+mod moving_zones;
 mod revision;
 mod separation;
 mod voxels;
@@ -12,6 +14,7 @@ use std::fmt;
 
 use rayon::prelude::*;
 
+pub(crate) use exemption::excess;
 pub(crate) use revision::jump;
 pub(crate) use voxels::{clear_of_zone_at, zone_fault};
 
@@ -59,7 +62,8 @@ pub enum Fault {
     /// Its centre touches this zone while it is active.
     #[error("enters the active zone {0}")]
     Zone(Id),
-    /// Its centre is within the tracking margin of this zone while it is active.
+    /// Its centre is within the tracking margin of this zone while it is active. For a solid zone,
+    /// that margin includes the drone's radius.
     #[error("comes within the margin of the active zone {0}")]
     ZoneMargin(Id),
     /// Away from its pads, its sphere reaches into an obstacle or the ground.

@@ -1,9 +1,9 @@
 //! Rules 4 and 5: the centre touches no obstacle and no active zone, not even at a corner.
 
-use super::{Fault, Strictness, clearance};
+use super::{Fault, Strictness, clearance, moving_zones};
 use crate::airspace::{Airspace, Grid, Voxel, Zone};
 use crate::flight::{Flight, Flyable, Rules, Waypoint};
-use crate::geometry::{Point, SimTime};
+use crate::geometry::{Point, SimTime, Vector};
 
 /// Half a voxel, and enough more that rounding cannot hide a touch.
 const REACH: f64 = 0.5 + 1e-6;
@@ -68,16 +68,28 @@ pub(crate) fn zone_fault(
     if let Some((first, _)) = zone_contact(flight, zone, grid, rules, since) {
         return Some((first, Fault::Zone(zone.id().clone())));
     }
-    let margin_m =
-        rules.flyable.as_ref().map(|flyable| flyable.margin).filter(|&margin| margin > 0.0)?;
-    let t = clearance::first_within(
-        flight,
-        grid,
-        zone.voxel_set(),
-        margin_m,
-        (zone.start().max(since), zone.end()),
-    )?;
+    let margin_m = Some(zone_margin_m(flight, zone, rules)).filter(|&margin| margin > 0.0)?;
+    let span = (zone.start().max(since), zone.end());
+    let t = match zone.motion() {
+        Some(motion) => {
+            moving_zones::contact(
+                flight.trajectory.waypoints(),
+                motion,
+                margin_m,
+                span,
+                &pads(flight, grid, rules),
+            )?
+            .0
+        }
+        None => clearance::first_within(flight, grid, zone.voxel_set(), margin_m, span)?,
+    };
     Some((t, Fault::ZoneMargin(zone.id().clone())))
+}
+
+/// How far a flight's centre must keep from a zone.
+pub(super) fn zone_margin_m(flight: &Flight, zone: &Zone, rules: &Rules) -> f64 {
+    let sphere_m = if zone.options().solid { flight.mission.radius } else { 0.0 };
+    rules.flyable.as_ref().map_or(0.0, |flyable| flyable.margin + sphere_m)
 }
 
 /// When a flight, from `since` on, is at last out of a zone and its margin, if it is ever in them.
@@ -112,6 +124,16 @@ fn zone_contact(
     since: SimTime,
 ) -> Option<(SimTime, SimTime)> {
     let (opens, closes) = (zone.start().max(since), zone.end());
+    if let Some(motion) = zone.motion() {
+        let pads = pads(flight, grid, rules);
+        return moving_zones::contact(
+            flight.trajectory.waypoints(),
+            motion,
+            0.0,
+            (opens, closes),
+            &pads,
+        );
+    }
     let pads = [flight.mission.hub, flight.mission.destination]
         .map(|pad| exempt_box(flight, pad, grid, rules));
     let (low, high) = zone.bounds();
@@ -140,6 +162,15 @@ fn zone_contact(
 
 /// The lowest and the highest corner of a box, in voxels.
 type Corners = ([f64; 3], [f64; 3]);
+
+/// The boxes, in metres, that are exempt round a flight's own pads.
+fn pads(flight: &Flight, grid: &Grid, rules: &Rules) -> [(Point, Point); 2] {
+    let in_metres = |corner: [f64; 3]| grid.origin() + Vector::from(corner) * grid.voxel_size();
+    [flight.mission.hub, flight.mission.destination].map(|pad| {
+        let (low, high) = exempt_box(flight, pad, grid, rules);
+        (in_metres(low), in_metres(high))
+    })
+}
 
 /// A pad's voxel, or under the flyable rules as much of it as the drone needs.
 fn exempt_box(flight: &Flight, pad: Point, grid: &Grid, rules: &Rules) -> Corners {

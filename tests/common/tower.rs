@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use dtapp::airspace::{Airspace, Id, Shape, Zone};
+use dtapp::airspace::{Airspace, Grid, Id, Shape, Zone};
 use dtapp::dispatch::{
     Answer, Dispatcher, Event, Input, MissionState, Options, Output, Revision, Status, Step,
     Telemetry, ZoneRequest, ZoneState,
@@ -123,8 +123,8 @@ impl Tower {
                 Output::Zone(new, state) => {
                     let (old, old_state) = &self.zones[new.id()];
                     assert_eq!(
-                        (new.shape(), new.start(), new.end(), state),
-                        (old.shape(), old.start(), old.end(), *old_state)
+                        (new.shape(), new.options(), new.start(), new.end(), state),
+                        (old.shape(), old.options(), old.start(), old.end(), *old_state)
                     );
                 }
                 other => panic!("unexpected {other:?}"),
@@ -169,6 +169,18 @@ impl Tower {
         self.send(Input::Zone(request))
     }
 
+    /// A zone that closes at once and has no end, unless `change` says otherwise.
+    pub fn zone_with(
+        &mut self,
+        id: &str,
+        shape: Shape,
+        change: impl FnOnce(&mut ZoneRequest),
+    ) -> Answer {
+        let mut request = ZoneRequest::new(id.parse().unwrap(), shape);
+        change(&mut request);
+        self.send(Input::Zone(request))
+    }
+
     pub fn lift(&mut self, id: &str) -> Answer {
         self.send(Input::CancelZone(id.parse().unwrap()))
     }
@@ -187,10 +199,12 @@ impl Tower {
                 inside.extend(self.last_time_inside(flight, zone, t).map(|at| (ids, at)));
             }
         }
-        let known = self.events.len();
+        let (known, had_moved) = (self.events.len(), self.has_moving_zone());
         assert!(self.send(Input::Clock(SimTime(t))).ok);
         // A flight whose wave has not come is announced as the clock takes it in.
-        let events = if self.in_waves { &self.events[..] } else { &self.events[..known] };
+        // So is one that was left for later while a zone's course kept changing.
+        let events =
+            if self.in_waves || had_moved { &self.events[..] } else { &self.events[..known] };
         for ((mission, zone), at) in inside {
             let announced = |event: &Event| {
                 (event.mission.as_ref(), event.zone.as_ref()) == (Some(&mission), Some(&zone))
@@ -198,6 +212,10 @@ impl Tower {
             };
             assert!(events.iter().any(announced), "{mission} is in {zone} at {at}");
         }
+    }
+
+    fn has_moving_zone(&self) -> bool {
+        self.zones.values().any(|(zone, _)| zone.options().placed_at.is_some())
     }
 
     fn last_time_inside(&self, flight: &Flight, zone: &Zone, until: f64) -> Option<SimTime> {
@@ -210,8 +228,8 @@ impl Tower {
         let samples =
             (0..).map(|i| first + (f64::from(i) + 0.0137) * SAMPLE_S).take_while(|&t| t <= last);
         let is_inside = |&t: &SimTime| {
-            let voxel = grid.voxel_at(trajectory.position_at(t));
-            zone.contains(voxel) && !pads.contains(&voxel)
+            let position = trajectory.position_at(t);
+            holds(zone, position, t, grid) && !pads.contains(&grid.voxel_at(position))
         };
         samples.filter(is_inside).last()
     }
@@ -287,6 +305,21 @@ impl Tower {
             Some((event.mission.as_ref()?.as_str(), event.zone.as_ref()?.as_str(), event.until?.0))
         }
         self.events.iter().filter(|event| event.kind == "incursion").filter_map(parts).collect()
+    }
+}
+
+/// Whether a zone holds a point at a time. Of one that moves, only a box or a cylinder is judged.
+pub fn holds(zone: &Zone, point: Point, t: SimTime, grid: &Grid) -> bool {
+    let Some(placed_at) = zone.options().placed_at else {
+        return zone.contains(grid.voxel_at(point));
+    };
+    let seen = point - zone.options().velocity * (t - placed_at);
+    match *zone.shape() {
+        Shape::Box { min, max } => min < seen && seen < max,
+        Shape::Cylinder { center: [x, y], radius, floor, ceiling } => {
+            (seen.x - x).hypot(seen.y - y) < radius && floor < seen.z && seen.z < ceiling
+        }
+        _ => false,
     }
 }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::RestoreError;
 use super::values::{ENDINGS, PHASES, at_place, damaged, id, place, unless_never};
-use crate::airspace::{Grid, Id};
+use crate::airspace::{Airspace, Id};
 use crate::flight::{Exemption, Flight, Mission, Restart, Trajectory, Waypoint};
 use crate::geometry::SimTime;
 
@@ -38,6 +38,9 @@ pub(super) struct FlightForm {
     restart: Option<(f64, f64)>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     is_undecided: bool,
+    /// The first release kept no note of them, so its flights may have met any zone.
+    #[serde(default)]
+    zones_met: Option<Vec<String>>,
 }
 
 impl From<&Mission> for MissionForm {
@@ -109,12 +112,18 @@ impl From<&Flight> for FlightForm {
             }),
             restart: flight.restart.map(|restart| (restart.apart_from.0, restart.guarded_until.0)),
             is_undecided: flight.is_undecided,
+            zones_met: Some(flight.zones_met.iter().map(Id::to_string).collect()),
         }
     }
 }
 
 impl FlightForm {
-    pub fn restore(self, grid: &Grid) -> Result<Arc<Flight>, RestoreError> {
+    pub fn restore(self, airspace: &Airspace) -> Result<Arc<Flight>, RestoreError> {
+        let grid = airspace.grid();
+        let zones_met = match self.zones_met {
+            Some(zones) => zones.iter().map(|zone| id(zone)).collect::<Result<_, _>>()?,
+            None => airspace.zones().iter().map(|zone| zone.id().clone()).collect(),
+        };
         let waypoint = |(t, position, phase): (f64, [f64; 3], u8)| {
             if !grid.contains(grid.voxel_at(position.into())) {
                 return Err(damaged("a flight leaves the map"));
@@ -134,6 +143,7 @@ impl FlightForm {
             mission: self.mission.restore()?,
             trajectory: Trajectory::new(waypoints).map_err(damaged)?,
             is_undecided: self.is_undecided,
+            zones_met,
             ending: at_place(&ENDINGS, self.ending)?,
             exemption: leeway.transpose()?,
             restart: self.restart.map(|(from, until)| Restart {

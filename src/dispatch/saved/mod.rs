@@ -91,7 +91,7 @@ impl Dispatcher {
         for Saved(entry) in entries {
             match entry {
                 Entry::Run(entry) => run = Some(entry),
-                Entry::Mission(entry) => records.push(entry.restore(map.grid())?),
+                Entry::Mission(entry) => records.push(entry),
                 Entry::Zone(entry) => zones.push(entry.restore(map.grid())?),
             }
         }
@@ -119,6 +119,8 @@ impl Dispatcher {
             restored.zones.last_order = entry.order;
             restored.zones.entries.insert(id, entry);
         }
+        let records = records.into_iter().map(|entry| entry.restore(&restored.airspace));
+        let mut records = records.collect::<Result<Vec<_>, _>>()?;
         records.sort_by_key(|record| (record.end_order, record.flight));
         for record in records {
             let flight = record.revision.as_ref().and_then(|revision| revision.flight.as_ref());

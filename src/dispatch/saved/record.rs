@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::RestoreError;
 use super::flight::{FlightForm, MissionForm};
 use super::values::{MISSION_STATES, at_place, place, reason};
-use crate::airspace::Grid;
+use crate::airspace::Airspace;
 use crate::dispatch::ledger::Record;
 use crate::dispatch::{Reason, Revision, Status};
 use crate::geometry::SimTime;
@@ -57,10 +57,10 @@ impl From<&Record> for MissionEntry {
 }
 
 impl MissionEntry {
-    pub fn restore(self, grid: &Grid) -> Result<Record, RestoreError> {
+    pub fn restore(self, airspace: &Airspace) -> Result<Record, RestoreError> {
         let mission = self.request.restore()?;
         let revision = self.revision.map(|form| {
-            let flight = form.flight.map(|flight| flight.restore(grid)).transpose()?;
+            let flight = form.flight.map(|flight| flight.restore(airspace)).transpose()?;
             Ok(Revision {
                 mission: mission.clone(),
                 number: self.revisions,

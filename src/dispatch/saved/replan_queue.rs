@@ -27,7 +27,8 @@ struct FreedAirForm {
     corners: ([f64; 3], [f64; 3]),
     start: f64,
     end: Option<f64>,
-    next_flight: Option<u64>,
+    is_new: bool,
+    flights: Vec<u64>,
 }
 
 impl From<&ReplanQueue> for ReplanQueueForm {
@@ -40,13 +41,17 @@ impl From<&ReplanQueue> for ReplanQueueForm {
             not_before: debt.not_before.0,
             is_announced: debt.is_announced,
         };
-        let freed = |FreedAir { corners, span, next_flight }| FreedAirForm {
+        let freed = |FreedAir { corners, span, is_new, flights }: &FreedAir| FreedAirForm {
             corners: (corners.0.into(), corners.1.into()),
             start: span.0.0,
             end: unless_never(span.1),
-            next_flight,
+            is_new: *is_new,
+            flights: flights.iter().copied().collect(),
         };
-        Self { debts: replans.debts.iter().map(debt).collect(), freed: replans.freed.map(freed) }
+        Self {
+            debts: replans.debts.iter().map(debt).collect(),
+            freed: replans.freed.as_ref().map(freed),
+        }
     }
 }
 
@@ -70,10 +75,11 @@ impl ReplanQueueForm {
             let (due, contact, not_before) = (time(due), time(contact), SimTime(not_before));
             (flight, Debt { due, contact, failures, not_before, is_announced })
         };
-        let freed = |FreedAirForm { corners, start, end, next_flight }| FreedAir {
+        let freed = |FreedAirForm { corners, start, end, is_new, flights }| FreedAir {
             corners: (corners.0.into(), corners.1.into()),
             span: (SimTime(start), time(end)),
-            next_flight,
+            is_new,
+            flights: flights.into_iter().collect(),
         };
         ReplanQueue {
             debts: self.debts.into_iter().map(debt).collect(),

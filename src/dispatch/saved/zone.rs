@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::RestoreError;
 use super::values::{ZONE_STATES, at_place, damaged, id, place, unless_never};
-use crate::airspace::{Grid, Shape, Voxel, Zone};
+use crate::airspace::{Grid, Shape, Voxel, Zone, ZoneOptions};
+use crate::dispatch::zone_track::Track;
 use crate::dispatch::zones;
 use crate::geometry::SimTime;
 
@@ -19,6 +20,26 @@ pub(super) struct ZoneEntry {
     asked_start: f64,
     state: u8,
     order: u64,
+    #[serde(default)]
+    options: OptionsForm,
+    #[serde(default)]
+    track: TrackForm,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+struct OptionsForm {
+    velocity: [f64; 3],
+    placed_at: Option<f64>,
+    solid: bool,
+    keep_in: bool,
+    holes: Vec<Vec<[f64; 2]>>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+struct TrackForm {
+    sightings: Vec<(f64, [f64; 3])>,
+    size: [f64; 3],
+    is_moving: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -43,7 +64,17 @@ impl From<&zones::Entry> for ZoneEntry {
                 ShapeForm::Voxels(voxels.into_iter().map(Voxel::to_array).collect())
             }
         };
+        let ZoneOptions { velocity, placed_at, solid, keep_in, holes } =
+            entry.zone.options().clone();
+        let (velocity, placed_at) = (velocity.into(), placed_at.map(|t| t.0));
+        let sightings = entry.track.sightings.iter().map(|&(t, place)| (t.0, place.into()));
         Self {
+            options: OptionsForm { velocity, placed_at, solid, keep_in, holes },
+            track: TrackForm {
+                sightings: sightings.collect(),
+                size: entry.track.size.into(),
+                is_moving: entry.track.is_moving,
+            },
             id: entry.zone.id().to_string(),
             shape,
             start: entry.zone.start().0,
@@ -70,14 +101,24 @@ impl ZoneEntry {
             }
         };
         let end = self.end.map_or(SimTime::NEVER, SimTime);
+        let OptionsForm { velocity, placed_at, solid, keep_in, holes } = self.options;
+        let (velocity, placed_at) = (velocity.into(), placed_at.map(SimTime));
+        let options = ZoneOptions { velocity, placed_at, solid, keep_in, holes };
+        let TrackForm { sightings, size, is_moving } = self.track;
+        let sightings =
+            sightings.into_iter().map(|(t, place)| (SimTime(t), place.into())).collect();
+        let track = Track { sightings, size: size.into(), is_moving };
         let zone =
-            Zone::new(id(&self.id)?, shape, SimTime(self.start), end, grid).map_err(damaged)?;
+            Zone::with_options(id(&self.id)?, shape, options, SimTime(self.start), end, grid)
+                .map_err(damaged)?
+                .with_slack(track.slack_s());
         let state = at_place(&ZONE_STATES, self.state)?;
         Ok(zones::Entry {
             zone: Arc::new(zone),
             asked_start: SimTime(self.asked_start),
             state,
             order: self.order,
+            track,
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Tuning;
 use super::probe::Probe;
-use crate::airspace::{Grid, Voxel};
+use crate::airspace::{Grid, Voxel, Zone};
 use crate::flight::{Flyable, Mission};
 use crate::geometry::{Point, Vector};
 use crate::planner::traffic::DISTANCE_MARGIN_M;
@@ -15,6 +15,8 @@ pub(in crate::planner) struct Pad {
     pub gate_z: f64,
     /// The distance from there to the nearest obstacle, if that is less than the radius.
     pub clearance_m: f64,
+    /// The same for the solid zones.
+    pub solid_clearance_m: f64,
 }
 
 #[derive(Clone)]
@@ -31,10 +33,16 @@ pub(in crate::planner) struct Body<'a> {
     pub ground_z: f64,
     /// The height of the higher of the ceilings over them, or of the top of the air.
     pub ceiling_z: f64,
+    solids: Vec<&'a Zone>,
 }
 
 impl<'a> Body<'a> {
-    pub fn new(grid: &'a Grid, mission: &'a Mission, rules: &'a Flyable) -> Self {
+    pub fn new(
+        grid: &'a Grid,
+        zones: &[&'a Zone],
+        mission: &'a Mission,
+        rules: &'a Flyable,
+    ) -> Self {
         let own = [mission.hub, mission.destination];
         let covers_its_voxel = |&pad: &Point| {
             let furthest_m =
@@ -54,6 +62,7 @@ impl<'a> Body<'a> {
             exempt,
             ground_z: one.0.min(other.0),
             ceiling_z: one.1.max(other.1),
+            solids: zones.iter().copied().filter(|zone| zone.options().solid).collect(),
         };
         own.into_iter().for_each(|pad| body.add_pad(pad));
         body
@@ -67,9 +76,21 @@ impl<'a> Body<'a> {
         let gate_z = self.gate_z(point, (surface, ceiling), lift_off);
         let gate = self.grid.in_voxels(Point::new(point.x, point.y, gate_z)).into();
         let size = self.grid.voxel_size();
-        let distance = Probe::new(self.grid.columns(), &[], radius / size).distance(gate);
         // A share of it is given up, since the way out seldom leads straight away from the wall.
-        self.pads.push(Pad { point, gate_z, clearance_m: 0.9 * distance * size });
+        let clearance_m =
+            |columns| 0.9 * Probe::new(columns, &[], radius / size).distance(gate) * size;
+        let solids = self.solids.iter().map(|zone| clearance_m(zone.columns()));
+        let solid_clearance_m = solids.fold(radius, f64::min);
+        self.pads.push(Pad {
+            point,
+            gate_z,
+            clearance_m: clearance_m(self.grid.columns()),
+            solid_clearance_m,
+        });
+    }
+
+    pub fn is_own_pad(&self, point: Point) -> bool {
+        self.pads[..2].iter().any(|pad| pad.point == point)
     }
 
     /// How high a drone climbs upright from a point: until its sphere is clear of the surface

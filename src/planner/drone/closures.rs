@@ -1,19 +1,85 @@
 //! The zones as one drone meets them: the paper's temporal NFZs `F`, less the drone's own pads.
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::{Context, MovingZone};
 use crate::airspace::moves::{self, Direction};
-use crate::airspace::{Voxel, Zone};
-use crate::geometry::SimTime;
+use crate::airspace::{Grid, Id, Voxel, Zone};
+use crate::flight::Mission;
+use crate::geometry::{Point, Segment, SimTime};
 use crate::planner::TIME_MARGIN_S;
+use crate::planner::traffic::DISTANCE_MARGIN_M;
 
 /// The zones that bind a drone.
 #[derive(Clone)]
 pub(in crate::planner) struct Closures<'a> {
+    grid: &'a Grid,
+    /// Those that are at rest.
     pub zones: Vec<&'a Zone>,
+    pub moving: Vec<MovingZone<'a>>,
     /// The hub and the destination, which are exempt.
     pub pads: [Voxel; 2],
+    /// Those that any search of this drone has found in its way.
+    met: Rc<RefCell<BTreeSet<Id>>>,
 }
 
 impl<'a> Closures<'a> {
+    pub fn new(context: Context<'a>, mission: &Mission) -> Self {
+        let (grid, known_at) = (context.airspace.grid(), context.frozen_until);
+        let pads = [mission.hub, mission.destination].map(|pad| grid.voxel_at(pad));
+        let mut all =
+            Self { grid, zones: Vec::new(), moving: Vec::new(), pads, met: Rc::default() };
+        for zone in context.airspace.zones() {
+            let reach_m = DISTANCE_MARGIN_M
+                + match &context.rules.flyable {
+                    Some(rules) if zone.options().solid => rules.margin + mission.radius,
+                    Some(rules) => rules.margin,
+                    // Moves are tested between centres, and the drone may be anywhere in the voxel.
+                    None => 0.5 * 3.0_f64.sqrt() * grid.voxel_size(),
+                };
+            match zone.motion() {
+                _ if zone.opens_at() + TIME_MARGIN_S < known_at => {}
+                Some(motion) => all.moving.push(MovingZone { zone, motion, reach_m, known_at }),
+                None => all.zones.push(zone),
+            }
+        }
+        all
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.zones.is_empty() && self.moving.is_empty()
+    }
+
+    pub fn note_met(&self, zone: &Zone) {
+        if !self.has_met(zone.id()) {
+            self.met.borrow_mut().insert(zone.id().clone());
+        }
+    }
+
+    pub fn has_met(&self, id: &Id) -> bool {
+        self.met.borrow().contains(id)
+    }
+
+    /// Lifts those that have the ids of some zones.
+    pub fn waive(&mut self, waived: &[&Zone]) {
+        let binds = |zone: &Zone| waived.iter().all(|other| other.id() != zone.id());
+        self.zones.retain(|zone| binds(zone));
+        self.moving.retain(|moving| binds(moving.zone));
+    }
+
+    /// When each moving zone comes to a place and when it has passed, unless that is before `since`.
+    pub fn passages(
+        &self,
+        place: Point,
+        since: SimTime,
+    ) -> impl Iterator<Item = (SimTime, SimTime)> {
+        self.moving.iter().filter_map(move |moving| {
+            moving.passage(place, since).inspect(|_| self.note_met(moving.zone))
+        })
+    }
+
     /// When a zone closes and when it opens again.
     #[inline]
     pub fn span(&self, zone: &Zone) -> (SimTime, SimTime) {
@@ -31,7 +97,12 @@ impl<'a> Closures<'a> {
     /// How long a drone that is in a voxel at `t` may stay.
     #[inline]
     pub fn open_until(&self, v: Voxel, t: SimTime) -> SimTime {
-        self.holding(v, t).map(|zone| self.span(zone).0).fold(SimTime::NEVER, SimTime::min)
+        let until =
+            self.holding(v, t).map(|zone| self.span(zone).0).fold(SimTime::NEVER, SimTime::min);
+        if self.moving.is_empty() || self.pads.contains(&v) {
+            return until;
+        }
+        self.passages(self.grid.centre(v), t).map(|(comes, _)| comes).fold(until, SimTime::min)
     }
 
     /// If a zone forbids `count` moves in a line, each of `move_s` seconds, between these times:
@@ -56,10 +127,21 @@ impl<'a> Closures<'a> {
                 let touched = zone.around(v) & direction.swept();
                 let exempt = || moves::bit_of(self.pads[0], v) | moves::bit_of(self.pads[1], v);
                 if touched != 0 && ends >= closes && begins <= opens && touched & !exempt() != 0 {
+                    self.note_met(zone);
                     return Some(opens + TIME_MARGIN_S - (begins - departure));
                 }
             }
         }
-        None
+        self.moving.iter().find_map(|moving| {
+            let [a, b] = [from, direction.step(from, count)].map(|v| self.grid.centre(v));
+            let own = Segment::between(a, b, departure, arrival);
+            let (first, _) = moving.contact(&own)?;
+            self.note_met(moving.zone);
+            // The place of the contact must be free, and the zone is given time to move a little.
+            let passed = moving.passage(own.at(first), first).map_or(first, |(_, passed)| passed);
+            let least_s = (0.25 * self.grid.voxel_size() / moving.motion.velocity.norm())
+                .min(moving.zone.opens_at() - departure);
+            Some(departure + (passed - first).max(least_s) + 2.0 * TIME_MARGIN_S)
+        })
     }
 }

@@ -4,6 +4,7 @@
 mod body;
 mod closures;
 mod leg;
+mod moving_zone;
 mod probe;
 mod tuning;
 mod windows;
@@ -11,6 +12,7 @@ mod windows;
 pub(super) use body::{Body, Pad, shaft};
 pub(super) use closures::Closures;
 pub(super) use leg::{Failure, Goal, Leg, Legs, Place, Start, coincide};
+pub(super) use moving_zone::MovingZone;
 pub(super) use probe::Probe;
 pub(super) use tuning::{Patience, Rung, Tuning};
 pub(super) use windows::Windows;
@@ -18,8 +20,8 @@ pub(super) use windows::Windows;
 use crate::airspace::{Airspace, Grid, Voxel, Zone};
 use crate::flight::{Mission, Rules, Trajectory};
 use crate::geometry::{Point, SimTime};
+use crate::planner::Settings;
 use crate::planner::traffic::{DISTANCE_MARGIN_M, OtherFlights, Sky, Softness};
-use crate::planner::{Settings, TIME_MARGIN_S};
 
 /// The air is crowded once the squares that drones keep clear cover this share of the map.
 const CROWDED_SHARE: f64 = 0.01;
@@ -57,20 +59,13 @@ impl<'a> Drone<'a> {
         sky: Sky<'a>,
         softness: Softness,
     ) -> Self {
-        let zones = context.airspace.zones().iter().map(AsRef::as_ref);
-        let closures = Closures {
-            zones: zones
-                .filter(|zone| zone.end() + TIME_MARGIN_S >= context.frozen_until)
-                .collect(),
-            pads: [mission.hub, mission.destination]
-                .map(|pad| context.airspace.grid().voxel_at(pad)),
-        };
+        let closures = Closures::new(context, mission);
         let clearance = mission.radius + context.rules.least_gap_m() + DISTANCE_MARGIN_M;
         let body = context
             .rules
             .flyable
             .as_ref()
-            .map(|rules| Body::new(context.airspace.grid(), mission, rules));
+            .map(|rules| Body::new(context.airspace.grid(), &closures.zones, mission, rules));
         Self {
             context,
             mission,
@@ -101,7 +96,7 @@ impl<'a> Drone<'a> {
     /// Whether the zones with no end leave no way between two voxels, and `zones` holds them all.
     pub fn is_cut_off(&self, zones: &[&Zone], a: Voxel, b: Voxel) -> bool {
         let airspace = self.context.airspace;
-        let all = airspace.zones().iter().filter(|zone| zone.is_lasting());
+        let all = airspace.zones().iter().filter(|zone| zone.is_permanent());
         let binding = zones.iter().filter(|zone| zone.is_lasting());
         binding.count() == all.count() && airspace.cuts_off(a, b)
     }

@@ -37,16 +37,19 @@ impl Windows {
         let closed = burials(drone, pad)
             .filter(|_| !is_there)
             .map(|(start, end, depth_s)| (start, end + depth_s));
-        Self::new(drone, visits, closed)
+        // A drone may stay on its pad under a zone, but does not land where a solid one is to pass.
+        let passing = drone.closures.moving.iter().filter(|_| !is_there).filter_map(|moving| {
+            let (comes, passed) = moving.passage(pad, now)?;
+            drone.closures.note_met(moving.zone);
+            Some((comes - if moving.zone.options().solid { stay_s } else { 0.0 }, passed))
+        });
+        Self::new(drone, visits, closed.chain(passing))
     }
 
-    /// For leaving a pad, as far as zones and `visits` allow.
-    pub fn departures(drone: &Drone, pad: Point, visits: Vec<Visit>) -> Self {
-        Self::new(
-            drone,
-            visits,
-            burials(drone, pad).map(|(start, end, depth_s)| (start - depth_s, end)),
-        )
+    /// For leaving a pad from `now` on, as far as zones and `visits` allow.
+    pub fn departures(drone: &Drone, pad: Point, visits: Vec<Visit>, now: SimTime) -> Self {
+        let closed = burials(drone, pad).map(|(start, end, depth_s)| (start - depth_s, end));
+        Self::new(drone, visits, closed.chain(drone.closures.passages(pad, now)))
     }
 
     fn new(
@@ -113,6 +116,9 @@ fn burials(drone: &Drone, pad: Point) -> impl Iterator<Item = (SimTime, SimTime,
     drone.closures.zones.iter().filter_map(move |zone| {
         let depth = zone.depth(voxel, drone.grid());
         let way_out = if depth.is_finite() { depth + pessimism } else { 0.0 };
-        (depth > 1.0).then(|| (zone.start(), zone.end(), way_out * drone.voxel_s()))
+        (depth > 1.0).then(|| {
+            drone.closures.note_met(zone);
+            (zone.start(), zone.end(), way_out * drone.voxel_s())
+        })
     })
 }

@@ -5,7 +5,7 @@ use super::space::Space;
 use crate::airspace::Zone;
 use crate::flight::Flyable;
 use crate::geometry::{Segment, SimTime, Vector, contact, last_blocked_departure};
-use crate::planner::drone::{Drone, Start};
+use crate::planner::drone::{Drone, MovingZone, Start};
 use crate::planner::traffic::{LINES_PER_BUNDLE, Reserved};
 use crate::planner::{FlightId, TIME_MARGIN_S};
 
@@ -30,10 +30,14 @@ pub(super) struct Conflict {
 /// The first contact with a zone that is active.
 #[derive(Clone, Copy)]
 pub(super) struct Closure<'a> {
-    pub zone: &'a Zone,
+    pub by: Closer<'a>,
     pub after_s: f64,
-    /// The delay that brings the drone there just as it ends; infinite if it does not.
-    pub delay_s: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Closer<'a> {
+    AtRest(&'a Zone),
+    Moving(MovingZone<'a>),
 }
 
 pub(super) struct Lookout<'a> {
@@ -152,15 +156,15 @@ impl<'a> Lookout<'a> {
     ) -> Option<Closure<'a>> {
         let (closures, grid) = (&self.drone.closures, self.drone.grid());
         let (first, last) = (samples[0], samples[samples.len() - 1]);
-        let room = Vector::repeat(self.space.zone_margin_m() + grid.voxel_size());
         let met = |&zone: &&'a Zone| {
             let (closes, opens) = closures.span(zone);
             if closes > begins + last.after_s
                 || opens < begins + first.after_s
-                || avoided.iter().any(|other| other.id() == zone.id())
+                || avoided.iter().any(|&other| std::ptr::eq(other, zone))
             {
                 return None;
             }
+            let room = Vector::repeat(self.space.zone_margin_m(zone) + grid.voxel_size());
             let (low, high) =
                 (grid.centre(zone.bounds().0) - room, grid.centre(zone.bounds().1) + room);
             let is_near = |pair: &&[Sample]| {
@@ -182,13 +186,26 @@ impl<'a> Lookout<'a> {
                         clear = middle
                     }
                 }
-                Some(Closure {
-                    zone,
-                    after_s: clear - begins,
-                    delay_s: opens - clear + TIME_MARGIN_S,
-                })
+                Some(Closure { by: Closer::AtRest(zone), after_s: clear - begins })
             })
         };
-        closures.zones.iter().filter_map(met).min_by(|a, b| a.after_s.total_cmp(&b.after_s))
+        let at_rest = closures.zones.iter().filter_map(met);
+        let moving =
+            closures.moving.iter().filter_map(|&zone| self.run_over(zone, samples, begins));
+        at_rest.chain(moving).min_by(|a, b| a.after_s.total_cmp(&b.after_s))
+    }
+
+    fn run_over(
+        &self,
+        zone: MovingZone<'a>,
+        samples: &[Sample],
+        begins: SimTime,
+    ) -> Option<Closure<'a>> {
+        let is_on_pad = |pair: &[Sample]| {
+            pair[0].position == pair[1].position && self.space.body.is_own_pad(pair[0].position)
+        };
+        let mut lines = samples.windows(2).filter(|pair| !is_on_pad(pair));
+        let (first, _) = lines.find_map(|pair| zone.contact(&line(pair, begins)))?;
+        Some(Closure { by: Closer::Moving(zone), after_s: first - begins })
     }
 }

@@ -62,11 +62,12 @@ impl Track {
         for zone in space.zones {
             let shape = zone.outline(grid);
             let room_m = shape.distance_outside(a).min(shape.distance_outside(b));
-            let spare_m = tuning.spare_m.min(0.9 * (room_m - space.zone_margin_m()));
+            let margin_m = space.zone_margin_m(zone);
+            let spare_m = tuning.spare_m.min(0.9 * (room_m - margin_m));
             if spare_m <= 0.0 {
                 return Vec::new();
             }
-            outline.extend(shape.corners(space.zone_margin_m() + spare_m));
+            outline.extend(shape.corners(margin_m + spare_m));
         }
         let side = |(first, last, is_reversed): (Flat, Flat, bool)| {
             let mut chain = round_on_the_left(first, last, &outline)?;
@@ -88,10 +89,11 @@ impl Track {
     pub fn over_roofs(mut self, space: Space) -> Option<Self> {
         let (body, spare_m) = (space.body, space.body.tuning.spare_m);
         let size = body.grid.voxel_size();
-        let (radius, margin) =
-            (body.mission.radius + 2.0 * DISTANCE_MARGIN_M, space.zone_margin_m());
-        let zones =
-            space.zones.iter().map(|zone| (space.zone_probe(zone, margin + spare_m), margin));
+        let radius = body.mission.radius + 2.0 * DISTANCE_MARGIN_M;
+        let zones = space.zones.iter().map(|zone| {
+            let margin_m = space.zone_margin_m(zone);
+            (space.zone_probe(zone, margin_m + spare_m), margin_m)
+        });
         let solids = zones.chain([(space.obstacle_probe(radius + 0.5 * spare_m), radius)]);
         let highest = highest_z(body);
         for (probe, clearance_m) in solids {

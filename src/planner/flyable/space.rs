@@ -25,7 +25,15 @@ pub(super) struct Space<'a> {
 struct Limits {
     from_obstacles_m: f64,
     from_zones_m: f64,
+    /// Beyond that, from those that are solid.
+    from_solids_m: f64,
     heights: Span,
+}
+
+impl Limits {
+    fn zone_reach_m(&self, zone: &Zone) -> f64 {
+        self.from_zones_m + if zone.options().solid { self.from_solids_m } else { 0.0 }
+    }
 }
 
 impl<'a> Space<'a> {
@@ -48,10 +56,10 @@ impl<'a> Space<'a> {
         let is_near = |a, b, reach_m| {
             self.zone_probe(zone, reach_m).is_near(self.in_voxels(a), self.in_voxels(b))
         };
-        let is_on_pad = a == b && self.body.pads[..2].iter().any(|pad| pad.point == a);
+        let is_on_pad = a == b && self.body.is_own_pad(a);
         !is_on_pad
-            && is_near(a, b, self.zone_margin_m())
-            && self.any_part(a, b, |a, b, limits| is_near(a, b, limits.from_zones_m))
+            && is_near(a, b, self.zone_margin_m(zone))
+            && self.any_part(a, b, |a, b, limits| is_near(a, b, limits.zone_reach_m(zone)))
     }
 
     /// The spans of height, from the lowest up, in which a level line over a track is clear.
@@ -106,13 +114,13 @@ impl<'a> Space<'a> {
         Probe::new(zone.columns(), &self.body.exempt, reach_m / self.body.grid.voxel_size())
     }
 
-    pub fn zone_margin_m(&self) -> f64 {
-        self.body.rules.margin + DISTANCE_MARGIN_M + self.spare_m
+    /// How far the centre keeps from a zone, away from the pads.
+    pub fn zone_margin_m(&self, zone: &Zone) -> f64 {
+        self.usual_limits().zone_reach_m(zone)
     }
 
     fn probes(&self, limits: &Limits) -> impl Iterator<Item = Probe<'a>> {
-        let from_zones_m = limits.from_zones_m;
-        let zones = self.zones.iter().map(move |zone| self.zone_probe(zone, from_zones_m));
+        let zones = self.zones.iter().map(|zone| self.zone_probe(zone, limits.zone_reach_m(zone)));
         zones.chain([self.obstacle_probe(limits.from_obstacles_m)])
     }
 
@@ -151,7 +159,8 @@ impl<'a> Space<'a> {
     fn usual_limits(&self) -> Limits {
         Limits {
             from_obstacles_m: self.body.mission.radius + DISTANCE_MARGIN_M + self.spare_m,
-            from_zones_m: self.zone_margin_m(),
+            from_zones_m: self.body.rules.margin + DISTANCE_MARGIN_M + self.spare_m,
+            from_solids_m: self.body.mission.radius,
             heights: self.body.band(),
         }
     }
@@ -167,9 +176,11 @@ impl<'a> Space<'a> {
             }
             if away_m < reach_m - DISTANCE_MARGIN_M {
                 let is_upright = away_m < 1e-7;
-                let clearance_m = if self.is_tight || is_upright { 0.0 } else { pad.clearance_m };
-                limits.from_obstacles_m = limits.from_obstacles_m.min(clearance_m);
+                let allowed =
+                    |clearance_m| if self.is_tight || is_upright { 0.0 } else { clearance_m };
+                limits.from_obstacles_m = limits.from_obstacles_m.min(allowed(pad.clearance_m));
                 limits.from_zones_m = 0.0;
+                limits.from_solids_m = limits.from_solids_m.min(allowed(pad.solid_clearance_m));
                 lowest_near = lowest_near.min(pad.point.z);
                 let top = body.grid.bounds().1.z - DISTANCE_MARGIN_M;
                 limits.heights.1 = limits.heights.1.max(top).max(pad.point.z);

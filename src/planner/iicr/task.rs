@@ -52,7 +52,7 @@ impl Task {
             drone.apart_from = flight.apart_from();
         }
         let trip = Trip { legs, drone: &drone };
-        let flight = match &self.airborne {
+        let mut flight = match &self.airborne {
             Some(flight) => {
                 replan_in_flight(trip, flight, self.resumes, effort).ok_or(Refusal::OutOfBudget)?
             }
@@ -61,6 +61,13 @@ impl Task {
         // A mission that has been accepted flies even if it is late.
         if flight.is_late() && !is_accepted {
             return Err(Refusal::Deadline(flight.trajectory.delivery_time()));
+        }
+        if context.frozen_until.is_finite() {
+            // What it flies on from was shaped by the zones that it met before.
+            let before = |id| self.airborne.as_ref().is_some_and(|old| old.zones_met.contains(id));
+            let ids = context.airspace.zones().iter().map(|zone| zone.id());
+            flight.zones_met =
+                ids.filter(|&id| drone.closures.has_met(id) || before(id)).cloned().collect();
         }
         Ok(Arc::new(flight))
     }

@@ -78,7 +78,7 @@ fn sfipp_st(
         (true, false) => voxel_s * EXACT_REOPENING_GAIN_VOXELS,
     };
     let cruise = Cruise::new(drone, goal, start.time).filter(|_| is_weighted);
-    let is_calm = drone.closures.zones.is_empty() && drone.traffic.clear_at() < start.time;
+    let is_calm = drone.closures.is_empty() && drone.traffic.clear_at() < start.time;
     // An exact search in calm air is plain A* over a great many nodes, which can do with less.
     let is_plain = is_calm && !is_weighted && drone.context.settings.exact;
     let first_f = || goal.distance(drone, drone.grid().voxel_at(start.position));

@@ -5,15 +5,12 @@ use super::course::Course;
 use super::round_trip::way_home;
 use crate::airspace::Zone;
 use crate::flight::{Ending, Exemption, Flight, Phase, Trajectory};
-use crate::geometry::SimTime;
-use crate::planner::Effort;
-use crate::planner::drone::{Failure, Goal, Start};
+use crate::geometry::{Point, SimTime};
+use crate::planner::drone::{Drone, Failure, Goal, MovingZone, Start};
+use crate::planner::{Effort, PRESSING_S};
 
 /// How often to try for a later delivery when there is no way out after the dwell.
 const DELIVERY_RETRIES: usize = 3;
-/// Near a zone, a flight for which nothing is found is tried again after a second, and a lead later
-/// still.
-const PRESSING_S: f64 = 2.0;
 
 /// Plans the rest of a flight: the mission if it can be done, or else the way home, or else the
 /// way down. A drone that zones have caught leaves them first. `None` means that it is trapped.
@@ -40,13 +37,12 @@ pub(in crate::planner) fn replan_in_flight(
         let escapes = caught.iter().map(|zone| zone.id().clone()).collect();
         let exemption = Some(Exemption { frozen_until: cut, escapes, escaped_at });
         let (mission, restart) = (flight.mission.clone(), flight.restart);
-        Flight { mission, trajectory: course.finish(), ending, exemption, restart, is_undecided }
+        Flight { ending, exemption, restart, is_undecided, ..Flight::new(mission, course.finish()) }
     };
 
-    let holding: Vec<_> = drone.closures.holding(voxel, cut).collect();
     let closes_first =
         |zone: &&Zone| zone.start() <= cut + zone.depth(voxel, drone.grid()) * drone.voxel_s();
-    let caught: Vec<_> = holding.iter().copied().filter(closes_first).collect();
+    let caught: Vec<_> = drone.closures.holding(voxel, cut).filter(closes_first).collect();
     // A drone's own pad is exempt, so it ends its dwell there before it leaves any zone.
     if phase == Phase::Dwell && delivers {
         prefix.dwell_until(flight.trajectory.delivery_time() + drone.mission.stay_s());
@@ -62,12 +58,19 @@ pub(in crate::planner) fn replan_in_flight(
     }
 
     // The fewest zones first; all of them only for a drone that other zones wall in.
-    let in_reach = legs.zones_in_reach(drone, prefix.end());
-    let mut excused = vec![caught, in_reach, drone.closures.zones.clone()];
+    let courses = courses_over(drone, prefix.end());
+    let mut in_reach = legs.zones_in_reach(drone, prefix.end());
+    in_reach.extend(&courses);
+    if in_reach.is_empty() {
+        return None;
+    }
+    let all: Vec<_> = drone.closures.zones.iter().copied().chain(&courses).collect();
+    let all_count = all.len();
+    let mut excused = vec![caught, in_reach, all];
     excused.dedup_by_key(|zones| zones.len());
     for zones in excused.iter().filter(|zones| !zones.is_empty()) {
         let mut inside = drone.clone();
-        inside.closures.zones.retain(|zone| !zones.iter().any(|caught| caught.id() == zone.id()));
+        inside.closures.waive(zones);
         let mut course = prefix.clone();
         let escape = legs.find(&inside, course.end(), Goal::Outside(zones), effort);
         if let Ok(escape) = escape {
@@ -78,7 +81,7 @@ pub(in crate::planner) fn replan_in_flight(
                 return Some(finished(rest, zones, escaped_at));
             }
         } else if zones.iter().any(|zone| zone.depth(voxel, drone.grid()).is_infinite())
-            || zones.len() == drone.closures.zones.len()
+            || zones.len() == all_count
         {
             let is_undecided = matches!(escape, Err(Failure::OutOfBudget));
             if is_undecided
@@ -97,6 +100,20 @@ pub(in crate::planner) fn replan_in_flight(
         }
     }
     None
+}
+
+/// For each moving zone that a drone may be too late to get away from, its course over the drone.
+fn courses_over(drone: &Drone, start: Start) -> Vec<Zone> {
+    let (mission, Start { position, time, velocity, .. }) = (drone.mission, start);
+    let braking_s = drone.body.as_ref().map_or(0.0, |body| body.tuning.braking_s);
+    let course = |moving: &MovingZone| {
+        let soon = time + PRESSING_S + braking_s + 0.5 * moving.width_m() / mission.speed;
+        let places = [0.0, 0.25, 0.5].map(|share| position + velocity * (share * braking_s));
+        let is_threatened =
+            |&place: &Point| moving.passage(place, time).is_some_and(|(comes, _)| comes <= soon);
+        moving.course_over(places.into_iter().find(is_threatened)?, time, drone.grid())
+    };
+    drone.closures.moving.iter().filter_map(course).collect()
 }
 
 /// The rest of a flight.
@@ -119,9 +136,9 @@ struct Errand {
 fn is_pressed(Trip { legs, drone }: Trip, flown: &Trajectory, cut: SimTime) -> bool {
     (0..=4).map(|step| cut + f64::from(step) * PRESSING_S / 4.0).any(|t| {
         let velocity = flown.velocity_from(flown.index_at(t));
-        !legs
-            .zones_in_reach(drone, Start { velocity, ..Start::at_rest(flown.position_at(t), t) })
-            .is_empty()
+        let start = Start { velocity, ..Start::at_rest(flown.position_at(t), t) };
+        !legs.zones_in_reach(drone, start).is_empty()
+            || drone.closures.passages(start.position, t).any(|(comes, _)| comes <= t + PRESSING_S)
     })
 }
 

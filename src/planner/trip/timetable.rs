@@ -23,12 +23,17 @@ impl Timetable {
             (drone.mission, drone.mission.hub, drone.mission.destination);
         let way_back = (!mission.one_way).then(|| {
             (
-                Windows::departures(drone, destination, Vec::new()),
+                Windows::departures(drone, destination, Vec::new(), earliest),
                 Windows::arrivals(drone, destination, hub, 0.0, earliest),
             )
         });
         Self {
-            take_off: Windows::departures(drone, hub, drone.traffic.visits(hub, earliest)),
+            take_off: Windows::departures(
+                drone,
+                hub,
+                drone.traffic.visits(hub, earliest),
+                earliest,
+            ),
             delivery: Windows::arrivals(drone, hub, destination, mission.stay_s(), earliest),
             way_back,
             leg_s,

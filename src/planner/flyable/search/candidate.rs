@@ -20,9 +20,16 @@ pub(super) struct Origin<'a> {
     pub accepted: Vec<FlightId>,
 }
 
-impl Origin<'_> {
+impl<'a> Origin<'a> {
     pub fn new(opening: Opening, accepted: Vec<FlightId>) -> Self {
         Self { opening: Rc::new(opening), zones: Rc::new([]), accepted }
+    }
+
+    /// The same with one more zone to avoid.
+    pub fn avoiding(&self, zone: &'a Zone) -> Self {
+        let mut zones: Vec<_> = self.zones.iter().copied().chain([zone]).collect();
+        zones.sort_by_key(|zone| zone.id());
+        Self { zones: zones.into(), ..self.clone() }
     }
 
     pub fn state(&self) -> State {

@@ -5,6 +5,7 @@ mod agenda;
 mod candidate;
 mod origins;
 mod remedies;
+mod zones;
 
 use std::rc::Rc;
 
@@ -12,15 +13,16 @@ use agenda::Agenda;
 use candidate::{Candidate, Origin};
 use origins::Asked;
 use remedies::{Delay, Means};
+use zones::Shadows;
 
 use super::avoidance::Dodge;
-use super::encounter::{Closure, Lookout};
+use super::encounter::Lookout;
 use super::momentum::Opening;
 use super::path::{Path, Sample};
 use super::space::Space;
-use crate::geometry::{Point, Vector};
+use crate::geometry::{Point, SimTime, Vector};
 use crate::planner::Effort;
-use crate::planner::drone::{Body, Drone, Failure, Leg, Patience, Start, Windows};
+use crate::planner::drone::{Body, Drone, Failure, Leg, MovingZone, Patience, Start, Windows};
 
 /// Gives the routes from a place, within a space.
 type Router<'a> = &'a dyn Fn(Space, Point, &mut Effort) -> Result<Vec<Path>, Failure>;
@@ -38,6 +40,10 @@ enum Step<'a> {
     Route(Origin<'a>),
     /// Every way to begin other than by turning at once.
     Openings,
+    /// A route that also avoids what a moving zone covers between two times.
+    RoundShadow(Origin<'a>, MovingZone<'a>, (SimTime, SimTime)),
+    /// The ways to begin by leaving the course of a moving zone.
+    Sidesteps(MovingZone<'a>),
     Dodge {
         parent: Rc<Candidate<'a>>,
         dodge: Dodge,
@@ -56,6 +62,7 @@ struct Search<'a> {
     lookout: Lookout<'a>,
     agenda: Agenda<Step<'a>>,
     asked: Asked<'a>,
+    shadows: Shadows<'a>,
     /// What it means if nothing is left to try.
     failure: Failure,
 }
@@ -69,6 +76,7 @@ pub(super) fn search(
 ) -> Result<Leg, Failure> {
     effort.searches += 1;
     let patience = if drone.is_in_flight { Patience::IN_FLIGHT } else { Patience::PARKED };
+    let shadows = Default::default();
     let mut search = Search {
         drone,
         body,
@@ -77,6 +85,7 @@ pub(super) fn search(
         lookout: Lookout::new(drone, Space::new(body, &[]), start),
         agenda: Agenda::new(patience),
         asked: Asked::default(),
+        shadows: Shadows::new(&shadows),
         failure: Failure::Exhausted,
     };
     search.route(Origin::new(Opening::none(start), Vec::new()), effort);
@@ -103,6 +112,10 @@ impl<'a> Search<'a> {
         match step {
             Step::Route(origin) => self.route(origin, effort),
             Step::Openings => self.offer_openings(),
+            Step::RoundShadow(origin, zone, span) => {
+                self.route_round_shadow(origin, zone, span, effort)
+            }
+            Step::Sidesteps(zone) => self.offer_sidesteps(zone, effort),
             Step::Dodge { parent, dodge, is_at_start } => {
                 self.offer(self.dodged(&parent, dodge, is_at_start)?)
             }
@@ -193,33 +206,5 @@ impl<'a> Search<'a> {
         let cost_s = self.cost_s(&candidate) + self.penalty_s(on_pad.into());
         self.agenda.push(Step::Finish(candidate), cost_s, 0.0);
         None
-    }
-
-    /// A zone is flown round, or waited for by a drone that can stop short of it.
-    fn offer_ways_past_zone(&mut self, candidate: Candidate<'a>, closure: Closure<'a>) {
-        let mut zones: Vec<_> =
-            candidate.origin.zones.iter().copied().chain([closure.zone]).collect();
-        zones.sort_by_key(|zone| zone.id());
-        let round = Origin { zones: zones.into(), ..candidate.origin.clone() };
-        self.agenda.push(
-            Step::Route(round),
-            self.cost_s(&candidate) - candidate.wait_s,
-            candidate.flown.duration_s(),
-        );
-        let (state, edge) =
-            (candidate.origin.state(), candidate.flown.at(closure.after_s).position);
-        let is_too_near = (edge - state.position).norm() < self.body.braking(state.velocity).norm();
-        if is_too_near && closure.delay_s > self.body.tuning.braking_s {
-            return;
-        }
-        let berth_m = self.body.mission.radius + 2.0 * self.body.tuning.spare_m;
-        let delay = Delay {
-            seconds: closure.delay_s,
-            after_s: closure.after_s,
-            berth_m,
-            other: None,
-            line: None,
-        };
-        self.offer_delays(&Rc::new(candidate), delay);
     }
 }

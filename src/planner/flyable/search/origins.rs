@@ -29,7 +29,7 @@ pub(super) struct Asked<'a> {
 impl Asked<'_> {
     fn is_known(&self, origin: &Origin) -> bool {
         let holds = |some: &[&Zone]| {
-            some.iter().all(|zone| origin.zones.iter().any(|own| own.id() == zone.id()))
+            some.iter().all(|&zone| origin.zones.iter().any(|&own| std::ptr::eq(own, zone)))
         };
         let is_same = |other: &Origin| {
             Rc::ptr_eq(&other.opening, &origin.opening)
@@ -76,7 +76,7 @@ impl<'a> Search<'a> {
     }
 
     /// A moving drone's route starts where its turn towards the end would have its corner.
-    fn first_corner(&self, space: Space, origin: &Origin) -> Point {
+    pub(super) fn first_corner(&self, space: Space, origin: &Origin) -> Point {
         let (position, velocity) = (origin.state().position, origin.state().velocity);
         let heading = self.destination.pad.and_then(|(pad, _)| (pad - position).try_normalize(0.0));
         let change = heading.unwrap_or_default() * velocity.norm() - velocity;
@@ -102,7 +102,7 @@ impl<'a> Search<'a> {
 
     /// For an opening that meets no obstacle, zone or hard traffic: what the leg would cost at
     /// least, and the seconds that are then left to fly.
-    fn after(&mut self, opening: Opening) -> Option<(Origin<'a>, f64, f64)> {
+    pub(super) fn after(&mut self, opening: Opening) -> Option<(Origin<'a>, f64, f64)> {
         let (body, samples, mut accepted) = (self.body, &opening.samples, Vec::new());
         let space = Space { is_tight: true, ..Space::new(body, &[]) };
         if !samples.windows(2).all(|pair| space.is_clear(pair[0].position, pair[1].position))

@@ -1,0 +1,49 @@
+use super::{InvalidField, Shape};
+use crate::geometry::{SimTime, Vector};
+
+/// The fastest that a zone may move along each axis, in m/s.
+const MAX_SPEED: f64 = 1_000.0;
+
+/// What sets a zone apart from a shape at rest that drones' centres keep out of.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ZoneOptions {
+    /// How it moves. While it does, it closes all within its convex outline.
+    pub velocity: Vector,
+    /// When a zone that moves is where its shape says. With `None` that is when it is asked for,
+    /// or for a zone of a map, its start.
+    pub placed_at: Option<SimTime>,
+    /// Whether a drone's whole sphere keeps off it, under the flyable rules.
+    pub solid: bool,
+    /// Whether flights stay inside the shape, so that all outside it is closed.
+    pub keep_in: bool,
+    /// For a prism: rings of corners, as east and north, that are not part of it.
+    pub holes: Vec<Vec<[f64; 2]>>,
+}
+
+impl ZoneOptions {
+    pub(crate) fn moves(&self) -> bool {
+        self.velocity != Vector::zeros()
+    }
+
+    pub(super) fn validate(&self, shape: &Shape) -> Result<(), InvalidField> {
+        for &part in &self.velocity {
+            InvalidField::check_range("velocity", part, -MAX_SPEED..=MAX_SPEED)?;
+        }
+        InvalidField::check_time("placed_at", self.placed_at.unwrap_or_default())?;
+        InvalidField::unless(
+            !(self.keep_in && self.moves()),
+            "velocity",
+            "cannot be given with `keep_in`, since pads do not move",
+        )?;
+        let is_prism = matches!(shape, Shape::Prism { .. });
+        InvalidField::unless(is_prism || self.holes.is_empty(), "holes", "are only for a prism")?;
+        let count: usize = self.holes.iter().map(Vec::len).sum();
+        InvalidField::unless(
+            self.holes.iter().all(|ring| ring.len() >= 3) && count <= Shape::MAX_VERTICES,
+            "holes",
+            format!("must hold at least 3 points each, and at most {} in all", Shape::MAX_VERTICES),
+        )?;
+        InvalidField::check_coordinates("holes", self.holes.iter().flatten().flatten())
+    }
+}
