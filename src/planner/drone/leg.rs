@@ -28,6 +28,17 @@ pub(in crate::planner) trait Legs {
     /// and its velocity then.
     fn cut(&self, drone: &Drone, flown: &Trajectory) -> Option<(SimTime, Vector)>;
 
+    /// When a flight, as it stands, first meets a zone or another flight from `since` on. Rules under
+    /// which legs are quick to find need not tell, and their flights are planned afresh.
+    fn first_trouble(
+        &self,
+        _drone: &Drone,
+        _flown: &Trajectory,
+        _since: SimTime,
+    ) -> Option<SimTime> {
+        None
+    }
+
     /// The zones that a drone is in, or cannot stop short of.
     fn zones_in_reach<'z>(&self, drone: &Drone<'z>, start: Start) -> Vec<&'z Zone>;
 

@@ -68,6 +68,8 @@ impl Tuning {
     pub const CLIMB_SLOPE: f64 = 0.5;
     /// What each change to a path costs beyond its time, which keeps flights calm.
     pub const CHANGE_COST_S: f64 = 0.15;
+    /// A second in a zone is worse than this many outside it.
+    pub const INCURSION_WEIGHT: f64 = 30.0;
     /// A trip that could leave later waits in the air for at most this share of its flying time.
     pub const WAITING_SHARE: f64 = 0.3;
     /// A route that takes this many times as long as in empty air is worth a search for another.

@@ -17,7 +17,7 @@ mod space;
 
 use encounter::Lookout;
 use momentum::{Opening, first_cut, velocity_at};
-use path::State;
+use path::{Sample, State};
 use route::Routes;
 use search::{Destination, search};
 use space::Space;
@@ -50,21 +50,22 @@ impl Legs for FlyableLegs {
     ) -> Result<Leg, Failure> {
         match goal {
             Goal::Pad { point, windows, .. } => {
-                let routes = |space: Space, from: Point, effort: &mut Effort| {
+                let routes = |space: Space, (_, from): (State, Point), effort: &mut Effort| {
                     Ok(vec![self.routes.find(drone, space, from, point, effort)?])
                 };
-                let destination = Destination { routes: &routes, pad: Some((point, windows)) };
+                let destination =
+                    Destination { routes: &routes, pad: Some((point, windows)), leaving: &[] };
                 search(drone, body(drone), start, destination, effort)
             }
             Goal::Outside(zones) => {
-                let routes = |space: Space, from: Point, effort: &mut Effort| {
+                let routes = |space: Space, from: (State, Point), effort: &mut Effort| {
                     refuge::exits(space, zones, from, effort)
                 };
                 search(
                     drone,
                     body(drone),
                     start,
-                    Destination { routes: &routes, pad: None },
+                    Destination { routes: &routes, pad: None, leaving: zones },
                     effort,
                 )
             }
@@ -114,6 +115,20 @@ impl Legs for FlyableLegs {
             (flown.waypoints()[index].t, velocity_at(body, flown, index))
         });
         Some(cut).filter(|&(t, _)| t < flown.end())
+    }
+
+    fn first_trouble(&self, drone: &Drone, flown: &Trajectory, since: SimTime) -> Option<SimTime> {
+        let start = Start::at_rest(flown.position_at(since), since);
+        let later =
+            flown.waypoints()[flown.index_at(since) + 1..].iter().map(|w| (w.t, w.position));
+        let sample =
+            |(t, position): (SimTime, Point)| Sample { after_s: t - since, position, along_m: 0.0 };
+        let samples: Vec<_> =
+            [(since, start.position)].into_iter().chain(later).map(sample).collect();
+        let mut lookout = Lookout::new(drone, Space::new(body(drone), &[]), start);
+        let closure = lookout.closure(&samples, since, &[]).map(|closure| since + closure.after_s);
+        let conflict = lookout.conflict(&samples, 0, since, &[]).map(|conflict| conflict.t);
+        closure.into_iter().chain(conflict).reduce(SimTime::min)
     }
 
     fn zones_in_reach<'z>(&self, drone: &Drone<'z>, start: Start) -> Vec<&'z Zone> {

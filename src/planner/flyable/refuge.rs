@@ -3,14 +3,14 @@
 use std::f64::consts::TAU;
 
 use super::lattice::{Lattice, Target};
-use super::path::{Corner, Path};
+use super::path::{Corner, Path, State};
 use super::roofs::Track;
 use super::smoothing::smooth;
 use super::space::{Space, Span};
 use crate::airspace::Zone;
 use crate::geometry::{Point, Vector};
 use crate::planner::Effort;
-use crate::planner::drone::{Drone, Failure, Place, shaft};
+use crate::planner::drone::{Body, Drone, Failure, Place, Tuning, shaft};
 
 /// The headings in which a straight way out is looked for, each level and climbing.
 const HEADINGS: u32 = 32;
@@ -20,10 +20,11 @@ const EXITS: usize = 5;
 const BUDGET: usize = 60_000;
 
 /// The quickest ways out of `zones` within a space. Each runs on, so that the drone brakes outside.
+/// `from` is where a route that is not a straight line starts.
 pub(super) fn exits(
     space: Space,
     zones: &[&Zone],
-    from: Point,
+    (state, from): (State, Point),
     effort: &mut Effort,
 ) -> Result<Vec<Path>, Failure> {
     let (body, grid) = (space.body, space.body.grid);
@@ -34,25 +35,19 @@ pub(super) fn exits(
     let headings =
         (0..HEADINGS).map(|index| (TAU * f64::from(index) / f64::from(HEADINGS)).sin_cos());
     let slanted = headings.flat_map(|(y, x)| [0.0, 0.5].map(|z| Vector::new(x, y, z).normalize()));
-    let step_m = (0.5 * grid.voxel_size()).min(body.mission.radius.max(0.1 * grid.voxel_size()));
-    let way_out = |direction: Vector| {
-        let points = (0..).map(|steps| from + direction * (step_m * f64::from(steps)));
-        let mut on_map = points.take_while(|&point| grid.contains(grid.voxel_at(point)));
-        Some((on_map.find(|&point| is_outside(point))?, direction))
-    };
-    let mut edges: Vec<_> =
-        slanted.chain([Vector::z(), -Vector::z()]).filter_map(way_out).collect();
-    edges.sort_by(|a, b| body.cruise_s(a.0 - from).total_cmp(&body.cruise_s(b.0 - from)));
+    let directions = slanted.chain([Vector::z(), -Vector::z()]);
+    let mut dashes: Vec<_> =
+        directions.filter_map(|direction| Dash::new(body, state, direction, &is_outside)).collect();
+    dashes.sort_by(|a, b| a.cost_s.total_cmp(&b.cost_s));
 
-    let path_past = |(edge, direction): (Point, Vector)| {
-        let run_out_m = body.tuning.braking_m.min((edge - from).norm()) + body.tuning.spare_m;
+    let path_past = |Dash { edge, rest, .. }: Dash| {
         [1.0, 0.3, 0.0].into_iter().find_map(|share| {
-            let end = edge + direction * (share * run_out_m);
+            let end = edge.lerp(&rest, share);
             if !is_outside(end) || !space.is_clear(end, end) {
                 return None;
             }
             let straight = Path::new(vec![Corner::at(from), Corner::at(end)]);
-            if straight.is_clear(space) {
+            if straight.clone().flown_clear(space, state).is_some() {
                 return Some(straight);
             }
             let over = Track::straight(from, end).over_roofs(space)?.path(body, from.z.min(end.z));
@@ -60,7 +55,7 @@ pub(super) fn exits(
         })
     };
     // Neighbouring headings are alike, so every other one is passed over once one has been found.
-    let paths: Vec<_> = edges.into_iter().filter_map(path_past).step_by(2).take(EXITS).collect();
+    let paths: Vec<_> = dashes.into_iter().filter_map(path_past).step_by(2).take(EXITS).collect();
     if !paths.is_empty() {
         return Ok(paths);
     }
@@ -80,6 +75,43 @@ pub(super) fn exits(
     };
     let (steps, space) = nearest(space, from, &height, effort)?;
     Ok(vec![smooth(space, &steps, &|_| from.z).ok_or(Failure::OutOfBudget)?.path])
+}
+
+/// A drone that turns to one direction and speeds up as hard as it can, until it is out.
+struct Dash {
+    /// Where it is out and can stay so, and where it then comes to rest.
+    edge: Point,
+    rest: Point,
+    cost_s: f64,
+}
+
+impl Dash {
+    fn new(
+        body: &Body,
+        mut state: State,
+        direction: Vector,
+        is_outside: &dyn Fn(Point) -> bool,
+    ) -> Option<Self> {
+        let (grid, mission) = (body.grid, body.mission);
+        let wanted = direction * body.top_speed(direction);
+        let step_m = (0.5 * grid.voxel_size()).min(mission.radius.max(0.1 * grid.voxel_size()));
+        let mut cost_s = 0.0;
+        while grid.contains(grid.voxel_at(state.position)) {
+            let (edge, braking) = (state.position, body.braking(state.velocity));
+            let is_inside = !is_outside(edge);
+            if !is_inside && [1.0, 0.5].iter().all(|&share| is_outside(edge + braking * share)) {
+                let rest = edge + braking + direction * body.tuning.spare_m;
+                return Some(Self { edge, rest, cost_s });
+            }
+            let step_s = step_m
+                / state.velocity.norm().max((step_m * mission.max_accel).sqrt().min(wanted.norm()));
+            cost_s += step_s * if is_inside { 1.0 + Tuning::INCURSION_WEIGHT } else { 1.0 };
+            let change = (wanted - state.velocity).cap_magnitude(mission.max_accel * step_s);
+            state.position += (state.velocity + 0.5 * change) * step_s;
+            state.velocity += change;
+        }
+        None
+    }
 }
 
 /// The nearest spot on a roof or the ground that no zone will cover.

@@ -5,7 +5,7 @@ use super::course::Course;
 use super::round_trip::way_home;
 use crate::airspace::Zone;
 use crate::flight::{Ending, Exemption, Flight, Phase, Trajectory};
-use crate::geometry::{Point, SimTime};
+use crate::geometry::{Point, SimTime, Vector};
 use crate::planner::drone::{Drone, Failure, Goal, MovingZone, Start};
 use crate::planner::{Effort, PRESSING_S};
 
@@ -50,6 +50,9 @@ pub(in crate::planner) fn replan_in_flight(
     }
     let errand = Errand { phase, delivers, is_pressed: is_pressed(trip, &flight.trajectory, cut) };
     if caught.is_empty() {
+        if let Some(rest) = keeping_delivery(trip, flight, cut, effort) {
+            return Some(finished(rest, &[], cut));
+        }
         match carry_on(trip, &prefix, errand, effort) {
             Ok(rest) => return Some(finished(rest, &[], cut)),
             Err(Failure::OutOfBudget) if !errand.is_pressed => return None,
@@ -100,6 +103,25 @@ pub(in crate::planner) fn replan_in_flight(
         }
     }
     None
+}
+
+/// A flight whose only trouble is on its way back keeps its way out, and its time on the pad.
+fn keeping_delivery(
+    trip @ Trip { legs, drone }: Trip,
+    flight: &Flight,
+    cut: SimTime,
+    effort: &mut Effort,
+) -> Option<Rest> {
+    let (flown, arrival) = (&flight.trajectory, flight.trajectory.delivery_time());
+    let leaves = arrival + drone.mission.dwell;
+    let is_on_its_way = flight.ending == Ending::Complete && cut < arrival && leaves < flown.end();
+    if !is_on_its_way || legs.first_trouble(drone, flown, cut)? <= leaves {
+        return None;
+    }
+    let mut course = Course::from_prefix(flown, arrival, Vector::zeros());
+    course.dwell_until(leaves);
+    course.fly(&way_home(trip, &course, effort).ok()?, Phase::Return);
+    Some(Rest { course, ending: Ending::Complete, is_undecided: false })
 }
 
 /// For each moving zone that a drone may be too late to get away from, its course over the drone.

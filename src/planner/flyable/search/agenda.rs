@@ -16,6 +16,8 @@ const RUSH: f64 = 100.0;
 pub(super) enum Topic {
     Passing(FlightId),
     Yielding(Option<FlightId>),
+    /// To go on in any way from meeting a flight, with so many conflicts accepted before it.
+    Meeting(FlightId, usize),
 }
 
 pub(super) struct Agenda<T> {
@@ -85,8 +87,13 @@ impl<T> Agenda<T> {
     /// Whether to look for a way past something that is met at about some time. Many candidates
     /// meet the same thing, and the ways past it would be much the same for all.
     pub fn may_try(&mut self, topic: Topic, time_slot: i64) -> bool {
+        self.is_fresh(topic, time_slot) && self.may_branch()
+    }
+
+    /// Counts a try, and tells whether there have been only a few like it.
+    pub fn is_fresh(&mut self, topic: Topic, time_slot: i64) -> bool {
         let tries = self.tries.entry((topic, time_slot)).or_default();
         *tries += 1;
-        *tries <= self.patience.tries && self.may_branch()
+        *tries <= self.patience.tries
     }
 }

@@ -3,11 +3,12 @@
 use std::rc::Rc;
 
 use crate::airspace::Zone;
-use crate::geometry::SimTime;
+use crate::flight::Flyable;
+use crate::geometry::{Point, SimTime};
 use crate::planner::FlightId;
 use crate::planner::drone::{Body, Leg, Start, Tuning};
 use crate::planner::flyable::momentum::Opening;
-use crate::planner::flyable::path::{Flown, Path, Sample, State};
+use crate::planner::flyable::path::{Corner, Flown, Path, Sample, State};
 use crate::planner::flyable::space::Space;
 
 /// How a candidate begins, and what it is planned round and through.
@@ -50,6 +51,8 @@ pub(super) struct Candidate<'a> {
     pub passed: Vec<(FlightId, u8)>,
     /// Whether its arcs are known to clear the obstacles.
     pub fits: bool,
+    /// The stretch of its path, by distance, whose arcs are new since it was last tested.
+    new_m: Option<(f64, f64)>,
     /// So many of its lines are known to meet no traffic.
     pub clear_lines: usize,
 }
@@ -66,24 +69,53 @@ impl<'a> Candidate<'a> {
             first_changed_at_s: None,
             passed,
             fits: true,
+            new_m: None,
             clear_lines: 0,
         }
     }
 
     /// The same with another path.
     pub fn changed(&self, body: &Body, path: Path) -> Self {
-        let flown = path.flown(body, self.origin.state());
-        let is_same =
-            |(a, b): &(&Sample, &Sample)| (a.after_s, a.position) == (b.after_s, b.position);
-        let same = flown.samples.iter().zip(&self.flown.samples).take_while(is_same).count();
+        let (old, new, distances) = (&self.flown.path.corners, &path.corners, path.distances_m());
+        let is_same = |(a, b): &(&Corner, &Corner)| a.point == b.point;
+        let first = old.iter().zip(new).take_while(is_same).count();
+        let kept = old.iter().rev().zip(new.iter().rev()).take_while(is_same).count();
+        // The corners on each side of a new one turn by another angle.
+        let ends = [first.saturating_sub(2), (new.len() - kept + 1).min(new.len() - 1)];
         Self {
-            flown: Rc::new(flown),
+            new_m: (first < new.len()).then(|| (distances[ends[0]], distances[ends[1]])),
             changes: self.changes + 1,
             first_changed_at_s: self.first_changed_at_s.or(Some(self.wait_s)),
             fits: false,
-            clear_lines: self.clear_lines.min(same - 1),
-            ..self.clone()
+            ..self.flying(path.flown(body, self.origin.state()))
         }
+    }
+
+    /// The same with other samples, of which those that it begins with need no new test.
+    fn flying(&self, flown: Flown) -> Self {
+        let is_same =
+            |(a, b): &(&Sample, &Sample)| (a.after_s, a.position) == (b.after_s, b.position);
+        let same = flown.samples.iter().zip(&self.flown.samples).take_while(is_same).count();
+        Self { flown: Rc::new(flown), clear_lines: self.clear_lines.min(same - 1), ..self.clone() }
+    }
+
+    /// Whether an arc that its last change made meets something. A smaller one takes longer to fly,
+    /// which would spoil whatever is done about the traffic after it.
+    pub fn has_bad_arc(&mut self, body: &Body) -> bool {
+        let Some((first_m, last_m)) = self.new_m.take() else { return false };
+        let is_new = |pair: &&[Sample]| {
+            pair[1].after_s - pair[0].after_s <= Flyable::STEP_S
+                && pair[1].along_m >= first_m
+                && pair[0].along_m <= last_m
+        };
+        let mut lines = self.flown.samples.windows(2).filter(is_new);
+        !lines.all(|pair| self.space(body).is_clear(pair[0].position, pair[1].position))
+    }
+
+    /// The same with arcs that are small enough to be clear.
+    pub fn fitted(&self, body: &Body) -> Option<Self> {
+        let flown = self.flown.path.clone().flown_clear(self.space(body), self.origin.state())?;
+        Some(Self { fits: true, ..self.flying(flown) })
     }
 
     /// The seconds from the start of the leg to that of its path.
@@ -94,6 +126,25 @@ impl<'a> Candidate<'a> {
     /// Its time, with a surcharge for its changes, but not the penalty for its conflicts.
     pub fn cost_s(&self) -> f64 {
         self.before_s() + self.flown.duration_s() + f64::from(self.changes) * Tuning::CHANGE_COST_S
+    }
+
+    /// About how long it is in some zones.
+    pub fn inside_s(&self, body: &Body, zones: &[&Zone]) -> f64 {
+        if zones.is_empty() {
+            return 0.0;
+        }
+        let share_inside = |a: Point, b: Point| {
+            let count = ((b - a).norm() / body.grid.voxel_size()).ceil().clamp(2.0, 64.0);
+            let voxels = (0..count as u32)
+                .map(|i| body.grid.voxel_at(a.lerp(&b, (f64::from(i) + 0.5) / count)));
+            voxels.filter(|&v| zones.iter().any(|zone| zone.contains(v))).count() as f64 / count
+        };
+        let lines = self.origin.opening.samples.windows(2).chain(self.flown.samples.windows(2));
+        let on_line = |pair: &[Sample]| {
+            (pair[1].after_s - pair[0].after_s) * share_inside(pair[0].position, pair[1].position)
+        };
+        let waits_at = self.origin.state().position;
+        lines.map(on_line).sum::<f64>() + self.wait_s * share_inside(waits_at, waits_at)
     }
 
     /// The seconds of its path that are known to meet no traffic.

@@ -18,14 +18,17 @@ use zones::Shadows;
 use super::avoidance::Dodge;
 use super::encounter::Lookout;
 use super::momentum::Opening;
-use super::path::{Path, Sample};
+use super::path::{Path, Sample, State};
 use super::space::Space;
+use crate::airspace::Zone;
 use crate::geometry::{Point, SimTime, Vector};
 use crate::planner::Effort;
-use crate::planner::drone::{Body, Drone, Failure, Leg, MovingZone, Patience, Start, Windows};
+use crate::planner::drone::{
+    Body, Drone, Failure, Leg, MovingZone, Patience, Start, Tuning, Windows,
+};
 
-/// Gives the routes from a place, within a space.
-type Router<'a> = &'a dyn Fn(Space, Point, &mut Effort) -> Result<Vec<Path>, Failure>;
+/// Gives the routes within a space, for a drone's state and the first corner that suits it.
+type Router<'a> = &'a dyn Fn(Space, (State, Point), &mut Effort) -> Result<Vec<Path>, Failure>;
 
 /// Where a leg leads.
 #[derive(Clone, Copy)]
@@ -33,6 +36,8 @@ pub(super) struct Destination<'a> {
     pub routes: Router<'a>,
     /// For a pad: where it is, and when it can be used.
     pub pad: Option<(Point, &'a Windows)>,
+    /// The zones that the drone is to spend as little time in as it can.
+    pub leaving: &'a [&'a Zone],
 }
 
 /// Something to try, which is worked out only if its turn comes.
@@ -136,7 +141,10 @@ impl<'a> Search<'a> {
     }
 
     fn cost_s(&self, candidate: &Candidate) -> f64 {
-        candidate.cost_s() + self.penalty_s(candidate.origin.accepted.len())
+        let inside_s = candidate.inside_s(self.body, self.destination.leaving);
+        candidate.cost_s()
+            + Tuning::INCURSION_WEIGHT * inside_s
+            + self.penalty_s(candidate.origin.accepted.len())
     }
 
     fn penalty_s(&self, conflicts: usize) -> f64 {
@@ -146,6 +154,10 @@ impl<'a> Search<'a> {
     /// Flies a candidate until it meets something, and returns it if it does not. What a dodge
     /// cannot mend comes first: zones, the pad's windows, and the descent, where conflicts gather.
     fn test(&mut self, mut candidate: Candidate<'a>) -> Option<Candidate<'a>> {
+        // Few arcs are bad, so a parked drone, whose search is short, tests them last.
+        if self.drone.is_in_flight && candidate.has_bad_arc(self.body) {
+            candidate = candidate.fitted(self.body)?;
+        }
         let (flown, begins) = (candidate.flown.clone(), self.start.time + candidate.before_s());
         let (samples, arrival) = (&flown.samples[..], begins + flown.duration_s());
         let (accepted, avoided) = (&candidate.origin.accepted, &candidate.origin.zones);
@@ -187,15 +199,10 @@ impl<'a> Search<'a> {
             return None;
         }
         if !candidate.fits {
-            let fitted = flown
-                .path
-                .clone()
-                .flown_clear(candidate.space(self.body), candidate.origin.state())?;
-            if fitted.samples != samples {
-                (candidate.flown, candidate.fits, candidate.clear_lines) =
-                    (Rc::new(fitted), true, 0);
-                self.offer(candidate);
-                return None;
+            let fitted = candidate.fitted(self.body)?;
+            if fitted.flown.samples != samples {
+                // Were it to wait its turn again, all its siblings would be fitted first.
+                return self.test(fitted);
             }
         }
         let on_pad =

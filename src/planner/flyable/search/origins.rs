@@ -52,7 +52,7 @@ impl<'a> Search<'a> {
         }
         self.asked.origins.push(origin.clone());
         let (space, state) = (Space::new(self.body, &origin.zones), origin.state());
-        match (self.destination.routes)(space, self.first_corner(space, &origin), effort) {
+        match (self.destination.routes)(space, (state, self.first_corner(space, &origin)), effort) {
             Ok(paths) => {
                 let near_m = 2.0 * self.body.braking(state.velocity).norm();
                 let paths = paths

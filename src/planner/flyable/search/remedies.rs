@@ -13,9 +13,12 @@ use crate::planner::flyable::avoidance::{Dodge, dodges, last_wait, slowed, with_
 use crate::planner::flyable::encounter::Conflict;
 use crate::planner::flyable::profile::SHORTEST_S;
 
-/// Each short line of a curve tells only of the delay that it needs itself, so a later start is
+/// Each short line of a curve tells only of the delay that it needs itself, so a delay is
 /// tried this many times against the lines round the one that was blocked.
 const LOCAL_RETRIES: usize = 8;
+
+/// Two meetings are at one time if they are within this share of the time that passing takes.
+const MEETING_SHARE: f64 = 1.0;
 
 /// The need to be later at some place on a path.
 #[derive(Clone, Copy)]
@@ -45,6 +48,14 @@ impl<'a> Search<'a> {
         if self.drone.is_in_flight {
             // Not every way through traffic is tried, and it cannot leave later instead.
             self.failure = Failure::OutOfBudget;
+            // Candidates that meet one flight at one time are in one place, and go on alike.
+            let topic = Topic::Meeting(other.owner, candidate.origin.accepted.len());
+            let time_slot = ((conflict.t - self.start.time)
+                / (MEETING_SHARE * self.body.tuning.passing_s(apart_m)))
+                as i64;
+            if !self.agenda.is_fresh(topic, time_slot) && candidate.first_changed_at_s.is_some() {
+                return;
+            }
         }
         if self.drone.traffic.is_soft(&other) {
             let mut accepting = Candidate::clone(&candidate);
@@ -54,7 +65,11 @@ impl<'a> Search<'a> {
         let is_waiting = own.velocity == Vector::zeros();
         if !is_waiting {
             let delay = Delay {
-                seconds: delay_s,
+                seconds: if self.drone.is_in_flight {
+                    self.delay_past(&candidate, line, delay_s, f64::INFINITY)
+                } else {
+                    delay_s
+                },
                 after_s,
                 berth_m: 2.0 * apart_m,
                 other: Some(other.owner),
@@ -135,7 +150,9 @@ impl<'a> Search<'a> {
             agenda.push(Step::Delay(candidate.clone(), delay, means), cost_s + added_s, untested_s);
         };
         if let Some(corner) = last_wait(&candidate.flown, after_s) {
-            offer(Means::LongerWait(corner), seconds, duration_s - 0.5 * after_s);
+            if may_change {
+                offer(Means::LongerWait(corner), seconds, duration_s - 0.5 * after_s);
+            }
         } else if is_at_rest {
             // After a short delay, most of what was clear still is.
             let kept = (1.0 - seconds / tuning.passing_s(berth_m)).max(0.0);
@@ -181,23 +198,37 @@ impl<'a> Search<'a> {
         // The flights that a path was changed for are soon elsewhere, and the plain route will do.
         let longest_s = self.body.tuning.passing_s(self.drone.traffic.clearance);
         let longest_s = if self.agenda.may_branch() { longest_s } else { 0.0 };
-        let is_of_use = |wait_s: f64| {
-            parent.first_changed_at_s.is_none_or(|then_s| wait_s - then_s <= longest_s)
-        };
-        let (samples, mut later) = (&parent.flown.samples, parent.clone());
-        (later.wait_s, later.clear_lines) = ((parent.wait_s + delay.seconds).max(SHORTEST_S), 0);
-        let near =
-            delay.line.map(|line| &samples[line.saturating_sub(2)..(line + 5).min(samples.len())]);
+        let most_s = parent
+            .first_changed_at_s
+            .map_or(f64::INFINITY, |then_s| then_s + longest_s - parent.wait_s);
+        let seconds = delay.seconds.max(SHORTEST_S - parent.wait_s);
+        let seconds =
+            delay.line.map_or(seconds, |line| self.delay_past(parent, line, seconds, most_s));
+        (seconds <= most_s).then(|| {
+            let mut later = parent.clone();
+            (later.wait_s, later.clear_lines) = (parent.wait_s + seconds, 0);
+            later
+        })
+    }
+
+    /// A delay of at least `seconds` with which the lines round one that was blocked are clear, as
+    /// far as a few tries tell. It gives up beyond `most_s`.
+    fn delay_past(
+        &mut self,
+        candidate: &Candidate,
+        line: usize,
+        mut seconds: f64,
+        most_s: f64,
+    ) -> f64 {
+        let (samples, begins) = (&candidate.flown.samples, self.start.time + candidate.before_s());
+        let near = &samples[line.saturating_sub(2)..(line + 5).min(samples.len())];
         for _ in 0..LOCAL_RETRIES {
-            let begins = self.start.time + later.before_s();
-            let near = near.filter(|_| is_of_use(later.wait_s));
-            let Some(conflict) = near
-                .and_then(|near| self.lookout.conflict(near, 0, begins, &later.origin.accepted))
-            else {
-                break;
-            };
-            later.wait_s += conflict.delay_s.max(SHORTEST_S);
+            let accepted = &candidate.origin.accepted;
+            let met = (seconds <= most_s)
+                .then(|| self.lookout.conflict(near, 0, begins + seconds, accepted));
+            let Some(conflict) = met.flatten() else { break };
+            seconds += conflict.delay_s.max(SHORTEST_S);
         }
-        is_of_use(later.wait_s).then_some(later)
+        seconds
     }
 }

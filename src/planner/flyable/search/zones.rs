@@ -8,10 +8,11 @@ use super::candidate::{Candidate, Origin};
 use super::remedies::Delay;
 use super::{Search, Step};
 use crate::airspace::Zone;
-use crate::geometry::SimTime;
+use crate::geometry::{SimTime, Vector};
 use crate::planner::drone::MovingZone;
 use crate::planner::flyable::encounter::{Closer, Closure};
 use crate::planner::flyable::momentum::Opening;
+use crate::planner::flyable::profile::SHORTEST_S;
 use crate::planner::flyable::refuge::exits;
 use crate::planner::flyable::space::Space;
 use crate::planner::{Effort, TIME_MARGIN_S};
@@ -65,7 +66,13 @@ impl<'a> Search<'a> {
         };
         let (state, edge) = (candidate.origin.state(), candidate.flown.at(after_s).position);
         let is_too_near = (edge - state.position).norm() < self.body.braking(state.velocity).norm();
-        if !is_too_near || seconds <= self.body.tuning.braking_s {
+        // A longer wait does not help a drone that is met while it waits.
+        let [here, soon] =
+            [0.0, 0.5 * SHORTEST_S].map(|by| candidate.flown.at(closure.after_s + by));
+        let is_waiting = here.position == soon.position && soon.after_s > here.after_s;
+        let is_in_already = closure.after_s <= 0.0 && state.velocity != Vector::zeros();
+        if !is_waiting && !is_in_already && (!is_too_near || seconds <= self.body.tuning.braking_s)
+        {
             let delay =
                 Delay { seconds, after_s, berth_m: self.berth_m(), other: None, line: None };
             self.offer_delays(&Rc::new(candidate), delay);
@@ -148,11 +155,12 @@ impl<'a> Search<'a> {
         let stop = start.position + self.body.braking(start.velocity);
         let Some(course) = zone.course_over(stop, start.time, self.drone.grid()) else { return };
         let at_once = Origin::new(Opening::none(start), Vec::new());
-        let paths = exits(space, &[&course], self.first_corner(space, &at_once), effort);
+        let paths =
+            exits(space, &[&course], (at_once.state(), self.first_corner(space, &at_once)), effort);
         for flown in
             paths.into_iter().flatten().filter_map(|path| path.flown_clear(space, at_once.state()))
         {
-            let opening = Opening { samples: flown.samples, velocity: Default::default() };
+            let opening = Opening { samples: flown.samples, velocity: Vector::zeros() };
             if let Some((origin, cost_s, left_s)) = self.after(opening) {
                 self.agenda.push(Step::Route(origin), cost_s, left_s);
             }
