@@ -41,7 +41,7 @@ fn the_drones_with_least_time_hear_first_and_other_inputs_come_between() {
     tower.zone("z", wall(), 0.0, FOR_EVER);
     assert!(revised(&tower).is_empty());
     tower.wave();
-    assert_eq!(revised(&tower), Vec::from_iter(12..DRONES));
+    assert_eq!(revised(&tower), Vec::from_iter(16..DRONES));
 
     assert!(tower.submit(mission("new", [5, 5, 0], [50, 5, 0])).ok);
     tower.fly_to(13.0);

@@ -13,9 +13,15 @@ pub fn describe(message: &Message) -> String {
                 _ => format!("mission {mission}: {state} ({reason}: {detail})"),
             }
         }
-        Message::Zone { state, zone: ZoneMessage { id, start, end, shape } } => {
+        Message::Zone { state, zone: ZoneMessage { id, start, end, shape, options } } => {
             let end = if *end == 0.0 { "until cancelled".into() } else { format!("to {end:.1} s") };
-            format!("zone {id}: {state}, a {} from {start:.1} s {end}", noun(shape.name()))
+            let is = [
+                (options.moves(), "moving "),
+                (options.solid == Some(true), "solid "),
+                (options.keep_in == Some(true), "keep-in "),
+            ];
+            let kind: String = is.into_iter().filter_map(|(is, word)| is.then_some(word)).collect();
+            format!("zone {id}: {state}, a {kind}{} from {start:.1} s {end}", noun(shape.name()))
         }
         Message::Event(event) => {
             let names = [("mission", &event.mission), ("zone", &event.zone)];

@@ -28,6 +28,8 @@ fn every_usual_row_flies_its_whole_fleet_with_no_fault() {
         assert_has(cells(&text, name)[7], "at worst of 2 zones");
         assert_has(&text, &format!("{name}:\n\n| zone at"));
     }
+    assert_has(cells(&text, "live-moving-zone")[7], "over 2 zones");
+    assert_has(&text, "| inferred |");
     let expansions = |name| cells(&text, name)[5];
     assert_eq!(expansions("fleet"), expansions("one-thread"));
     assert_ne!(expansions("fleet"), expansions("no-pruning"));

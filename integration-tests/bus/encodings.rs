@@ -177,6 +177,31 @@ fn bincode_has_the_documented_layout_in_both_directions() {
 }
 
 #[test]
+fn a_zones_options_follow_its_shape_in_bincode_and_may_be_as_unity_writes_them() {
+    let daemon = Daemon::start(&["--frame", "ned"]);
+    let mut client = daemon.client();
+    let ring = [[1.0, 1.0, 0.0], [9.0, 1.0, 0.0], [5.0, 9.0, 0.0]];
+    let corners = [whole(&[3]), floats(ring.as_flattened())].concat();
+    let prism = [text("z"), text("prism"), vec![0, 0], corners.clone(), floats(&[0.0, 9.0])];
+    let options = [some(&floats(&[1.0, 2.0, -3.0])), some(&floats(&[7.0])), vec![1, 1, 0]];
+    let payload = [prism.concat(), options.concat(), whole(&[1]), corners].concat();
+    assert_eq!(client.query("nfz", &payload, BINCODE).payload().to_bytes()[0], 1);
+    let accepted = client.next().1;
+    let expected = json!({"velocity": point([1.0, 2.0, -3.0]), "placed_at": 7.0, "solid": true,
+        "keep_in": false, "holes": [ring.map(point)]});
+    assert_eq!(with(accepted.clone(), expected), accepted);
+
+    let unity = json!({"id": "z", "shape": "prism", "vertices": ring.map(point), "floor": 0,
+        "ceiling": 99, "velocity": point([0.0; 3]), "placed_at": 0, "solid": false, "keep_in": false,
+        "holes": [{"vertices": ring.map(point)}]});
+    assert_eq!(client.accept("nfz", &unity).one("nfz/z")["holes"], accepted["holes"]);
+    let plain = client.accept("nfz", with(unity.clone(), json!({"holes": []})));
+    assert!(plain.one("nfz/z").get("velocity").is_none());
+    let refused = client.ask("nfz", with(unity, json!({"holes": [7]})));
+    assert_mentions(refused["detail"].as_str().unwrap(), "`holes[0]` is not valid");
+}
+
+#[test]
 fn bad_bincode_is_refused_whatever_length_it_claims() {
     let daemon = Daemon::start(&[]);
     let mut client = daemon.client();

@@ -104,6 +104,22 @@ for (const flags of ["--frame enu", "--frame unity --encoding bincode"]) {
   });
 }
 
+test("a zone is drawn with its motion and its kind, in the daemon's frame", async (context) => {
+  const bench = prepare(context);
+  const daemon = await bench.serve("--map map --state off --frame unity");
+  const page = await bench.open(browser, daemon.url);
+  await press(page, "Circle");
+  await drag(page, [700, 400], [760, 400]);
+  await page.fill("#zone-id", "crane");
+  await page.fill("#zone-east", "3");
+  await page.fill("#zone-north", "4");
+  await page.check("#zone-solid");
+  await press(page, "Inject zone");
+  await sees(page, "#zones li", "m, 5 m/s, solid");
+  const { velocity, solid } = (await outputs(bench, daemon)).find((o) => o.id === "crane");
+  assert.deepEqual([velocity, solid], [{ x: 3, y: 0, z: 4 }, true]);
+});
+
 test("a drone named with HTML shows as plain text, and can be searched for", async (context) => {
   const bench = prepare(context);
   const daemon = await bench.serve("--map map --state off");

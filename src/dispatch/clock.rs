@@ -28,6 +28,7 @@ impl Dispatcher {
         } else if t > self.now {
             self.announce_debts_due_by(t);
             let before = std::mem::replace(&mut self.now, t);
+            self.fleet.advance_to(t);
             self.advance_zones();
             self.advance_flights(before);
             self.resume_due(before);

@@ -89,10 +89,16 @@ impl Dispatcher {
             .filter(|(id, _)| changed.binary_search(id).is_err())
             .map(|(_, flight)| flight.as_ref())
             .collect();
-        check_additions(&self.airspace, &self.rules, &added, &known, Strictness::Planned)
-            .violations
-            .first()
-            .map(ToString::to_string)
+        check_additions(
+            &self.airspace,
+            &self.rules,
+            &added,
+            &known,
+            Strictness::RevisedFrom(self.now),
+        )
+        .violations
+        .first()
+        .map(ToString::to_string)
     }
 
     fn publish_revision(

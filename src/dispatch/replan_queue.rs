@@ -10,7 +10,7 @@ use crate::planner::FlightId;
 
 /// The most flights in a wave. It is a constant, so that results do not depend on the number of
 /// threads. More would keep them busier, and other inputs waiting for longer.
-pub(super) const WAVE: usize = 8;
+pub(super) const WAVE: usize = 4;
 /// A flight for which nothing is found is tried again after the first of these many seconds, and
 /// then after twice as long each time, up to the second.
 const RETRY_S: (f64, f64) = (1.0, 8.0);

@@ -22,7 +22,7 @@ pub(super) fn fault(
 ) -> Option<(SimTime, Fault)> {
     let (radius, ground) = (flight.mission.radius, grid.origin().z - 0.5 * grid.voxel_size());
     let reach_m = match strictness {
-        Strictness::Planned => pad_reach_m(flight, grid),
+        Strictness::Planned | Strictness::RevisedFrom(_) => pad_reach_m(flight, grid),
         Strictness::Stored => radius + Flyable::WIDEST_PAD_M,
     };
     pieces(flight, grid, reach_m, (since, SimTime::NEVER)).find_map(|(t, a, b)| {

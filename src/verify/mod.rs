@@ -111,13 +111,21 @@ pub struct Report {
 }
 
 /// Which flights are being checked.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Strictness {
     /// New ones, against every rule.
     Planned,
+    /// The same for revisions. What they fly before this time has been checked already.
+    RevisedFrom(SimTime),
     /// Those of a store, which fly on if any release could have planned them. The first gave every
     /// pad the widest reach, and let a flight dip beside it.
     Stored,
+}
+
+impl Strictness {
+    fn since(self) -> SimTime {
+        if let Self::RevisedFrom(t) = self { t } else { SimTime(f64::NEG_INFINITY) }
+    }
 }
 
 /// Checks flights against every rule, in continuous time.
@@ -146,7 +154,7 @@ pub(crate) fn check_additions(
             .collect::<Vec<_>>()
     };
     let mut violations: Vec<_> = added.par_iter().flat_map_iter(alone).collect();
-    let together = separation::check(added, known, rules.least_gap_m());
+    let together = separation::check(added, known, rules.least_gap_m(), strictness.since());
     violations.extend(together.violations);
     Report { violations, ..together }
 }

@@ -10,16 +10,17 @@ use crate::geometry::{Point, SimTime};
 struct Track<'a> {
     flight: &'a Flight,
     start: SimTime,
+    first_line: usize,
     end: SimTime,
     top_speed: f64,
     bounds: (Point, Point),
     is_added: bool,
 }
 
-/// Checks every pair that holds an `added` flight.
-pub(super) fn check(added: &[&Flight], known: &[&Flight], buffer_m: f64) -> Report {
-    let mut tracks: Vec<_> = (added.iter().map(|flight| Track::new(flight, true)))
-        .chain(known.iter().map(|flight| Track::new(flight, false)))
+/// Checks every pair that holds an `added` flight, from `since` on.
+pub(super) fn check(added: &[&Flight], known: &[&Flight], buffer_m: f64, since: SimTime) -> Report {
+    let mut tracks: Vec<_> = (added.iter().map(|flight| Track::new(flight, true, since)))
+        .chain(known.iter().map(|flight| Track::new(flight, false, since)))
         .collect();
     tracks.sort_by(|a, b| a.start.total_cmp(&b.start));
 
@@ -67,7 +68,7 @@ fn closest_approach(a: &Track, b: &Track, interest_m: f64) -> Option<(SimTime, f
         return None;
     }
     let (mut t, end) = (a.start.max(b.start), a.end.min(b.end));
-    let (mut line_a, mut line_b) = (0, 0);
+    let (mut line_a, mut line_b) = (a.first_line, b.first_line);
     let mut closest: Option<(SimTime, f64)> = None;
     while t <= end {
         let gap = a.position(&mut line_a, t) - b.position(&mut line_b, t);
@@ -95,11 +96,13 @@ fn closest_approach(a: &Track, b: &Track, interest_m: f64) -> Option<(SimTime, f
 }
 
 impl<'a> Track<'a> {
-    fn new(flight: &'a Flight, is_added: bool) -> Self {
+    fn new(flight: &'a Flight, is_added: bool, since: SimTime) -> Self {
         let path = &flight.trajectory;
+        let start = flight.apart_from().max(since);
         Self {
             flight,
-            start: flight.apart_from(),
+            start,
+            first_line: path.index_at(start).min(path.waypoints().len() - 2),
             end: path.end(),
             top_speed: path.top_speed(),
             bounds: path.bounds(),

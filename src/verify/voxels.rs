@@ -26,7 +26,7 @@ pub(super) fn faults(
         return vec![(outside.t, Fault::OffMap)];
     }
     let mut faults = Vec::new();
-    for line in lines(flight, grid) {
+    for line in lines(flight, grid).filter(|line| line.end >= strictness.since()) {
         line.touches(
             |v| grid.is_obstacle(v),
             |v, enters, _| faults.push((line.time(enters), Fault::Obstacle(v))),
@@ -39,7 +39,7 @@ pub(super) fn faults(
         .map_or(flight.trajectory.start(), |exemption| exemption.frozen_until);
     if let Some(flyable) = &rules.flyable {
         faults.extend(clearance::fault(flight, grid, (flyable, strictness), frozen_until));
-        if strictness == Strictness::Planned {
+        if strictness != Strictness::Stored {
             faults.extend(clearance::dip(flight, grid, frozen_until).map(|t| (t, Fault::BelowPad)));
         }
     }

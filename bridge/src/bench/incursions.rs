@@ -7,7 +7,11 @@ use dtapp::airspace::Grid;
 use dtapp::flight::{Mission, Trajectory};
 use dtapp::geometry::{Point, SimTime, Vector};
 
+use crate::settings::RuleSet;
+
 const STEP_S: f64 = 0.02;
+/// The steps in which a drone that has stopped is tested against a zone that may be on its way.
+const LOOKOUT_STEP_S: f64 = 0.1;
 /// The level headings in which the lone drone tries to get away.
 const HEADINGS: u32 = 32;
 /// So much longer in a zone than the lone drone is put down to the steps of a trajectory.
@@ -15,13 +19,32 @@ const TOLERANCE_S: f64 = 0.5;
 
 /// A zone of full height that came without warning.
 pub(super) struct Surprise<'a> {
-    pub holds: &'a dyn Fn(Point) -> bool,
+    pub holds: &'a dyn Fn(Point, SimTime) -> bool,
     pub span: (SimTime, SimTime),
     /// The first time at which any drone could have changed course.
     pub heard_at: SimTime,
 }
 
+/// The number of some incursions, and their seconds.
+pub(super) fn summary(seconds: &[f64]) -> String {
+    format!("{}, {:.1} s", seconds.len(), seconds.iter().fold(0.0, |sum, s| sum + s))
+}
+
 impl Surprise<'_> {
+    /// The seconds of each avoidable incursion of a fleet.
+    pub fn judge<'f>(
+        &self,
+        flights: impl IntoIterator<Item = &'f (Mission, Option<Trajectory>)>,
+        rules: RuleSet,
+        grid: &Grid,
+    ) -> Vec<f64> {
+        let judge = |(mission, flown): &(Mission, Option<_>)| {
+            let max_accel = if rules == RuleSet::Paper { f64::INFINITY } else { mission.max_accel };
+            self.avoidable_s(flown.as_ref()?, mission, max_accel, grid)
+        };
+        flights.into_iter().filter_map(judge).collect()
+    }
+
     /// How much longer a drone is inside than it need have been, if that is beyond the tolerance.
     /// `max_accel` is infinite under the paper's rules.
     pub fn avoidable_s(
@@ -32,13 +55,13 @@ impl Surprise<'_> {
         grid: &Grid,
     ) -> Option<f64> {
         // A drone may stay on its own pads.
-        let counts = |point: Point| {
+        let counts = |point: Point, t: SimTime| {
             let is_on = |pad: Point| grid.voxel_at(pad) == grid.voxel_at(point);
-            (self.holds)(point) && !is_on(mission.hub) && !is_on(mission.destination)
+            (self.holds)(point, t) && !is_on(mission.hub) && !is_on(mission.destination)
         };
         let (first, last) = (self.heard_at.max(self.span.0), flown.end().min(self.span.1));
         let times = (0..).map(|step| first + f64::from(step) * STEP_S).take_while(|&t| t <= last);
-        let inside = times.filter(|&t| t >= flown.start() && counts(flown.position_at(t)));
+        let inside = times.filter(|&t| t >= flown.start() && counts(flown.position_at(t), t));
         let inside_s = inside.count() as f64 * STEP_S;
         if inside_s <= TOLERANCE_S || flown.start() >= first {
             return Some(inside_s).filter(|&seconds| seconds > TOLERANCE_S);
@@ -48,10 +71,11 @@ impl Surprise<'_> {
         let headings =
             (0..HEADINGS).map(|index| (TAU * f64::from(index) / f64::from(HEADINGS)).sin_cos());
         let escapes = headings.map(|(y, x)| Vector::new(x, y, 0.0) * mission.speed);
+        let counts = |point: Point, after_s: f64| counts(point, first + after_s);
         let lone = Lone { position, velocity, max_accel, radius: mission.radius };
         let times = escapes
             .chain([Vector::zeros()])
-            .filter_map(|wanted| lone.inside_s(wanted, &counts, inside_s, grid));
+            .filter_map(|wanted| lone.inside_s(wanted, &counts, (inside_s, last - first), grid));
         Some(inside_s - times.reduce(f64::min)?).filter(|&seconds| seconds > TOLERANCE_S)
     }
 }
@@ -65,32 +89,35 @@ struct Lone {
 }
 
 impl Lone {
-    /// The seconds inside if it changes to a velocity as fast as it can, and brakes once it is out
-    /// and has that velocity. `None` if it meets an obstacle, or is inside for `most_s`.
+    /// The seconds inside if it changes to a velocity as fast as it can, and brakes once it has that
+    /// velocity and is where the zone does not come. `None` if it meets an obstacle, or is inside
+    /// for `most_s`.
     fn inside_s(
         mut self,
         mut wanted: Vector,
-        holds: &dyn Fn(Point) -> bool,
-        most_s: f64,
+        holds: &dyn Fn(Point, f64) -> bool,
+        (most_s, lasts_s): (f64, f64),
         grid: &Grid,
     ) -> Option<f64> {
         let mut inside_s = 0.0;
-        while inside_s < most_s {
-            let is_inside = holds(self.position);
-            if !is_inside && (self.velocity - wanted).norm() < 1e-9 {
+        for after_s in (0..).map(|step| f64::from(step) * STEP_S).take_while(|&s| s <= lasts_s) {
+            let mut later = (0..)
+                .map(|step| after_s + f64::from(step) * LOOKOUT_STEP_S)
+                .take_while(|&s| s <= lasts_s);
+            if (self.velocity - wanted).norm() < 1e-9 && !later.any(|s| holds(self.position, s)) {
                 if wanted == Vector::zeros() {
-                    return Some(inside_s);
+                    break;
                 }
                 wanted = Vector::zeros();
             }
-            inside_s += if is_inside { STEP_S } else { 0.0 };
+            inside_s += if holds(self.position, after_s) { STEP_S } else { 0.0 };
             self.velocity += (wanted - self.velocity).cap_magnitude(self.max_accel * STEP_S);
             self.position += self.velocity * STEP_S;
-            if self.touches_obstacle(grid) {
+            if inside_s >= most_s || self.touches_obstacle(grid) {
                 return None;
             }
         }
-        None
+        Some(inside_s)
     }
 
     /// The centre and the six poles of its sphere stand for all of it.
@@ -117,7 +144,7 @@ mod tests {
         let ends = [(0.0, hub), (20.0, destination)];
         let flown = ends.map(|(t, at)| Waypoint::new(SimTime(t), at, Phase::Outbound));
         let heard_at = SimTime(heard_at_x / 5.0);
-        let holds = &|point: Point| (40.0..80.0).contains(&point.x);
+        let holds = &|point: Point, _| (40.0..80.0).contains(&point.x);
         Surprise { holds, span: (heard_at - 0.5, SimTime::NEVER), heard_at }.avoidable_s(
             &Trajectory::new(flown.into()).unwrap(),
             &Mission::new(0.into(), hub, destination),

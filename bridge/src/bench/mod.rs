@@ -7,6 +7,7 @@ mod free_clock;
 mod incursions;
 mod live;
 mod machine;
+mod moving_zone;
 pub mod paper;
 mod rig;
 mod soak;
@@ -70,6 +71,8 @@ pub enum Row {
     LiveWideZone,
     /// A 40 x 40 m zone on each side of the busiest hub of the city of 2 km
     LiveHubZone,
+    /// A zone of radius 10 m that moves through the first fleet at 10 m/s, and is sent at 10 Hz
+    LiveMovingZone,
     /// 50,000 missions in 24 simulated hours: a daemon's memory and latency by the hour
     Soak,
 }
@@ -151,6 +154,7 @@ fn measure(row: Row, suite: &Suite, options: &Options) -> anyhow::Result<Measure
         Row::LiveZone => zones::across_the_map(suite, options),
         Row::LiveWideZone => zones::wide(suite, options),
         Row::LiveHubZone => zones::by_a_hub(suite, options),
+        Row::LiveMovingZone => moving_zone::measure(suite, options),
         Row::Soak => soak::measure(suite, options),
     }
 }

@@ -12,18 +12,18 @@ use dtapp::flight::Mission;
 use dtapp::geometry::{Point, SimTime, Vector};
 
 use super::free_clock::FreeClock;
-use super::incursions::Surprise;
+use super::incursions::{Surprise, summary};
 use super::live::fly_until;
 use super::rig::{Rig, ZONE_S, ZONE_SIDE_M};
 use super::suite::column;
-use super::table::{self, Measured, duration};
+use super::table::{self, Measured, duration, percentile};
 use super::{Options, Suite, cities};
 use crate::bus::Heard;
 use crate::settings::RuleSet;
-use crate::wire::{Frame, InputKind, Message, Reply, ZoneMessage};
+use crate::wire::{Clock, Frame, InputKind, Message, Reply, ZoneMessage};
 
 /// The middles of the zones, as shares of the map's sides.
-const PLACES: [[f64; 2]; 8] = [
+pub(super) const PLACES: [[f64; 2]; 8] = [
     [0.5, 0.5],
     [0.3, 0.65],
     [0.7, 0.35],
@@ -36,8 +36,10 @@ const PLACES: [[f64; 2]; 8] = [
 const WIDE_RADIUS_M: f64 = 80.0;
 /// The pause between the requests that are sent while a zone is being cleared.
 const REQUEST_EVERY: Duration = Duration::from_millis(100);
+/// Drones that wait for a zone allow for more than this, so such an extension affects no flight.
+const INSTANT_S: f64 = 1e-4;
 
-const COLUMNS: [(&str, usize); 10] = [
+const COLUMNS: [(&str, usize); 12] = [
     ("zone at", 12),
     ("changed", 7),
     ("first", 8),
@@ -45,7 +47,9 @@ const COLUMNS: [(&str, usize); 10] = [
     ("caught", 6),
     ("valid_from", 10),
     ("avoidable", 12),
-    ("request", 8),
+    ("answer p50", 10),
+    ("answer max", 10),
+    ("nudge", 8),
     ("extend", 8),
     ("lift", 8),
 ];
@@ -62,8 +66,9 @@ struct Trial {
     valid_from_s: f64,
     /// The seconds of each avoidable incursion.
     avoidable_s: Vec<f64>,
-    /// The slowest answer to a request that was sent meanwhile, if any were.
-    request_s: Option<f64>,
+    /// The time to the answer of each request and query that was sent meanwhile.
+    answers_s: Vec<f64>,
+    nudge_s: f64,
     extend_s: f64,
     lift_s: f64,
 }
@@ -105,38 +110,64 @@ fn worst_of(
     suite: &Suite,
     options: &Options,
 ) -> anyhow::Result<Measured> {
-    // A run in lockstep repeats itself, so the later ones can stop when the most are in the air.
-    let (peak, airborne) = fly_until(SimTime::NEVER, suite, options)?.peak();
-    let (mut trials, mut checks) = (Vec::new(), Vec::new());
-    for shape in shapes.into_iter().take(if suite.is_quick { 2 } else { PLACES.len() }) {
-        let mut rig = fly_until(peak, suite, options)?;
-        rig.advance(peak)?;
-        let requests = if has_requests { &suite.missions[..] } else { &[] };
-        trials.push(try_zone(&mut rig, shape, requests, options.rules)?);
-        checks.push(rig.finish());
-    }
+    let requests = if has_requests { &suite.missions[..] } else { &[] };
+    let (trials, checked, airborne) = at_each_place(suite, options, |rig, index| {
+        try_zone(rig, shapes[index].clone(), requests, options.rules)
+    })?;
     let worst = |of: fn(&Trial) -> f64| duration(trials.iter().map(of).fold(0.0, f64::max));
     let avoidable: Vec<_> = trials.iter().flat_map(|trial| &trial.avoidable_s).copied().collect();
     let lines = [table::heading_of(&COLUMNS)].into_iter().chain(trials.iter().map(Trial::line));
     Ok(Measured {
         time: format!("{} to {}", worst(|trial| trial.first_s), worst(|trial| trial.last_s)),
+        notes: format!(
+            "to the first and last revision, at worst of {} zones; {airborne} airborne; avoidable incursions: {}",
+            trials.len(),
+            summary(&avoidable)
+        ),
+        appendix: Some(lines.collect::<Vec<_>>().join("\n")),
+        ..checked
+    })
+}
+
+/// Runs a trial for each place, each on a fleet of its own that is at its busiest. It also returns
+/// the check of all their flights, and how many drones were in the air.
+pub(super) fn at_each_place<T>(
+    suite: &Suite,
+    options: &Options,
+    mut trial: impl FnMut(&mut Rig, usize) -> anyhow::Result<T>,
+) -> anyhow::Result<(Vec<T>, Measured, usize)> {
+    // A run in lockstep repeats itself, so the later ones can stop when the most are in the air.
+    let (peak, airborne) = fly_until(SimTime::NEVER, suite, options)?.peak();
+    let (mut trials, mut checks) = (Vec::new(), Vec::new());
+    for index in 0..if suite.is_quick { 2 } else { PLACES.len() } {
+        let mut rig = fly_until(peak, suite, options)?;
+        rig.advance(peak)?;
+        trials.push(trial(&mut rig, index)?);
+        checks.push(rig.finish());
+    }
+    let checked = Measured {
+        time: String::new(),
         missions: checks.iter().map(|check| check.missions).sum(),
         planned: checks.iter().map(|check| check.planned).sum(),
         violations: checks.iter().map(|check| check.violations).sum(),
         stretch: checks.iter().filter_map(|check| check.stretch).reduce(f64::max),
         expansions: None,
         peak_bytes: checks.iter().filter_map(|check| check.peak_bytes).max(),
-        notes: format!(
-            "to the first and last revision, at worst of {} zones; {airborne} airborne; avoidable incursions: {}",
-            trials.len(),
-            incursions(&avoidable)
-        ),
-        appendix: Some(lines.collect::<Vec<_>>().join("\n")),
-    })
+        notes: String::new(),
+        appendix: None,
+    };
+    Ok((trials, checked, airborne))
 }
 
-/// Closes a zone, makes it last a second longer, and lifts it. Copies of the `requests` are sent
-/// while it is being cleared.
+/// Lifts the zone, and returns the seconds that this took and all outputs not yet read.
+pub(super) fn lift(rig: &mut Rig) -> anyhow::Result<(f64, Vec<Heard>)> {
+    let (message, sent) = (serde_json::json!({"id": "bench"}), Instant::now());
+    let reply = accepted(rig.client.send(InputKind::NfzCancel, &message)?)?;
+    Ok((sent.elapsed().as_secs_f64(), rig.hear(&reply)?))
+}
+
+/// Closes a zone, makes it last an instant and then a second longer, and lifts it. Copies of the
+/// `requests`, and queries on the clock, are sent in turn while it is being cleared.
 fn try_zone(
     rig: &mut Rig,
     shape: Shape,
@@ -150,10 +181,10 @@ fn try_zone(
     };
     let clock = FreeClock::start(client.clone(), rig.now);
     let start = clock.now();
-    let [closed, extended] = [0.0, 1.0].map(|more_s| {
+    let [closed, nudged, extended] = [0.0, INSTANT_S, 1.0].map(|more_s| {
         zone(start, start + ZONE_S + more_s).map(|zone| ZoneMessage::new(&zone, Frame::Enu))
     });
-    let (closed, extended, sent) = (closed?, extended?, Instant::now());
+    let (closed, nudged, extended, sent) = (closed?, nudged?, extended?, Instant::now());
     let (sent_at, mut trial) = (clock.now(), Trial::default());
     let reply = thread::scope(|scope| {
         let clearing = scope.spawn(|| client.send_zone(&closed));
@@ -164,7 +195,12 @@ fn try_zone(
             }
             let mut again = mission.clone();
             (again.id, again.depart_at) = (format!("again-{index}").parse()?, clock.now());
-            trial.request_s = Some(rig.submit(&again)?.1.max(trial.request_s.unwrap_or(0.0)));
+            let asked = Instant::now();
+            match index % 2 {
+                0 => drop(rig.submit(&again)?),
+                _ => drop(client.send(InputKind::Clock, &Clock { t: clock.now().0 })?),
+            }
+            trial.answers_s.push(asked.elapsed().as_secs_f64());
         }
         accepted(clearing.join().expect("sending does not panic")?)
     })?;
@@ -177,27 +213,23 @@ fn try_zone(
     let closed_at = closed_at.context("the daemon did not publish the zone")?;
     trial.note_revisions(outputs, (sent, sent_at));
 
-    let holds = &|point| holds(&shape, point);
+    let holds = &|point, _| holds(&shape, point);
     let surprise =
         Surprise { holds, span: (start, start + ZONE_S), heard_at: sent_at + client.info().lead };
     // The judging is left until the clock has stopped.
     let flights: Vec<_> = rig.missions.values().cloned().collect();
 
-    let sent = Instant::now();
-    accepted(client.send_zone(&extended)?)?;
-    trial.extend_s = sent.elapsed().as_secs_f64();
-    let (lifted_at, sent) = (SimTime(client.current_info()?.t), Instant::now());
-    let reply = accepted(client.send(InputKind::NfzCancel, &serde_json::json!({"id": "bench"}))?)?;
-    trial.lift_s = sent.elapsed().as_secs_f64();
+    for (message, seconds) in [(nudged, &mut trial.nudge_s), (extended, &mut trial.extend_s)] {
+        let sent = Instant::now();
+        accepted(client.send_zone(&message)?)?;
+        *seconds = sent.elapsed().as_secs_f64();
+    }
+    let lifted_at = SimTime(client.current_info()?.t);
+    trial.lift_s = lift(rig)?.0;
     drop(clock);
-    rig.hear(&reply)?;
     rig.airspace.set_zone(zone(closed_at, lifted_at.max(closed_at))?);
 
-    let judge = |(mission, flown): &(Mission, Option<_>)| {
-        let max_accel = if rules == RuleSet::Paper { f64::INFINITY } else { mission.max_accel };
-        surprise.avoidable_s(flown.as_ref()?, mission, max_accel, airspace.grid())
-    };
-    let avoidable_s = flights.iter().filter_map(judge).collect();
+    let avoidable_s = surprise.judge(&flights, rules, airspace.grid());
     Ok(Trial { middle: middle(&shape), avoidable_s, ..trial })
 }
 
@@ -225,10 +257,6 @@ fn middle(shape: &Shape) -> [f64; 2] {
     }
 }
 
-fn incursions(seconds: &[f64]) -> String {
-    format!("{}, {:.1} s", seconds.len(), seconds.iter().fold(0.0, |sum, s| sum + s))
-}
-
 impl Trial {
     fn note_revisions(&mut self, outputs: Vec<Heard>, (sent, sent_at): (Instant, SimTime)) {
         let (mut valid_from, mut caught) = (BTreeMap::new(), HashSet::new());
@@ -253,6 +281,8 @@ impl Trial {
     }
 
     fn line(&self) -> String {
+        let answer =
+            |p| if self.answers_s.is_empty() { "-".into() } else { percentile(&self.answers_s, p) };
         let cells = [
             format!("{:.0}, {:.0}", self.middle[0], self.middle[1]),
             self.revised.to_string(),
@@ -260,8 +290,10 @@ impl Trial {
             duration(self.last_s),
             self.caught.to_string(),
             format!("+{:.2} s", self.valid_from_s),
-            incursions(&self.avoidable_s),
-            self.request_s.map_or("-".into(), duration),
+            summary(&self.avoidable_s),
+            answer(50),
+            answer(100),
+            duration(self.nudge_s),
             duration(self.extend_s),
             duration(self.lift_s),
         ];

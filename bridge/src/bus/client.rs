@@ -126,8 +126,16 @@ impl Client {
 
     /// Sends the time, and asks for no reply.
     pub fn put_clock(&self, t: f64) -> Result<(), ClientError> {
-        let json = Writer::new(Encoding::Json).part(&Clock { t }).finish();
-        let put = self.session.put(self.keys.input(InputKind::Clock.as_str()), json);
+        self.put(InputKind::Clock, Writer::new(Encoding::Json).part(&Clock { t }))
+    }
+
+    /// The same for a zone.
+    pub fn put_zone(&self, zone: &ZoneMessage) -> Result<(), ClientError> {
+        self.put(InputKind::Nfz, zone.write(Writer::new(Encoding::Json)))
+    }
+
+    fn put(&self, kind: InputKind, json: Writer) -> Result<(), ClientError> {
+        let put = self.session.put(self.keys.input(kind.as_str()), json.finish());
         Ok(put.congestion_control(CongestionControl::Block).wait()?)
     }
 

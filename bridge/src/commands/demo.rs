@@ -161,7 +161,13 @@ fn aim(
     let shape =
         Shape::Cylinder { center: [at.x, at.y], radius: ZONE_RADIUS_M, floor: -1.0, ceiling: top };
     let (start, shape) = (simulation.now(), ShapeMessage::new(&shape, settings.frame));
-    let zone = ZoneMessage { id: surprise.id.into(), start, end: start + ZONE_DURATION_S, shape };
+    let zone = ZoneMessage {
+        id: surprise.id.into(),
+        start,
+        end: start + ZONE_DURATION_S,
+        shape,
+        options: Default::default(),
+    };
     Some((mission.into(), zone))
 }
 

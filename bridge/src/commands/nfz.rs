@@ -1,13 +1,19 @@
 //! `dtapp nfz`: closes a no-fly zone, changes it, or lifts it.
 
 use clap::ArgGroup;
-use dtapp::airspace::{Id, Shape, Voxel};
+use dtapp::airspace::{Id, Shape, Voxel, ZoneOptions};
 
 use super::Outcome;
 use super::request::send_and_show;
 use crate::bus::Client;
 use crate::settings::{ClientFlags, number, numbers, positive};
-use crate::wire::{BoxFields, ById, GridInfo, Info, InputKind, Message, ShapeMessage, ZoneMessage};
+use crate::wire::{
+    BoxFields, ById, Frame, GridInfo, Info, InputKind, Message, OptionFields, ShapeMessage,
+    ZoneMessage,
+};
+
+/// The alias keeps clap from taking each corner for a value of its own.
+type Ring = Vec<[f64; 2]>;
 
 #[derive(Debug, clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -56,8 +62,21 @@ pub struct Args {
     /// How long it stays closed
     #[arg(long, value_name = "SECONDS", value_parser = positive, conflicts_with = "end")]
     duration: Option<f64>,
+    /// How it moves from now on, in m/s in the daemon's frame
+    #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>, allow_hyphen_values = true)]
+    velocity: Option<[f64; 3]>,
+    /// Keep the drones' whole spheres off it, as off a building
+    #[arg(long)]
+    solid: bool,
+    /// Keep flights inside it, and close all that is outside
+    #[arg(long, conflicts_with = "velocity")]
+    keep_in: bool,
+    /// A hole in a prism, as three or more corners joined by colons; may be repeated
+    #[arg(long, value_name = "A,B:A,B:A,B", value_parser = ring, allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["center", "min", "voxel", "cancel"])]
+    hole: Vec<Ring>,
     /// Lift the zone
-    #[arg(long, conflicts_with_all = ["start", "end", "duration"])]
+    #[arg(long, conflicts_with_all = ["start", "end", "duration", "velocity", "solid", "keep_in"])]
     cancel: bool,
     #[command(flatten)]
     flags: ClientFlags,
@@ -77,6 +96,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
             start,
             end,
             shape: args.shape(client.info()),
+            options: args.options(client.info().frame),
         })
     };
     send_and_show(&client, send, |message| match message {
@@ -95,10 +115,7 @@ impl Args {
         let GridInfo { size: [.., layers], origin: [.., base], voxel_size } = info.grid;
         let floor = self.floor.unwrap_or(base - voxel_size / 2.0);
         let ceiling = self.ceiling.unwrap_or(base + voxel_size * (f64::from(layers) - 0.5));
-        let east_north = |[a, b]: [f64; 2]| {
-            let point = if info.frame.height_axis() == 1 { [a, 0.0, b] } else { [a, b, 0.0] };
-            info.frame.to_enu(point.into()).xy().into()
-        };
+        let east_north = |place| east_north(place, info.frame);
         let shape = if let Some((center, radius)) = self.center.zip(self.radius) {
             Shape::Cylinder { center: east_north(center), radius, floor, ceiling }
         } else if self.voxel.is_empty() {
@@ -109,6 +126,24 @@ impl Args {
         };
         ShapeMessage::new(&shape, info.frame)
     }
+
+    fn options(&self, frame: Frame) -> OptionFields {
+        let in_enu = |ring: &Ring| ring.iter().map(|&place| east_north(place, frame)).collect();
+        let mut options = ZoneOptions::default();
+        options.velocity = frame.to_enu(self.velocity.unwrap_or_default().into()).coords;
+        (options.solid, options.keep_in) = (self.solid, self.keep_in);
+        options.holes = self.hole.iter().map(in_enu).collect();
+        OptionFields::new(&options, frame)
+    }
+}
+
+fn east_north([a, b]: [f64; 2], frame: Frame) -> [f64; 2] {
+    let point = if frame.height_axis() == 1 { [a, 0.0, b] } else { [a, b, 0.0] };
+    frame.to_enu(point.into()).xy().into()
+}
+
+fn ring(text: &str) -> Result<Ring, String> {
+    text.split(':').map(numbers::<2>).collect()
 }
 
 fn voxel(text: &str) -> Result<Voxel, &'static str> {

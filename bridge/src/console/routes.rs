@@ -20,8 +20,8 @@ use crate::bus::{Client, ClientError};
 use crate::lock::locked;
 use crate::settings::Settings;
 use crate::wire::{
-    BadInput, ById, Encoding, Frame, InputKind, MissionRequest, Reader, Reply, ShapeMessage,
-    ZoneMessage,
+    BadInput, ById, Encoding, Frame, InputKind, MissionRequest, OptionFields, Reader, Reply,
+    ShapeMessage, ZoneMessage,
 };
 
 /// The most pages that follow the daemon at once. Each has a thread.
@@ -164,7 +164,8 @@ impl Order {
             Some(InputKind::Nfz) => {
                 let zone = ZoneMessage::read(&mut reader)?;
                 let shape = ShapeMessage::new(&zone.shape.to_enu(Frame::Enu)?, frame);
-                Self::Zone(ZoneMessage { shape, ..zone })
+                let options = OptionFields::new(&zone.options.to_enu(Frame::Enu)?, frame);
+                Self::Zone(ZoneMessage { shape, options, ..zone })
             }
             Some(kind @ (InputKind::MissionCancel | InputKind::NfzCancel)) => {
                 Self::Cancel(kind, reader.part()?)

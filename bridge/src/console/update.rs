@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use dtapp::airspace::{Shape, Voxel};
+use dtapp::airspace::{Shape, Voxel, ZoneOptions};
 use serde::Serialize;
 
 use crate::wire::{
@@ -38,6 +38,12 @@ pub(super) enum Update {
         start: f64,
         end: f64,
         area: Area,
+        /// East, north and up. The area is where the zone is at `placed_at`.
+        velocity: [f64; 3],
+        placed_at: f64,
+        solid: bool,
+        keep_in: bool,
+        holes: Vec<Vec<[f64; 2]>>,
     },
     Event(EventMessage),
 }
@@ -101,7 +107,11 @@ impl Update {
     pub fn zone(state: &str, zone: &ZoneMessage, frame: Frame, grid: &GridInfo) -> Option<Self> {
         let area = Area::new(zone.shape.to_enu(frame).ok()?, grid)?;
         let (id, state) = (zone.id.clone(), state.into());
-        Some(Self::Zone { id, state, start: zone.start, end: zone.end, area })
+        let ZoneOptions { velocity, placed_at, solid, keep_in, holes, .. } =
+            zone.options.to_enu(frame).ok()?;
+        let (velocity, placed_at) = (velocity.into(), placed_at.unwrap_or_default().0);
+        let ZoneMessage { start, end, .. } = *zone;
+        Some(Self::Zone { id, state, start, end, area, velocity, placed_at, solid, keep_in, holes })
     }
 }
 

@@ -23,6 +23,8 @@ use crate::wire::{Clock, Encoding, InputKind, Writer};
 const MAX_BATCH: usize = 1024;
 /// Fewer, so that a flood of missions does not hold up the drones that a zone has caught.
 const MAX_BATCH_BETWEEN_WAVES: usize = 16;
+/// After a wave, the inputs that wait are taken for this long, and one batch of them at least.
+const INPUTS_TURN: Duration = Duration::from_millis(10);
 /// How often the wall clock is read while nothing arrives.
 const TICK: Duration = Duration::from_millis(50);
 /// How far the stored time may trail a clock that nobody waits on and that changes nothing else.
@@ -45,14 +47,19 @@ impl Planning {
     /// Handles whatever has arrived, again and again, until the intake is gone.
     pub fn run(mut self) -> Result<(), Failure> {
         let idle = if self.wall.is_some() { TICK } else { Duration::from_secs(3600) };
-        let mut saved_at = Instant::now();
+        let (mut saved_at, mut inputs_until) = (Instant::now(), Instant::now());
         loop {
-            if self.engine.has_waves() {
+            let takes_inputs =
+                |planning: &Self| planning.held_replies.as_ref().is_some_and(HeldReplies::has_room);
+            let is_inputs_turn =
+                takes_inputs(&self) && self.queue.depth() > 0 && Instant::now() < inputs_until;
+            if self.engine.has_waves() && !is_inputs_turn {
                 let handled = self.handle(Batch::default(), Waves::One)?;
                 self.jobs.submit(Job::Step(Box::new(handled)));
+                inputs_until = Instant::now() + INPUTS_TURN;
             }
             let is_busy = self.engine.has_waves();
-            if is_busy && !self.held_replies.as_ref().is_some_and(HeldReplies::has_room) {
+            if is_busy && !takes_inputs(&self) {
                 continue;
             }
             let (most, patience) =

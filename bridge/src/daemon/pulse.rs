@@ -17,30 +17,36 @@ const MAX_ADVANCE_S: f64 = 60.0;
 
 /// The latest clock samples, and when each came.
 #[derive(Default)]
-pub(super) struct Pulse(VecDeque<(Instant, SimTime)>);
+pub(super) struct Pulse {
+    samples: VecDeque<(Instant, SimTime)>,
+    /// Whether the last clock came as a query. A simulator that waits for the answer does not run on
+    /// meanwhile, but its next put shows that it was only asking.
+    pub is_waiting: bool,
+}
 
 impl Pulse {
     pub fn note(&mut self, at: Instant, t: SimTime) {
-        if self.0.back().is_some_and(|&(last, _)| at - last < BURST) {
+        self.is_waiting = false;
+        if self.samples.back().is_some_and(|&(last, _)| at - last < BURST) {
             return;
         }
-        if self.0.len() == MAX_SAMPLES {
-            self.0.pop_front();
+        if self.samples.len() == MAX_SAMPLES {
+            self.samples.pop_front();
         }
-        self.0.push_back((at, t));
+        self.samples.push_back((at, t));
     }
 
     pub fn is_running(&self) -> bool {
-        self.0.len() >= MIN_SAMPLES
+        self.samples.len() >= MIN_SAMPLES && !self.is_waiting
     }
 
     /// The simulator seconds by which the clock will be past its last sample, `delay` after `now`.
     pub fn advance_s(&self, now: Instant, delay: Duration) -> f64 {
-        let Some(&(last, _)) = self.0.back().filter(|_| self.is_running()) else {
+        let Some(&(last, _)) = self.samples.back().filter(|_| self.is_running()) else {
             return 0.0;
         };
         let steps = || {
-            let pairs = self.0.iter().zip(self.0.iter().skip(1));
+            let pairs = self.samples.iter().zip(self.samples.iter().skip(1));
             pairs.map(|(a, b)| ((b.0 - a.0).as_secs_f64(), b.1 - a.1))
         };
         // Medians, so that neither a pause nor a jump is taken for the pace.

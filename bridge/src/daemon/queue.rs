@@ -254,8 +254,8 @@ impl State {
         }
         match new.role {
             Role::Clock(_) if new.is_sample() => self.pulse.note(Instant::now(), self.clock),
-            // A simulator that waits for the answer to its clock does not run on meanwhile.
-            Role::Clock(_) | Role::Boundary => self.pulse = Pulse::default(),
+            Role::Clock(_) => self.pulse.is_waiting = true,
+            Role::Boundary => self.pulse = Pulse::default(),
             _ => {}
         }
     }

@@ -107,6 +107,13 @@ fn read_zone(
         return Err(format!("unknown field `{name}`").into());
     }
     let request = zone.to_request(frame)?;
-    Zone::new(request.id, request.shape, request.start, request.end, grid)?;
+    Zone::with_options(
+        request.id,
+        request.shape,
+        request.options,
+        request.start,
+        request.end,
+        grid,
+    )?;
     Ok(zone)
 }

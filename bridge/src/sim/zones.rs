@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use dtapp::airspace::Shape;
+use dtapp::airspace::{Shape, ZoneOptions};
 use dtapp::dispatch::ZoneRequest;
 use dtapp::geometry::Point;
 
@@ -15,6 +15,7 @@ const SAMPLE_M: f64 = 0.05;
 
 pub(super) struct Zone {
     shape: Shape,
+    options: ZoneOptions,
     start: f64,
     end: f64,
     /// The entries of a list of voxels.
@@ -22,12 +23,12 @@ pub(super) struct Zone {
 }
 
 impl From<ZoneRequest> for Zone {
-    fn from(ZoneRequest { shape, start, end, .. }: ZoneRequest) -> Self {
+    fn from(ZoneRequest { shape, options, start, end, .. }: ZoneRequest) -> Self {
         let cells = match &shape {
             Shape::Voxels(voxels) => voxels.iter().map(|voxel| voxel.to_array()).collect(),
             _ => HashSet::new(),
         };
-        Self { shape, start: start.0, end: end.0, cells }
+        Self { shape, options, start: start.0, end: end.0, cells }
     }
 }
 
@@ -41,17 +42,31 @@ impl Zone {
             if from >= to {
                 continue;
             }
-            let count = ((leg[1].position - leg[0].position).norm() / SAMPLE_M).ceil().max(1.0);
+            let moved = leg[1].position - leg[0].position - self.options.velocity * (to - from);
+            let count = (moved.norm() / SAMPLE_M).ceil().max(1.0);
             let seconds = (to - from) / count;
             for t in (0..count as u32).map(|index| from + (f64::from(index) + 0.5) * seconds) {
                 let position = position_at(leg, t);
                 let is_on = |pad| is_in_voxel_of(position, pad, grid);
-                if self.holds(position, grid) && !is_on(errand.hub) && !is_on(errand.destination) {
+                if self.closes(position, t, grid)
+                    && !is_on(errand.hub)
+                    && !is_on(errand.destination)
+                {
                     moments.push((t, seconds));
                 }
             }
         }
         moments
+    }
+
+    fn closes(&self, position: Point, t: f64, grid: &GridInfo) -> bool {
+        let ZoneOptions { velocity, placed_at, keep_in, ref holes, .. } = self.options;
+        let mut p = position - velocity * (t - placed_at.unwrap_or_default().0);
+        if keep_in {
+            // A fence whose floor is the ground holds the drones that stand on it.
+            p.z = p.z.max(grid.origin[2] + SAME_PLACE_M);
+        }
+        keep_in != (self.holds(p, grid) && !holes.iter().any(|hole| winds_round(hole, p)))
     }
 
     fn holds(&self, p: Point, grid: &GridInfo) -> bool {

@@ -116,6 +116,11 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// The same for a part that the first release did not have, before which a payload may end.
+    pub(super) fn later_part<T: DeserializeOwned + Default>(&mut self) -> Result<T, BadInput> {
+        if self.bytes.is_empty() { Ok(T::default()) } else { self.part() }
+    }
+
     fn json_part<T: DeserializeOwned>(&mut self) -> Result<T, BadInput> {
         let mut json = serde_json::Deserializer::from_slice(self.bytes);
         let mut note = |path: Path<'_>| {

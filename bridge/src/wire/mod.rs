@@ -12,6 +12,7 @@ mod schema;
 mod telemetry;
 mod unset;
 mod zone;
+mod zone_options;
 
 pub use codec::{BadInput, Encoding, MAX_MESSAGE_BYTES, Reader, Writer, clipped};
 pub use frame::{Frame, Xyz};
@@ -25,3 +26,4 @@ pub use replies::{GridInfo, Info, Reply};
 pub use schema::{input_schema, output_schema, schema_of};
 pub use telemetry::{DroneMessage, TelemetryMessage};
 pub use zone::{BoxFields, ShapeMessage, ZoneMessage};
+pub use zone_options::OptionFields;

@@ -8,8 +8,8 @@ use super::input::Reset;
 use super::output::ZoneStatePart;
 use super::zone::{CylinderFields, Head, PrismFields, VoxelFields};
 use super::{
-    BoxFields, ById, Clock, EventMessage, InputKind, MapMessage, MissionRequest, Stamp,
-    StatusMessage, TelemetryMessage, TrajectoryMessage,
+    BoxFields, ById, Clock, EventMessage, InputKind, MapMessage, MissionRequest, OptionFields,
+    Stamp, StatusMessage, TelemetryMessage, TrajectoryMessage,
 };
 
 /// The schema of one type, in one piece: few viewers follow a `$ref`.
@@ -57,6 +57,7 @@ fn zone_schema() -> Value {
         choices.push(json!({"properties": {"shape": {"const": name}}, "required": required}));
         parts.push(shape);
     }
+    parts.push(schema_of::<OptionFields>());
     let mut schema = joined(&parts);
     schema["oneOf"] = choices.into();
     schema

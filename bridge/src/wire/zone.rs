@@ -1,4 +1,4 @@
-//! A zone on the bus, going in or coming out: a head, and then the fields of its shape.
+//! A zone on the bus, going in or coming out: a head, the fields of its shape, and its options.
 
 use dtapp::airspace::{Shape, Voxel, Zone};
 use dtapp::dispatch::ZoneRequest;
@@ -8,12 +8,27 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::input::parse_id;
 use super::unset::{nonzero, or_empty};
-use super::{BadInput, Frame, Reader, Writer, Xyz, clipped};
+use super::{BadInput, Frame, OptionFields, Reader, Writer, Xyz, clipped};
 
-/// The fields of the head and of every shape. JsonUtility writes them all.
+/// The fields of the head, of every shape and of the options. JsonUtility writes them all.
 const FIELDS: &[&str] = &[
-    "id", "shape", "start", "end", "min", "max", "center", "radius", "floor", "ceiling",
-    "vertices", "voxels",
+    "id",
+    "shape",
+    "start",
+    "end",
+    "min",
+    "max",
+    "center",
+    "radius",
+    "floor",
+    "ceiling",
+    "vertices",
+    "voxels",
+    "velocity",
+    "placed_at",
+    "solid",
+    "keep_in",
+    "holes",
 ];
 
 /// `in/nfz`, and the greater part of `out/nfz/<id>`.
@@ -24,6 +39,7 @@ pub struct ZoneMessage {
     /// 0 for a zone that lasts until it is cancelled.
     pub end: f64,
     pub shape: ShapeMessage,
+    pub options: OptionFields,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -110,7 +126,11 @@ impl<'de> Deserialize<'de> for GroundPoint {
 }
 
 impl GroundPoint {
-    fn east_north(self, frame: Frame, field: &str) -> Result<[f64; 2], BadInput> {
+    pub(super) fn new([east, north]: [f64; 2], height: f64, frame: Frame) -> Self {
+        Self(frame.point(Point::new(east, north, height)))
+    }
+
+    pub(super) fn east_north(self, frame: Frame, field: &str) -> Result<[f64; 2], BadInput> {
         let mut coordinates = [self.0.x, self.0.y, self.0.z];
         coordinates[frame.height_axis()] = 0.0;
         if let Some(axis) = coordinates.iter().position(|c| c.is_nan()) {
@@ -124,9 +144,7 @@ impl GroundPoint {
 impl ShapeMessage {
     /// An ENU shape in `frame`.
     pub fn new(shape: &Shape, frame: Frame) -> Self {
-        let ground = |[east, north]: [f64; 2], floor: f64| {
-            GroundPoint(frame.point(Point::new(east, north, floor)))
-        };
+        let ground = |place, floor| GroundPoint::new(place, floor, frame);
         match *shape {
             Shape::Box { min, max } => {
                 let [a, b] = [min, max].map(|corner| Vector::from(frame.point(corner)));
@@ -193,6 +211,7 @@ impl ZoneMessage {
             start: zone.start().0,
             end: if zone.is_lasting() { 0.0 } else { zone.end().0 },
             shape: ShapeMessage::new(zone.shape(), frame),
+            options: OptionFields::new(zone.options(), frame),
         }
     }
 
@@ -210,7 +229,8 @@ impl ZoneMessage {
                 return Err(BadInput::field("shape", problem));
             }
         };
-        Ok(Self { id, start: start.unwrap_or(0.0), end: end.unwrap_or(0.0), shape })
+        let options = reader.later_part()?;
+        Ok(Self { id, start: start.unwrap_or(0.0), end: end.unwrap_or(0.0), shape, options })
     }
 
     pub fn write(&self, writer: Writer) -> Writer {
@@ -220,18 +240,20 @@ impl ZoneMessage {
             start: Some(self.start),
             end: Some(self.end),
         });
-        match &self.shape {
+        let writer = match &self.shape {
             ShapeMessage::Box(fields) => writer.part(fields),
             ShapeMessage::Cylinder(fields) => writer.part(fields),
             ShapeMessage::Prism(fields) => writer.part(fields),
             ShapeMessage::Voxels(fields) => writer.part(fields),
-        }
+        };
+        if self.options.is_plain() { writer } else { writer.part(&self.options) }
     }
 
     pub fn to_request(&self, frame: Frame) -> Result<ZoneRequest, BadInput> {
         let mut request = ZoneRequest::new(parse_id(&self.id)?, self.shape.to_enu(frame)?);
         request.start = SimTime(self.start);
         request.end = nonzero(Some(self.end)).map_or(SimTime::NEVER, SimTime);
+        request.options = self.options.to_enu(frame)?;
         Ok(request)
     }
 }

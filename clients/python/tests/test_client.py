@@ -78,6 +78,20 @@ def test_cancelling_before_take_off_withdraws_the_flight(sky: Client) -> None:
 
 
 @pytest.mark.parametrize("encoding", ["json", "bincode"])
+def test_a_zone_comes_back_with_its_options(serve: Callable[..., Daemon], encoding: str) -> None:
+    hole = [(20, 20, 0), (30, 20, 0), (20, 30, 0)]
+    fence = Prism([(0, 0, 0), (99, 0, 0), (0, 99, 0)], 0, 15, holes=[hole])
+    with serve("--encoding", encoding).client() as sky:
+        sky.step(2)
+        sky.add_zone("crane", Cylinder((9, 9, 0), 3, 0, 9), velocity=(1, 2, 0), solid=True)
+        sky.add_zone("fence", fence, keep_in=True)
+        crane, kept = sky.zones["crane"], sky.zones["fence"]
+        assert (crane.velocity, crane.placed_at, crane.solid) == ((1, 2, 0), 2, True)
+        assert (kept.shape, kept.keep_in, kept.solid) == (fence, True, False)
+        assert [event.kind for event in sky.take_events() if event.kind == "warning"] == []
+
+
+@pytest.mark.parametrize("encoding", ["json", "bincode"])
 def test_every_output_is_read(serve: Callable[..., Daemon], encoding: str) -> None:
     shapes: list[Shape] = [
         Box((1, 2, 3), (4, 5, 6)),

@@ -62,6 +62,18 @@ static class CoreTests
         Check.That(!zone.IsWithin(0.9, Zone.Prism("z", diamond, 0, 6)));
     }
 
+    public static void AZoneWritesOnlyTheOptionsThatAreSetInTheDaemonsFrame()
+    {
+        Zone zone = Zone.Prism("z", new Vec3[0], 0, 5);
+        Func<string> written = () => zone.PlacedAt(7).Write(new Frame("enu")).ToJson().Replace('"', '\'');
+        Check.That(written().EndsWith("'vertices':[]}"), written());
+        zone.Velocity = new Vec3(1, 0, 2);
+        zone.Solid = zone.KeepIn = true;
+        zone.Holes = new[] { new[] { new Vec3(3, 0, 4) } };
+        Check.That(written().EndsWith("'velocity':{'x':1,'y':2,'z':0},'placed_at':7,'solid':true,"
+            + "'keep_in':true,'holes':[[{'x':3,'y':4,'z':0}]]}"), written());
+    }
+
     public static void AMapHoldsAWallOfNoThicknessButNotTheFloor()
     {
         Func<Vec3, Vec3, bool> touches = (min, max) => min.Y <= 0 || (min.X <= 1.5 && max.X >= 1.5 && min.Y <= 0.3);

@@ -37,7 +37,7 @@ pub(super) const HIGH_PENALTY_S: f64 = 60.0;
 /// The repair stops after so many rounds in a row that do not help. A revision has few conflicts,
 /// so more rounds would only repeat the same searches while drones wait.
 const FRUITLESS_ROUNDS: usize = 8;
-const FRUITLESS_ROUNDS_IN_FLIGHT: usize = 2;
+const FRUITLESS_ROUNDS_IN_FLIGHT: usize = 1;
 
 /// One run of the algorithm on a fleet. When a public method returns, no two flights collide.
 pub(crate) struct Solver<'a> {

@@ -44,6 +44,11 @@ impl Fleet {
         self.flights.iter().map(|(&id, flight)| (id, flight))
     }
 
+    /// From now on, only what is flown after `t` is hashed and tested.
+    pub fn advance_to(&mut self, t: SimTime) {
+        self.reservations.present = t;
+    }
+
     /// Whether a flight ends worse than the one that it would replace.
     pub(in crate::planner) fn ends_worse(&self, id: FlightId, flight: &Flight) -> bool {
         self.get(id).is_some_and(|current| current.ending.beats(flight.ending))
@@ -90,7 +95,10 @@ impl Fleet {
     /// The flights in `sky` that collide with `flight`.
     pub(in crate::planner) fn colliding(&self, sky: Sky, flight: &Flight) -> Vec<FlightId> {
         let clearance = flight.mission.radius + self.gap_m + 0.5 * DISTANCE_MARGIN_M;
-        sky.colliding(flight.reserved(), clearance)
+        sky.colliding(
+            flight.reserved().filter(|line| line.end >= self.reservations.present),
+            clearance,
+        )
     }
 
     /// Whether a flight that starts where its drone strayed to is at first too close to another.

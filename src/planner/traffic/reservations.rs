@@ -41,18 +41,30 @@ struct Entry {
     slot: u32,
 }
 
+/// A scan must start as far back as the longest stay, so the few that are longer than this, of
+/// drones that hover or dwell, are listed apart.
+const LONG_STAY_S: f32 = 8.0;
+
+/// The short stays and the long ones.
+type Cell = [Stays; 2];
+
 #[derive(Clone, Debug, Default)]
-struct Cell {
+struct Stays {
     /// Sorted by `enters`.
     entries: Vec<Entry>,
-    /// The longest stay, which tells how far back a scan must start.
     longest_s: f32,
 }
 
-impl Cell {
+impl Stays {
     fn measure(&mut self) {
         self.longest_s = self.entries.iter().map(|entry| entry.stays_s).fold(0.0, f32::max);
     }
+}
+
+/// The length of a stay, and which of a cell's lists it is in.
+fn stay(enters: SimTime, leaves: SimTime) -> (f32, usize) {
+    let stays_s = ((leaves - enters) as f32).next_up();
+    (stays_s, usize::from(stays_s > LONG_STAY_S))
 }
 
 /// The segments of a set of flights, found by place and time.
@@ -66,6 +78,8 @@ pub(in crate::planner) struct Reservations {
     /// Both sorted.
     take_offs: Vec<SimTime>,
     landings: Vec<SimTime>,
+    /// What is flown before this can meet nothing that is planned, and is not listed.
+    pub present: SimTime,
 }
 
 impl Reservations {
@@ -78,6 +92,7 @@ impl Reservations {
             by_owner: Default::default(),
             take_offs: vec![],
             landings: vec![],
+            present: SimTime(f64::NEG_INFINITY),
         }
     }
 
@@ -112,7 +127,10 @@ impl Reservations {
         };
         let lines: Vec<_> = flight.parting().chain(flight.reserved()).map(reserve).collect();
         let mut owned = Vec::new();
-        for bundle in bundles(&lines, |line| line.segment) {
+        let since = self.present.min(flight.trajectory.end());
+        for bundle in
+            bundles(&lines, |line| line.segment).filter(|bundle| bundle.chord.end >= since)
+        {
             let (segment, radius) = (bundle.chord, radius + bundle.spread_m);
             let reserved = Slot { bundle, radius, owner };
             let slot = self.free_slots.pop().unwrap_or(self.slots.len() as u32);
@@ -125,8 +143,8 @@ impl Reservations {
                 &segment,
                 radius + self.layout.slack_m,
                 |key, enters, leaves| {
-                    let stays_s = ((leaves - enters) as f32).next_up();
-                    let cell = self.cells.entry(key).or_default();
+                    let (stays_s, list) = stay(enters, leaves);
+                    let cell = &mut self.cells.entry(key).or_default()[list];
                     let at = cell.entries.partition_point(|entry| entry.enters <= enters);
                     cell.entries.insert(at, Entry { enters, stays_s, slot });
                     cell.longest_s = cell.longest_s.max(stays_s);
@@ -151,16 +169,22 @@ impl Reservations {
         for slot in self.disown(owner) {
             let Slot { bundle: Bundle { chord: segment, .. }, radius, .. } =
                 self.slots[slot as usize];
-            self.layout.cells_along(&segment, radius + self.layout.slack_m, |key, enters, _| {
-                let cell = self.cells.get_mut(&key).expect("the same walk listed it here");
-                let first = cell.entries.partition_point(|entry| entry.enters < enters);
-                let among_ties = cell.entries[first..].iter().position(|entry| entry.slot == slot);
-                let removed =
-                    cell.entries.remove(first + among_ties.expect("it is listed at this time"));
-                if removed.stays_s == cell.longest_s {
-                    cell.measure();
-                }
-            });
+            self.layout.cells_along(
+                &segment,
+                radius + self.layout.slack_m,
+                |key, enters, leaves| {
+                    let cell = self.cells.get_mut(&key).expect("the same walk listed it here");
+                    let cell = &mut cell[stay(enters, leaves).1];
+                    let first = cell.entries.partition_point(|entry| entry.enters < enters);
+                    let among_ties =
+                        cell.entries[first..].iter().position(|entry| entry.slot == slot);
+                    let removed =
+                        cell.entries.remove(first + among_ties.expect("it is listed at this time"));
+                    if removed.stays_s == cell.longest_s {
+                        cell.measure();
+                    }
+                },
+            );
         }
     }
 
@@ -172,7 +196,7 @@ impl Reservations {
                 is_removed[slot as usize] = true;
             }
         }
-        for cell in self.cells.values_mut() {
+        for cell in self.cells.values_mut().flatten() {
             cell.entries.retain(|entry| !is_removed[entry.slot as usize]);
             cell.measure();
         }
@@ -239,15 +263,15 @@ impl Reservations {
         until: &mut SimTime,
         visit: &mut impl FnMut(&Slot, &mut SimTime),
     ) {
-        let Some(cell) = self.cells.get(&key) else { return };
-        let earliest = from - f64::from(cell.longest_s);
-        for entry in &cell.entries[cell.entries.partition_point(|entry| entry.enters < earliest)..]
-        {
-            if entry.enters > *until {
-                break;
-            }
-            if entry.enters + f64::from(entry.stays_s) >= from {
-                visit(&self.slots[entry.slot as usize], until);
+        for Stays { entries, longest_s } in self.cells.get(&key).into_iter().flatten() {
+            let earliest = from - f64::from(*longest_s);
+            for entry in &entries[entries.partition_point(|entry| entry.enters < earliest)..] {
+                if entry.enters > *until {
+                    break;
+                }
+                if entry.enters + f64::from(entry.stays_s) >= from {
+                    visit(&self.slots[entry.slot as usize], until);
+                }
             }
         }
     }

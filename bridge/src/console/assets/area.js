@@ -1,18 +1,27 @@
 // The shape of a zone on the map.
 
 /** @import { Camera } from "./camera.js" */
+/** @import { Zone } from "./fleet.js" */
 /** @import { Grid, Outline, Spot } from "./types.js" */
+
+/**
+ * How far a zone has moved by a time, as east, north and up.
+ * @param {Zone} zone
+ * @param {number} t
+ */
+export const drift = ({ velocity, placed_at }, t) => velocity.map((part) => part * (t - placed_at));
 
 export class Area {
   /**
    * @param {Outline} outline
+   * @param {Spot[][]} holes
    * @param {Grid} grid
    */
-  constructor(outline, grid) {
+  constructor(outline, holes, grid) {
     this.circle = outline.kind === "circle" ? outline : undefined;
     /** @type {Spot[][]} */
     this.rings = [];
-    if (outline.kind === "polygon") this.rings = [outline.vertices];
+    if (outline.kind === "polygon") this.rings = [outline.vertices, ...holes];
     if (outline.kind === "columns") this.rings = ringsRound(outline.columns, grid);
     /** @type {Spot} The middle of its northern edge, where its label hangs. */
     this.anchor = this.circle

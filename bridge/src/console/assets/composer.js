@@ -142,7 +142,12 @@ export class Composer {
     const start = fleet.t + (numberIn("zone-delay") ?? 0);
     const duration = numberIn("zone-duration");
     const shape = sketch.shape(numberIn("zone-floor") ?? 0, numberIn("zone-ceiling") ?? 0);
-    const zone = { id, start, end: duration && start + duration, ...shape };
+    const options = {
+      velocity: { x: numberIn("zone-east") ?? 0, y: numberIn("zone-north") ?? 0, z: 0 },
+      solid: inputById("zone-solid").checked,
+      keep_in: inputById("zone-keep-in").checked,
+    };
+    const zone = { id, start, end: duration && start + duration, ...shape, ...options };
     return request("nfz", zone, `Zone ${id} accepted`);
   }
 

@@ -9,7 +9,7 @@ import { Terrain } from "./terrain.js";
 
 /** @typedef {{number: number, reason: string, from: number, landing: number | null}} Revision */
 /** @typedef {{id: string, t: number, tone: string, kind: string, text: string, mission: string}} News */
-/** @typedef {{id: string, start: number, end: number, floor: number, ceiling: number, area: Area}} Zone */
+/** @typedef {Omit<Wire.ZoneUpdate, "area"> & {floor: number, ceiling: number, area: Area}} Zone */
 /** @typedef {{old: Route, mission: Mission, from: number, heardAt: number}} Replan */
 
 const MAX_NEWS = 200;
@@ -187,14 +187,18 @@ export class Fleet {
   }
 
   /** @param {Wire.ZoneUpdate} update */
-  #setZone({ id, state, start, end, area }) {
+  #setZone(update) {
+    const { id, state, end, area, holes } = update;
+    // A zone that is dragged along is sent many times a second.
+    const isNews = this.zones.get(id)?.state !== state;
     if (this.terrain && (state === "pending" || state === "active")) {
       const { floor, ceiling } = area;
-      const shape = new Area(area, this.terrain.grid);
-      this.zones.set(id, { id, start, end: end || Infinity, floor, ceiling, area: shape });
+      const shape = new Area(area, holes, this.terrain.grid);
+      this.zones.set(id, { ...update, end: end || Infinity, floor, ceiling, area: shape });
     } else {
       this.zones.delete(id);
     }
+    if (!isNews) return;
     this.#tell({ pending: "warn", active: "bad" }[state] ?? "info", "zone", `${id}: ${state}`);
   }
 

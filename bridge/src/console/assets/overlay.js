@@ -1,5 +1,6 @@
 // What lies between the ground and the drones: zones, fresh replans and the selected route.
 
+import { drift } from "./area.js";
 import { INK } from "./palette.js";
 
 /** @import { Desk } from "./types.js" */
@@ -12,20 +13,23 @@ const FADE_MS = 8000;
  * @param {Desk} desk
  */
 export function drawZones(context, { fleet, camera, t }) {
-  context.save();
-  context.lineWidth = 1.5;
-  for (const { start, end, area } of fleet.zones.values()) {
-    if (t >= end) continue;
-    const isActive = t >= start;
+  for (const zone of fleet.zones.values()) {
+    if (t >= zone.end) continue;
+    const [east, north] = drift(zone, t);
+    const isActive = t >= zone.start;
+    context.save();
+    context.lineWidth = zone.solid ? 3 : 1.5;
     context.fillStyle = context.strokeStyle = isActive ? INK.active : INK.pending;
     context.setLineDash(isActive ? [] : [6, 5]);
-    area.trace(context, camera);
+    context.translate(camera.x(east) - camera.x(0), camera.y(north) - camera.y(0));
+    zone.area.trace(context, camera);
+    context.stroke();
+    // What is shaded is what is closed.
+    if (zone.keep_in) context.rect(0, 0, camera.width, camera.height);
     context.globalAlpha = isActive ? 0.24 : 0.1;
     context.fill("evenodd");
-    context.globalAlpha = 1;
-    context.stroke();
+    context.restore();
   }
-  context.restore();
 }
 
 /**

@@ -41,7 +41,12 @@
  * @property {string} state
  * @property {number} start
  * @property {number} end 0 if it lasts until it is cancelled.
- * @property {Outline & {floor: number, ceiling: number}} area
+ * @property {Outline & {floor: number, ceiling: number}} area Where it is at `placed_at`.
+ * @property {[number, number, number]} velocity East, north and up.
+ * @property {number} placed_at
+ * @property {boolean} solid
+ * @property {boolean} keep_in
+ * @property {Spot[][]} holes
  */
 
 /** @typedef {{type: "status", mission: string, state: string, reason: string, detail: string}} StatusUpdate */

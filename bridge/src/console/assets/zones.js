@@ -1,5 +1,6 @@
 // The zones as a list, and as labels on the map, each with a countdown and a way to cancel it.
 
+import { drift } from "./area.js";
 import { request } from "./composer.js";
 import { byId, element, setText, span, syncList } from "./dom.js";
 
@@ -33,11 +34,16 @@ const entry = (desk, className) => (zone) => {
  * @param {Zone} zone
  * @param {number} t
  */
-function describe(row, { start, end, floor, ceiling }, t) {
+function describe(row, zone, t) {
+  const { start, end, velocity, solid, keep_in } = zone;
   row.dataset.state = t < start ? "pending" : "active";
   const left = end === Infinity ? "until cancelled" : `${span(end - t)} left`;
   setText(row.children[1], t < start ? `pending, in ${span(start - t)}` : `active, ${left}`);
-  setText(row.children[2], `${Number(floor.toFixed(1))} to ${Number(ceiling.toFixed(1))} m`);
+  const short = (/** @type {number} */ value) => Number(value.toFixed(1));
+  const [floor, ceiling] = [zone.floor, zone.ceiling].map((z) => short(z + drift(zone, t)[2]));
+  const speed = Math.hypot(...velocity);
+  const traits = [speed > 0 && `${short(speed)} m/s`, solid && "solid", keep_in && "keep in"];
+  setText(row.children[2], [`${floor} to ${ceiling} m`, ...traits].filter(Boolean).join(", "));
 }
 
 /** @param {Desk} desk */
@@ -56,10 +62,10 @@ export function showZoneList(desk) {
  */
 export function showZoneLabels(desk) {
   const { camera } = desk;
-  const pixel = (/** @type {Zone} */ { area }) => ({
-    x: Math.round(camera.x(area.anchor[0])),
-    y: Math.round(camera.y(area.anchor[1])),
-  });
+  const pixel = (/** @type {Zone} */ zone) => {
+    const [east, north] = zone.area.anchor.map((part, axis) => part + drift(zone, desk.t)[axis]);
+    return { x: Math.round(camera.x(east)), y: Math.round(camera.y(north)) };
+  };
   const inView = current(desk).filter((zone) => camera.sees(pixel(zone).x, pixel(zone).y, 0));
   syncList(byId("labels"), inView.slice(-MAX_LABELS), entry(desk, "label"), (label, zone) => {
     describe(label, zone, desk.t);

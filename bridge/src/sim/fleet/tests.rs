@@ -48,7 +48,7 @@ fn eastward() -> Message {
 
 fn zone(shape: &Shape, end: f64) -> Message {
     let shape = ShapeMessage::new(shape, Frame::Enu);
-    let zone = ZoneMessage { id: "z".into(), start: 0.0, end, shape };
+    let zone = ZoneMessage { id: "z".into(), start: 0.0, end, shape, options: Default::default() };
     Message::Zone { state: "active".into(), zone }
 }
 

@@ -3,7 +3,8 @@
 import struct
 from typing import Any, TypeAlias
 
-# A `struct` format, "str", "d?" for an optional f64, [the items' layout], or {field: layout}.
+# A `struct` format, "str", [the items' layout], or {field: layout}. A field whose name ends in "?"
+# is optional, and reads as 0 if it is not set.
 _Layout: TypeAlias = "str | list[_Layout] | dict[str, _Layout]"
 
 _POINT: _Layout = {"x": "d", "y": "d", "z": "d"}
@@ -19,7 +20,7 @@ _OUTPUTS: dict[str, _Layout] = {
         "waypoints": [{"t": "d", "position": _POINT, "velocity": _POINT, "phase": "str"}],
     },
     "status": {"mission": "str", "state": "str", "reason": "str", "detail": "str"},
-    "nfz": {"state": "str", "id": "str", "shape": "str", "start": "d?", "end": "d?"},
+    "nfz": {"state": "str", "id": "str", "shape": "str", "start?": "d", "end?": "d"},
     "event": {"kind": "str", "detail": "str", "mission": "str", "zone": "str", "until": "d"},
 }
 _SHAPES: dict[str, _Layout] = {
@@ -28,13 +29,23 @@ _SHAPES: dict[str, _Layout] = {
     "prism": {"vertices": [_POINT], "floor": "d", "ceiling": "d"},
     "voxels": {"voxels": [{"x": "i", "y": "i", "z": "i"}]},
 }
+_ZONE_OPTIONS: _Layout = {
+    "velocity?": _POINT,
+    "placed_at?": "d",
+    "solid?": "?",
+    "keep_in?": "?",
+    "holes": [[_POINT]],
+}
 
 
 def read_output(kind: str, payload: bytes) -> dict[str, Any]:
     """The fields of an output. Of an unknown kind, only `run` and `seq`."""
     reader = _Reader(payload)
     fields: dict[str, Any] = reader.read(_STAMP) | reader.read(_OUTPUTS.get(kind, {}))
-    return fields | reader.read(_SHAPES[fields["shape"]]) if kind == "nfz" else fields
+    if kind == "nfz":
+        fields |= reader.read(_SHAPES[fields["shape"]])
+        fields |= reader.read(_ZONE_OPTIONS) if reader.has_more() else {}
+    return fields
 
 
 class _Reader:
@@ -44,14 +55,18 @@ class _Reader:
 
     def read(self, layout: _Layout) -> Any:
         if isinstance(layout, dict):
-            return {name: self.read(field) for name, field in layout.items()}
+            return {name.rstrip("?"): self._field(name, field) for name, field in layout.items()}
         if isinstance(layout, list):
             return [self.read(layout[0]) for _ in range(self.read("Q"))]
         if layout == "str":
             return self._take(self.read("Q")).decode()
-        if layout == "d?":
-            return self.read("d") if self.read("B") else 0.0
         return struct.unpack("<" + layout, self._take(struct.calcsize("<" + layout)))[0]
+
+    def has_more(self) -> bool:
+        return self._offset < len(self._payload)
+
+    def _field(self, name: str, layout: _Layout) -> Any:
+        return 0.0 if name.endswith("?") and not self.read("B") else self.read(layout)
 
     def _take(self, size: int) -> bytes:
         start, self._offset = self._offset, self._offset + size

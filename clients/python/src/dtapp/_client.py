@@ -97,11 +97,27 @@ class Client:
         self._send("mission_cancel", id=mission)
 
     def add_zone(
-        self, zone: str, shape: Shape, *, start: float | None = None, end: float | None = None
+        self,
+        zone: str,
+        shape: Shape,
+        *,
+        start: float | None = None,
+        end: float | None = None,
+        velocity: Point | None = None,
+        solid: bool = False,
+        keep_in: bool = False,
     ) -> None:
-        """Closes some airspace, by default from now until cancelled. A known id is updated."""
+        """Closes some airspace, by default from now until cancelled. A known id is updated.
+
+        With a `velocity` the shape moves on from where it is now. A drone's whole sphere keeps off
+        a `solid` zone. With `keep_in`, it is all outside the shape that is closed.
+        """
         end = None if end == float("inf") else end
-        self._send("nfz", id=zone, start=start, end=end, **_wire.shape_fields(shape))
+        moves = None if velocity is None else _wire.point("velocity", velocity)
+        options = {"velocity": moves, "solid": bool(solid), "keep_in": bool(keep_in)}
+        # A daemon that does not know an option warns of it, even if it is not set.
+        given = {name: value for name, value in options.items() if value}
+        self._send("nfz", id=zone, start=start, end=end, **_wire.shape_fields(shape), **given)
 
     def cancel_zone(self, zone: str) -> None:
         """Lifts a zone."""

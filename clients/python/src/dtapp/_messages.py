@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from ._shapes import Shape, Vec3
 
+_AT_REST = Vec3(0.0, 0.0, 0.0)
+
 
 @dataclass(frozen=True)
 class Status:
@@ -34,6 +36,12 @@ class Zone:
     start: float
     end: float
     """Infinite for a zone that lasts until it is cancelled."""
+    velocity: Vec3 = _AT_REST
+    """As it was given, or as the daemon takes it to be from the zone's updates."""
+    placed_at: float = 0.0
+    """When a zone that moves is where `shape` says."""
+    solid: bool = False
+    keep_in: bool = False
 
     @property
     def has_ended(self) -> bool:

@@ -36,11 +36,13 @@ class Cylinder:
 
 @dataclass(frozen=True)
 class Prism:
-    """An upright prism on a polygon. The heights of `vertices` are ignored."""
+    """An upright prism on a polygon. The heights of its corners are ignored."""
 
     vertices: Sequence[Point]
     floor: float
     ceiling: float
+    holes: Sequence[Sequence[Point]] = ()
+    """Rings of corners that are not part of it."""
 
 
 @dataclass(frozen=True)

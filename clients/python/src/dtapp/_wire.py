@@ -52,9 +52,11 @@ def shape_fields(shape: Shape) -> dict[str, object]:
         case Cylinder(center, radius, floor, ceiling):
             base = {"center": point("center", center), "radius": radius}
             return {"shape": "cylinder", **base, "floor": floor, "ceiling": ceiling}
-        case Prism(vertices, floor, ceiling):
+        case Prism(vertices, floor, ceiling, holes):
             corners = [point("vertices", vertex) for vertex in vertices]
-            return {"shape": "prism", "vertices": corners, "floor": floor, "ceiling": ceiling}
+            rings = [[point("holes", corner) for corner in hole] for hole in holes]
+            prism = {"shape": "prism", "vertices": corners, "floor": floor, "ceiling": ceiling}
+            return prism | {"holes": rings} if rings else prism
         case Voxels(voxels):
             return {"shape": "voxels", "voxels": indices(voxels)}
     raise TypeError(f"`shape` must be a Box, Cylinder, Prism or Voxels, not {shape!r}")
@@ -89,7 +91,10 @@ def _message(kind: str, m: Any) -> Trajectory | Status | Zone | Event | None:
         case "status":
             return Status(m["mission"], m["state"], m["reason"], m["detail"])
         case "nfz":
-            return Zone(m["id"], m["state"], _shape(m), m["start"], m["end"] or math.inf)
+            zone = m["id"], m["state"], _shape(m), m["start"], m["end"] or math.inf
+            if "velocity" not in m:
+                return Zone(*zone)
+            return Zone(*zone, _vec3(m["velocity"]), m["placed_at"], m["solid"], m["keep_in"])
         case "event":
             return Event(m["kind"], m["detail"], m["mission"], m["zone"], m["until"])
     return None
@@ -106,7 +111,8 @@ def _shape(m: Any) -> Shape:
         case "cylinder":
             return Cylinder(_vec3(m["center"]), m["radius"], m["floor"], m["ceiling"])
         case "prism":
-            return Prism([_vec3(vertex) for vertex in m["vertices"]], m["floor"], m["ceiling"])
+            outer, *holes = ([*map(_vec3, ring)] for ring in [m["vertices"], *m.get("holes", [])])
+            return Prism(outer, m["floor"], m["ceiling"], holes or ())
         case "voxels":
             return Voxels([(voxel["x"], voxel["y"], voxel["z"]) for voxel in m["voxels"]])
     raise ValueError("an unknown shape")

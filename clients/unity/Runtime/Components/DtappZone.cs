@@ -12,6 +12,12 @@ namespace Dtapp
         [Tooltip("The zone follows once the collider has moved this many metres. Each change may replan flights.")]
         public float tolerance = 0.25f;
 
+        [Tooltip("Keep the drones' whole spheres off it, as off a building")]
+        public bool solid;
+
+        [Tooltip("Keep flights inside it, and close all that is outside")]
+        public bool keepIn;
+
         DtappBridge bridge;
         Collider body;
         string id;
@@ -36,6 +42,8 @@ namespace Dtapp
                 return;
             }
             Zone zone = Around(body, id);
+            zone.Solid = solid;
+            zone.KeepIn = keepIn;
             if (sent == null || !zone.IsWithin(tolerance, sent)) bridge.Client.SetZone(sent = zone);
         }
 

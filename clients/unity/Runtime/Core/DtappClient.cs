@@ -112,7 +112,7 @@ namespace Dtapp
         public void SetZone(Zone zone)
         {
             lifts.Remove(zone.Id);
-            Send(zones[zone.Id] = zone.Copy());
+            Send(zones[zone.Id] = zone.PlacedAt(time));
         }
 
         /// <summary>Opens a zone again, whichever client closed it.</summary>

@@ -14,6 +14,7 @@ namespace Dtapp
 
         readonly Vec3[] points;
         readonly double? radius;
+        double? placedAt;
 
         Zone(string id, Vec3[] points, double? radius, double floor, double ceiling)
         {
@@ -38,6 +39,18 @@ namespace Dtapp
 
         /// <summary>When it opens again; null is when it is lifted.</summary>
         public double? End { get; set; }
+
+        /// <summary>How it moves on from where it is when it is set, in m/s; null is not at all.</summary>
+        public Vec3? Velocity { get; set; }
+
+        /// <summary>Whether a drone's whole sphere keeps off it, as off a building.</summary>
+        public bool Solid { get; set; }
+
+        /// <summary>Whether flights stay inside it, so that all outside it is closed.</summary>
+        public bool KeepIn { get; set; }
+
+        /// <summary>For a prism: rings of corners that are not part of it.</summary>
+        public Vec3[][] Holes { get; set; }
 
         /// <summary>Its corners at the height of the floor. A circle is given as a polygon.</summary>
         internal IEnumerable<Vec3> Outline => radius == null
@@ -70,7 +83,9 @@ namespace Dtapp
             points.Length == other.points.Length
             && points.Zip(other.points, (a, b) => (a - b).Length).All(gap => gap <= distance)
             && Math.Abs((radius ?? 0) - (other.radius ?? 0)) <= distance
-            && Math.Abs(Ceiling - other.Ceiling) <= distance;
+            && Math.Abs(Ceiling - other.Ceiling) <= distance
+            && Solid == other.Solid
+            && KeepIn == other.KeepIn;
 
         static List<Vec3> HalfHull(IEnumerable<Vec3> sorted)
         {
@@ -87,7 +102,14 @@ namespace Dtapp
         static bool TurnsLeft(Vec3 a, Vec3 b, Vec3 c) =>
             (b.X - a.X) * (c.Z - a.Z) - (b.Z - a.Z) * (c.X - a.X) > Tolerance * Tolerance;
 
-        internal Zone Copy() => (Zone)MemberwiseClone();
+        /// <summary>A copy that is where it is at a time, however late it is sent.</summary>
+        internal Zone PlacedAt(double? time)
+        {
+            var copy = (Zone)MemberwiseClone();
+            copy.placedAt = time;
+            copy.Holes = Holes?.Select(ring => ring.ToArray()).ToArray();
+            return copy;
+        }
 
         internal Fields Write(Frame frame)
         {
@@ -109,6 +131,14 @@ namespace Dtapp
                 fields["center"] = frame.Write(points[0]);
                 fields["radius"] = radius;
             }
+            if (Velocity != null)
+            {
+                fields["velocity"] = frame.Write(Velocity.Value);
+                fields["placed_at"] = placedAt;
+            }
+            if (Solid) fields["solid"] = true;
+            if (KeepIn) fields["keep_in"] = true;
+            if (Holes != null) fields["holes"] = Holes.Select(ring => ring.Select(frame.Write));
             return fields;
         }
     }

@@ -65,11 +65,7 @@ impl<'a> Search<'a> {
         let is_waiting = own.velocity == Vector::zeros();
         if !is_waiting {
             let delay = Delay {
-                seconds: if self.drone.is_in_flight {
-                    self.delay_past(&candidate, line, delay_s, f64::INFINITY)
-                } else {
-                    delay_s
-                },
+                seconds: delay_s,
                 after_s,
                 berth_m: 2.0 * apart_m,
                 other: Some(other.owner),
@@ -178,18 +174,20 @@ impl<'a> Search<'a> {
         delay: Delay,
         means: Means,
     ) -> Option<Candidate<'a>> {
-        let (Delay { seconds, after_s, berth_m, .. }, body, flown) =
-            (delay, self.body, &parent.flown);
-        let path = match means {
+        let (Delay { after_s, berth_m, .. }, body, flown) = (delay, self.body, &parent.flown);
+        let seconds = match means {
             Means::LaterStart => return self.started_later(parent, delay),
             _ if !self.agenda.may_branch() => return None,
+            _ => self.delay_past(parent, delay, f64::INFINITY),
+        };
+        let path = match means {
             Means::LongerWait(corner) => {
                 let mut path = flown.path.clone();
                 path.corners[corner].wait_s += seconds.max(SHORTEST_S);
                 path
             }
             Means::Slowing => slowed(body, flown, after_s, berth_m, seconds)?,
-            Means::Stop => with_stop(flown, after_s, berth_m, seconds - body.tuning.braking_s),
+            _ => with_stop(flown, after_s, berth_m, seconds - body.tuning.braking_s),
         };
         Some(parent.changed(body, path))
     }
@@ -202,8 +200,7 @@ impl<'a> Search<'a> {
             .first_changed_at_s
             .map_or(f64::INFINITY, |then_s| then_s + longest_s - parent.wait_s);
         let seconds = delay.seconds.max(SHORTEST_S - parent.wait_s);
-        let seconds =
-            delay.line.map_or(seconds, |line| self.delay_past(parent, line, seconds, most_s));
+        let seconds = self.delay_past(parent, Delay { seconds, ..delay }, most_s);
         (seconds <= most_s).then(|| {
             let mut later = parent.clone();
             (later.wait_s, later.clear_lines) = (parent.wait_s + seconds, 0);
@@ -211,15 +208,10 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// A delay of at least `seconds` with which the lines round one that was blocked are clear, as
-    /// far as a few tries tell. It gives up beyond `most_s`.
-    fn delay_past(
-        &mut self,
-        candidate: &Candidate,
-        line: usize,
-        mut seconds: f64,
-        most_s: f64,
-    ) -> f64 {
+    /// Lengthens a delay until the lines round the one that was blocked are clear, as far as a few
+    /// tries tell. It gives up beyond `most_s`.
+    fn delay_past(&mut self, candidate: &Candidate, delay: Delay, most_s: f64) -> f64 {
+        let Delay { mut seconds, line: Some(line), .. } = delay else { return delay.seconds };
         let (samples, begins) = (&candidate.flown.samples, self.start.time + candidate.before_s());
         let near = &samples[line.saturating_sub(2)..(line + 5).min(samples.len())];
         for _ in 0..LOCAL_RETRIES {
