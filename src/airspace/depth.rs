@@ -1,40 +1,63 @@
 //! How deep in a zone each voxel lies. It bounds how soon a pad in the zone can be reached, and
 //! guides a drone that the zone caught to the nearest way out.
 
+use std::ops::Range;
+
 use super::moves::{ALL, Direction};
 use super::voxel_set::VoxelSet;
 use super::{Grid, Voxel};
 
-/// A zone with a larger box gets no field (64 MiB at this size), and depth reads as zero.
+/// A zone that would need a larger field gets none (64 MiB at this size), and depth reads as zero.
 const MAX_VOXELS: usize = 1 << 24;
+/// The moves that keep their height.
+const LEVEL: u32 = 0o000_777_000;
 
 /// The octile distance, in voxels, to the nearest free voxel outside the zone, through obstacles.
+/// An upright zone has one layer of it, which gives a lower bound for all its heights.
 #[derive(Debug)]
 pub(super) struct DepthField {
     /// The corner of the box, two voxels beyond the zone's: one layer of exits, one of padding.
     corner: Voxel,
     strides: [isize; 3],
     depths: Vec<f32>,
+    upright: Option<Upright>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Upright {
+    /// The layers that have the zone's footprint.
+    pub layers: Range<i32>,
+    /// Whether the other layers are closed, as they are to a zone that keeps flights in.
+    pub is_fence: bool,
 }
 
 impl DepthField {
     /// A two-pass chamfer transform, which is exact for the octile metric.
-    pub fn new(zone: &VoxelSet, grid: &Grid) -> Option<Self> {
+    pub fn new(zone: &VoxelSet, upright: Option<Upright>, grid: &Grid) -> Option<Self> {
         let (min, max) = zone.bounds();
         let [nx, ny, nz] =
             [max.x - min.x, max.y - min.y, max.z - min.z].map(|span| span as isize + 5);
+        let (nz, layer, moves) =
+            if upright.is_some() { (1, 0, ALL & LEVEL) } else { (nz, nx * ny, ALL) };
         let count = usize::try_from(nx * ny * nz).ok().filter(|&count| count <= MAX_VOXELS)?;
-        let corner = min.offset(-2, -2, -2);
-        let mut field =
-            Self { corner, strides: [1, nx, nx * ny], depths: vec![f32::INFINITY; count] };
-        let voxels = || Voxel::in_box(min.offset(-1, -1, -1), max.offset(1, 1, 1));
-        for exit in voxels().filter(|&v| !zone.contains(v) && grid.is_free(v)) {
+        let (low, high) = (min.offset(-1, -1, -1), max.offset(1, 1, 1));
+        let voxels = || {
+            Voxel::in_box(low, if upright.is_some() { Voxel { z: low.z, ..high } } else { high })
+        };
+        let is_exit = |&v: &Voxel| {
+            let layers = upright.as_ref().map_or(v.z..v.z + 1, |upright| upright.layers.clone());
+            !zone.contains(Voxel { z: layers.start, ..v })
+                && layers.into_iter().any(|z| grid.is_free(Voxel { z, ..v }))
+        };
+        let (corner, depths) = (min.offset(-2, -2, -2), vec![f32::INFINITY; count]);
+        let mut field = Self { corner, strides: [1, nx, layer], depths, upright: upright.clone() };
+        for exit in voxels().filter(is_exit) {
             let index = field.index(exit);
             field.depths[index] = 0.0;
         }
         let earlier = Direction::STAY.bit() - 1;
-        field.sweep(voxels(), earlier);
-        field.sweep(voxels().rev(), ALL & !earlier);
+        field.sweep(voxels(), moves & earlier);
+        field.sweep(voxels().rev(), moves & !earlier);
         Some(field)
     }
 
@@ -61,7 +84,19 @@ impl DepthField {
     }
 
     /// The depth of one of the zone's voxels; infinite if the zone leaves no free voxel.
-    pub fn at(&self, v: Voxel) -> f64 {
-        self.depths[self.index(v)].into()
+    pub fn at(&self, v: Voxel, grid: &Grid) -> f64 {
+        let depth = f64::from(self.depths[self.index(v)]);
+        match &self.upright {
+            None => depth,
+            Some(Upright { layers, is_fence: true }) => {
+                depth.max((layers.start - v.z).max(v.z + 1 - layers.end).into())
+            }
+            Some(Upright { layers, .. }) => {
+                let open = [layers.start - 1, layers.end]
+                    .into_iter()
+                    .filter(|&z| grid.contains(Voxel { z, ..v }));
+                open.map(|z| f64::from((z - v.z).abs())).fold(depth, f64::min)
+            }
+        }
     }
 }

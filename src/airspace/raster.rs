@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::depth::Upright;
 use super::voxel_set::VoxelSet;
 use super::{Grid, Shape, Voxel, ZoneOptions};
 use crate::geometry::Point;
@@ -18,6 +19,20 @@ enum Footprint {
     Rectangle { low: [f64; 3], high: [f64; 3] },
     Circle { centre: [f64; 3], radius: f64 },
     Polygon(Vec<[f64; 3]>),
+}
+
+/// The layers in which a valid zone has its footprint, unless it is a list of voxels.
+pub(super) fn upright(shape: &Shape, options: &ZoneOptions, grid: &Grid) -> Option<Upright> {
+    let (low, high) = shape.bounds(grid).filter(|_| !matches!(shape, Shape::Voxels(_)))?;
+    let ([.., floor], [.., ceiling]) = (grid.in_voxels(low), grid.in_voxels(high));
+    let height = grid.size()[2] as i32;
+    let layers = match options.keep_in {
+        // The lowest layer is centred on the ground, and nothing flies under that.
+        true if floor <= SLIVER => enclosed(f64::NEG_INFINITY, ceiling, height),
+        true => enclosed(floor, ceiling, height),
+        false => overlapped(floor, ceiling, height),
+    };
+    Some(Upright { layers, is_fence: options.keep_in })
 }
 
 /// The voxels of `grid` that a valid zone blocks.
@@ -37,22 +52,21 @@ pub(super) fn rasterise(shape: &Shape, options: &ZoneOptions, grid: &Grid) -> Vo
     };
     let holes: Vec<_> = options.holes.iter().map(polygon).collect();
     let [width, depth, height] = grid.size().map(|side| side as i32);
+    let zs = upright(shape, options, grid).map_or(0..0, |upright| upright.layers);
     if options.keep_in {
-        // The lowest layer is centred on the ground, and nothing flies under that.
-        let floor = if low[2] <= SLIVER { f64::NEG_INFINITY } else { low[2] };
-        let (open, (min, max)) = (enclosed(floor, high[2], height), grid.obstacle_set().bounds());
-        let mut set = VoxelSet::with_layers(min, max, |z| open.contains(&z).into());
+        let (min, max) = grid.obstacle_set().bounds();
+        let mut set = VoxelSet::with_layers(min, max, |z| zs.contains(&z).into());
         for y in 0..depth {
             let in_holes = holes.iter().flat_map(|hole| hole.overlapped(y, width));
             let inside = without(outer.enclosed(y, width), in_holes.collect());
             let outside = without(std::iter::once(0..width).collect(), inside);
-            open.clone().take(1).for_each(|z| fill(&mut set, &outside, y, z));
-            let closed = (0..height).find(|z| !open.contains(z));
+            zs.clone().take(1).for_each(|z| fill(&mut set, &outside, y, z));
+            let closed = (0..height).find(|z| !zs.contains(z));
             closed.into_iter().for_each(|z| set.insert_row(Voxel::new(0, y, z), width as u32));
         }
         return set;
     }
-    let [xs, ys, zs] = [0, 1, 2].map(|i| overlapped(low[i], high[i], grid.size()[i] as i32));
+    let [xs, ys] = [0, 1].map(|i| overlapped(low[i], high[i], grid.size()[i] as i32));
     let (min, end) = (Voxel::new(xs.start, ys.start, zs.start), Voxel::new(xs.end, ys.end, zs.end));
     let mut set = VoxelSet::with_layers(min, end.offset(-1, -1, -1), |_| 0);
     for y in ys {

@@ -3,7 +3,7 @@ use std::sync::OnceLock;
 use super::columns::{Columns, Tiles};
 use super::depth::DepthField;
 use super::outline::Outline;
-use super::raster::rasterise;
+use super::raster::{rasterise, upright};
 use super::voxel_set::VoxelSet;
 use super::{Grid, Id, InvalidField, Motion, Shape, Voxel, ZoneOptions};
 use crate::geometry::SimTime;
@@ -187,8 +187,10 @@ impl Zone {
         if !self.contains(v) {
             return 0.0;
         }
-        let field = self.derived.depths.get_or_init(|| DepthField::new(&self.voxels, grid));
-        field.as_ref().map_or(0.0, |field| field.at(v))
+        let field = self.derived.depths.get_or_init(|| {
+            DepthField::new(&self.voxels, upright(&self.shape, &self.options, grid), grid)
+        });
+        field.as_ref().map_or(0.0, |field| field.at(v, grid))
     }
 }
 
@@ -196,6 +198,21 @@ impl Zone {
 mod tests {
     use super::*;
     use crate::geometry::Point;
+
+    #[test]
+    fn depth_is_to_the_nearest_side_or_lid_and_for_a_fence_to_its_inside() {
+        let grid = Grid::new([20, 20, 9], Point::origin(), 1.0).unwrap();
+        let depths = |keep_in, voxels: [[i32; 3]; 2]| {
+            let shape =
+                Shape::Box { min: Point::new(1.5, 1.5, -1.0), max: Point::new(12.5, 12.5, 4.5) };
+            let options = ZoneOptions { keep_in, ..Default::default() };
+            let zone =
+                Zone::with_options(0.into(), shape, options, SimTime::ZERO, SimTime::NEVER, &grid);
+            voxels.map(|v| zone.as_ref().unwrap().depth(v.into(), &grid))
+        };
+        assert_eq!(depths(false, [[3, 7, 0], [7, 7, 2]]), [2.0, 3.0]);
+        assert_eq!(depths(true, [[17, 7, 0], [7, 7, 8]]), [5.0, 4.0]);
+    }
 
     #[test]
     fn a_zone_without_its_depth_field_is_the_same_zone() {

@@ -4,6 +4,11 @@ use crate::geometry::{Point, SimTime, Vector};
 
 /// One shift is an edit. A shape moves once it has been seen in this many places along a line.
 const LEAST_SIGHTINGS: usize = 3;
+/// To tell motion from noise, those places must be this far apart or this share of the shape's
+/// size, and the ends of the line this share of its length.
+const LEAST_TRAVEL_M: f64 = 0.5;
+const LEAST_TRAVEL_SHARE: f64 = 0.1;
+const STRAIGHTNESS: f64 = 0.9;
 /// Updates that are further apart than this have nothing to do with each other.
 const LONGEST_GAP_S: f64 = 3.0;
 /// The velocity is fitted to the sightings of this long, and to this many at most.
@@ -54,11 +59,20 @@ impl Track {
             }
         }
         self.sightings.push((t, middle));
-        let old = self.sightings.partition_point(|&(then, _)| t - then > WINDOW_S);
-        let count = (self.sightings.len() - old).clamp(LEAST_SIGHTINGS, MOST_SIGHTINGS);
-        self.sightings.drain(..self.sightings.len().saturating_sub(count));
         self.size = size;
-        self.is_moving |= self.sightings.len() >= LEAST_SIGHTINGS;
+        self.is_moving = self.is_moving || self.is_on_its_way();
+        let is_old = |&(then, _): &(SimTime, Point)| self.is_moving && t - then > WINDOW_S;
+        let recent = self.sightings.len() - self.sightings.partition_point(is_old);
+        let kept = recent.clamp(LEAST_SIGHTINGS, MOST_SIGHTINGS);
+        self.sightings.drain(..self.sightings.len().saturating_sub(kept));
+    }
+
+    fn is_on_its_way(&self) -> bool {
+        let [(_, first), .., (_, last)] = self.sightings[..] else { return false };
+        let way_m: f64 = self.sightings.windows(2).map(|pair| (pair[1].1 - pair[0].1).norm()).sum();
+        let least_m = LEAST_TRAVEL_M.min(LEAST_TRAVEL_SHARE * self.size.xy().max());
+        self.sightings.len() >= LEAST_SIGHTINGS
+            && (last - first).norm() >= least_m.max(STRAIGHTNESS * way_m)
     }
 
     pub fn velocity(&self) -> Option<Vector> {
@@ -122,6 +136,15 @@ mod tests {
         for update in [|i| (i, 0.0, 5.0 + i), |i| (4.0 * i, i, 5.0), |i| (7.0, i, 5.0)] {
             assert_eq!(speeds(&[0.0, 1.0, 2.0, 3.0].map(update)), [None; 4]);
         }
+    }
+
+    #[test]
+    fn a_shape_that_trembles_does_not_move_and_one_that_creeps_does() {
+        let along = |place: fn(f64) -> f64| {
+            speeds(&Vec::from_iter((0..60).map(f64::from).map(|i| (0.1 * i, place(i), 9.0))))
+        };
+        assert_eq!(along(|i| 0.2 * (0.9 * i * i).sin()), [None; 60]);
+        assert_eq!(along(|i| 0.06 * i)[8..10], [None, Some(1.0)]);
     }
 
     #[test]

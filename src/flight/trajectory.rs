@@ -55,9 +55,16 @@ pub struct Trajectory {
     waypoints: Vec<Waypoint>,
     top_speed: f64,
     bounds: (Point, Point),
+    /// The number of the first mark, and the positions at it and those after it.
+    marks: (i64, Box<[Point]>),
 }
 
 impl Trajectory {
+    /// Its position is noted at each multiple of this time, so that two flights that are far apart
+    /// are seen to be so without reading their waypoints.
+    pub(crate) const MARK_EVERY_S: f64 = 4.0;
+    const MOST_MARKS: i64 = 256;
+
     /// Joins waypoints.
     pub fn new(mut waypoints: Vec<Waypoint>) -> Result<Self, InvalidTrajectory> {
         // Twice the limits on inputs, since a flight runs on from its departure and its origin.
@@ -81,7 +88,13 @@ impl Trajectory {
             });
             let top_speed = speeds.fold(0.0, f64::max);
             waypoints.shrink_to_fit();
-            Ok(Self { waypoints, top_speed, bounds })
+            let path = Self { waypoints, top_speed, bounds, marks: Default::default() };
+            let [first, last] =
+                [path.start(), path.end()].map(|t| (t.0 / Self::MARK_EVERY_S) as i64);
+            let numbers = first..(last + 2).min(first + Self::MOST_MARKS);
+            let marks =
+                numbers.map(|number| path.position_at(SimTime(number as f64 * Self::MARK_EVERY_S)));
+            Ok(Self { marks: (first, marks.collect()), ..path })
         }
     }
 
@@ -134,6 +147,12 @@ impl Trajectory {
     /// The corners of the box round it.
     pub(crate) fn bounds(&self) -> (Point, Point) {
         self.bounds
+    }
+
+    /// The position at a multiple of [`Self::MARK_EVERY_S`], if it has been noted.
+    #[inline]
+    pub(crate) fn mark(&self, number: i64) -> Option<&Point> {
+        self.marks.1.get(usize::try_from(number - self.marks.0).ok()?)
     }
 
     pub(crate) fn phase_at(&self, t: SimTime) -> Phase {

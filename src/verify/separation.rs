@@ -3,14 +3,13 @@
 use rayon::prelude::*;
 
 use super::{Fault, Report, Violation};
-use crate::flight::Flight;
+use crate::flight::{Flight, Trajectory};
 use crate::geometry::{Point, SimTime};
 
 /// A flight, with what most pairs are settled by close at hand.
 struct Track<'a> {
     flight: &'a Flight,
     start: SimTime,
-    first_line: usize,
     end: SimTime,
     top_speed: f64,
     bounds: (Point, Point),
@@ -68,12 +67,16 @@ fn closest_approach(a: &Track, b: &Track, interest_m: f64) -> Option<(SimTime, f
         return None;
     }
     let (mut t, end) = (a.start.max(b.start), a.end.min(b.end));
-    let (mut line_a, mut line_b) = (a.first_line, b.first_line);
+    let (mut line_a, mut line_b) = (0, 0);
     let mut closest: Option<(SimTime, f64)> = None;
     while t <= end {
+        let interest_m = closest.map_or(interest_m, |(_, distance_m)| distance_m);
+        if let Some(later) = apart_until(a, b, t, interest_m) {
+            t = later;
+            continue;
+        }
         let gap = a.position(&mut line_a, t) - b.position(&mut line_b, t);
         let turn = a.end_of(line_a).min(b.end_of(line_b));
-        let interest_m = closest.map_or(interest_m, |(_, distance_m)| distance_m);
         // However they fly, they cannot be near before this.
         let near_at = t + (gap.norm() - interest_m) / (a.top_speed + b.top_speed);
         if near_at > turn {
@@ -95,6 +98,19 @@ fn closest_approach(a: &Track, b: &Track, interest_m: f64) -> Option<(SimTime, f
     closest
 }
 
+/// A time until which two flights stay more than `interest_m` apart from `t` on, if their positions
+/// at the nearest mark show that.
+fn apart_until(a: &Track, b: &Track, t: SimTime, interest_m: f64) -> Option<SimTime> {
+    let number = (t.0 / Trajectory::MARK_EVERY_S + 0.5) as i64;
+    let gap = a.flight.trajectory.mark(number)? - b.flight.trajectory.mark(number)?;
+    let (at, clear_s) = (
+        SimTime(number as f64 * Trajectory::MARK_EVERY_S),
+        (gap.norm() - interest_m) / (a.top_speed + b.top_speed),
+    );
+    Some(at + clear_s)
+        .filter(|&until| at - clear_s < t && until - t > 0.1 * Trajectory::MARK_EVERY_S)
+}
+
 impl<'a> Track<'a> {
     fn new(flight: &'a Flight, is_added: bool, since: SimTime) -> Self {
         let path = &flight.trajectory;
@@ -102,7 +118,6 @@ impl<'a> Track<'a> {
         Self {
             flight,
             start,
-            first_line: path.index_at(start).min(path.waypoints().len() - 2),
             end: path.end(),
             top_speed: path.top_speed(),
             bounds: path.bounds(),

@@ -40,8 +40,10 @@ pub(in crate::planner) fn replan_in_flight(
         Flight { ending, exemption, restart, is_undecided, ..Flight::new(mission, course.finish()) }
     };
 
-    let closes_first =
-        |zone: &&Zone| zone.start() <= cut + zone.depth(voxel, drone.grid()) * drone.voxel_s();
+    let closes_first = |zone: &&Zone| {
+        zone.start() <= cut
+            || zone.start() <= cut + zone.depth(voxel, drone.grid()) * drone.voxel_s()
+    };
     let caught: Vec<_> = drone.closures.holding(voxel, cut).filter(closes_first).collect();
     // A drone's own pad is exempt, so it ends its dwell there before it leaves any zone.
     if phase == Phase::Dwell && delivers {

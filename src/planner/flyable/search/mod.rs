@@ -96,7 +96,8 @@ pub(super) fn search(
     search.route(Origin::new(Opening::none(start), Vec::new()), effort);
     if start.velocity != Vector::zeros() {
         let best_s = search.agenda.least_cost_s().unwrap_or(0.0);
-        search.agenda.push(Step::Openings, best_s + 0.5 * body.tuning.braking_s, best_s);
+        // Each needs routes of its own, so they wait until turning at once has proved costly.
+        search.agenda.push(Step::Openings, best_s + 2.0 * body.tuning.braking_s, best_s);
     }
     for count in 0..Patience::MOST_STEPS {
         if count == patience.careful_steps {
