@@ -187,11 +187,11 @@ fn the_same_inputs_give_the_same_outputs() {
 /// A drone that a zone presses may turn home with its search unfinished, and must say so.
 #[test]
 fn a_flight_cut_short_by_its_budget_says_so_and_one_that_turned_home_resumes() {
-    let says = |seeds: [u64; 4], words: &str| {
-        seeds.into_iter().flat_map(|seed| Simulation::new(seed).run()).any(|l| l.contains(words))
-    };
-    assert!(says([79, 96, 108, 584], "within the search budget"));
-    assert!(says([219, 319, 320, 383], "reason: \"resumed\""));
+    // Both are rare, and each change to the planner moves them to other seeds.
+    for words in ["within the search budget", "reason: \"resumed\""] {
+        let says = |seed| Simulation::new(seed).run().iter().any(|line| line.contains(words));
+        assert!((0..1_000).par_bridge().any(says), "{words}");
+    }
 }
 
 /// Seeds that reach rare cases: routes of many corners, escapes during a dwell, and a dwell that

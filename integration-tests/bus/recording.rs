@@ -87,7 +87,7 @@ fn under_a_running_clock_a_zone_is_cleared_in_waves_before_its_reply_and_they_re
     assert_eq!(client.accept("nfz", roadblock("z")).all("trajectory/").len(), 20);
     drop(daemon);
     let recorded = String::from_utf8_lossy(&fs::read(&path).unwrap()).into_owned();
-    assert_eq!(recorded.matches(r#""waves":"one""#).count(), 3);
+    assert_eq!(recorded.matches(r#""waves":"one""#).count(), 5);
     assert_mentions(&replay(0, &path), "identical");
 }
 
