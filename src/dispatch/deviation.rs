@@ -1,157 +1,192 @@
-//! The closed loop: a drone that is reported away from its plan is planned again from there.
+//! The closed loop: what the tracks call for is done to the fleet, in one solve for each report.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::planning::Cause;
 use super::remainder::Remainder;
-use super::{Answer, Dispatcher, Event, Output, Reason, Telemetry};
-use crate::airspace::{Grid, Id, InvalidField, Voxel};
-use crate::flight::{Flight, Mission, Phase, Restart, Trajectory, Waypoint};
-use crate::geometry::{Point, SimTime};
-use crate::planner::{FlightId, pad_voxel};
+use super::tracking::{Need, Restart, coasting};
+use super::{Dispatcher, Event, Output};
+use crate::airspace::{Grid, Voxel};
+use crate::flight::{Flight, Mission, Phase};
+use crate::geometry::{Point, SimTime, Vector};
+use crate::planner::{FlightId, Stray, WORTHWHILE_SAVING_S, pad_voxel};
 
-/// How often to look again for a way on for a drone that has strayed.
-const RETRY_EVERY_S: f64 = 1.0;
-/// A report from further than this from now is not a basis for a revision.
-const MAX_AGE_S: f64 = 2.0;
-/// A drone takes a moment to settle on a revision; until then the tolerance is doubled.
-const SETTLING_S: f64 = 2.0;
-/// Others stay clear of the reported position for this long after a stall would have shown again.
-const GUARD_S: f64 = 4.0;
-/// A drone that has strayed too close to another needs time to part from it. These times are tried
-/// in turn, each with whether its position is guarded, which cannot be beside one that must stay.
-const PARTINGS: [(f64, bool); 6] =
-    [(0.0, true), (1.0, true), (2.5, true), (6.0, true), (2.5, false), (6.0, false)];
 /// A position in an obstacle or off the map is moved by up to this many voxels.
 const SNAP_VOXELS: i32 = 4;
+/// A guard that is given up with more than this left may have kept flights from their pads.
+const LONG_GUARD_S: f64 = 15.0;
 
 impl Dispatcher {
-    pub(super) fn compare(&mut self, Telemetry { t, drones }: Telemetry) -> Answer {
-        let positions = drones.iter().flat_map(|(_, position)| position.iter());
-        if let Err(invalid) = InvalidField::check_time("t", t)
-            .and_then(|()| InvalidField::check_coordinates("position", positions))
-        {
-            return Answer::refused(Reason::bad_input(invalid));
+    pub(super) fn meet_needs(&mut self, needs: BTreeMap<FlightId, Need>) {
+        if needs.is_empty() {
+            return;
         }
-        if (t - self.now).abs() > MAX_AGE_S {
-            return Answer::noted(Reason::new(
-                "stale",
-                format!("`t` is {t} and the clock is at {}, so it is ignored", self.now),
-            ));
-        }
-        for (id, position) in drones {
-            self.compare_one(&id, t, position);
-        }
-        Answer::OK
-    }
-
-    /// Drones that are not in the air, or are about to land, are of no concern.
-    fn compare_one(&mut self, id: &Id, t: SimTime, position: Point) -> Option<()> {
-        let record = self.ledger.get(id)?;
-        let (flight_id, has_arrived) = (record.flight, record.has_arrived);
-        let path = &self.fleet.get(flight_id)?.trajectory;
-        if path.start() > t.min(self.now) || path.end() <= self.frozen_until().max(t) {
-            return None;
-        }
-        let is_settling = record.revision.as_ref().is_some_and(|last| {
-            last.reason == Cause::Deviation.as_str() && t - last.valid_from < SETTLING_S
-        });
-        let tolerance_m = self.options.tolerance_m * if is_settling { 2.0 } else { 1.0 };
-        let (error_m, phase) = ((position - path.position_at(t)).norm(), path.phase_at(t));
-        if error_m <= tolerance_m {
-            let is_there =
-                (position - record.mission.destination).norm() <= self.options.tolerance_m;
-            if is_there && phase != Phase::Outbound && !has_arrived {
-                self.ledger.record_mut(id).has_arrived = true;
-            }
-            return None;
-        }
-
-        if self.now < record.next_restart_at {
-            return None;
-        }
-        let event_at = self.outputs.len();
-        let start = nearest_free_point(self.grid(), position, record.mission.hub);
-        let flight = self.as_wanted(flight_id)?;
-        let left = Remainder::of(flight, (t, position), has_arrived, self.options.tolerance_m);
-        self.ledger.record_mut(id).has_arrived = left.has_arrived;
-        let apart_from = start.and_then(|start| self.restart(flight_id, &left, start));
-        if apart_from.is_none() {
-            self.guard(flight_id, left.flight.mission, position);
-            self.ledger.record_mut(id).next_restart_at = self.now + RETRY_EVERY_S;
-        }
-        let until =
-            apart_from.filter(|&t| t > self.frozen_until() || self.fleet.is_parting(flight_id));
-        let outcome = match (apart_from, until) {
-            (None, _) => "there is no safe way on from there, so the plan stands".into(),
-            (_, Some(until)) => format!("it is too close to other traffic until {until}"),
-            (_, None) => "it is planned again from there".into(),
+        let (event_at, before) = (self.outputs.len(), self.flights_of_ids(&needs));
+        let restarts: BTreeMap<_, _> = (needs.iter())
+            .filter_map(|(&id, need)| Some((id, self.remainder(id, need.restart?)?)))
+            .collect();
+        let strays = |dispatcher: &Self, cut| -> Vec<_> {
+            needs
+                .iter()
+                .map(|(id, need)| dispatcher.stray(*id, need, restarts.get(id), cut))
+                .collect()
         };
-        let event = Event::new(
-            "deviation",
-            format!("mission {id} is {error_m:.1} m from its plan at {t}: {outcome}"),
-        );
-        self.outputs
-            .insert(event_at, Output::Event(Event { mission: Some(id.clone()), until, ..event }));
-        Some(())
-    }
-
-    /// How long others keep clear of a reported position.
-    fn guard_s(&self, mission: &Mission) -> f64 {
-        self.lead_s() + 2.0 * self.options.tolerance_m / mission.speed + GUARD_S
-    }
-
-    /// Takes the flights that can be moved round a position that is not reserved.
-    fn guard(&mut self, id: FlightId, mission: Arc<Mission>, position: Point) {
-        let guard_s = self.guard_s(&mission);
-        self.solve(|solver| {
-            let cut = solver.frozen_until();
-            let hover = hover(position, [cut, cut + guard_s], Phase::Outbound);
-            solver.steer_clear_of(id, &Flight::new(mission.clone(), hover));
-        });
-        self.publish_changes(Cause::Deviation, &[]);
-    }
-
-    /// Plans a flight again from a point, and returns the time from which it keeps apart.
-    fn restart(
-        &mut self,
-        id: FlightId,
-        Remainder { flight, phase, .. }: &Remainder,
-        start: Point,
-    ) -> Option<SimTime> {
-        let (now, guard_s) = (self.now, self.guard_s(&flight.mission));
-        let original = self.fleet.get(id)?.clone();
-        for (parting_s, is_guarded) in PARTINGS {
-            let refused = self.solve(|solver| {
-                // The drone is taken to stay where it is until it has heard of the revision.
-                let cut = solver.frozen_until();
-                let trajectory = hover(start, [now, cut + 1.0], *phase);
-                let apart_from = cut + parting_s;
-                let guarded_until = apart_from + if is_guarded { guard_s } else { 0.0 };
-                let restart = Some(Restart { apart_from, guarded_until });
-                solver.revise(vec![(
-                    id,
-                    Arc::new(Flight { trajectory, restart, exemption: None, ..flight.clone() }),
-                )]);
-            });
-            if self.fleet.get(id) != Some(&original) {
-                let is_published =
-                    self.publish_revisions(Cause::Deviation, &[id], refused)?.contains(&id);
-                let apart_from = is_published.then(|| self.frozen_until() + parting_s)?;
-                if !is_guarded {
-                    self.guard(id, flight.mission.clone(), start);
-                }
-                return Some(apart_from);
-            }
-            self.fleet.roll_back();
+        self.solve_with(strays, |solver, strays| solver.absorb(strays));
+        let is_restarted = |id: &FlightId| {
+            restarts.contains_key(id)
+                && self.fleet.get(*id).is_some_and(|flight| {
+                    flight.trajectory.waypoints()[0] != before[id].trajectory.waypoints()[0]
+                })
+        };
+        let mut restarted: Vec<_> = needs.keys().copied().filter(is_restarted).collect();
+        if self.publish_changes(Cause::Deviation, &restarted).is_none() {
+            restarted.clear();
         }
-        None
-    }
-}
 
-fn hover(position: Point, span: [SimTime; 2], phase: Phase) -> Trajectory {
-    let waypoints = span.map(|t| Waypoint::new(t, position, phase));
-    Trajectory::new(waypoints.into()).expect("the span has a length, and inputs are in range")
+        let (mut events, mut lost) = (Vec::new(), BTreeMap::new());
+        for (&id, need) in &needs {
+            let flight = self.fleet.get(id).expect("a report removes no flight");
+            let plan = restarted.contains(&id).then_some(&flight.trajectory);
+            events.extend(self.deviation(need, (&before[&id], flight), plan.is_some()));
+            if need.restart.is_some()
+                && let Some(guard) = self.tracks.note_restart((id, flight), plan, self.now)
+            {
+                lost.insert(id, Need { guard: Some(guard), restart: None });
+            }
+        }
+        self.outputs.splice(event_at..event_at, events);
+        self.meet_needs(lost);
+        restarted.iter().for_each(|id| self.release(&before[id]));
+    }
+
+    fn flights_of_ids(&self, needs: &BTreeMap<FlightId, Need>) -> BTreeMap<FlightId, Arc<Flight>> {
+        needs.keys().filter_map(|&id| Some((id, self.fleet.get(id)?.clone()))).collect()
+    }
+
+    /// What a drone that is to start anew still owes of its mission.
+    fn remainder(&mut self, id: FlightId, restart: Restart) -> Option<Remainder> {
+        let flight = self.as_wanted(id)?;
+        let record = self.ledger.record_mut(&flight.mission.id);
+        let seen = (restart.flown_until, restart.position);
+        let mut left = Remainder::of(flight, seen, record.has_arrived, self.options.tolerance_m);
+        record.has_arrived = left.has_arrived;
+        let speed = restart.speed.max(*Mission::SPEEDS.start());
+        left.flight.mission = Arc::new(Mission { speed, ..Mission::clone(&left.flight.mission) });
+        Some(left)
+    }
+
+    fn stray(&self, id: FlightId, need: &Need, left: Option<&Remainder>, cut: SimTime) -> Stray {
+        let flight = self.fleet.get(id).expect("only flights of the fleet are tracked");
+        let guard = need.guard.clone().map(Arc::new).or(flight.guard.clone());
+        let drift_m = flight.drift_m.max(self.drift_m());
+        let mut stray = Stray {
+            id,
+            reserved: Flight { guard, drift_m, ..Flight::clone(flight) },
+            restarts: vec![],
+        };
+        let (Some(restart), Some(Remainder { flight, phase, .. })) = (need.restart, left) else {
+            return stray;
+        };
+        let Some(start) = nearest_free_point(self.grid(), restart.position, flight.mission.hub)
+        else {
+            return stray;
+        };
+        // The drone is taken to coast, or to stay where it is, until it has heard of the revision.
+        let velocity = self.flyable(restart.velocity, &flight.mission);
+        let until = cut + flight.mission.speed / flight.mission.max_accel + 1.0;
+        let coasts =
+            velocity != Vector::zeros() && self.is_open(start, velocity * (cut + 0.5 - self.now));
+        let starting = |velocity: Vector, phase: Phase| Flight {
+            trajectory: coasting((self.now, start), velocity, until, phase),
+            is_restart: true,
+            exemption: None,
+            guard: stray.reserved.guard.clone().filter(|_| velocity == Vector::zeros()),
+            drift_m,
+            ..flight.clone()
+        };
+        let velocities = coasts.then_some(velocity).into_iter().chain([Vector::zeros()]);
+        stray.restarts = velocities.map(|velocity| starting(velocity, *phase)).collect();
+        stray
+    }
+
+    /// As much of a velocity as the rules allow. The paper's start from rest.
+    fn flyable(&self, velocity: Vector, mission: &Mission) -> Vector {
+        let Some(rules) = &self.rules.flyable else { return Vector::zeros() };
+        let climb = velocity.z.clamp(-rules.max_descent, rules.max_climb);
+        Vector::new(velocity.x, velocity.y, climb).cap_magnitude(mission.speed)
+    }
+
+    /// Whether a line keeps to the map and touches no obstacle.
+    fn is_open(&self, from: Point, line: Vector) -> bool {
+        let (grid, half) = (self.grid(), Vector::repeat(0.3 * self.grid().voxel_size()));
+        let count = (2.0 * line.amax() / grid.voxel_size()).ceil().max(1.0);
+        (0..=count as u32).map(|step| from + line * (f64::from(step) / count)).all(|point| {
+            Voxel::in_box(grid.voxel_at(point - half), grid.voxel_at(point + half))
+                .all(|voxel| grid.is_free(voxel))
+        })
+    }
+
+    /// The event for a restart, or for a drone that is now expected too close to another.
+    fn deviation(
+        &self,
+        need: &Need,
+        (before, after): (&Flight, &Flight),
+        is_restarted: bool,
+    ) -> Option<Output> {
+        let until = self.too_close_until(after);
+        let id = &after.mission.id;
+        let outcome = match until {
+            Some(until) => format!("it may be too close to other traffic until {until}"),
+            None => "it is planned again from there".into(),
+        };
+        let detail = match need.restart {
+            Some(Restart { error_m, .. }) => {
+                let outcome = if is_restarted {
+                    &outcome
+                } else {
+                    "there is no way on from there, so its place is kept clear"
+                };
+                format!("mission {id} is {error_m:.1} m from its plan at {}: {outcome}", self.now)
+            }
+            None if until.is_some() && self.too_close_until(before).is_none() => {
+                format!("mission {id} is leaving its plan at {}: {outcome}", self.now)
+            }
+            None => return None,
+        };
+        let event = Event::new("deviation", detail);
+        Some(Output::Event(Event { mission: Some(id.clone()), until, ..event }))
+    }
+
+    /// The end of the last parting that lets a flight come within `buffer` of another.
+    fn too_close_until(&self, flight: &Flight) -> Option<SimTime> {
+        let close = flight.partings.iter().filter(|parting| {
+            let other = self.fleet.get(parting.number).map_or(0.0, |other| other.mission.radius);
+            parting.until > self.now
+                && parting.apart_m < flight.mission.radius + other + self.rules.buffer - 1e-6
+        });
+        close.map(|parting| parting.until).reduce(SimTime::max)
+    }
+
+    /// Lets the flights go on whose pads a drone was standing on, now that it has moved.
+    pub(super) fn release(&mut self, was: &Flight) {
+        let guard = was.guard.as_ref().filter(|guard| guard.path.end() - self.now > LONG_GUARD_S);
+        let Some(guard) = guard else { return };
+        let (until, place) = (guard.path.end(), guard.path.position_at(guard.path.end()));
+        let reach_m = was.tube(&self.rules).radius_m + guard.spare_m + self.rules.buffer;
+        let waiting = self.fleet.iter().filter(|(_, flight)| {
+            let reach_m = reach_m + flight.tube(&self.rules).radius_m;
+            flight.trajectory.end() > until
+                && flight.pads()[..2].iter().any(|pad| (pad - place).xy().norm() <= reach_m)
+        });
+        let waiting: Vec<_> = waiting.map(|(id, _)| id).collect();
+        let gains = |old: &Flight, new: &Flight| {
+            new.ending == old.ending
+                && new.trajectory.end() + WORTHWHILE_SAVING_S <= old.trajectory.end()
+        };
+        self.solve(|solver| solver.reroute_where(&waiting, gains));
+        self.publish_changes(Cause::Resumed, &waiting);
+    }
 }
 
 /// The point itself if a drone from `hub` can be there, or else the nearest centre where it can.

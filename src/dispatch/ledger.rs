@@ -6,7 +6,6 @@ use std::sync::Arc;
 use super::{Dispatcher, MissionState, Output, Reason, Revision, Status};
 use crate::airspace::Id;
 use crate::flight::Mission;
-use crate::geometry::SimTime;
 use crate::planner::FlightId;
 
 #[derive(Debug)]
@@ -22,8 +21,8 @@ pub(super) struct Record {
     pub is_cancelled: bool,
     /// Whether telemetry has shown the drone at its destination.
     pub has_arrived: bool,
-    /// After a deviation with no way on, the time before which it is not looked for again.
-    pub next_restart_at: SimTime,
+    /// Whether its reports have stopped.
+    pub is_unconfirmed: bool,
     /// Rises with each mission that ends.
     pub end_order: u64,
 }
@@ -37,6 +36,8 @@ pub(super) struct Ledger {
     last_end_order: u64,
     /// The open missions of each named drone.
     queues: BTreeMap<String, BTreeSet<Id>>,
+    /// How many records each named drone has.
+    mission_counts: BTreeMap<String, usize>,
     /// The drones with a flight that has changed since their queues were last kept in order.
     pub changed_queues: BTreeSet<String>,
     /// The missions whose records have changed since they were last saved.
@@ -46,6 +47,24 @@ pub(super) struct Ledger {
 impl Ledger {
     pub fn get(&self, id: &Id) -> Option<&Record> {
         self.records.get(id)
+    }
+
+    /// Whether any mission that is remembered is of this drone.
+    pub fn knows_drone(&self, name: &str) -> bool {
+        self.mission_counts.contains_key(name)
+    }
+
+    fn take(&mut self, id: &Id) -> Option<Record> {
+        let record = self.records.remove(id)?;
+        if let Some(drone) = &record.mission.drone
+            && let Some(count) = self.mission_counts.get_mut(drone)
+        {
+            *count -= 1;
+            if *count == 0 {
+                self.mission_counts.remove(drone);
+            }
+        }
+        Some(record)
     }
 
     /// The record of a mission that is known to have one.
@@ -75,7 +94,7 @@ impl Ledger {
     /// publish until the first [`Dispatcher::set_status`].
     pub fn open(&mut self, mission: Arc<Mission>) {
         let id = mission.id.clone();
-        let (revisions, revision) = self.records.remove(&id).map_or((0, None), |rejected| {
+        let (revisions, revision) = self.take(&id).map_or((0, None), |rejected| {
             self.ended.retain(|ended| *ended != id);
             self.landed.retain(|landed| *landed != id);
             (rejected.revisions, rejected.revision)
@@ -90,7 +109,7 @@ impl Ledger {
             revision,
             is_cancelled: false,
             has_arrived: false,
-            next_restart_at: SimTime::ZERO,
+            is_unconfirmed: false,
             end_order: 0,
         });
         self.unsaved.insert(id);
@@ -99,6 +118,9 @@ impl Ledger {
     /// Adds a record. Those of missions that have ended must come in the order in which they did.
     pub fn insert(&mut self, record: Record) {
         let id = record.mission.id.clone();
+        if let Some(drone) = &record.mission.drone {
+            *self.mission_counts.entry(drone.clone()).or_default() += 1;
+        }
         if record.status.state.is_final() {
             self.last_end_order = record.end_order;
             self.ended.push_back(id.clone());
@@ -110,7 +132,7 @@ impl Ledger {
     }
 
     fn close(&mut self, id: &Id) {
-        let mut record = self.records.remove(id).expect("only recorded missions end");
+        let mut record = self.take(id).expect("only recorded missions end");
         if let Some(drone) = &record.mission.drone
             && let Some(queue) = self.queues.get_mut(drone)
             && queue.remove(id)
@@ -147,7 +169,7 @@ impl Dispatcher {
             if ledger.landed.front() == Some(&id) {
                 ledger.landed.pop_front();
             }
-            ledger.records.remove(&id);
+            ledger.take(&id);
             ledger.unsaved.insert(id.clone());
             self.outputs.push(Output::ForgetMission(id));
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::airspace::{Grid, Id, Shape, Zone, ZoneOptions};
 use crate::flight::{Flight, Mission};
-use crate::geometry::{Point, SimTime};
+use crate::geometry::{Point, SimTime, Vector};
 use crate::planner::Refusal;
 
 /// Something that the simulator says.
@@ -27,6 +27,16 @@ pub enum Input {
     Map(Arc<Grid>),
     /// Start a new run.
     Reset,
+    /// An operator's order for a mission.
+    Command(Id, Command),
+}
+
+/// What an operator can order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Command {
+    /// The drone is gone: it has crashed or was removed. No air is kept for it any longer.
+    End,
 }
 
 /// The positions of some drones at one time.
@@ -37,12 +47,35 @@ pub struct Telemetry {
     pub t: SimTime,
     /// Each drone's mission, and its position.
     pub drones: Vec<(Id, Point)>,
+    /// Further entries, which may say more.
+    pub reports: Vec<DroneReport>,
+}
+
+/// Where one drone is. An entry that cannot be used is named and skipped.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DroneReport {
+    /// Its mission, or empty.
+    pub mission: String,
+    /// Without a mission, the name of the drone. It stands for that drone's mission in the air.
+    pub drone: String,
+    /// Where it is.
+    pub position: Point,
+    /// How it moves, if that is known. Zero counts as not known.
+    pub velocity: Option<Vector>,
+}
+
+impl DroneReport {
+    /// The position of a mission's drone.
+    pub fn new(mission: impl Into<String>, position: Point) -> Self {
+        Self { mission: mission.into(), drone: String::new(), position, velocity: None }
+    }
 }
 
 impl Telemetry {
     /// A report.
     pub fn new(t: SimTime, drones: Vec<(Id, Point)>) -> Self {
-        Self { t, drones }
+        Self { t, drones, reports: Vec::new() }
     }
 }
 

@@ -2,11 +2,16 @@
 
 use std::sync::Arc;
 
+use super::ledger::Record;
 use super::planning::Cause;
-use super::{Answer, Dispatcher, MissionState, Reason};
+use super::publish::stalled;
+use super::{Answer, Dispatcher, Event, MissionState, Output, Reason};
 use crate::airspace::Id;
 use crate::flight::Mission;
-use crate::planner::Refusal;
+use crate::planner::{FlightId, Refusal};
+
+/// A departure that is a year ahead of the clock is most likely on another clock.
+const FAR_AHEAD_S: f64 = 365.0 * 86_400.0;
 
 /// What the first look at a request found.
 enum Intake {
@@ -64,6 +69,14 @@ impl Dispatcher {
         } else {
             Refusal::screen(&mission, self.airspace.grid()).err().map(Reason::from)
         };
+        if self.clock.is_heard && mission.depart_at - self.now > FAR_AHEAD_S {
+            let detail = format!(
+                "mission {id}: `depart_at` is {} and the clock is at {}; is it a Unix time?",
+                mission.depart_at, self.now
+            );
+            let event = Event { mission: Some(id.clone()), ..Event::new("warning", detail) };
+            self.outputs.push(Output::Event(event));
+        }
         let mission = Arc::new(mission);
         self.ledger.open(mission.clone());
         match refusal {
@@ -86,10 +99,7 @@ impl Dispatcher {
 
     pub(super) fn cancel_mission(&mut self, id: &Id) -> Answer {
         let Some(record) = self.ledger.get(id) else {
-            return Answer::refused(Reason::new(
-                "unknown_id",
-                format!("there is no mission with `id` {id}"),
-            ));
+            return unknown(id);
         };
         let (flight_id, state) = (record.flight, record.status.state);
         if record.is_cancelled {
@@ -99,10 +109,13 @@ impl Dispatcher {
             ));
         }
         if state.is_final() {
-            return Answer::refused(Reason::new(
-                "too_late",
-                format!("mission {id} is already {}", state.as_str()),
-            ));
+            return too_late(id, state);
+        }
+        if record.status.reason == Some(stalled()) {
+            // Its plan has gone on without it, and says nothing of the delivery.
+            let record = self.ledger.record_mut(id);
+            record.is_cancelled = !record.has_arrived;
+            return Answer::noted(stalled());
         }
         self.catch_up(self.now);
         let cut = self.frozen_until();
@@ -136,4 +149,47 @@ impl Dispatcher {
         }
         Answer::OK
     }
+
+    /// Ends a mission whose drone is gone, wherever it was.
+    pub(super) fn end_mission(&mut self, id: &Id) -> Answer {
+        let Some(Record { flight, status, .. }) = self.ledger.get(id) else { return unknown(id) };
+        let reason = Reason::new("ended", "its drone is gone, by an operator's order");
+        if status.reason.as_ref() == Some(&reason) {
+            return Answer::noted(Reason::new("retry", format!("mission {id} is already ended")));
+        }
+        if status.state.is_final() {
+            return too_late(id, status.state);
+        }
+        let flight_id = *flight;
+        let flight = self.fleet.get(flight_id).cloned();
+        if flight.is_some() {
+            self.withdraw(flight_id, id, reason.code);
+        }
+        self.set_status(id, MissionState::Cancelled, Some(reason));
+        flight.iter().for_each(|flight| self.release(flight));
+        Answer::OK
+    }
+
+    /// Takes a flight out of the fleet with an empty revision, and returns its mission.
+    pub(super) fn withdraw(
+        &mut self,
+        flight: FlightId,
+        id: &Id,
+        reason: &'static str,
+    ) -> Arc<Mission> {
+        self.fleet.retire(flight);
+        self.replans.debts.remove(&flight);
+        self.tracks.forget(flight);
+        let mission = self.ledger.record_mut(id).mission.clone();
+        self.publish_revision(mission.clone(), None, reason);
+        mission
+    }
+}
+
+fn unknown(id: &Id) -> Answer {
+    Answer::refused(Reason::new("unknown_id", format!("there is no mission with `id` {id}")))
+}
+
+fn too_late(id: &Id, state: MissionState) -> Answer {
+    Answer::refused(Reason::new("too_late", format!("mission {id} is already {}", state.as_str())))
 }

@@ -14,20 +14,23 @@ mod remainder;
 mod replan_queue;
 mod resume;
 mod saved;
+mod telemetry;
+mod tracking;
 mod waves;
 mod zone_track;
 mod zones;
 
 use std::sync::Arc;
 
-use clock::LatestClock;
+use clock::Clock;
 use ledger::Ledger;
 pub use message::{
-    Answer, Event, Input, MissionState, Output, Reason, Revision, Status, Step, Telemetry,
-    ZoneRequest, ZoneState,
+    Answer, Command, DroneReport, Event, Input, MissionState, Output, Reason, Revision, Status,
+    Step, Telemetry, ZoneRequest, ZoneState,
 };
 use replan_queue::ReplanQueue;
 pub use saved::{RestoreError, Saved};
+use tracking::Tracks;
 use zones::ZoneBook;
 
 use crate::airspace::{Airspace, Grid};
@@ -44,7 +47,8 @@ const MIN_LEAD_S: f64 = 1e-3;
 pub struct Options {
     /// Nothing changes within this many seconds from now, so that a revision arrives in time.
     pub lead_s: f64,
-    /// A drone reported further than this many metres from its plan is planned again from there.
+    /// A drone that is further than this many metres from its path, or from its time and slack, is
+    /// planned again from where it is. Noise and gusts are allowed for on top of it.
     pub tolerance_m: f64,
     /// How to plan.
     pub planner: planner::Settings,
@@ -65,7 +69,7 @@ pub struct Dispatcher {
     options: Options,
     run: u64,
     now: SimTime,
-    latest_clock: LatestClock,
+    clock: Clock,
     /// How far a clock that ran on during planning has pushed `valid_from`.
     frozen_floor: SimTime,
     /// The lead that the change in hand needs beyond that, because the clock overtook its planning.
@@ -77,6 +81,7 @@ pub struct Dispatcher {
     fleet: Fleet,
     next_flight: FlightId,
     replans: ReplanQueue,
+    tracks: Tracks,
     outputs: Vec<Output>,
 }
 
@@ -105,7 +110,8 @@ impl Dispatcher {
             fleet: Fleet::new(map.grid(), &rules),
             zones: ZoneBook::default(),
             ledger: Ledger::default(),
-            latest_clock: LatestClock(None),
+            clock: Clock::default(),
+            tracks: Tracks::new(options.tolerance_m),
             frozen_floor: now,
             extra_lead_s: 0.0,
             next_flight: 0,
@@ -147,7 +153,7 @@ impl Dispatcher {
     /// whose `valid_from` it has reached is planned again with a longer lead. Its values are the
     /// only input that does not pass through [`Dispatcher::handle`], so a replay needs them too.
     pub fn watch_clock(&mut self, latest: impl FnMut() -> SimTime + Send + 'static) {
-        self.latest_clock = LatestClock(Some(Box::new(latest)));
+        self.clock.latest = Some(Box::new(latest));
     }
 
     /// The map of the current run, and the zones on it.
@@ -183,10 +189,11 @@ impl Dispatcher {
                     answers.extend(self.submit(together));
                 }
                 Input::CancelMission(id) => answers.push(self.cancel_mission(&id)),
+                Input::Command(id, Command::End) => answers.push(self.end_mission(&id)),
                 Input::Zone(request) => answers.push(self.set_zone(request)),
                 Input::CancelZone(id) => answers.push(self.cancel_zone(&id)),
                 Input::Clock(t) => answers.push(self.set_clock(t)),
-                Input::Telemetry(telemetry) => answers.push(self.compare(telemetry)),
+                Input::Telemetry(telemetry) => answers.push(self.take_telemetry(telemetry)),
                 Input::Map(grid) => answers.push(self.set_map(grid)),
                 Input::Reset => {
                     self.start_new_run(SimTime::ZERO);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Dispatcher, MissionState, Reason};
 use crate::flight::{Ending, Flight, Mission};
+use crate::geometry::SimTime;
 use crate::planner::{Context, FlightId, Refusal, Solver};
 
 /// Why flights are being planned.
@@ -39,20 +40,31 @@ impl Dispatcher {
     /// Runs the solver on the fleet, and returns the missions that it left without a flight. If
     /// the simulator's clock overtakes it, it runs again with a longer lead.
     pub(super) fn solve(&mut self, job: impl Fn(&mut Solver)) -> Vec<(FlightId, Refusal)> {
+        self.solve_with(|_, _| (), |solver, ()| job(solver))
+    }
+
+    /// The same for a job whose input depends on the end of the frozen part.
+    pub(super) fn solve_with<T>(
+        &mut self,
+        input: impl Fn(&Self, SimTime) -> T,
+        job: impl Fn(&mut Solver, &T),
+    ) -> Vec<(FlightId, Refusal)> {
         self.extra_lead_s = 0.0;
         self.catch_up(self.now);
         loop {
             let frozen_until = self.frozen_until();
+            let input = input(self, frozen_until);
             let context = Context {
                 airspace: &self.airspace,
                 rules: &self.rules,
                 settings: &self.options.planner,
                 frozen_until,
+                drift_m: self.drift_m(),
             };
             // Live budgets count nodes, never wall time, so that a run can be repeated.
             let mut never_stop = |_| ControlFlow::Continue(());
             let mut solver = Solver::new(context, &mut self.fleet, &mut never_stop);
-            job(&mut solver);
+            job(&mut solver, &input);
             let refused = solver.refused;
             if self.fleet.changed().next().is_none() || !self.catch_up(frozen_until) {
                 return refused;
@@ -63,6 +75,11 @@ impl Dispatcher {
             self.extra_lead_s = took_s.max(2.0 * self.extra_lead_s);
             self.fleet.roll_back();
         }
+    }
+
+    /// How much wider than their margins tubes are made. The paper's rules have none.
+    pub(super) fn drift_m(&self) -> f64 {
+        self.rules.flyable.as_ref().map_or(0.0, |_| self.tracks.drift_m())
     }
 
     /// Plans recorded missions that have no flight.

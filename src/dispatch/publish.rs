@@ -6,7 +6,7 @@ use super::planning::Cause;
 use super::{Dispatcher, Event, MissionState, Output, Reason, Revision};
 use crate::flight::{Ending, Flight, Mission};
 use crate::planner::FlightId;
-use crate::verify::{Strictness, check_additions, excess, jump};
+use crate::verify::{Strictness, check_additions, check_separation, excess, jump};
 
 impl Dispatcher {
     /// Publishes the fleet's changes and returns the flights changed, or undoes them all if the
@@ -16,11 +16,18 @@ impl Dispatcher {
         cause: Cause,
         subjects: &[FlightId],
     ) -> Option<Vec<FlightId>> {
-        let changed: Vec<_> = self.fleet.changed().collect();
+        // A flight for which only the air that is kept has changed needs no revision.
+        let is_unrevised = |&id: &FlightId| {
+            let (before, after) = (self.fleet.original(id), self.fleet.get(id));
+            before.zip(after).is_some_and(|(before, after)| before.is_flown_as(after))
+        };
+        let (kept, changed): (Vec<_>, Vec<_>) =
+            self.fleet.changed().partition(|id| cause == Cause::Deviation && is_unrevised(id));
         if let Some(fault) = self
             .first_jump(cause, subjects, &changed)
             .or_else(|| self.first_excess(&changed))
-            .or_else(|| self.first_fault(&changed))
+            .or_else(|| self.first_fault(&changed, true))
+            .or_else(|| self.first_fault(&kept, false))
         {
             self.fleet.roll_back();
             self.outputs.push(Output::Event(Event::new(
@@ -33,6 +40,10 @@ impl Dispatcher {
             let after = self.fleet.get(id).cloned();
             let mission =
                 after.as_ref().or(before.as_ref()).expect("a change has two sides").mission.clone();
+            if kept.binary_search(&id).is_ok() {
+                self.keep_revision(after.expect("it is flown as before"));
+                continue;
+            }
             let is_subject = after.is_none()
                 || subjects.binary_search(&id).is_ok()
                 || (cause == Cause::Zone && self.replans.debts.contains_key(&id));
@@ -75,33 +86,46 @@ impl Dispatcher {
         })
     }
 
-    fn first_fault(&self, changed: &[FlightId]) -> Option<String> {
+    /// Flights that are not revised are checked only against the others.
+    fn first_fault(&self, changed: &[FlightId], are_revised: bool) -> Option<String> {
         let added: Vec<_> =
             changed.iter().filter_map(|&id| self.fleet.get(id)).map(AsRef::as_ref).collect();
-        let start =
-            added.iter().map(|flight| flight.trajectory.start()).min_by(|a, b| a.total_cmp(b))?;
-        let end =
-            added.iter().map(|flight| flight.trajectory.end()).max_by(|a, b| a.total_cmp(b))?;
+        let span = |flight: &Flight| {
+            let slack_s = flight.tube(&self.rules).slack_s;
+            (flight.trajectory.start(), flight.trajectory.end() + slack_s)
+        };
+        let spans = added.iter().map(|flight| span(flight));
+        let (start, end) = spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
         let known: Vec<_> = (self.fleet.iter())
-            .filter(|(_, flight)| {
-                flight.trajectory.start() <= end && flight.trajectory.end() >= start
-            })
+            .filter(|(_, flight)| span(flight).0 <= end && span(flight).1 >= start)
             .filter(|(id, _)| changed.binary_search(id).is_err())
             .map(|(_, flight)| flight.as_ref())
             .collect();
-        check_additions(
-            &self.airspace,
-            &self.rules,
-            &added,
-            &known,
-            Strictness::RevisedFrom(self.now),
-        )
-        .violations
-        .first()
-        .map(ToString::to_string)
+        let report = if are_revised {
+            let strictness = Strictness::RevisedFrom(self.now);
+            check_additions(&self.airspace, &self.rules, &added, &known, strictness)
+        } else {
+            check_separation(&added, &known, &self.rules, self.now)
+        };
+        report.violations.first().map(ToString::to_string)
     }
 
-    fn publish_revision(
+    /// Stores a flight in place of its last revision's, which tells the drone the same.
+    fn keep_revision(&mut self, flight: Arc<Flight>) {
+        let id = &flight.mission.id;
+        // One that has landed may be forgotten by now.
+        if self.ledger.get(id).is_none() {
+            return;
+        }
+        let record = self.ledger.record_mut(id);
+        record.revision.iter_mut().for_each(|revision| revision.flight = Some(flight.clone()));
+        if flight.stalled_until().is_some() && record.status.state == MissionState::Airborne {
+            self.ledger.note_queue_change(id);
+            self.set_status(id, MissionState::Airborne, Some(stalled()));
+        }
+    }
+
+    pub(super) fn publish_revision(
         &mut self,
         mission: Arc<Mission>,
         flight: Option<Arc<Flight>>,
@@ -133,6 +157,11 @@ impl Dispatcher {
             self.announce_incursions(&flight);
         }
     }
+}
+
+pub(super) fn stalled() -> Reason {
+    let detail = "it stands still and follows no revision, so its place is kept clear until it moves or is ended";
+    Reason::new("stalled", detail)
 }
 
 /// What is out of the ordinary about a flight.

@@ -28,10 +28,7 @@ impl Dispatcher {
         for round in rounds.into_values() {
             let behind_its_queue = |mission: &Arc<Mission>| {
                 let flights = mission.drone.iter().flat_map(|drone| self.flights_of(drone));
-                after(
-                    mission,
-                    flights.map(|(_, flight)| flight.trajectory.end()).reduce(SimTime::max),
-                )
+                after(mission, flights.map(|(_, flight)| free_at(&flight)).reduce(SimTime::max))
             };
             self.admit(round.into_iter().map(behind_its_queue).collect(), cause);
         }
@@ -43,7 +40,7 @@ impl Dispatcher {
             let mut landing = None;
             for (id, flight) in self.flights_of(&drone) {
                 self.keep_behind(id, &flight, landing);
-                landing = self.fleet.get(id).map(|flight| flight.trajectory.end()).or(landing);
+                landing = self.fleet.get(id).map(|flight| free_at(flight)).or(landing);
             }
             self.ledger.changed_queues.remove(&drone);
         }
@@ -75,6 +72,11 @@ impl Dispatcher {
         flights.sort_by_key(|&(id, _)| id);
         flights
     }
+}
+
+/// When a flight leaves its drone to the next mission.
+fn free_at(flight: &Flight) -> SimTime {
+    flight.stalled_until().map_or(flight.trajectory.end(), |t| t.max(flight.trajectory.end()))
 }
 
 /// A mission, put off until after a landing.

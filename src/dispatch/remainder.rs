@@ -53,7 +53,7 @@ impl Remainder {
 fn is_still_out(flight: &Flight, (t, position): (SimTime, Point), tolerance_m: f64) -> bool {
     let (mission, path) = (&flight.mission, &flight.trajectory);
     let first = path.waypoints()[0];
-    let has_stalled = flight.restart.is_some() && (position - first.position).norm() <= tolerance_m;
+    let has_stalled = flight.is_restart && (position - first.position).norm() <= tolerance_m;
     let flown_m = (t - path.delivery_time() - mission.stay_s()).max(0.0) * mission.speed;
     let is_too_far = (position - mission.destination).norm() > flown_m + 2.0 * tolerance_m;
     flight.ending.delivers() && first.t < path.delivery_time() && (has_stalled || is_too_far)

@@ -1,6 +1,8 @@
 use std::cmp::Ordering;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use super::Flyable;
 use crate::airspace::{Grid, Id, InvalidField};
 use crate::geometry::{Point, SimTime};
 
@@ -32,11 +34,16 @@ pub struct Mission {
     pub drone: Option<String>,
     /// Whether the flight ends on arrival at the destination, with no dwell and no return.
     pub one_way: bool,
+    /// Its own value of [`Flyable::margin`].
+    pub margin: Option<f64>,
+    /// Its own value of [`Flyable::slack`].
+    pub slack: Option<f64>,
 }
 
 impl Mission {
     /// The longest name of a drone, in bytes.
     const MAX_DRONE_BYTES: usize = 256;
+    pub(crate) const SPEEDS: RangeInclusive<f64> = 0.01..=200.0;
 
     /// A round trip at 5 m/s with a radius of 1 m and a dwell of 10 s, as soon as possible.
     pub fn new(id: Id, hub: Point, destination: Point) -> Self {
@@ -53,6 +60,8 @@ impl Mission {
             priority: 0,
             drone: None,
             one_way: false,
+            margin: None,
+            slack: None,
         }
     }
 
@@ -60,10 +69,11 @@ impl Mission {
     pub fn validate(&self) -> Result<(), InvalidField> {
         InvalidField::check_coordinates("hub", self.hub.iter())?;
         InvalidField::check_coordinates("destination", self.destination.iter())?;
-        InvalidField::check_range("speed", self.speed, 0.01..=200.0)?;
+        InvalidField::check_range("speed", self.speed, Self::SPEEDS)?;
         InvalidField::check_range("radius", self.radius, 0.001..=100.0)?;
         InvalidField::check_range("max_accel", self.max_accel, 0.01..=1000.0)?;
         InvalidField::check_range("dwell", self.dwell, 0.0..=86_400.0)?;
+        Flyable::check_tube(self.margin.unwrap_or(0.0), self.slack.unwrap_or(0.0))?;
         InvalidField::check_time("depart_at", self.depart_at)?;
         if self.deliver_by != SimTime::NEVER {
             InvalidField::check_time("deliver_by", self.deliver_by)?;

@@ -3,12 +3,14 @@
 mod mission;
 mod rules;
 mod trajectory;
+mod tube;
 
 use std::sync::Arc;
 
 pub use mission::Mission;
 pub use rules::{Flyable, Rules};
 pub use trajectory::{InvalidTrajectory, Phase, Trajectory, Waypoint};
+pub(crate) use tube::{Guard, Parting, Tube};
 
 use crate::airspace::Id;
 use crate::geometry::{Point, Segment, SimTime};
@@ -55,15 +57,6 @@ pub(crate) struct Exemption {
     pub escaped_at: SimTime,
 }
 
-/// What is special about a flight that starts where a straying drone was reported.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Restart {
-    /// Separation holds from here on. Before it, the drone may be too close to others already.
-    pub apart_from: SimTime,
-    /// Others keep clear of the reported position until then, in case the drone has stalled.
-    pub guarded_until: SimTime,
-}
-
 /// A mission and the trajectory that flies it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Flight {
@@ -71,7 +64,14 @@ pub struct Flight {
     pub(crate) trajectory: Trajectory,
     pub(crate) ending: Ending,
     pub(crate) exemption: Option<Exemption>,
-    pub(crate) restart: Option<Restart>,
+    /// Whether it starts where a straying drone was reported, and with the velocity that it had.
+    pub(crate) is_restart: bool,
+    /// How much wider its tube is than its margin, for the drift that drones have shown.
+    pub(crate) drift_m: f64,
+    pub(crate) guard: Option<Arc<Guard>>,
+    pub(crate) partings: Vec<Parting>,
+    /// Its tube and its partings are as they have been since this time.
+    pub(crate) apart_from: SimTime,
     /// Whether it ends early only because a search ran out of budget while a zone was upon it.
     pub(crate) is_undecided: bool,
     /// The zones that were in its way when it was planned live. Only their lifting can help it.
@@ -86,7 +86,11 @@ impl Flight {
             trajectory,
             ending: Ending::Complete,
             exemption: None,
-            restart: None,
+            is_restart: false,
+            drift_m: 0.0,
+            guard: None,
+            partings: Vec::new(),
+            apart_from: SimTime(f64::NEG_INFINITY),
             is_undecided: false,
             zones_met: Vec::new(),
         }
@@ -132,36 +136,37 @@ impl Flight {
         ]
     }
 
-    /// The time from which it must keep apart from others.
-    pub(crate) fn apart_from(&self) -> SimTime {
-        self.restart.map_or(self.trajectory.start(), |restart| restart.apart_from)
+    pub(crate) fn tube(&self, rules: &Rules) -> Tube {
+        let tube = rules.tube(&self.mission);
+        Tube { radius_m: tube.radius_m + self.drift_m, ..tube }
     }
 
-    /// The motions that other flights keep clear of.
-    pub(crate) fn reserved(&self) -> impl Iterator<Item = Segment> {
-        let from = self.apart_from();
-        let guard = self.restart.filter(|restart| restart.guarded_until > from).map(|restart| {
-            Segment::hover(self.trajectory.waypoints()[0].position, from, restart.guarded_until)
-        });
-        let flown = self.trajectory.segments().filter(move |segment| segment.end >= from).map(
-            move |segment| {
-                let start = segment.start.max(from);
-                Segment { from: segment.at(start), start, ..segment }
-            },
-        );
-        guard.into_iter().chain(flown)
+    /// The motions that other flights keep clear of, besides those of its guard.
+    pub(crate) fn reserved(&self, slack_s: f64) -> impl Iterator<Item = Segment> {
+        let from = (self.apart_from - slack_s).min(self.trajectory.end());
+        self.trajectory.segments().filter_map(move |segment| segment.since(from))
     }
 
-    /// The motions before [`Flight::apart_from`], which searches avoid where they can.
-    pub(crate) fn parting(&self) -> impl Iterator<Item = Segment> {
-        let until = self.apart_from();
-        let early = self.trajectory.segments().take_while(move |segment| segment.start < until);
-        early.map(move |segment| Segment { end: segment.end.min(until), ..segment })
+    /// When the last of its tube and its guard is free again.
+    pub(crate) fn reserved_until(&self, rules: &Rules) -> SimTime {
+        let guards = self.guard.iter().map(|guard| guard.path.end());
+        guards.fold(self.trajectory.end(), SimTime::max) + self.tube(rules).slack_s
+    }
+
+    /// The time until which its drone is taken to stay where it has stalled, if it has.
+    pub(crate) fn stalled_until(&self) -> Option<SimTime> {
+        self.guard.as_ref().filter(|guard| guard.is_stalled).map(|guard| guard.path.end())
+    }
+
+    /// Whether another version of it tells its drone the same, whatever air is kept for them.
+    pub(crate) fn is_flown_as(&self, other: &Self) -> bool {
+        (&self.trajectory, self.ending, &self.exemption, &self.mission)
+            == (&other.trajectory, other.ending, &other.exemption, &other.mission)
     }
 
     /// Whether it has yet to take off at `t`.
     pub(crate) fn is_parked_at(&self, t: SimTime) -> bool {
-        self.restart.is_none() && self.trajectory.start() >= t
+        !self.is_restart && self.trajectory.start() >= t
     }
 
     /// The seconds from `depart_at` to landing, ground delay included.

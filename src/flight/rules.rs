@@ -1,3 +1,4 @@
+use super::{Mission, Tube};
 use crate::airspace::InvalidField;
 
 /// The adjustable part of the rules of flight.
@@ -14,9 +15,12 @@ pub struct Rules {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Flyable {
-    /// How many metres a drone may stray. It keeps this far from zones, and twice this further
-    /// from another drone.
+    /// How many metres a drone may be off its path. It keeps this much further from other drones,
+    /// from zones, and from obstacles.
     pub margin: f64,
+    /// How many seconds a drone may be behind its time. Its path and its pads are kept clear for so
+    /// long after it should have left them.
+    pub slack: f64,
     /// The fastest climb, in m/s; may be infinite.
     pub max_climb: f64,
     /// The fastest descent, in m/s; may be infinite.
@@ -42,6 +46,16 @@ impl Flyable {
         radius + Self::WIDEST_PAD_M.min(3.0 * radius.max(voxel_size))
     }
 
+    /// The margin of a mission, which may have its own.
+    pub(crate) fn margin_m(&self, mission: &Mission) -> f64 {
+        mission.margin.unwrap_or(self.margin)
+    }
+
+    pub(super) fn check_tube(margin: f64, slack: f64) -> Result<(), InvalidField> {
+        InvalidField::check_range("margin", margin, 0.0..=50.0)?;
+        InvalidField::check_range("slack", slack, 0.0..=60.0)
+    }
+
     /// No zone closes the part of a pad's voxel that is within this of the pad on each axis.
     pub(crate) fn pad_exemption_m(radius: f64) -> f64 {
         radius.max(1.0)
@@ -53,6 +67,7 @@ impl Default for Flyable {
         let unlimited = f64::INFINITY;
         Self {
             margin: 0.0,
+            slack: 0.0,
             max_climb: unlimited,
             max_descent: unlimited,
             min_altitude: -unlimited,
@@ -68,12 +83,21 @@ impl Rules {
         Self { buffer: 0.5, flyable: None }
     }
 
-    /// The flyable rules, with no margin and no limits on climb or height.
+    /// The flyable rules, with no margin or slack, and no limits on climb or height.
     pub fn flyable() -> Self {
         Self { flyable: Some(Flyable::default()), ..Self::paper() }
     }
 
-    /// The distance that two drones' spheres must exceed, in metres.
+    /// The tube of a mission. Under the paper's rules it is just the drone's sphere.
+    pub(crate) fn tube(&self, mission: &Mission) -> Tube {
+        let (margin_m, slack_s) = self.flyable.as_ref().map_or((0.0, 0.0), |flyable| {
+            (flyable.margin_m(mission), mission.slack.unwrap_or(flyable.slack))
+        });
+        Tube { radius_m: mission.radius + margin_m, slack_s }
+    }
+
+    /// The distance that two drones' spheres must exceed, in metres, unless their missions have
+    /// margins of their own.
     pub fn least_gap_m(&self) -> f64 {
         self.buffer + 2.0 * self.flyable.as_ref().map_or(0.0, |flyable| flyable.margin)
     }
@@ -82,7 +106,7 @@ impl Rules {
     pub fn validate(&self) -> Result<(), InvalidField> {
         InvalidField::check_range("buffer", self.buffer, 0.0..=100.0)?;
         let Some(flyable) = &self.flyable else { return Ok(()) };
-        InvalidField::check_range("margin", flyable.margin, 0.0..=50.0)?;
+        Flyable::check_tube(flyable.margin, flyable.slack)?;
         InvalidField::check_range("max_climb", flyable.max_climb, 0.01..=f64::INFINITY)?;
         InvalidField::check_range("max_descent", flyable.max_descent, 0.01..=f64::INFINITY)?;
         InvalidField::check_range(

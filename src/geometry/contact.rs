@@ -41,6 +41,73 @@ pub(crate) fn contact(a: &Segment, b: &Segment, reach: f64) -> Option<(SimTime, 
     Some((start + first, start + last))
 }
 
+/// The first and last time on `own` at which it is within `reach` of `other`, if each may be up to
+/// its slack behind its time. So `own` at t is compared with `other` from t less the other's slack
+/// to t plus its own.
+#[inline]
+pub(crate) fn contact_with_slack(
+    (own, own_slack_s): (&Segment, f64),
+    (other, other_slack_s): (&Segment, f64),
+    reach: f64,
+) -> Option<(SimTime, SimTime)> {
+    if own_slack_s + other_slack_s == 0.0 {
+        return contact(own, other, reach);
+    }
+    let start = own.start.max(other.start - own_slack_s);
+    let end = own.end.min(other.end + other_slack_s);
+    if start > end {
+        return None;
+    }
+    // The other is somewhere on a line, and most motions miss even the sphere round that.
+    let (middle_s, half_s) =
+        (0.5 * (own_slack_s - other_slack_s), 0.5 * (own_slack_s + other_slack_s));
+    let (offset, rate) =
+        (own.at(start) - other.at(start + middle_s), own.velocity - other.velocity);
+    let (first, last) = within(offset, rate, reach + half_s * other.velocity.norm(), end - start)?;
+    let near =
+        Segment { from: own.at(start + first), start: start + first, end: start + last, ..*own };
+    contact_over_lags(&near, other, reach, (-other_slack_s, own_slack_s))
+}
+
+/// The nearest point of `other`, among those within a range of lags, is at an end of that range, at
+/// an end of `other`, or straight across from `own`.
+#[inline(never)]
+fn contact_over_lags(
+    own: &Segment,
+    other: &Segment,
+    reach: f64,
+    (least_s, most_s): (f64, f64),
+) -> Option<(SimTime, SimTime)> {
+    let speed_squared = other.velocity.norm_squared();
+    if speed_squared < AT_REST {
+        return contact(own, &Segment::hover(other.from, own.start, own.end), reach);
+    }
+    let lagged = |lag_s| Segment { start: other.start - lag_s, end: other.end - lag_s, ..*other };
+    let at_end = |t| Segment::hover(other.at(t), t - most_s, t - least_s);
+    let edges = [lagged(least_s), lagged(most_s), at_end(other.start), at_end(other.end)];
+    let across = || {
+        let (offset, w) = (own.from - other.from, other.velocity);
+        // The seconds into `other` of the point across, and how fast they grow.
+        let (foot_s, pace) = (offset.dot(&w) / speed_squared, own.velocity.dot(&w) / speed_squared);
+        let (mut first, mut last) =
+            within(offset - w * foot_s, own.velocity - w * pace, reach, own.duration_s())?;
+        let lag_s = foot_s + (other.start - own.start);
+        for (value, rate, low, high) in
+            [(foot_s, pace, 0.0, other.duration_s()), (lag_s, pace - 1.0, least_s, most_s)]
+        {
+            if rate != 0.0 {
+                let (one, other) = ((low - value) / rate, (high - value) / rate);
+                (first, last) = (first.max(one.min(other)), last.min(one.max(other)));
+            } else if value < low || value > high {
+                return None;
+            }
+        }
+        (first <= last).then(|| (own.start + first, own.start + last))
+    };
+    let spans = edges.iter().filter_map(|edge| contact(own, edge, reach)).chain(across());
+    spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+}
+
 /// The latest time at which `own` could start and still come within `reach` of `other`.
 ///
 /// With `s` seconds into `own` and `u` into `other`, the pairs in contact form an ellipse cut by a
@@ -113,6 +180,31 @@ mod tests {
         let landing = flying([5.0, 0.0, 0.0], [0.0, 0.0, 0.0], 0.0, 5.0);
         let leaving = flying([0.0, 0.0, 0.0], [0.0, 5.0, 0.0], 5.0, 10.0);
         assert_eq!(contact(&landing, &leaving, 1.0), Some((SimTime(5.0), SimTime(5.0))));
+    }
+
+    #[test]
+    fn contact_with_slack_spans_the_contacts_at_every_lag() {
+        let mut rng = ChaCha8Rng::seed_from_u64(2);
+        let mut met = 0;
+        for _ in 0..5_000 {
+            let mut point = || Point::from([(); 3].map(|()| f64::from(rng.random_range(0..3) * 3)));
+            let own = Segment::between(point(), point(), SimTime(0.0), SimTime(2.0));
+            let other = Segment::between(point(), point(), SimTime(0.7), SimTime(2.9));
+            let at_lag = |step: u32| {
+                let lag_s = f64::from(step) / 500.0 - 1.0;
+                let (start, end) = (other.start - lag_s, other.end - lag_s);
+                contact(&own, &Segment { start, end, ..other }, 1.3)
+            };
+            let sampled = (0..=750).filter_map(at_lag).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+            match (contact_with_slack((&own, 0.5), (&other, 1.0), 1.3), sampled) {
+                (Some(a), Some(b)) => {
+                    met += 1;
+                    assert!((a.0 - b.0).abs().max((a.1 - b.1).abs()) < 0.01, "{own:?} {other:?}");
+                }
+                (found, sampled) => assert_eq!(found, sampled, "{own:?} {other:?}"),
+            }
+        }
+        assert!(met > 500);
     }
 
     #[test]

@@ -4,7 +4,7 @@ mod contact;
 mod segment;
 mod time;
 
-pub(crate) use contact::{contact, last_blocked_departure};
+pub(crate) use contact::{contact, contact_with_slack, last_blocked_departure};
 pub(crate) use segment::Segment;
 pub use time::SimTime;
 

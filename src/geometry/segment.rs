@@ -25,6 +25,20 @@ impl Segment {
         self.from + self.velocity * (t - self.start)
     }
 
+    /// The part from `t` on, if there is one.
+    pub fn since(self, t: SimTime) -> Option<Self> {
+        let start = self.start.max(t);
+        (start <= self.end).then(|| Self { from: self.at(start), start, ..self })
+    }
+
+    /// How near it comes to another motion, if the two share any time.
+    pub fn least_distance(&self, other: &Self) -> Option<f64> {
+        let (start, end) = (self.start.max(other.start), self.end.min(other.end));
+        let (offset, rate) = (self.at(start) - other.at(start), self.velocity - other.velocity);
+        let nearest_s = -offset.dot(&rate) / rate.norm_squared().max(f64::MIN_POSITIVE);
+        (start <= end).then(|| (offset + rate * nearest_s.clamp(0.0, end - start)).norm())
+    }
+
     pub fn duration_s(&self) -> f64 {
         self.end - self.start
     }

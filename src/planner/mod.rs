@@ -14,8 +14,8 @@ mod trip;
 use std::ops::AddAssign;
 
 pub(crate) use drone::Context;
-pub(crate) use iicr::Solver;
 pub use iicr::{Plan, plan};
+pub(crate) use iicr::{Solver, Stray};
 pub use refusal::Refusal;
 pub(crate) use refusal::pad_voxel;
 pub(crate) use traffic::Fleet;

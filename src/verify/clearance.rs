@@ -20,10 +20,10 @@ pub(super) fn fault(
     (rules, strictness): (&Flyable, Strictness),
     since: SimTime,
 ) -> Option<(SimTime, Fault)> {
-    let (radius, ground) = (flight.mission.radius, grid.origin().z - 0.5 * grid.voxel_size());
-    let reach_m = match strictness {
-        Strictness::Planned | Strictness::RevisedFrom(_) => pad_reach_m(flight, grid),
-        Strictness::Stored => radius + Flyable::WIDEST_PAD_M,
+    let (mission, ground) = (flight.mission(), grid.origin().z - 0.5 * grid.voxel_size());
+    let (radius, reach_m) = match strictness {
+        Strictness::Stored(_) => (mission.radius, mission.radius + Flyable::WIDEST_PAD_M),
+        _ => (mission.radius + rules.margin_m(mission), pad_reach_m(flight, grid)),
     };
     pieces(flight, grid, reach_m, (since, SimTime::NEVER)).find_map(|(t, a, b)| {
         let (lowest, highest) = (a.z.min(b.z) + TOLERANCE_M, a.z.max(b.z) - TOLERANCE_M);

@@ -1,4 +1,5 @@
-//! Rule 8: a flight starts and ends at rest, and its velocity changes only so fast.
+//! Rule 8: a flight starts and ends at rest, and its velocity changes only so fast. One that
+//! starts where a drone has strayed to starts with the velocity that the drone had.
 
 use super::Fault;
 use crate::flight::{Flight, Flyable};
@@ -13,7 +14,8 @@ pub(super) fn faults(flight: &Flight, rules: &Flyable) -> impl Iterator<Item = (
     let (trajectory, max_accel) = (&flight.trajectory, flight.mission.max_accel);
     let waypoints = trajectory.waypoints();
     let (mut too_hard, mut too_steep) = (None, None);
-    let (mut before, mut before_s) = (Vector::zeros(), Flyable::STEP_S);
+    let first = if flight.is_restart { trajectory.velocity_from(0) } else { Vector::zeros() };
+    let (mut before, mut before_s) = (first, Flyable::STEP_S);
     for (index, waypoint) in waypoints.iter().enumerate() {
         let after = trajectory.velocity_from(index);
         let after_s = waypoints

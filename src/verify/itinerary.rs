@@ -18,7 +18,7 @@ pub(super) fn faults(flight: &Flight) -> Vec<(SimTime, Fault)> {
         Ending::Diverted { .. } => None,
     };
     let restarts_after_delivery =
-        flight.restart.is_some() && waypoints.iter().all(|w| w.phase != Phase::Outbound);
+        flight.is_restart && waypoints.iter().all(|w| w.phase != Phase::Outbound);
     let dwells = || {
         let mut stays =
             waypoints.split(|w| !is_at(w, mission.destination)).filter(|stay| !stay.is_empty());
@@ -32,8 +32,7 @@ pub(super) fn faults(flight: &Flight) -> Vec<(SimTime, Fault)> {
     });
     [
         (first.t + TIME_TOLERANCE_S < mission.depart_at).then_some((first.t, Fault::LeavesEarly)),
-        (flight.restart.is_none() && !is_at(&first, mission.hub))
-            .then_some((first.t, Fault::WrongStart)),
+        (!flight.is_restart && !is_at(&first, mission.hub)).then_some((first.t, Fault::WrongStart)),
         last_pad.is_some_and(|pad| !is_at(&last, pad)).then_some((last.t, Fault::WrongEnd)),
         (flight.ending.delivers() && !restarts_after_delivery && !dwells())
             .then_some((last.t, Fault::NoDwell)),

@@ -8,6 +8,7 @@ mod itinerary;
 mod moving_zones;
 mod revision;
 mod separation;
+mod slack;
 mod voxels;
 
 use std::fmt;
@@ -16,6 +17,7 @@ use rayon::prelude::*;
 
 pub(crate) use exemption::excess;
 pub(crate) use revision::jump;
+pub(crate) use separation::check_separation;
 pub(crate) use voxels::{clear_of_zone_at, zone_fault};
 
 use crate::airspace::{Airspace, Id, Voxel};
@@ -66,7 +68,7 @@ pub enum Fault {
     /// that margin includes the drone's radius.
     #[error("comes within the margin of the active zone {0}")]
     ZoneMargin(Id),
-    /// Away from its pads, its sphere reaches into an obstacle or the ground.
+    /// Away from its pads, its sphere or its margin reaches into an obstacle or the ground.
     #[error("brushes a wall or the ground")]
     Clearance,
     /// Away from its pads, it is outside the altitude band.
@@ -84,9 +86,9 @@ pub enum Fault {
     Separation {
         /// The other flight.
         other: Id,
-        /// The least distance between their centres.
+        /// The least distance between their centres, with each as far behind as its slack allows.
         distance_m: f64,
-        /// Their radii and γ.
+        /// Their radii, their margins and γ.
         needed_m: f64,
     },
     /// Beside its hub or its destination, it is lower than that pad.
@@ -117,9 +119,9 @@ pub(crate) enum Strictness {
     Planned,
     /// The same for revisions. What they fly before this time has been checked already.
     RevisedFrom(SimTime),
-    /// Those of a store, which fly on if any release could have planned them. The first gave every
-    /// pad the widest reach, and let a flight dip beside it.
-    Stored,
+    /// Those of a store at this time, which fly on if any release could have planned them. The first
+    /// gave every pad the widest reach, let a flight dip beside it, and kept no margin from walls.
+    Stored(SimTime),
 }
 
 impl Strictness {
@@ -154,7 +156,8 @@ pub(crate) fn check_additions(
             .collect::<Vec<_>>()
     };
     let mut violations: Vec<_> = added.par_iter().flat_map_iter(alone).collect();
-    let together = separation::check(added, known, rules.least_gap_m(), strictness.since());
+    let since = if let Strictness::Stored(now) = strictness { now } else { strictness.since() };
+    let together = check_separation(added, known, rules, since);
     violations.extend(together.violations);
     Report { violations, ..together }
 }

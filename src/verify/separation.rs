@@ -1,14 +1,15 @@
-//! Rules 2 and 3: two drones in the airspace stay apart at every instant.
+//! Rules 2 and 3: two drones in the airspace stay apart at every instant, and so do their tubes.
 
 use rayon::prelude::*;
 
-use super::{Fault, Report, Violation};
-use crate::flight::{Flight, Trajectory};
+use super::{Fault, Report, Violation, slack};
+use crate::flight::{Flight, Rules, Trajectory, Tube};
 use crate::geometry::{Point, SimTime};
 
 /// A flight, with what most pairs are settled by close at hand.
 struct Track<'a> {
     flight: &'a Flight,
+    tube: Tube,
     start: SimTime,
     end: SimTime,
     top_speed: f64,
@@ -17,9 +18,14 @@ struct Track<'a> {
 }
 
 /// Checks every pair that holds an `added` flight, from `since` on.
-pub(super) fn check(added: &[&Flight], known: &[&Flight], buffer_m: f64, since: SimTime) -> Report {
-    let mut tracks: Vec<_> = (added.iter().map(|flight| Track::new(flight, true, since)))
-        .chain(known.iter().map(|flight| Track::new(flight, false, since)))
+pub(crate) fn check_separation(
+    added: &[&Flight],
+    known: &[&Flight],
+    rules: &Rules,
+    since: SimTime,
+) -> Report {
+    let mut tracks: Vec<_> = (added.iter().map(|flight| Track::new(flight, rules, true, since)))
+        .chain(known.iter().map(|flight| Track::new(flight, rules, false, since)))
         .collect();
     tracks.sort_by(|a, b| a.start.total_cmp(&b.start));
 
@@ -28,24 +34,16 @@ pub(super) fn check(added: &[&Flight], known: &[&Flight], buffer_m: f64, since: 
         let earlier = tracks[..if known.is_empty() { 0 } else { index }]
             .iter()
             .filter(|other| !other.is_added);
-        let later = tracks[index + 1..].iter().take_while(|other| other.start <= track.end);
+        let free_at = track.end + track.tube.slack_s;
+        let later = tracks[index + 1..].iter().take_while(|other| other.start <= free_at);
         for other in earlier.chain(later) {
-            let radii_m = track.flight.mission.radius + other.flight.mission.radius;
-            let Some((t, distance_m)) =
-                closest_approach(track, other, radii_m + least_gap_m.max(buffer_m))
-            else {
-                continue;
-            };
-            least_gap_m = least_gap_m.min(distance_m - radii_m);
-            let needed_m = radii_m + buffer_m;
-            if distance_m <= needed_m {
-                let fault = Fault::Separation {
-                    other: other.flight.mission.id.clone(),
-                    distance_m,
-                    needed_m,
-                };
-                violations.push(Violation { mission: track.flight.mission.id.clone(), t, fault });
-            }
+            let (found, gap_m) = check_pair(track, other, (rules.buffer, least_gap_m), since);
+            least_gap_m = gap_m;
+            violations.extend(found.map(|(t, distance_m, needed_m)| {
+                let (mission, other) =
+                    (track.flight.mission.id.clone(), other.flight.mission.id.clone());
+                Violation { mission, t, fault: Fault::Separation { other, distance_m, needed_m } }
+            }));
         }
         (violations, least_gap_m)
     };
@@ -61,22 +59,63 @@ pub(super) fn check(added: &[&Flight], known: &[&Flight], buffer_m: f64, since: 
     }
 }
 
-/// When two flights are nearest and how near, if that is within `interest_m`.
-fn closest_approach(a: &Track, b: &Track, interest_m: f64) -> Option<(SimTime, f64)> {
+/// When two flights are too close, how close, and the distance that they need; and the least gap
+/// between spheres so far.
+fn check_pair(
+    a: &Track,
+    b: &Track,
+    (buffer_m, least_gap_m): (f64, f64),
+    since: SimTime,
+) -> (Option<(SimTime, f64, f64)>, f64) {
+    let radii_m = a.flight.mission.radius + b.flight.mission.radius;
+    let needed_m = a.tube.radius_m + b.tube.radius_m + buffer_m;
+    let interest_m = needed_m.max(radii_m + least_gap_m);
     if (a.bounds.0 - b.bounds.1).sup(&(b.bounds.0 - a.bounds.1)).max() > interest_m {
-        return None;
+        return (None, least_gap_m);
     }
-    let (mut t, end) = (a.start.max(b.start), a.end.min(b.end));
+    let partings = [(a, b), (b, a)].into_iter().filter_map(|(own, other)| {
+        own.flight.partings.iter().find(|parting| parting.other == other.flight.mission.id)
+    });
+    let parting = partings.max_by(|one, other| one.until.total_cmp(&other.until));
+    let (start, end) = (a.start.max(b.start), a.end.min(b.end));
+    let within = |needed_m: f64| {
+        move |(t, distance_m): (SimTime, f64)| {
+            (distance_m <= needed_m).then_some((t, distance_m, needed_m))
+        }
+    };
+    let while_parting = parting.filter(|parting| parting.apart_m > 0.0).and_then(|parting| {
+        let (span, apart_m) = ((start, end.min(parting.until)), parting.apart_m.min(needed_m));
+        closest_approach(a, b, span, apart_m).and_then(within(apart_m))
+    });
+    let since = [a, b].map(|track| track.flight.apart_from).into_iter().fold(since, SimTime::max);
+    let since = parting.map_or(since, |parting| since.max(parting.until));
+    let closest = closest_approach(a, b, (start.max(since), end), interest_m);
+    let found = while_parting.or(closest.and_then(within(needed_m))).or_else(|| {
+        let tubes = [a, b].map(|track| (&track.flight.trajectory, track.tube.slack_s));
+        slack::first_overlap(tubes, since, needed_m).and_then(within(needed_m))
+    });
+    (found, closest.map_or(least_gap_m, |(_, distance_m)| least_gap_m.min(distance_m - radii_m)))
+}
+
+/// When, in a span of time, two flights are nearest and how near, if that is within `interest_m`.
+fn closest_approach(
+    a: &Track,
+    b: &Track,
+    (mut t, end): (SimTime, SimTime),
+    interest_m: f64,
+) -> Option<(SimTime, f64)> {
     let (mut line_a, mut line_b) = (0, 0);
     let mut closest: Option<(SimTime, f64)> = None;
     while t <= end {
         let interest_m = closest.map_or(interest_m, |(_, distance_m)| distance_m);
-        if let Some(later) = apart_until(a, b, t, interest_m) {
+        if let Some(later) =
+            apart_until([a, b].map(|track| &track.flight.trajectory), t, interest_m)
+        {
             t = later;
             continue;
         }
         let gap = a.position(&mut line_a, t) - b.position(&mut line_b, t);
-        let turn = a.end_of(line_a).min(b.end_of(line_b));
+        let turn = a.end_of(line_a).min(b.end_of(line_b)).min(end);
         // However they fly, they cannot be near before this.
         let near_at = t + (gap.norm() - interest_m) / (a.top_speed + b.top_speed);
         if near_at > turn {
@@ -100,23 +139,28 @@ fn closest_approach(a: &Track, b: &Track, interest_m: f64) -> Option<(SimTime, f
 
 /// A time until which two flights stay more than `interest_m` apart from `t` on, if their positions
 /// at the nearest mark show that.
-fn apart_until(a: &Track, b: &Track, t: SimTime, interest_m: f64) -> Option<SimTime> {
+pub(super) fn apart_until(
+    [a, b]: [&Trajectory; 2],
+    t: SimTime,
+    interest_m: f64,
+) -> Option<SimTime> {
     let number = (t.0 / Trajectory::MARK_EVERY_S + 0.5) as i64;
-    let gap = a.flight.trajectory.mark(number)? - b.flight.trajectory.mark(number)?;
+    let gap = a.mark(number)? - b.mark(number)?;
     let (at, clear_s) = (
         SimTime(number as f64 * Trajectory::MARK_EVERY_S),
-        (gap.norm() - interest_m) / (a.top_speed + b.top_speed),
+        (gap.norm() - interest_m) / (a.top_speed() + b.top_speed()),
     );
     Some(at + clear_s)
         .filter(|&until| at - clear_s < t && until - t > 0.1 * Trajectory::MARK_EVERY_S)
 }
 
 impl<'a> Track<'a> {
-    fn new(flight: &'a Flight, is_added: bool, since: SimTime) -> Self {
+    fn new(flight: &'a Flight, rules: &Rules, is_added: bool, since: SimTime) -> Self {
         let path = &flight.trajectory;
-        let start = flight.apart_from().max(since);
+        let start = path.start().max(flight.apart_from).max(since);
         Self {
             flight,
+            tube: flight.tube(rules),
             start,
             end: path.end(),
             top_speed: path.top_speed(),

@@ -39,7 +39,7 @@ pub(super) fn faults(
         .map_or(flight.trajectory.start(), |exemption| exemption.frozen_until);
     if let Some(flyable) = &rules.flyable {
         faults.extend(clearance::fault(flight, grid, (flyable, strictness), frozen_until));
-        if strictness != Strictness::Stored {
+        if !matches!(strictness, Strictness::Stored(_)) {
             faults.extend(clearance::dip(flight, grid, frozen_until).map(|t| (t, Fault::BelowPad)));
         }
     }
@@ -89,7 +89,7 @@ pub(crate) fn zone_fault(
 /// How far a flight's centre must keep from a zone.
 pub(super) fn zone_margin_m(flight: &Flight, zone: &Zone, rules: &Rules) -> f64 {
     let sphere_m = if zone.options().solid { flight.mission.radius } else { 0.0 };
-    rules.flyable.as_ref().map_or(0.0, |flyable| flyable.margin + sphere_m)
+    rules.flyable.as_ref().map_or(0.0, |flyable| flyable.margin_m(&flight.mission) + sphere_m)
 }
 
 /// When a flight, from `since` on, is at last out of a zone and its margin, if it is ever in them.

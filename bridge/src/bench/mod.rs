@@ -13,6 +13,7 @@ mod rig;
 mod soak;
 mod suite;
 mod table;
+mod telemetry;
 mod zones;
 
 use std::path::Path;
@@ -73,6 +74,8 @@ pub enum Row {
     LiveHubZone,
     /// A zone of radius 10 m that moves through the first fleet at 10 m/s, and is sent at 10 Hz
     LiveMovingZone,
+    /// Reports at 10 Hz on 1,000 drones that are on course over the city of 1 km
+    LiveTelemetry,
     /// 50,000 missions in 24 simulated hours: a daemon's memory and latency by the hour
     Soak,
 }
@@ -155,6 +158,7 @@ fn measure(row: Row, suite: &Suite, options: &Options) -> anyhow::Result<Measure
         Row::LiveWideZone => zones::wide(suite, options),
         Row::LiveHubZone => zones::by_a_hub(suite, options),
         Row::LiveMovingZone => moving_zone::measure(suite, options),
+        Row::LiveTelemetry => telemetry::measure(suite, options),
         Row::Soak => soak::measure(suite, options),
     }
 }

@@ -186,7 +186,7 @@ impl Rig {
         let flights: Vec<_> = (self.missions.into_values())
             .filter_map(|(mission, trajectory)| Some(Flight::new(mission, trajectory?)))
             .collect();
-        let report = verify::check(&self.airspace, &self.settings.rules(), &flights);
+        let report = verify::check(&self.airspace, &self.settings.live_rules(), &flights);
         let is_announced = |violation: &&Violation| {
             matches!(&violation.fault, Fault::Zone(zone)
                 if self.incursions.contains(&(violation.mission.to_string(), zone.to_string())))

@@ -11,7 +11,7 @@ use crate::console::{Console, Doorway};
 use crate::daemon::{Daemon, Failure, Persistence};
 use crate::narration::describe;
 use crate::settings::{Settings, positive};
-use crate::sim::{Action, Pace, Simulation};
+use crate::sim::{Action, Faults, Obstacles, Pace, Simulation};
 use crate::terminal::{say, stdout_is_closed};
 use crate::wire::{Message, ShapeMessage, ZoneMessage};
 
@@ -65,7 +65,10 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let console = open_console(args, &settings)?;
     introduce(&city, &settings, args.headless, console.as_ref())?;
 
-    let mut simulation = Simulation::start(Client::connect(&settings)?, world.missions, STEP_S)?;
+    let client = Client::connect(&settings)?;
+    let obstacles = Obstacles::of_heights(client.look_up("heights")?);
+    let mut simulation =
+        Simulation::start(client, world.missions, STEP_S, Faults::default(), obstacles)?;
     let mut pace = Pace::new((!args.headless).then_some(args.speed), STEP_S);
     let mut surprises = VecDeque::from(SURPRISES);
     let mut summary_at = SUMMARY_EVERY_S;

@@ -1,4 +1,4 @@
-//! `dtapp mission`: asks a daemon for a flight, or cancels one.
+//! `dtapp mission`: asks a daemon for a flight, or cancels or ends one.
 
 use dtapp::airspace::Id;
 
@@ -6,7 +6,7 @@ use super::Outcome;
 use super::request::send_and_show;
 use crate::bus::Client;
 use crate::settings::{ClientFlags, number, numbers};
-use crate::wire::{ById, InputKind, Message, MissionRequest};
+use crate::wire::{ById, CommandMessage, InputKind, Message, MissionRequest};
 
 #[derive(Debug, clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -16,6 +16,9 @@ pub struct Args {
     /// Withdraw the mission, or send its drone home
     #[arg(long, conflicts_with = "Flight")]
     cancel: bool,
+    /// End the mission at once: its drone has crashed or was removed
+    #[arg(long, conflicts_with_all = ["Flight", "cancel"])]
+    end: bool,
     #[command(flatten)]
     flight: Flight,
     #[command(flatten)]
@@ -26,11 +29,11 @@ pub struct Args {
 struct Flight {
     /// Where it takes off and lands, in the daemon's frame
     #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>)]
-    #[arg(allow_hyphen_values = true, required_unless_present = "cancel")]
+    #[arg(allow_hyphen_values = true, required_unless_present_any = ["cancel", "end"])]
     hub: Option<[f64; 3]>,
     /// Where it delivers
     #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>)]
-    #[arg(allow_hyphen_values = true, required_unless_present = "cancel")]
+    #[arg(allow_hyphen_values = true, required_unless_present_any = ["cancel", "end"])]
     destination: Option<[f64; 3]>,
     /// The top speed
     #[arg(long, value_name = "M/S", value_parser = number)]
@@ -59,12 +62,22 @@ struct Flight {
     /// End at the destination
     #[arg(long)]
     one_way: bool,
+    /// How far it may be off its path [default: the daemon's]
+    #[arg(long, value_name = "METRES", value_parser = number)]
+    margin: Option<f64>,
+    /// How far it may be behind its time [default: the daemon's]
+    #[arg(long, value_name = "SECONDS", value_parser = number)]
+    slack: Option<f64>,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let client = Client::connect(&args.flags.settings()?)?;
     let (id, flight) = (args.id.to_string(), &args.flight);
     let send = || match flight.hub.zip(flight.destination) {
+        None if args.end => {
+            let order = CommandMessage { id: id.clone(), command: "end".into() };
+            client.send(InputKind::MissionCommand, &order)
+        }
         None => client.send(InputKind::MissionCancel, &ById { id: id.clone() }),
         Some((hub, destination)) => {
             let request = MissionRequest {
@@ -80,6 +93,8 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
                 priority: flight.priority,
                 drone: flight.drone.clone(),
                 one_way: Some(flight.one_way),
+                margin: flight.margin,
+                slack: flight.slack,
             };
             client.send(InputKind::Mission, &request)
         }

@@ -6,8 +6,8 @@ use super::Outcome;
 use crate::bus::Client;
 use crate::files;
 use crate::narration::describe;
-use crate::settings::{ClientFlags, positive};
-use crate::sim::{Faults, Pace, Script, Simulation};
+use crate::settings::{ClientFlags, Settings, positive};
+use crate::sim::{Faults, Obstacles, Pace, Script, Simulation};
 use crate::terminal::say;
 
 #[derive(Debug, clap::Args)]
@@ -18,6 +18,9 @@ pub struct Args {
     /// Fly only the first N
     #[arg(long, value_name = "N")]
     agents: Option<usize>,
+    /// The daemon's map (.3dmap), to check for crashes [default: the roofs that the daemon tells of]
+    #[arg(long, value_name = "FILE")]
+    map: Option<PathBuf>,
     /// Zones to close and lift during the run (TOML or JSON)
     #[arg(long, value_name = "FILE")]
     script: Option<PathBuf>,
@@ -58,8 +61,21 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let script = args.script.as_ref().map(|path| Script::read(path, client.info().frame, &grid));
     let mut script = script.transpose()?.unwrap_or_default();
 
-    let mut simulation = Simulation::start(client, scenario.missions, args.step)?;
-    simulation.set_faults(args.faults.clone());
+    let obstacles = match &args.map {
+        Some(path) => {
+            let (origin, voxel_size) = (grid.origin().into(), grid.voxel_size());
+            let map = files::read_map(path, &Settings { origin, voxel_size, ..settings })?;
+            let (given, served) = (map.grid().size(), grid.size());
+            anyhow::ensure!(
+                given == served,
+                "--map has {given:?} voxels, and the daemon's has {served:?}"
+            );
+            Some(Obstacles::Voxels(map))
+        }
+        None => Obstacles::of_heights(client.look_up("heights")?),
+    };
+    let (missions, faults) = (scenario.missions, args.faults.clone());
+    let mut simulation = Simulation::start(client, missions, args.step, faults, obstacles)?;
     let mut pace = Pace::new(args.speed, args.step);
     loop {
         while let Some(action) = script.take_due(simulation.now()) {

@@ -74,7 +74,7 @@ pub struct Engine {
 impl Engine {
     /// The engine, and its whole state as a first turn.
     pub fn new(settings: &Settings, sound: Snapshot) -> Result<(Self, Turn), RestoreError> {
-        let (rules, options) = (settings.rules(), settings.options());
+        let (rules, options) = (settings.live_rules(), settings.options());
         let mut turn = Turn::default();
         let mut dispatcher = if sound.entries.is_empty() {
             turn.new_map = Some(sound.map.clone());

@@ -84,7 +84,9 @@ impl Intake {
                 receipt.id = match &input {
                     Input::Mission(mission) => Some(mission.id.clone()),
                     Input::Zone(zone) => Some(zone.id.clone()),
-                    Input::CancelMission(id) | Input::CancelZone(id) => Some(id.clone()),
+                    Input::CancelMission(id) | Input::Command(id, _) | Input::CancelZone(id) => {
+                        Some(id.clone())
+                    }
                     _ => None,
                 };
                 // A grid takes a bit for each voxel, however short the message that asks for it.

@@ -186,6 +186,7 @@ impl State {
             Ok(Input::Telemetry(telemetry)) if is_valid(telemetry.t) => {
                 let mut hasher = DefaultHasher::new();
                 telemetry.drones.iter().for_each(|(mission, _)| mission.hash(&mut hasher));
+                telemetry.reports.iter().for_each(|r| (&r.mission, &r.drone).hash(&mut hasher));
                 Role::Telemetry { t: telemetry.t, missions: hasher.finish() }
             }
             _ => Role::Request,

@@ -26,9 +26,12 @@ pub struct WorldFlags {
     /// The gap kept between two drones' spheres [default: 0.5]
     #[arg(long, value_name = "METRES")]
     buffer: Option<f64>,
-    /// How far a drone may stray: kept from zones, and twice over between drones [default: 0]
+    /// How far a drone may be off its path: kept from zones, walls and other drones [default: 0]
     #[arg(long, value_name = "METRES")]
     margin: Option<f64>,
+    /// How far a drone may be behind its time [default: 0.5 in the daemon, and otherwise 0]
+    #[arg(long, value_name = "SECONDS")]
+    slack: Option<f64>,
     /// Breaks the planner's ties: one seed gives one plan [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -52,6 +55,7 @@ impl WorldFlags {
             rules: self.rules.unwrap_or(below.rules),
             buffer: self.buffer.unwrap_or(below.buffer),
             margin: self.margin.unwrap_or(below.margin),
+            slack: self.slack.or(below.slack),
             seed: self.seed.unwrap_or(below.seed),
             threads: self.threads.unwrap_or(below.threads),
             ..below

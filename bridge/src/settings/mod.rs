@@ -20,6 +20,8 @@ use crate::wire::{Decoder, Encoding, Frame, MissionDefaults, clipped};
 
 /// The value of `state` that keeps nothing on disk.
 const STATE_OFF: &str = "off";
+/// The daemon's `slack`, unless it is set. docs/tracking.md has the measurements.
+const LIVE_SLACK_S: f64 = 0.5;
 
 /// Every setting, under its key.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,6 +35,7 @@ pub struct Settings {
     pub rules: RuleSet,
     pub buffer: f64,
     pub margin: f64,
+    pub slack: Option<f64>,
     pub max_climb: Option<f64>,
     pub max_descent: Option<f64>,
     pub min_altitude: Option<f64>,
@@ -118,6 +121,7 @@ impl Default for Settings {
             rules: RuleSet::Flyable,
             buffer: Rules::paper().buffer,
             margin: 0.0,
+            slack: None,
             max_climb: None,
             max_descent: None,
             min_altitude: None,
@@ -158,9 +162,15 @@ impl Settings {
         rules
     }
 
+    /// The same for the daemon, which has some slack by default: it needs the time to act on a report.
+    pub fn live_rules(&self) -> Rules {
+        Self { slack: self.slack.or(Some(LIVE_SLACK_S)), ..self.clone() }.rules()
+    }
+
     fn flyable(&self) -> Flyable {
         let mut flyable = Flyable::default();
         flyable.margin = self.margin;
+        flyable.slack = self.slack.unwrap_or(0.0);
         flyable.max_climb = self.max_climb.unwrap_or(flyable.max_climb);
         flyable.max_descent = self.max_descent.unwrap_or(flyable.max_descent);
         flyable.min_altitude = self.min_altitude.unwrap_or(flyable.min_altitude);

@@ -1,13 +1,22 @@
-//! One simulated drone, which follows its latest trajectory to the letter unless a fault upsets it.
+//! One simulated drone, which follows its latest trajectory to the letter, or as well as its
+//! inertia and the faults let it.
 
+use dtapp::flight::Mission;
 use dtapp::geometry::{Point, Vector};
 
-use super::faults::{RESPONSE_S, Upset};
-use crate::wire::{Frame, TrajectoryMessage};
+use super::airframe::Airframe;
+use super::faults::Upset;
+use crate::wire::{Frame, MissionDefaults, TrajectoryMessage};
 
 /// Two positions nearer than this are the same. It is well above the rounding of a position that
 /// is interpolated at the largest coordinates.
 pub(super) const SAME_PLACE_M: f64 = 1e-6;
+/// A drone with inertia is moved in steps of at most this many seconds.
+const STEP_S: f64 = 0.025;
+/// It has reached a pad within this many metres, or its radius if that is less.
+const ON_PAD_M: f64 = 0.5;
+/// The wind has its full strength this far from the pads, and none on them.
+const SHELTER_M: f64 = 10.0;
 
 /// Where a drone is at one time, in ENU.
 #[derive(Clone, Copy, Debug)]
@@ -33,14 +42,26 @@ pub(super) struct Errand {
     pub destination: Point,
     pub one_way: bool,
     pub radius: f64,
+    pub speed: f64,
+    pub max_accel: f64,
+    pub depart_at: f64,
 }
 
 impl Errand {
+    pub fn new(mission: &Mission) -> Self {
+        let &Mission { hub, destination, one_way, radius, speed, max_accel, .. } = mission;
+        Self { hub, destination, one_way, radius, speed, max_accel, depart_at: mission.depart_at.0 }
+    }
+
     /// That of another client's mission, as far as its first trajectory tells.
     pub fn shown_by(trajectory: &TrajectoryMessage, frame: Frame) -> Option<Self> {
         let waypoints = &trajectory.waypoints;
         let turn = waypoints.iter().find(|waypoint| waypoint.phase != "outbound");
+        let speeds = waypoints.iter().map(|waypoint| Vector::from(waypoint.velocity).norm());
         Some(Self {
+            speed: speeds.fold(0.0, f64::max),
+            max_accel: MissionDefaults::default().max_accel,
+            depart_at: waypoints.first()?.t,
             hub: frame.to_enu(waypoints.first()?.position),
             destination: frame.to_enu(turn.or(waypoints.last())?.position),
             one_way: waypoints.iter().all(|waypoint| waypoint.phase != "return"),
@@ -53,113 +74,128 @@ pub(super) struct Drone {
     pub errand: Errand,
     /// Empty while it has no trajectory.
     plan: Vec<Fix>,
-    /// Where on its plan it has flown to.
-    position: Point,
-    /// How far the wind has pushed it from there.
-    drift: Vector,
-    /// It is where its plan was this long ago.
-    behind_s: f64,
-    /// The time that it has lost by lag, on this plan and earlier ones.
-    lagged_s: f64,
-    has_left: bool,
+    frame: Airframe,
+    has_inertia: bool,
+    took_off_at: Option<f64>,
+    pub landed_at: Option<f64>,
     has_delivered: bool,
 }
 
 impl Drone {
-    pub fn new(errand: Errand) -> Self {
+    pub fn new(errand: Errand, has_inertia: bool) -> Self {
+        let Errand { hub: position, speed, max_accel, .. } = errand;
         Self {
             errand,
             plan: Vec::new(),
-            position: errand.hub,
-            drift: Vector::zeros(),
-            behind_s: 0.0,
-            lagged_s: 0.0,
-            has_left: false,
+            frame: Airframe { position, velocity: Vector::zeros(), speed, max_accel },
+            has_inertia,
+            took_off_at: None,
+            landed_at: None,
             has_delivered: false,
         }
     }
 
-    /// Takes a new trajectory at `now`. Returns how far that moves the drone, at once or before
+    /// Takes a new trajectory at `now`. Returns how far that moves its setpoint, at once or before
     /// `valid_from`; or infinity if it is left in the air with none.
     pub fn follow(&mut self, plan: Vec<Fix>, now: f64, valid_from: f64) -> f64 {
         let old = std::mem::replace(&mut self.plan, plan);
         if self.plan.is_empty() {
-            return if self.has_left { f64::INFINITY } else { 0.0 };
+            return if self.took_off_at.is_some() { f64::INFINITY } else { 0.0 };
         }
-        let at_once = (position_at(&self.plan, now - self.behind_s) - self.position).norm();
         if old.is_empty() {
-            return at_once;
+            return (position_at(&self.plan, now) - self.frame.position).norm();
         }
         let times = old.iter().chain(&self.plan).map(|fix| fix.t).chain([valid_from]);
-        (times.filter(|t| (now..=valid_from).contains(t)))
+        (times.filter(|t| (now..=valid_from).contains(t)).chain([now]))
             .map(|t| (position_at(&self.plan, t) - position_at(&old, t)).norm())
-            .fold(at_once, f64::max)
+            .fold(0.0, f64::max)
     }
 
-    /// Takes a trajectory that starts where the drone reported to be, or beside the obstacle that
-    /// it was blown into. It steers for it from where it is.
-    pub fn rejoin(&mut self, plan: Vec<Fix>, now: f64) {
-        let (actual, start) = (self.position + self.drift, position_at(&plan, now));
-        (self.plan, self.position, self.drift, self.behind_s) = (plan, start, actual - start, 0.0);
+    /// Takes a trajectory that starts where the daemon takes the drone to be, or none if the drone
+    /// is removed.
+    pub fn start_anew(&mut self, plan: Vec<Fix>, now: f64) {
+        self.landed_at = plan.is_empty().then_some(now);
+        self.plan = plan;
     }
 
-    /// Flies from one time to another, and returns its track while it was in the airspace.
-    pub fn fly(&mut self, from: f64, to: f64, lag_s: f64, upset: Upset) -> Option<Vec<Fix>> {
-        let (was_behind_s, old_drift) = (self.behind_s, self.drift);
-        if self.has_left && self.has_more_to_fly(from) {
-            let lagged_s = (lag_s - self.lagged_s).min((to - from - upset.stalled_s) / 2.0);
-            self.lagged_s += lagged_s;
-            self.behind_s += lagged_s + upset.stalled_s;
-            let settled = upset.wind * RESPONSE_S;
-            self.drift = settled + (self.drift - settled) * ((from - to) / RESPONSE_S).exp();
-        }
-        // These are times on the plan. Each fix is then moved to when and where it was flown.
-        let from = from - was_behind_s;
-        let to = (to - self.behind_s).max(from);
-        let (start, end) = (from.max(self.plan.first()?.t), to.min(self.plan.last()?.t));
-        if start > end {
+    /// Flies from one time to another, and returns its track while it was in the airspace. `upset`
+    /// is given the time, and that of the take-off.
+    pub fn fly(
+        &mut self,
+        from: f64,
+        to: f64,
+        upset: impl Fn(f64, f64) -> Upset,
+    ) -> Option<Vec<Fix>> {
+        let (start, landing) = (from.max(self.plan.first()?.t), *self.plan.last()?);
+        if start > to || self.landed_at.is_some() {
             return None;
         }
-        let fix = |t| Fix { t, position: position_at(&self.plan, t) };
-        let turns = self.plan.iter().copied().filter(|fix| start < fix.t && fix.t < end);
-        let mut track: Vec<_> = [fix(start)].into_iter().chain(turns).chain([fix(end)]).collect();
-        self.position = fix(end).position;
-        self.has_left = true;
-        self.has_delivered |= track.iter().any(|fix| is_at(fix.position, self.errand.destination));
-        for (index, fix) in track.iter_mut().enumerate() {
-            // A stalled drone has two fixes, at one time on its plan.
-            let share = if to > from { (fix.t - from) / (to - from) } else { index as f64 };
-            fix.t += was_behind_s + (self.behind_s - was_behind_s) * share;
-            fix.position += old_drift + (self.drift - old_drift) * share;
-        }
+        let took_off_at = *self.took_off_at.get_or_insert(start);
+        let track = if self.has_inertia {
+            self.steer(start, to, |t| upset(t, took_off_at))
+        } else {
+            let end = to.min(landing.t).max(start);
+            let fix = |t| Fix { t, position: position_at(&self.plan, t) };
+            let turns = self.plan.iter().copied().filter(|fix| start < fix.t && fix.t < end);
+            self.frame.position = fix(end).position;
+            self.frame.velocity = (fix(end + STEP_S).position - self.frame.position) / STEP_S;
+            self.landed_at = (landing.t <= to).then_some(end);
+            [fix(start)].into_iter().chain(turns).chain([fix(end)]).collect()
+        };
+        self.has_delivered |=
+            track.iter().any(|fix| self.is_at(fix.position, self.errand.destination));
         Some(track)
     }
 
-    /// Where it really is, if it is in the air at `now`.
-    pub fn report(&self, now: f64) -> Option<Point> {
-        (self.has_left && self.has_more_to_fly(now)).then(|| self.position + self.drift)
+    fn steer(&mut self, start: f64, end: f64, upset: impl Fn(f64) -> Upset) -> Vec<Fix> {
+        let (landing, count) =
+            (self.plan[self.plan.len() - 1], ((end - start) / STEP_S - 1e-6).ceil().max(1.0));
+        let mut track = vec![Fix { t: start, position: self.frame.position }];
+        for step in 0..count as u32 {
+            let step_s = (end - start) / count;
+            let t = start + f64::from(step) * step_s;
+            let (upset, setpoint) = (upset(t), position_at(&self.plan, t));
+            let pads = [self.errand.hub, self.errand.destination, landing.position];
+            let pad_m =
+                pads.map(|pad| (pad - setpoint).norm()).into_iter().fold(SHELTER_M, f64::min);
+            let push = upset.push * (pad_m / SHELTER_M);
+            self.frame.step(&self.plan, (t, step_s), Upset { push, ..upset });
+            track.push(Fix { t: t + step_s, position: self.frame.position });
+            if t + step_s >= landing.t && self.is_at(self.frame.position, landing.position) {
+                (self.landed_at, self.frame.velocity) = (Some(t + step_s), Vector::zeros());
+                break;
+            }
+        }
+        track
     }
 
-    /// Where it will be at `t`, if it will be in the air.
+    /// Where it really is and how it moves, if it is in the air at `now` or has just landed.
+    pub fn report(&self, now: f64) -> Option<(Point, Vector)> {
+        let is_reporting =
+            self.landed_at.is_none_or(|landed_at| self.has_inertia && now - landed_at < 1.0);
+        self.took_off_at
+            .filter(|_| is_reporting)
+            .map(|_| (self.frame.position, self.frame.velocity))
+    }
+
+    /// Where its plan has it at `t`, if that is in the air.
     pub fn expected_at(&self, t: f64) -> Option<Point> {
-        let t = t - self.behind_s;
         (self.plan.first()?.t < t && t < self.plan.last()?.t).then(|| position_at(&self.plan, t))
     }
 
-    pub fn has_more_to_fly(&self, now: f64) -> bool {
-        self.plan.last().is_some_and(|landing| now - self.behind_s < landing.t)
-    }
-
-    pub fn has_landed(&self, now: f64) -> bool {
-        self.has_left && !self.has_more_to_fly(now)
+    pub fn has_more_to_fly(&self) -> bool {
+        !self.plan.is_empty() && self.landed_at.is_none()
     }
 
     /// Whether it has been to the destination and is now where the mission ends.
     pub fn did_its_errand(&self) -> bool {
-        self.has_delivered && (self.errand.one_way || is_at(self.position, self.errand.hub))
+        self.has_delivered
+            && (self.errand.one_way || self.is_at(self.frame.position, self.errand.hub))
     }
-}
 
-fn is_at(position: Point, pad: Point) -> bool {
-    (position - pad).norm() < SAME_PLACE_M
+    fn is_at(&self, position: Point, pad: Point) -> bool {
+        let within_m =
+            if self.has_inertia { ON_PAD_M.min(self.errand.radius) } else { SAME_PLACE_M };
+        (position - pad).norm() < within_m
+    }
 }

@@ -1,21 +1,28 @@
 //! The simulated world: it hears the daemon, flies the drones, and keeps the score.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, VecDeque};
 
 use dtapp::flight::Mission;
 use dtapp::geometry::Point;
 
 use super::drone::{Drone, Errand, Fix, SAME_PLACE_M};
+use super::faults::Lot;
 use super::separation::Track;
 use super::zones::Zone;
-use super::{Faults, Report};
+use super::{Faults, Obstacles, Report};
 use crate::wire::{BadInput, DroneMessage, Info, Message, TelemetryMessage, TrajectoryMessage};
+
+/// Two times nearer than this are the same step.
+pub(super) const SAME_TIME_S: f64 = 1e-6;
 
 pub struct Fleet {
     daemon: Info,
     pub(super) faults: Faults,
+    obstacles: Option<Obstacles>,
     now: f64,
-    drones: BTreeMap<String, Drone>,
+    drones: BTreeMap<String, (Drone, Lot)>,
+    /// The revisions on their way to the drones, each with when it arrives.
+    delayed: VecDeque<(f64, TrajectoryMessage)>,
     zones: BTreeMap<String, Zone>,
     /// For a mission and a zone, the time until which the daemon has said that it will be inside.
     announced: HashMap<(String, String), f64>,
@@ -24,21 +31,36 @@ pub struct Fleet {
 
 impl Fleet {
     /// A parked drone for each mission. Other clients' missions join when they are heard of.
-    pub(super) fn new(daemon: &Info, missions: &[Mission]) -> Self {
-        let drones = missions.iter().map(
-            |&Mission { ref id, hub, destination, one_way, radius, .. }| {
-                (id.to_string(), Drone::new(Errand { hub, destination, one_way, radius }))
-            },
-        );
-        Self {
+    pub(super) fn new(
+        daemon: &Info,
+        missions: &[Mission],
+        faults: Faults,
+        obstacles: Option<Obstacles>,
+    ) -> Self {
+        let (has_inertia, crashes) =
+            (faults.has_inertia(), obstacles.as_ref().map(|_| BTreeMap::new()));
+        let mut fleet = Self {
             daemon: daemon.clone(),
-            faults: Faults::default(),
+            faults,
+            obstacles,
             now: 0.0,
-            drones: drones.collect(),
+            drones: BTreeMap::new(),
+            delayed: VecDeque::new(),
             zones: BTreeMap::new(),
             announced: HashMap::new(),
-            score: Report::default(),
-        }
+            score: Report { has_inertia, crashes, ..Report::default() },
+        };
+        missions.iter().for_each(|mission| fleet.add(mission.id.as_str(), Errand::new(mission)));
+        fleet
+    }
+
+    fn add(&mut self, mission: &str, errand: Errand) {
+        let drone = Drone::new(errand, self.faults.has_inertia());
+        self.drones.insert(mission.into(), (drone, self.faults.lot(mission)));
+    }
+
+    fn drones(&self) -> impl Iterator<Item = &Drone> {
+        self.drones.values().map(|(drone, _)| drone)
     }
 
     pub(super) fn now(&self) -> f64 {
@@ -46,22 +68,30 @@ impl Fleet {
     }
 
     pub(super) fn is_idle(&self) -> bool {
-        !self.drones.values().any(|drone| drone.has_more_to_fly(self.now))
+        self.delayed.is_empty() && !self.drones().any(Drone::has_more_to_fly)
     }
 
     /// The missions in the air now, each with where it will be in `seconds` if still in the air.
     pub fn forecast(&self, seconds: f64) -> impl Iterator<Item = (&str, Point)> {
-        self.drones.iter().filter_map(move |(mission, drone)| {
+        self.drones.iter().filter_map(move |(mission, (drone, _))| {
             drone.expected_at(self.now)?;
             Some((mission.as_str(), drone.expected_at(self.now + seconds)?))
         })
     }
 
-    /// Where the drones in the air really are.
+    /// What the drones in the air report.
     pub(super) fn telemetry(&self) -> TelemetryMessage {
-        let drones = self.drones.iter().filter_map(|(mission, drone)| {
-            let position = self.daemon.frame.point(drone.report(self.now)?);
-            Some(DroneMessage { mission: mission.clone(), position })
+        let (frame, faults) = (self.daemon.frame, &self.faults);
+        let drones = self.drones.iter().filter_map(|(mission, (drone, _))| {
+            let (position, velocity) = drone.report(self.now)?;
+            let noise = |is_velocity| faults.noise((mission, self.now.to_bits()), is_velocity);
+            Some(DroneMessage {
+                mission: mission.clone(),
+                position: frame.point(position + noise(false)).into(),
+                velocity: (!faults.no_velocity)
+                    .then(|| frame.vector(velocity + noise(true)).into()),
+                drone: String::new(),
+            })
         });
         TelemetryMessage { t: self.now, drones: drones.collect() }
     }
@@ -72,6 +102,9 @@ impl Fleet {
 
     pub(super) fn hear(&mut self, message: &Message) -> Result<(), BadInput> {
         match message {
+            Message::Trajectory(trajectory) if self.faults.delay > 0.0 => {
+                self.delayed.push_back((self.now + self.faults.delay, trajectory.clone()));
+            }
             Message::Trajectory(trajectory) => self.revise(trajectory),
             Message::Zone { state, zone } if state == "pending" || state == "active" => {
                 self.zones.insert(zone.id.clone(), zone.to_request(self.daemon.frame)?.into());
@@ -88,16 +121,19 @@ impl Fleet {
 
     fn revise(&mut self, trajectory: &TrajectoryMessage) {
         let (mission, frame) = (&trajectory.mission, self.daemon.frame);
-        if !self.drones.contains_key(mission) {
-            let errand = Errand::shown_by(trajectory, frame);
-            self.drones.extend(errand.map(|errand| (mission.clone(), Drone::new(errand))));
+        if !self.drones.contains_key(mission)
+            && let Some(errand) = Errand::shown_by(trajectory, frame)
+        {
+            self.add(mission, errand);
         }
-        let Some(drone) = self.drones.get_mut(mission) else { return };
+        let Some((drone, _)) = self.drones.get_mut(mission) else { return };
         let plan = trajectory.waypoints.iter();
         let plan = plan.map(|w| Fix { t: w.t, position: frame.to_enu(w.position) }).collect();
         self.score.revisions += usize::from(trajectory.revision > 1);
-        if trajectory.reason == "deviation" && !trajectory.waypoints.is_empty() {
-            return drone.rejoin(plan, self.now);
+        if trajectory.reason == "ended"
+            || (trajectory.reason == "deviation" && !trajectory.waypoints.is_empty())
+        {
+            return drone.start_anew(plan, self.now);
         }
         let jump = drone.follow(plan, self.now, trajectory.valid_from);
         if jump > SAME_PLACE_M {
@@ -106,10 +142,23 @@ impl Fleet {
     }
 
     pub(super) fn fly_to(&mut self, t: f64) {
+        while self.delayed.front().is_some_and(|&(due, _)| due <= self.now + SAME_TIME_S)
+            && let Some((_, trajectory)) = self.delayed.pop_front()
+        {
+            self.revise(&trajectory);
+        }
         let mut tracks = Vec::new();
-        for (mission, drone) in &mut self.drones {
-            let upset = self.faults.upset(mission, self.now, t);
-            let Some(fixes) = drone.fly(self.now, t, self.faults.lag, upset) else { continue };
+        for (mission, (drone, lot)) in &mut self.drones {
+            let Some(fixes) = drone.fly(self.now, t, |t, took_off_at| lot.upset(t, took_off_at))
+            else {
+                continue;
+            };
+            if let Some((obstacles, crashes)) =
+                self.obstacles.as_ref().zip(self.score.crashes.as_mut())
+                && let Some(t) = obstacles.crash(&fixes, |t| drone.expected_at(t))
+            {
+                crashes.entry(mission.clone()).or_insert(t);
+            }
             for (id, zone) in &self.zones {
                 for (t, seconds) in zone.trespass(&fixes, &drone.errand, &self.daemon.grid) {
                     let pair = (mission.clone(), id.clone());
@@ -129,19 +178,23 @@ impl Fleet {
     /// Where the drones are, in a few words.
     pub fn summary(&self) -> String {
         let flying = self.forecast(0.0).count();
-        let landed = self.drones.values().filter(|drone| drone.has_landed(self.now)).count();
-        let waiting = self.drones.len() - flying - landed;
+        let landed = self.drones().filter(|drone| drone.landed_at.is_some()).count();
+        let waiting = self.drones.len().saturating_sub(flying + landed);
         format!("{flying} in the air, {waiting} yet to leave, {landed} landed")
     }
 
     /// The score so far.
     pub fn report(&self) -> Report {
-        let landed = || self.drones.values().filter(|drone| drone.has_landed(self.now));
+        let landed = || self.drones().filter(|drone| drone.landed_at.is_some());
         Report {
             duration_s: self.now,
             missions: self.drones.len(),
             landed: landed().count(),
             done: landed().filter(|drone| drone.did_its_errand()).count(),
+            flowtime_s: (self
+                .drones()
+                .filter_map(|drone| Some(drone.landed_at? - drone.errand.depart_at)))
+            .fold(0.0, |sum, seconds| sum + seconds),
             ..self.score.clone()
         }
     }

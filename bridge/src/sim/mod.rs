@@ -1,10 +1,12 @@
-//! A kinematic simulator. It is an ordinary bus client in lockstep: it owns the clock, sends each
+//! A simple simulator. It is an ordinary bus client in lockstep: it owns the clock, sends each
 //! input as a query, and flies what it receives. It judges the daemon from its own flown
 //! positions, with geometry of its own, so that it shares no mistake with the core's checker.
 
+mod airframe;
 mod drone;
 mod faults;
 mod fleet;
+mod obstacles;
 mod pace;
 mod report;
 mod script;
@@ -18,17 +20,20 @@ use serde::Serialize;
 
 pub use faults::Faults;
 pub use fleet::Fleet;
+pub use obstacles::Obstacles;
 pub use pace::Pace;
 pub use report::Report;
 pub use script::{Action, Script};
 
 use crate::bus::{Client, ClientError, Feed, Heard};
-use crate::wire::{BadInput, ById, Clock, InputKind, Message, MissionRequest, Reply};
+use crate::wire::{
+    BadInput, ById, Clock, InputKind, Message, MissionRequest, Reply, TelemetryMessage,
+};
 
 /// A mission is requested this many seconds before it may leave.
 const NOTICE_S: f64 = 5.0;
 /// Telemetry goes out at the step that is nearest to this long after the last.
-const TELEMETRY_EVERY_S: f64 = 0.2;
+const TELEMETRY_EVERY_S: f64 = 0.1;
 
 /// Why a simulation cannot go on.
 #[derive(Debug, thiserror::Error)]
@@ -52,6 +57,8 @@ pub struct Simulation {
     steps: u64,
     unsent: VecDeque<Mission>,
     fleet: Fleet,
+    /// The reports on their way to the daemon.
+    delayed: VecDeque<TelemetryMessage>,
     news: Vec<Message>,
 }
 
@@ -61,15 +68,18 @@ impl Simulation {
         client: Client,
         mut missions: Vec<Mission>,
         step_s: f64,
+        faults: Faults,
+        obstacles: Option<Obstacles>,
     ) -> Result<Self, SimError> {
         missions.sort_by(|a, b| a.depart_at.total_cmp(&b.depart_at));
         let mut feed = Feed::from_now(&client)?;
         let mut heard = feed.through(accepted(client.reset()?, "the reset")?)?;
         let run = heard.last().map_or(client.info().run, |last| last.stamp.run);
         heard.retain(|heard| heard.stamp.run == run);
-        let fleet = Fleet::new(client.info(), &missions);
-        let (unsent, news) = (missions.into(), Vec::new());
-        let mut simulation = Self { client, feed, run, step_s, steps: 0, unsent, fleet, news };
+        let fleet = Fleet::new(client.info(), &missions, faults, obstacles);
+        let (unsent, delayed, news) = (missions.into(), VecDeque::new(), Vec::new());
+        let mut simulation =
+            Self { client, feed, run, step_s, steps: 0, unsent, fleet, delayed, news };
         simulation.hear(heard)?;
         simulation.request_due_missions()?;
         Ok(simulation)
@@ -94,11 +104,6 @@ impl Simulation {
         std::mem::take(&mut self.news)
     }
 
-    /// Makes things go wrong from now on.
-    pub fn set_faults(&mut self, faults: Faults) {
-        self.fleet.faults = faults;
-    }
-
     /// Flies one step, tells the daemon the time and where the drones are, and requests the
     /// missions that are now due.
     pub fn advance(&mut self) -> Result<(), SimError> {
@@ -106,10 +111,14 @@ impl Simulation {
         self.fleet.fly_to(self.steps as f64 * self.step_s);
         self.tell(InputKind::Clock, &Clock { t: self.now() })?;
         if self.steps.is_multiple_of((TELEMETRY_EVERY_S / self.step_s).round().max(1.0) as u64) {
-            let telemetry = self.fleet.telemetry();
-            if !telemetry.drones.is_empty() {
-                self.tell(InputKind::Telemetry, &telemetry)?;
-            }
+            self.delayed
+                .extend(Some(self.fleet.telemetry()).filter(|sent| !sent.drones.is_empty()));
+        }
+        let sent_by = self.now() - self.fleet.faults.delay + fleet::SAME_TIME_S;
+        while self.delayed.front().is_some_and(|sent| sent.t <= sent_by)
+            && let Some(telemetry) = self.delayed.pop_front()
+        {
+            self.tell(InputKind::Telemetry, &telemetry)?;
         }
         self.request_due_missions()
     }

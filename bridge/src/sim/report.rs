@@ -25,6 +25,12 @@ pub struct Report {
     /// The mission and the metres of each.
     pub(super) jumps: Vec<(String, f64)>,
     pub(super) separation: Separation,
+    /// Drones with inertia may use up the buffer, which is there for that, but must not touch.
+    pub(super) has_inertia: bool,
+    /// The missions that flew into an obstacle, and when. None if the obstacles are not known.
+    pub(super) crashes: Option<BTreeMap<String, f64>>,
+    /// The sum, over the drones that landed, of the time from `depart_at` until they did.
+    pub(super) flowtime_s: f64,
     /// The time inside zones that an `incursion` event gave notice of.
     pub(super) announced_s: f64,
     /// The rest, by mission and zone.
@@ -33,7 +39,15 @@ pub struct Report {
 
 impl Report {
     pub fn violations(&self) -> usize {
-        self.jumps.len() + self.separation.losses.len() + self.avoidable_s.len()
+        let crashes = self.crashes.as_ref().map_or(0, BTreeMap::len);
+        self.jumps.len() + self.too_close().count() + crashes + self.avoidable_s.len()
+    }
+
+    /// The pairs that broke the rule of separation, each with the time at which it touched.
+    fn too_close(&self) -> impl Iterator<Item = (&[String; 2], Option<&f64>)> {
+        let losses = self.separation.losses.iter();
+        let losses = losses.map(|pair| (pair, self.separation.touches.get(pair)));
+        losses.filter(|(_, touched_at)| touched_at.is_some() || !self.has_inertia)
     }
 
     /// Whether every mission flew, and no rule was broken.
@@ -52,6 +66,7 @@ impl fmt::Display for Report {
         for (count, what) in others.into_iter().filter(|&(count, _)| count > 0) {
             write!(f, "; {count} {what}")?;
         }
+        write!(f, "\nflowtime           {:.1} s", self.flowtime_s)?;
         write!(f, "\nleast separation   ")?;
         match &self.separation.nearest {
             None => writeln!(f, "no two drones were in the air together")?,
@@ -59,6 +74,20 @@ impl fmt::Display for Report {
                 let between = plain(&format!("missions {a} and {b} at {t:.1} s"));
                 writeln!(f, "{distance:.3} m where {required:.3} m is required ({between})")?;
             }
+        }
+        let Separation { losses, touches, least_gap_m, .. } = &self.separation;
+        write!(f, "touches            {}", touches.len())?;
+        match least_gap_m {
+            Some(gap_m) => writeln!(
+                f,
+                ", of {} pairs within the buffer; the least gap was {gap_m:.2} m",
+                losses.len()
+            )?,
+            None => writeln!(f)?,
+        }
+        match &self.crashes {
+            Some(crashes) => writeln!(f, "crashes            {}", crashes.len())?,
+            None => writeln!(f, "crashes            not checked on so large a map without --map")?,
         }
         writeln!(f, "jumps              {} in {revisions} revisions", self.jumps.len())?;
         writeln!(f, "deviations         {}", self.deviations)?;
@@ -69,10 +98,16 @@ impl fmt::Display for Report {
         )?;
         write!(f, "violations         {}", self.violations())?;
 
-        let losses = self.separation.losses.iter().take(MAX_LISTED);
+        let losses =
+            self.too_close().take(MAX_LISTED).map(|([a, b], touched_at)| match touched_at {
+                Some(t) => format!("missions {a} and {b} touched at {t:.1} s"),
+                None => format!("missions {a} and {b} lost separation"),
+            });
+        let crashes = self.crashes.iter().flatten().take(MAX_LISTED);
         let jumps = self.jumps.iter().take(MAX_LISTED);
         let incursions = self.avoidable_s.iter().take(MAX_LISTED);
-        (losses.map(|[a, b]| format!("missions {a} and {b} lost separation")))
+        losses
+            .chain(crashes.map(|(mission, t)| format!("mission {mission} crashed at {t:.1} s")))
             .chain(jumps.map(|(mission, metres)| format!("mission {mission} jumped {metres:.3} m")))
             .chain(incursions.map(|((mission, zone), seconds)| {
                 format!("mission {mission} was in zone {zone} for {seconds:.2} s unannounced")

@@ -121,6 +121,21 @@ impl<'a> Reader<'a> {
         if self.bytes.is_empty() { Ok(T::default()) } else { self.part() }
     }
 
+    /// The last part, which has gained so many optional fields since the first release.
+    pub(super) fn grown_part<T: DeserializeOwned>(&mut self, gained: usize) -> Result<T, BadInput> {
+        let whole = self.part();
+        if whole.is_ok() || self.encoding == Encoding::Json {
+            return whole;
+        }
+        let padded = [self.bytes, &vec![0; gained]].concat();
+        let mut reader = Reader::new(self.encoding, &padded)?;
+        let Some(part) = reader.part().ok().filter(|_| reader.bytes.is_empty()) else {
+            return whole;
+        };
+        self.bytes = &[];
+        Ok(part)
+    }
+
     fn json_part<T: DeserializeOwned>(&mut self) -> Result<T, BadInput> {
         let mut json = serde_json::Deserializer::from_slice(self.bytes);
         let mut note = |path: Path<'_>| {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use dtapp::airspace::Id;
-use dtapp::dispatch::Input;
+use dtapp::dispatch::{Command, Input};
 use dtapp::flight::Mission;
 use dtapp::geometry::{Point, SimTime};
 use schemars::JsonSchema;
@@ -20,6 +20,7 @@ use super::{
 pub enum InputKind {
     Mission,
     MissionCancel,
+    MissionCommand,
     Nfz,
     NfzCancel,
     Clock,
@@ -29,7 +30,7 @@ pub enum InputKind {
 }
 
 impl InputKind {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Mission,
         Self::MissionCancel,
         Self::Nfz,
@@ -38,6 +39,7 @@ impl InputKind {
         Self::Telemetry,
         Self::Map,
         Self::Reset,
+        Self::MissionCommand,
     ];
 
     /// The inverse of [`Self::as_str`].
@@ -49,6 +51,7 @@ impl InputKind {
         match self {
             Self::Mission => "mission",
             Self::MissionCancel => "mission_cancel",
+            Self::MissionCommand => "mission_command",
             Self::Nfz => "nfz",
             Self::NfzCancel => "nfz_cancel",
             Self::Clock => "clock",
@@ -66,11 +69,14 @@ impl InputKind {
         }
         let mut reader = Reader::new(encoding, payload)?;
         let writer = match self {
-            Self::Mission => copy::<MissionRequest>(reader)?,
+            Self::Mission => Writer::new(Encoding::Json).part(&MissionRequest::read(&mut reader)?),
+            Self::MissionCommand => copy::<CommandMessage>(reader)?,
             Self::MissionCancel | Self::NfzCancel => copy::<ById>(reader)?,
             Self::Nfz => ZoneMessage::read(&mut reader)?.write(Writer::new(Encoding::Json)),
             Self::Clock => copy::<Clock>(reader)?,
-            Self::Telemetry => copy::<TelemetryMessage>(reader)?,
+            Self::Telemetry => {
+                Writer::new(Encoding::Json).part(&TelemetryMessage::read(encoding, payload)?.0)
+            }
             Self::Map => copy::<MapMessage>(reader)?,
             Self::Reset => copy::<Reset>(reader)?,
         };
@@ -102,6 +108,26 @@ pub struct MissionRequest {
     pub drone: Option<String>,
     #[serde(default, deserialize_with = "or_empty")]
     pub one_way: Option<bool>,
+    #[serde(default, deserialize_with = "or_empty")]
+    pub margin: Option<f64>,
+    #[serde(default, deserialize_with = "or_empty")]
+    pub slack: Option<f64>,
+}
+
+/// `in/mission_command`.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+pub struct CommandMessage {
+    pub id: String,
+    pub command: String,
+}
+
+impl CommandMessage {
+    fn into_input(self) -> Result<Input, BadInput> {
+        match self.command.as_str() {
+            "end" => Ok(Input::Command(parse_id(&self.id)?, Command::End)),
+            _ => Err(BadInput::field("command", "must be `end`")),
+        }
+    }
 }
 
 /// `in/mission_cancel` and `in/nfz_cancel`.
@@ -158,7 +184,14 @@ impl MissionRequest {
             priority: Some(mission.priority),
             drone: mission.drone.clone(),
             one_way: Some(mission.one_way),
+            margin: mission.margin,
+            slack: mission.slack,
         }
+    }
+
+    /// The first release had no `margin` or `slack`.
+    fn read(reader: &mut Reader<'_>) -> Result<Self, BadInput> {
+        reader.grown_part(2)
     }
 
     /// The dispatcher checks the ranges of the fields that it is given.
@@ -174,6 +207,7 @@ impl MissionRequest {
         mission.priority = self.priority.unwrap_or(0);
         mission.drone = self.drone.filter(|name| !name.is_empty());
         mission.one_way = self.one_way.unwrap_or(false);
+        (mission.margin, mission.slack) = (self.margin, self.slack);
         Ok(mission)
     }
 }
@@ -200,15 +234,17 @@ impl Decoder {
         let mut reader = Reader::new(encoding, payload)?;
         let input = match kind {
             InputKind::Mission => {
-                let request: MissionRequest = reader.part()?;
+                let request = MissionRequest::read(&mut reader)?;
                 Input::Mission(request.into_mission(self.frame, self.defaults)?)
             }
             InputKind::MissionCancel => Input::CancelMission(parse_id(&reader.part::<ById>()?.id)?),
+            InputKind::MissionCommand => reader.part::<CommandMessage>()?.into_input()?,
             InputKind::Nfz => Input::Zone(ZoneMessage::read(&mut reader)?.to_request(self.frame)?),
             InputKind::NfzCancel => Input::CancelZone(parse_id(&reader.part::<ById>()?.id)?),
             InputKind::Clock => Input::Clock(SimTime(reader.part::<Clock>()?.t)),
             InputKind::Telemetry => {
-                Input::Telemetry(reader.part::<TelemetryMessage>()?.to_telemetry(self.frame)?)
+                let (message, unknown) = TelemetryMessage::read(encoding, payload)?;
+                return Ok((Input::Telemetry(message.into_telemetry(self.frame)), unknown));
             }
             InputKind::Map => {
                 Input::Map(Arc::new(reader.part::<MapMessage>()?.to_grid(self.frame)?))

@@ -17,7 +17,7 @@ mod zone_options;
 pub use codec::{BadInput, Encoding, MAX_MESSAGE_BYTES, Reader, Writer, clipped};
 pub use frame::{Frame, Xyz};
 pub use heights::Heights;
-pub use input::{ById, Clock, Decoder, InputKind, MissionDefaults, MissionRequest};
+pub use input::{ById, Clock, CommandMessage, Decoder, InputKind, MissionDefaults, MissionRequest};
 pub use map::MapMessage;
 #[cfg(test)]
 pub use output::WaypointMessage;

@@ -8,8 +8,8 @@ use super::input::Reset;
 use super::output::ZoneStatePart;
 use super::zone::{CylinderFields, Head, PrismFields, VoxelFields};
 use super::{
-    BoxFields, ById, Clock, EventMessage, InputKind, MapMessage, MissionRequest, OptionFields,
-    Stamp, StatusMessage, TelemetryMessage, TrajectoryMessage,
+    BoxFields, ById, Clock, CommandMessage, EventMessage, InputKind, MapMessage, MissionRequest,
+    OptionFields, Stamp, StatusMessage, TelemetryMessage, TrajectoryMessage,
 };
 
 /// The schema of one type, in one piece: few viewers follow a `$ref`.
@@ -23,6 +23,7 @@ pub fn input_schema(kind: InputKind) -> Value {
     match kind {
         InputKind::Mission => schema_of::<MissionRequest>(),
         InputKind::MissionCancel | InputKind::NfzCancel => schema_of::<ById>(),
+        InputKind::MissionCommand => schema_of::<CommandMessage>(),
         InputKind::Nfz => zone_schema(),
         InputKind::Clock => schema_of::<Clock>(),
         InputKind::Telemetry => schema_of::<TelemetryMessage>(),

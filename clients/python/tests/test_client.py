@@ -149,6 +149,25 @@ def test_a_drone_that_has_strayed_is_replanned_from_where_it_is(sky: Client) -> 
     assert position(sky, "m0", flight.valid_from) == pytest.approx((x, y + 6, z))
 
 
+def test_a_named_drone_reports_its_velocity_beside_an_entry_that_is_no_number(sky: Client) -> None:
+    sky.submit("m", (10, 10, 0), (90, 10, 0), drone="hawk")
+    submit_lane(sky, 3)
+    sky.step(8)
+    x, y, z = position(sky, "m", 8)
+    sky.send_telemetry(8, {"hawk": (x, y + 6, z), "owl": (math.nan, 0, 0)}, {"hawk": (0, 2, 0)}, by_drone=True)
+    assert event_kinds(sky) == ["bad_input", "deviation"]
+    assert sky.trajectories["m"].waypoints[0].velocity == pytest.approx((0, 2, 0))
+
+
+def test_slack_holds_a_pad_and_an_ended_mission_has_no_flight(sky: Client) -> None:
+    sky.submit("first", (10, 10, 0), (90, 10, 0), slack=20, margin=1)
+    sky.submit("second", (10, 10, 0), (10, 90, 0))
+    assert sky.trajectories["second"].waypoints[0].t > 20
+    sky.step(5)
+    sky.end("first")
+    assert (sky.statuses["first"].reason, sky.setpoint("first", 5)) == ("ended", None)
+
+
 @pytest.mark.parametrize("restart", [Client.reset, lambda sky: sky.step(0)])
 def test_a_new_run_drops_the_old(sky: Client, restart: Callable[[Client], None]) -> None:
     submit_lane(sky, 0)

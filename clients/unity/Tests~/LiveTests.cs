@@ -9,6 +9,34 @@ static class LiveTests
     const double StepS = 0.25, Speed = 4.5;
     static readonly Vec3 Hub = new Vec3(10.25, 0, 40.5), Destination = new Vec3(110.75, 6.5, 40.5);
 
+    public static void ANamedDroneReportsItsVelocityBesideABadEntryAndIsThenEnded()
+    {
+        using (var daemon = new Daemon("--frame ned"))
+        using (var sim = new Simulator(daemon))
+        {
+            DtappClient client = sim.Client;
+            client.Submit(new Mission("m", Hub, Destination) { Drone = "hawk", Slack = 20, Margin = 1 });
+            client.Submit(new Mission("next", Hub, new Vec3(10, 0, 90)));
+            sim.Settle();
+            Check.That(client.TrajectoryOf("next").TakeOff > 20, "the pad was not held");
+            sim.FlyUntil(() => sim.Time >= 8);
+
+            Vec3 stray = client.TrajectoryOf("m").Sample(sim.Time).Position + new Vec3(0, 0, 6), velocity = new Vec3(0, 0, 2);
+            client.ReportDrones(new[]
+            {
+                new DroneReport { Mission = "next", Position = new Vec3(double.NaN, 0, 0) },
+                new DroneReport { Drone = "hawk", Position = stray, Velocity = velocity },
+            });
+            sim.Settle();
+            Check.Near(client.TrajectoryOf("m").Waypoints[0].Velocity, velocity);
+            Check.Equal(sim.Notices.Single(notice => notice.Kind == "bad_input").Mission, "next");
+
+            client.End("m");
+            sim.Settle();
+            Check.Equal(client.StatusOf("m").Reason, "ended");
+        }
+    }
+
     public static void AFlightGoesOnThroughAZoneADroppedConnectionAndARestart()
     {
         using (var daemon = new Daemon("--frame unity"))

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::RestoreError;
+use super::tube::TubeForm;
 use super::values::{ENDINGS, PHASES, at_place, damaged, id, place, unless_never};
 use crate::airspace::{Airspace, Id};
-use crate::flight::{Exemption, Flight, Mission, Restart, Trajectory, Waypoint};
+use crate::flight::{Exemption, Flight, Mission, Trajectory, Waypoint};
 use crate::geometry::SimTime;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -24,6 +25,10 @@ pub(super) struct MissionForm {
     priority: i32,
     drone: Option<String>,
     one_way: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    margin: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    slack: Option<f64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -34,8 +39,11 @@ pub(super) struct FlightForm {
     ending: u8,
     /// Frozen until, the zones escaped, and when.
     leeway: Option<(f64, Vec<String>, f64)>,
-    /// Apart from, and guarded until.
+    /// The first release wrote this in place of `tube`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     restart: Option<(f64, f64)>,
+    #[serde(default)]
+    tube: Option<TubeForm>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     is_undecided: bool,
     /// The first release kept no note of them, so its flights may have met any zone.
@@ -45,7 +53,8 @@ pub(super) struct FlightForm {
 
 impl From<&Mission> for MissionForm {
     fn from(mission: &Mission) -> Self {
-        let &Mission { speed, radius, max_accel, dwell, priority, one_way, .. } = mission;
+        let &Mission { speed, radius, max_accel, dwell, priority, one_way, margin, slack, .. } =
+            mission;
         let (id, drone) = (mission.id.to_string(), mission.drone.clone());
         let (hub, destination) = (mission.hub.into(), mission.destination.into());
         let (depart_at, deliver_by) = (mission.depart_at.0, unless_never(mission.deliver_by));
@@ -62,13 +71,17 @@ impl From<&Mission> for MissionForm {
             priority,
             drone,
             one_way,
+            margin,
+            slack,
         }
     }
 }
 
 impl MissionForm {
     pub fn restore(self) -> Result<Arc<Mission>, RestoreError> {
-        let Self { speed, radius, max_accel, dwell, priority, drone, one_way, .. } = self;
+        let Self {
+            speed, radius, max_accel, dwell, priority, drone, one_way, margin, slack, ..
+        } = self;
         let (id, hub, destination) = (id(&self.id)?, self.hub.into(), self.destination.into());
         let (depart_at, deliver_by) =
             (SimTime(self.depart_at), self.deliver_by.map_or(SimTime::NEVER, SimTime));
@@ -85,6 +98,8 @@ impl MissionForm {
             priority,
             drone,
             one_way,
+            margin,
+            slack,
         };
         // A place in a drone's queue may lie past the latest time that a request can name.
         Mission { depart_at: depart_at.min(SimTime::LIMIT), ..mission.clone() }
@@ -110,7 +125,8 @@ impl From<&Flight> for FlightForm {
                     leeway.escaped_at.0,
                 )
             }),
-            restart: flight.restart.map(|restart| (restart.apart_from.0, restart.guarded_until.0)),
+            restart: None,
+            tube: Some(flight.into()),
             is_undecided: flight.is_undecided,
             zones_met: Some(flight.zones_met.iter().map(Id::to_string).collect()),
         }
@@ -139,17 +155,18 @@ impl FlightForm {
             })
         });
         let waypoints = self.waypoints.into_iter().map(waypoint).collect::<Result<_, _>>()?;
-        Ok(Arc::new(Flight {
-            mission: self.mission.restore()?,
-            trajectory: Trajectory::new(waypoints).map_err(damaged)?,
+        let trajectory = Trajectory::new(waypoints).map_err(damaged)?;
+        // The first release planned with no slack, whatever the setting now is.
+        let slack = if self.tube.is_some() { self.mission.slack } else { Some(0.0) };
+        let start = trajectory.waypoints()[0].position.into();
+        let tube = self.tube.unwrap_or_else(|| TubeForm::of_first_release(self.restart, start));
+        let flight = Flight {
             is_undecided: self.is_undecided,
             zones_met,
             ending: at_place(&ENDINGS, self.ending)?,
             exemption: leeway.transpose()?,
-            restart: self.restart.map(|(from, until)| Restart {
-                apart_from: SimTime(from),
-                guarded_until: SimTime(until),
-            }),
-        }))
+            ..Flight::new(MissionForm { slack, ..self.mission }.restore()?, trajectory)
+        };
+        tube.restore(flight).map(Arc::new)
     }
 }

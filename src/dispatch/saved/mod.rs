@@ -5,6 +5,7 @@
 mod flight;
 mod record;
 mod replan_queue;
+mod tube;
 mod values;
 mod zone;
 
@@ -98,6 +99,7 @@ impl Dispatcher {
         let run = run.ok_or_else(|| RestoreError("the entry `run` is missing".into()))?;
         let mut restored = Self::empty(run.run, SimTime(run.now), map, rules, options);
         restored.frozen_floor = SimTime(run.frozen_floor);
+        restored.fleet.advance_to(restored.now);
         restored.next_flight = run.next_flight;
         restored.replans = run
             .replans
@@ -124,8 +126,14 @@ impl Dispatcher {
         records.sort_by_key(|record| (record.end_order, record.flight));
         for record in records {
             let flight = record.revision.as_ref().and_then(|revision| revision.flight.as_ref());
-            if let Some(flight) = flight.filter(|_| !record.status.state.is_final()) {
+            let (is_open, now) = (!record.status.state.is_final(), restored.now);
+            if let Some(flight) =
+                flight.filter(|f| is_open || f.reserved_until(&restored.rules) > now)
+            {
                 restored.fleet.set(record.flight, Some(Arc::clone(flight)));
+                if is_open && (flight.trajectory.end() <= now || flight.stalled_until().is_some()) {
+                    restored.tracks.expect(record.flight, now);
+                }
             }
             restored.outputs.extend(record.revision.clone().map(Output::Revision));
             restored.outputs.push(Output::Status(record.status.clone()));
@@ -138,7 +146,7 @@ impl Dispatcher {
             &restored.rules,
             &flights,
             &[],
-            Strictness::Stored,
+            Strictness::Stored(restored.now),
         );
         if !report.violations.is_empty() || restored.fleet.has_collisions() {
             let fault = report

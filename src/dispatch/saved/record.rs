@@ -21,6 +21,8 @@ pub(super) struct MissionEntry {
     revision: Option<RevisionForm>,
     is_cancelled: bool,
     has_arrived: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_unconfirmed: bool,
     end_order: u64,
 }
 
@@ -51,6 +53,7 @@ impl From<&Record> for MissionEntry {
             revision,
             is_cancelled: record.is_cancelled,
             has_arrived: record.has_arrived,
+            is_unconfirmed: record.is_unconfirmed,
             end_order: record.end_order,
         }
     }
@@ -84,7 +87,7 @@ impl MissionEntry {
             revision: revision.transpose()?,
             is_cancelled: self.is_cancelled,
             has_arrived: self.has_arrived,
-            next_restart_at: SimTime::ZERO,
+            is_unconfirmed: self.is_unconfirmed,
             end_order: self.end_order,
             mission,
         })

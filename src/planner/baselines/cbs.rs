@@ -180,7 +180,7 @@ impl Tree<'_> {
         let mut replanned = Reservations::new(self.context.airspace.grid());
         let mut slack_s = credit_s + TIE_S;
         for (id, other) in (0..).zip(&node.agents).filter(|&(id, _)| id as usize != index) {
-            replanned.insert(id, &other.flight);
+            replanned.insert(id, &other.flight, self.context.rules);
             slack_s += bound * other.least_s - other.flight.flowtime_s();
         }
         let earlier = self.earlier.sky(&[]);

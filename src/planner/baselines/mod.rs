@@ -69,7 +69,7 @@ impl Baseline {
         let exact = settings.exact || matches!(self, Self::Cbs(_));
         let settings = &Settings { exact, ..settings.clone() };
         let frozen_until = SimTime(f64::NEG_INFINITY);
-        let context = Context { airspace, rules, settings, frozen_until };
+        let context = Context { airspace, rules, settings, frozen_until, drift_m: 0.0 };
         plan_by(context, missions, self.validate(rules), observer, |solver, tasks| {
             match self {
                 Self::Pp => pp::solve(solver, tasks),

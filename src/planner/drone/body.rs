@@ -13,7 +13,7 @@ pub(in crate::planner) struct Pad {
     pub point: Point,
     /// The height of the top of the upright climb from it.
     pub gate_z: f64,
-    /// The distance from there to the nearest obstacle, if that is less than the radius.
+    /// The distance from there to the nearest obstacle, if that is less than it keeps elsewhere.
     pub clearance_m: f64,
     /// The same for the solid zones.
     pub solid_clearance_m: f64,
@@ -25,6 +25,9 @@ pub(in crate::planner) struct Body<'a> {
     pub mission: &'a Mission,
     pub rules: &'a Flyable,
     pub tuning: Tuning,
+    /// How far it may stray, and so how far its centre keeps from obstacles, away from its pads.
+    pub margin_m: f64,
+    pub clearance_m: f64,
     /// The hub, the destination, and then any place where it restarts or is diverted to.
     pub pads: Vec<Pad>,
     /// The voxels, in order, that no zone closes to it.
@@ -58,6 +61,8 @@ impl<'a> Body<'a> {
             mission,
             rules,
             tuning: Tuning::new(mission, grid),
+            margin_m: rules.margin_m(mission),
+            clearance_m: mission.radius + rules.margin_m(mission),
             pads: Vec::new(),
             exempt,
             ground_z: one.0.min(other.0),
@@ -77,14 +82,15 @@ impl<'a> Body<'a> {
         let gate = self.grid.in_voxels(Point::new(point.x, point.y, gate_z)).into();
         let size = self.grid.voxel_size();
         // A share of it is given up, since the way out seldom leads straight away from the wall.
-        let clearance_m =
-            |columns| 0.9 * Probe::new(columns, &[], radius / size).distance(gate) * size;
-        let solids = self.solids.iter().map(|zone| clearance_m(zone.columns()));
+        let clearance_m = |columns, most_m: f64| {
+            0.9 * Probe::new(columns, &[], most_m / size).distance(gate) * size
+        };
+        let solids = self.solids.iter().map(|zone| clearance_m(zone.columns(), radius));
         let solid_clearance_m = solids.fold(radius, f64::min);
         self.pads.push(Pad {
             point,
             gate_z,
-            clearance_m: clearance_m(self.grid.columns()),
+            clearance_m: clearance_m(self.grid.columns(), self.clearance_m),
             solid_clearance_m,
         });
     }
@@ -103,7 +109,7 @@ impl<'a> Body<'a> {
     }
 
     fn gate_z(&self, point: Point, (surface, ceiling): (f64, f64), least: f64) -> f64 {
-        let room = self.mission.radius + 2.0 * DISTANCE_MARGIN_M;
+        let room = self.clearance_m + 2.0 * DISTANCE_MARGIN_M;
         let clear = surface + room + Tuning::PAD_HEIGHT_M.min(0.5 * self.mission.radius);
         let wanted = least.max(clear).max(self.rules.min_altitude + DISTANCE_MARGIN_M);
         let is_roofed = ceiling < self.top_of_map();
@@ -121,7 +127,7 @@ impl<'a> Body<'a> {
     pub fn band(&self) -> (f64, f64) {
         let pads = self.pads.iter().map(|pad| pad.point.z);
         let ground = pads.fold(self.grid.origin().z, f64::min);
-        let lowest = self.grid.bounds().0.z + self.mission.radius + DISTANCE_MARGIN_M;
+        let lowest = self.grid.bounds().0.z + self.clearance_m + DISTANCE_MARGIN_M;
         let highest = self.top_of_map() - DISTANCE_MARGIN_M;
         (lowest.max(ground).max(self.rules.min_altitude), highest.min(self.rules.max_altitude))
     }

@@ -34,8 +34,8 @@ impl<'a> Closures<'a> {
         for zone in context.airspace.zones() {
             let reach_m = DISTANCE_MARGIN_M
                 + match &context.rules.flyable {
-                    Some(rules) if zone.options().solid => rules.margin + mission.radius,
-                    Some(rules) => rules.margin,
+                    Some(rules) if zone.options().solid => rules.margin_m(mission) + mission.radius,
+                    Some(rules) => rules.margin_m(mission),
                     // Moves are tested between centres, and the drone may be anywhere in the voxel.
                     None => 0.5 * 3.0_f64.sqrt() * grid.voxel_size(),
                 };

@@ -18,10 +18,10 @@ pub(super) use tuning::{Patience, Rung, Tuning};
 pub(super) use windows::Windows;
 
 use crate::airspace::{Airspace, Grid, Voxel, Zone};
-use crate::flight::{Mission, Rules, Trajectory};
+use crate::flight::{Flight, Mission, Rules, Trajectory};
 use crate::geometry::{Point, SimTime};
 use crate::planner::Settings;
-use crate::planner::traffic::{DISTANCE_MARGIN_M, OtherFlights, Sky, Softness};
+use crate::planner::traffic::{Berth, DISTANCE_MARGIN_M, OtherFlights, Sky, Softness};
 
 /// The air is crowded once the squares that drones keep clear cover this share of the map.
 const CROWDED_SHARE: f64 = 0.01;
@@ -34,6 +34,8 @@ pub(crate) struct Context<'a> {
     pub settings: &'a Settings,
     /// Nothing before this time can be changed.
     pub frozen_until: SimTime,
+    /// How much wider than their margins the tubes of parked flights are made.
+    pub drift_m: f64,
 }
 
 /// Everything that one mission's searches need to know.
@@ -47,9 +49,8 @@ pub(super) struct Drone<'a> {
     pub body: Option<Body<'a>>,
     /// A drone that is flying cannot leave later instead, so its searches try harder.
     pub is_in_flight: bool,
-    /// The trajectory that it is on, and the time until which it may be parting from another.
+    /// The trajectory that it is on.
     pub flown: Option<&'a Trajectory>,
-    pub apart_from: SimTime,
 }
 
 impl<'a> Drone<'a> {
@@ -60,7 +61,7 @@ impl<'a> Drone<'a> {
         softness: Softness,
     ) -> Self {
         let closures = Closures::new(context, mission);
-        let clearance = mission.radius + context.rules.least_gap_m() + DISTANCE_MARGIN_M;
+        let berth = Berth::new(context.rules.tube(mission), context.rules, &[], DISTANCE_MARGIN_M);
         let body = context
             .rules
             .flyable
@@ -73,9 +74,16 @@ impl<'a> Drone<'a> {
             body,
             is_in_flight: false,
             flown: None,
-            apart_from: context.frozen_until,
-            traffic: OtherFlights { sky: Some(sky), clearance, softness },
+            traffic: OtherFlights { sky: Some(sky), berth, softness },
         }
+    }
+
+    /// The same drone on its way.
+    pub fn in_flight(mut self, flight: &'a Flight) -> Self {
+        let rules = self.context.rules;
+        self.traffic.berth =
+            Berth::new(flight.tube(rules), rules, &flight.partings, DISTANCE_MARGIN_M);
+        Self { is_in_flight: true, flown: Some(&flight.trajectory), ..self }
     }
 
     pub fn grid(&self) -> &'a Grid {
@@ -89,7 +97,7 @@ impl<'a> Drone<'a> {
 
     pub fn is_crowded_at(&self, t: SimTime) -> bool {
         let [x, y, _] = self.grid().size().map(f64::from);
-        let footprint = (2.0 * self.traffic.clearance / self.grid().voxel_size()).powi(2);
+        let footprint = (2.0 * self.traffic.berth.clearance / self.grid().voxel_size()).powi(2);
         self.traffic.airborne_at(t) as f64 * footprint > CROWDED_SHARE * x * y
     }
 

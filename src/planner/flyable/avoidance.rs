@@ -33,13 +33,18 @@ pub(super) struct Dodge {
 
 /// The least shifts up, down, left and right that clear the other flight if both keep their course.
 pub(super) fn dodges(body: &Body, conflict: &Conflict, at: Point) -> impl Iterator<Item = Dodge> {
-    let Conflict { own, other, t, after_s, apart_m, .. } = *conflict;
-    let (gap, closing) = (at - other.segment.at(t), own.velocity - other.segment.velocity);
+    let Conflict { own, other, t, after_s, apart_m, lags_s, .. } = *conflict;
+    let closing = own.velocity - other.segment.velocity;
     let longest_s = LONGEST_PASS * body.tuning.passing_s(apart_m);
-    let nearest_s = (-gap.dot(&closing) / closing.norm_squared().max(1e-18)).clamp(0.0, longest_s);
     let approach = closing.try_normalize(apart_m / (2.0 * longest_s)).unwrap_or_default();
     let across = move |vector: Vector| vector - approach * vector.dot(&approach);
-    let miss = across(gap);
+    // Of the places where the other may be, the one that it would pass nearest, and the two ends.
+    let (gap_at, sweep) =
+        (|lag_s| at - other.segment.at(t + lag_s), across(other.segment.velocity));
+    let worst_s = across(gap_at(0.0)).dot(&sweep) / sweep.norm_squared().max(1e-18);
+    let gaps = [worst_s.clamp(lags_s.0, lags_s.1), lags_s.0, lags_s.1].map(gap_at);
+    let nearest_s =
+        (-gaps[0].dot(&closing) / closing.norm_squared().max(1e-18)).clamp(0.0, longest_s);
 
     let heading = [own.velocity, closing]
         .into_iter()
@@ -49,9 +54,12 @@ pub(super) fn dodges(body: &Body, conflict: &Conflict, at: Point) -> impl Iterat
     let up = heading.cross(&left);
     [up, -up, left, -left].into_iter().zip(0..).filter_map(move |(direction, side)| {
         let (rate, needed) = (across(direction), BERTH * apart_m);
-        let (a, b) = (rate.norm_squared(), miss.dot(&rate));
-        let shift_m =
-            ((b * b - a * (miss.norm_squared() - needed * needed)).max(0.0).sqrt() - b) / a;
+        let a = rate.norm_squared();
+        let shift_past = |miss: Vector| {
+            let b = miss.dot(&rate);
+            ((b * b - a * (miss.norm_squared() - needed * needed)).max(0.0).sqrt() - b) / a
+        };
+        let shift_m = gaps.map(across).map(shift_past).into_iter().fold(0.0, f64::max);
         let span_s = (after_s + 0.5 * nearest_s, after_s + 1.5 * nearest_s);
         (a.sqrt() >= LEAST_ACROSS && shift_m > 0.0).then_some(Dodge {
             other: other.owner,

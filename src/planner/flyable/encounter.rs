@@ -4,13 +4,10 @@ use super::path::Sample;
 use super::space::Space;
 use crate::airspace::Zone;
 use crate::flight::Flyable;
-use crate::geometry::{Segment, SimTime, Vector, contact, last_blocked_departure};
-use crate::planner::drone::{Drone, MovingZone, Start};
-use crate::planner::traffic::{LINES_PER_BUNDLE, Reserved};
+use crate::geometry::{Segment, SimTime, Vector};
+use crate::planner::drone::{Drone, MovingZone};
+use crate::planner::traffic::{LINES_PER_BUNDLE, Meeting, Reserved};
 use crate::planner::{FlightId, TIME_MARGIN_S};
-
-/// A drone that starts too close to another may come to this share of that distance as they part.
-const PARTING_SHARE: f64 = 0.9;
 
 /// The first contact with another flight.
 #[derive(Clone, Copy)]
@@ -23,6 +20,8 @@ pub(super) struct Conflict {
     pub other: Reserved,
     /// The distance that the two must keep.
     pub apart_m: f64,
+    /// How much earlier and later the other counts as being where it is.
+    pub lags_s: (f64, f64),
     /// No smaller delay ends it.
     pub delay_s: f64,
 }
@@ -43,8 +42,6 @@ pub(super) enum Closer<'a> {
 pub(super) struct Lookout<'a> {
     drone: &'a Drone<'a>,
     space: Space<'a>,
-    /// The flights that the drone is too close to as it starts, and how close.
-    too_close: Vec<(FlightId, f64)>,
     near: Vec<Reserved>,
 }
 
@@ -58,19 +55,8 @@ fn line(pair: &[Sample], begins: SimTime) -> Segment {
 }
 
 impl<'a> Lookout<'a> {
-    pub fn new(drone: &'a Drone<'a>, space: Space<'a>, start: Start) -> Self {
-        let mut near = Vec::new();
-        if !start.is_parked {
-            drone.traffic.gather(
-                &Segment::hover(start.position, start.time, start.time),
-                0.0,
-                &mut near,
-            );
-        }
-        let distance = |other: &Reserved| {
-            (other.owner, (other.segment.at(start.time) - start.position).norm())
-        };
-        Self { drone, space, too_close: near.iter().map(distance).collect(), near }
+    pub fn new(drone: &'a Drone<'a>, space: Space<'a>) -> Self {
+        Self { drone, space, near: Vec::new() }
     }
 
     /// The first conflict, on the lines from index `first` on, with a flight that is not `ignored`.
@@ -112,39 +98,13 @@ impl<'a> Lookout<'a> {
         self.near.retain(|other| !ignored.contains(&other.owner));
         part.windows(2).enumerate().filter(|_| !self.near.is_empty()).find_map(|(line, pair)| {
             let own = self::line(pair, begins);
-            let apart_m = |other: &Reserved| self.drone.traffic.clearance + other.radius;
-            let contacts = self.near.iter().filter_map(|other| {
-                Some((self.first_contact(&own, other, apart_m(other))?, other))
-            });
-            let (at, &other) = contacts.min_by(|a, b| a.0.total_cmp(&b.0))?;
-            let last =
-                last_blocked_departure(&own, &other.segment, apart_m(&other)).unwrap_or(own.start);
-            let delay_s = (last - own.start).max(0.0) + TIME_MARGIN_S;
-            Some(Conflict {
-                t: at,
-                after_s: at - begins,
-                own,
-                line,
-                other,
-                apart_m: apart_m(&other),
-                delay_s,
-            })
+            let meetings = (self.near.iter())
+                .filter_map(|other| Some((self.drone.traffic.meeting(&own, other)?, other)));
+            let (meeting, &other) = meetings.min_by(|a, b| a.0.first.total_cmp(&b.0.first))?;
+            let Meeting { first: t, apart_m, lags_s, .. } = meeting;
+            let delay_s = meeting.last_blocked_departure(&own, &other) - own.start + TIME_MARGIN_S;
+            Some(Conflict { t, after_s: t - begins, own, line, other, apart_m, lags_s, delay_s })
         })
-    }
-
-    /// While two drones may part, they need only come no closer.
-    #[inline]
-    fn first_contact(&self, own: &Segment, other: &Reserved, apart_m: f64) -> Option<SimTime> {
-        let (first, last) = contact(own, &other.segment, apart_m)?;
-        let Some(&(_, distance_m)) = self.too_close.iter().find(|&&(id, _)| id == other.owner)
-        else {
-            return Some(first);
-        };
-        let parts_until =
-            if other.is_parting { SimTime::NEVER } else { self.drone.apart_from - TIME_MARGIN_S };
-        let closer =
-            contact(own, &other.segment, PARTING_SHARE * distance_m).filter(|_| distance_m > 0.0);
-        closer.map(|(first, _)| first).or((last >= parts_until).then(|| first.max(parts_until)))
     }
 
     /// The first contact with an active zone, other than those that the path is known to avoid.

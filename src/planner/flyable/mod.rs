@@ -100,7 +100,7 @@ impl Legs for FlyableLegs {
         let (time, velocity) = first_cut(body, flown, drone.context.frozen_until)?;
         let start = Start { velocity, ..Start::at_rest(flown.position_at(time), time) };
         let latest_s = 1.5 * velocity.norm() / body.mission.max_accel + 0.5;
-        let lookout = Lookout::new(drone, Space::new(body, &[]), start);
+        let lookout = Lookout::new(drone, Space::new(body, &[]));
         let is_stop = |opening: &Opening| {
             opening.velocity == Vector::zeros()
                 && opening.end().0 <= latest_s
@@ -125,7 +125,7 @@ impl Legs for FlyableLegs {
             |(t, position): (SimTime, Point)| Sample { after_s: t - since, position, along_m: 0.0 };
         let samples: Vec<_> =
             [(since, start.position)].into_iter().chain(later).map(sample).collect();
-        let mut lookout = Lookout::new(drone, Space::new(body(drone), &[]), start);
+        let mut lookout = Lookout::new(drone, Space::new(body(drone), &[]));
         let closure = lookout.closure(&samples, since, &[]).map(|closure| since + closure.after_s);
         let conflict = lookout.conflict(&samples, 0, since, &[]).map(|conflict| conflict.t);
         closure.into_iter().chain(conflict).reduce(SimTime::min)

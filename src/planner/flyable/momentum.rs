@@ -76,6 +76,10 @@ impl Opening {
         for (index, waypoint) in
             flown.waypoints().iter().enumerate().skip(flown.index_at(start.time) + 1)
         {
+            // The line on which a straying drone is taken to coast has no proper end.
+            if waypoint.t == flown.end() && velocity_at(body, flown, index) != Vector::zeros() {
+                break;
+            }
             let after_s = waypoint.t - start.time;
             opening.samples.push(Sample { after_s, position: waypoint.position, along_m: 0.0 });
             opening.velocity = velocity_at(body, flown, index);

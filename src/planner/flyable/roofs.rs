@@ -89,7 +89,7 @@ impl Track {
     pub fn over_roofs(mut self, space: Space) -> Option<Self> {
         let (body, spare_m) = (space.body, space.body.tuning.spare_m);
         let size = body.grid.voxel_size();
-        let radius = body.mission.radius + 2.0 * DISTANCE_MARGIN_M;
+        let radius = body.clearance_m + 2.0 * DISTANCE_MARGIN_M;
         let zones = space.zones.iter().map(|zone| {
             let margin_m = space.zone_margin_m(zone);
             (space.zone_probe(zone, margin_m + spare_m), margin_m)
@@ -222,7 +222,7 @@ pub(super) fn keep_upright(body: &Body, path: &mut Path) {
 /// The greatest height of a route that stays under the ceilings of its pads.
 pub(super) fn highest_z(body: &Body) -> f64 {
     let is_roofed = body.ceiling_z < body.grid.bounds().1.z;
-    let room_m = if is_roofed { body.mission.radius + 2.0 * DISTANCE_MARGIN_M } else { 0.0 };
+    let room_m = if is_roofed { body.clearance_m + 2.0 * DISTANCE_MARGIN_M } else { 0.0 };
     body.band().1.min(body.ceiling_z - room_m)
 }
 

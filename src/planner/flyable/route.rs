@@ -38,7 +38,7 @@ impl Routes {
         let points = space.body.pads.iter().map(|pad| pad.point).chain([from, to]);
         // The shadows of a moving zone share its id, and differ in their times.
         let times = space.zones.iter().flat_map(|zone| [zone.start().0, zone.end().0]);
-        let limits = [mission.radius, mission.speed, mission.max_accel];
+        let limits = [mission.radius, space.body.margin_m, mission.speed, mission.max_accel];
         let numbers = points.flat_map(<[f64; 3]>::from).chain(limits).chain(times);
         let zones = space.zones.iter().map(|zone| zone.id().clone());
         let key = (mission.id.clone(), numbers.map(f64::to_bits).collect(), zones.collect());

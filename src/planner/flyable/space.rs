@@ -158,8 +158,8 @@ impl<'a> Space<'a> {
 
     fn usual_limits(&self) -> Limits {
         Limits {
-            from_obstacles_m: self.body.mission.radius + DISTANCE_MARGIN_M + self.spare_m,
-            from_zones_m: self.body.rules.margin + DISTANCE_MARGIN_M + self.spare_m,
+            from_obstacles_m: self.body.clearance_m + DISTANCE_MARGIN_M + self.spare_m,
+            from_zones_m: self.body.margin_m + DISTANCE_MARGIN_M + self.spare_m,
             from_solids_m: self.body.mission.radius,
             heights: self.body.band(),
         }

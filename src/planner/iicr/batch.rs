@@ -38,7 +38,13 @@ pub fn plan(
     settings: &Settings,
     observer: &mut dyn FnMut(Progress) -> ControlFlow<()>,
 ) -> Plan {
-    let context = Context { airspace, rules, settings, frozen_until: SimTime(f64::NEG_INFINITY) };
+    let context = Context {
+        airspace,
+        rules,
+        settings,
+        frozen_until: SimTime(f64::NEG_INFINITY),
+        drift_m: 0.0,
+    };
     plan_by(context, missions, rules.validate(), observer, |solver, tasks| {
         let mut landed = Vec::new();
         for (index, batch) in tasks.chunks(BATCH).enumerate() {

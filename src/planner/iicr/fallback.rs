@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Solver, Task};
 use crate::flight::Flight;
 use crate::planner::FlightId;
-use crate::planner::traffic::{Reservations, Sky, Softness};
+use crate::planner::traffic::Softness;
 
 impl Solver<'_> {
     /// Ends every conflict that is left. A parked flight is planned again with all others as hard
@@ -52,7 +52,7 @@ impl Solver<'_> {
     fn dodge_either<'t>(&mut self, tasks: impl Iterator<Item = &'t Task>) -> bool {
         let mut chosen = None;
         for task in tasks {
-            let Some(flight) = self.clear_flight(task, None) else { continue };
+            let Some(flight) = self.clear_flight(task) else { continue };
             if !self.fleet.ends_worse(task.id, &flight) {
                 chosen = Some((task.id, flight));
                 break;
@@ -66,25 +66,17 @@ impl Solver<'_> {
             .is_some()
     }
 
-    /// A new flight that collides with none of the fleet's, nor with the `extra` reservations.
-    pub(super) fn clear_flight(
-        &mut self,
-        task: &Task,
-        extra: Option<&Reservations>,
-    ) -> Option<Arc<Flight>> {
+    /// A new flight that collides with none of the fleet's.
+    pub(super) fn clear_flight(&mut self, task: &Task) -> Option<Arc<Flight>> {
+        let found = self.is_movable(task.id).then(|| self.flight_round_all(task));
+        found?.filter(|flight| self.fleet.colliding(self.fleet.sky(&[task.id]), flight).is_empty())
+    }
+
+    /// A new flight, planned with all others as hard obstacles. Its frozen part may still collide.
+    pub(super) fn flight_round_all(&mut self, task: &Task) -> Option<Arc<Flight>> {
         let hidden = [task.id];
-        let sky = self.fleet.sky(&hidden);
-        let sky = Sky { replanned: extra.unwrap_or(sky.replanned), ..sky };
-        let found = self.is_movable(task.id).then(|| {
-            task.plan(
-                (self.context, &*self.legs),
-                self.fleet,
-                sky,
-                Softness::HARD,
-                &mut self.effort,
-            )
-        });
-        found?.ok().filter(|flight| self.fleet.colliding(sky, flight).is_empty())
+        let (sky, effort) = (self.fleet.sky(&hidden), &mut self.effort);
+        task.plan((self.context, &*self.legs), self.fleet, sky, Softness::HARD, effort).ok()
     }
 
     /// Gives back its original to each flight that the repair changed needlessly.

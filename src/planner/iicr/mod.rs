@@ -8,6 +8,7 @@ mod precedence;
 mod prioritized;
 mod repair;
 mod reroute;
+mod strays;
 mod task;
 
 use std::ops::ControlFlow;
@@ -22,10 +23,10 @@ use crate::planner::traffic::{Fleet, Softness};
 use crate::planner::{Effort, FlightId, Progress, Refusal};
 pub(super) use batch::plan_by;
 pub use batch::{Plan, plan};
+pub(crate) use strays::Stray;
 pub(super) use task::Task;
 
 use crate::flight::{Flight, Mission};
-use crate::geometry::SimTime;
 use crate::planner::trip::legs_under;
 
 /// Before take-off a conflict is worth this much delay: it is usually far cheaper for the other
@@ -112,10 +113,6 @@ impl<'a> Solver<'a> {
         self.restore_bystanders();
     }
 
-    pub fn frozen_until(&self) -> SimTime {
-        self.context.frozen_until
-    }
-
     /// Lines 1 to 3: airborne flights first, then by urgency, with ties broken by the seed.
     pub(super) fn by_urgency(&mut self, mut tasks: Vec<Task>) -> Vec<Task> {
         tasks.shuffle(&mut self.rng);
@@ -123,7 +120,7 @@ impl<'a> Solver<'a> {
         tasks
     }
 
-    fn task_for(&self, id: FlightId, flight: Arc<Flight>) -> Task {
+    pub(super) fn task_for(&self, id: FlightId, flight: Arc<Flight>) -> Task {
         let is_airborne = !flight.is_parked_at(self.context.frozen_until);
         let parked = Task::parked(id, &flight.mission, self.context.airspace.grid());
         Task { airborne: is_airborne.then_some(flight), ..parked }

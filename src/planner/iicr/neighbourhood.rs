@@ -7,6 +7,7 @@ use super::Solver;
 use crate::airspace::moves::Direction;
 use crate::geometry::Segment;
 use crate::planner::FlightId;
+use crate::planner::traffic::Berth;
 
 /// The paper's N.
 const NEIGHBOURHOOD_SIZE: usize = 10;
@@ -45,7 +46,7 @@ impl Solver<'_> {
         let first = flight.trajectory.start().max(self.context.frozen_until);
         let mut t = first + self.rng.random::<f64>() * (flight.trajectory.end() - first);
         let mut at = grid.voxel_at(flight.trajectory.position_at(t));
-        let clearance = flight.mission.radius + self.context.rules.least_gap_m();
+        let berth = Berth::new(flight.tube(self.context.rules), self.context.rules, &[], 0.0);
         for _ in 0..WALK_STEPS {
             let [x, y, z] = [(); 3].map(|()| self.rng.random_range(-1..=1));
             let direction = Direction::new(x, y, z);
@@ -54,7 +55,7 @@ impl Solver<'_> {
             }
             t = t + direction.length().max(1.0) * grid.voxel_size() / flight.mission.speed;
             let here = std::iter::once(Segment::hover(grid.centre(at), t, t));
-            let met = self.fleet.sky(members).colliding(here, clearance);
+            let met = self.fleet.sky(members).colliding(here, berth);
             if let Some(other) = met.into_iter().find(|&other| self.is_movable(other)) {
                 return Some(other);
             }

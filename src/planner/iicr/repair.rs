@@ -116,7 +116,7 @@ impl Solver<'_> {
                     return None;
                 }
                 if index + 1 < group.len() {
-                    replanned.insert(task.id, &flight);
+                    replanned.insert(task.id, &flight, context.rules);
                 }
                 proposal.push((task.id, flight));
             }

@@ -4,7 +4,7 @@ use super::repair::{NEIGHBOURHOODS_AT_ONCE, Proposal};
 use super::{Solver, Task};
 use crate::flight::Flight;
 use crate::planner::FlightId;
-use crate::planner::traffic::{Reservations, Softness};
+use crate::planner::traffic::Softness;
 
 impl Solver<'_> {
     /// Plans each flight again round all the others, and keeps the result if `gains(old, new)`.
@@ -30,20 +30,6 @@ impl Solver<'_> {
                 {
                     self.apply_if_clear(proposal);
                 }
-            }
-        }
-    }
-
-    /// Takes other flights round `hover`, which is where the drone of flight `stray` really is. One
-    /// that cannot avoid it and still end as it would have is left alone.
-    pub fn steer_clear_of(&mut self, stray: FlightId, hover: &Flight) {
-        let mut guard = Reservations::new(self.context.airspace.grid());
-        guard.insert(stray, hover);
-        for id in self.fleet.colliding(self.fleet.sky(&[stray]), hover) {
-            if let Some(new) = self.clear_flight(&self.task(id), Some(&guard))
-                && self.fleet.get(id).is_some_and(|old| old.ending == new.ending)
-            {
-                self.fleet.set_with_collisions(id, Some(new), Vec::new());
             }
         }
     }

@@ -47,17 +47,19 @@ impl Task {
             None => softness,
         };
         let mut drone = Drone::new(context, &self.mission, sky, softness);
-        if let Some(flight) = &self.airborne {
-            (drone.is_in_flight, drone.flown) = (true, Some(&flight.trajectory));
-            drone.apart_from = flight.apart_from();
-        }
-        let trip = Trip { legs, drone: &drone };
         let mut flight = match &self.airborne {
+            Some(flight) if flight.stalled_until() > Some(context.frozen_until) => None,
             Some(flight) => {
-                replan_in_flight(trip, flight, self.resumes, effort).ok_or(Refusal::OutOfBudget)?
+                let drone = &drone.clone().in_flight(flight);
+                replan_in_flight(Trip { legs, drone }, flight, self.resumes, effort)
             }
-            None => plan_round_trip(trip, &self.mission, effort)?,
-        };
+            None => {
+                drone.traffic.berth = drone.traffic.berth.widened(context.drift_m);
+                let planned = plan_round_trip(Trip { legs, drone: &drone }, &self.mission, effort)?;
+                Some(Flight { drift_m: context.drift_m, ..planned })
+            }
+        }
+        .ok_or(Refusal::OutOfBudget)?;
         // A mission that has been accepted flies even if it is late.
         if flight.is_late() && !is_accepted {
             return Err(Refusal::Deadline(flight.trajectory.delivery_time()));

@@ -7,7 +7,7 @@ use crate::geometry::{Point, Segment, SimTime, Vector};
 const LEAST_CELL_VOXELS: f64 = 12.0;
 /// A segment is listed in every cell within its radius plus this many voxels, so that a typical
 /// drone finds all that matters to one move in a single cell. Larger queries read more cells.
-const SLACK_VOXELS: f64 = 5.1;
+const OVERLAP_VOXELS: f64 = 5.1;
 /// Entries are widened by this much, which covers rounding in the clipping and in `f32`.
 const ROUNDING_S: f64 = 0.01;
 
@@ -18,7 +18,7 @@ pub(super) type CellKey = [i16; 3];
 pub(super) struct Layout {
     corner: Point,
     pub cells_per_m: f64,
-    pub slack_m: f64,
+    pub overlap_m: f64,
     last: CellKey,
 }
 
@@ -30,7 +30,7 @@ impl Layout {
         Self {
             corner: grid.origin() - Vector::repeat(0.5 * grid.voxel_size()),
             cells_per_m: 1.0 / (cell_voxels * grid.voxel_size()),
-            slack_m: SLACK_VOXELS * grid.voxel_size(),
+            overlap_m: OVERLAP_VOXELS * grid.voxel_size(),
             // A thin remainder joins the cell before it.
             last: grid
                 .size()

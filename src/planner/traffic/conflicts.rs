@@ -1,8 +1,8 @@
 //! The other flights as one drone meets them: the paper's `GeoConflict`, asked in three ways.
 
 use super::bundle::bundles;
-use super::{Reservations, Reserved};
-use crate::geometry::{Point, Segment, SimTime, contact, last_blocked_departure};
+use super::{Berth, Meeting, Reservations, Reserved};
+use crate::geometry::{Point, Segment, SimTime};
 use crate::planner::{FlightId, TIME_MARGIN_S};
 
 /// Searches keep this much further apart than the rules ask, and the collision graph half of it,
@@ -53,8 +53,7 @@ pub(in crate::planner) struct Visit {
 #[derive(Clone, Copy)]
 pub(in crate::planner) struct OtherFlights<'a> {
     pub sky: Option<Sky<'a>>,
-    /// The drone's radius, γ and the margin.
-    pub clearance: f64,
+    pub berth: Berth<'a>,
     pub softness: Softness,
 }
 
@@ -83,13 +82,13 @@ impl OtherFlights<'_> {
         for (layer, hidden) in [(sky.reserved, sky.hidden), (sky.replanned, &[])] {
             layer.near(
                 (own.from, to),
-                self.clearance,
+                (self.berth.clearance, self.berth.slack_s),
                 (own.start, own.end),
                 // Most slots are far off, so the test that rules them out is kept in the scan.
                 #[inline(always)]
                 |slot, until| {
                     if let Some(span) =
-                        contact(own, &slot.bundle.chord, self.clearance + slot.radius)
+                        self.berth.overlap(own, &slot.bundle.chord, (slot.radius, slot.slack_s))
                         && !hidden.contains(&slot.owner)
                     {
                         self.contacts_among(&slot.bundle.lines, own, span, |other, span| {
@@ -110,18 +109,25 @@ impl OtherFlights<'_> {
         span: (SimTime, SimTime),
         mut visit: impl FnMut(&Reserved, (SimTime, SimTime)),
     ) {
-        if let [only] = lines {
+        if let ([only], []) = (lines, self.berth.partings) {
             return visit(only, span);
         }
         for other in lines {
-            if let Some(span) = contact(own, &other.segment, self.clearance + other.radius) {
-                visit(other, span);
+            if let Some(meeting) = self.meeting(own, other) {
+                visit(other, (meeting.first, meeting.last));
             }
         }
     }
 
+    #[inline]
+    pub fn meeting(&self, own: &Segment, other: &Reserved) -> Option<Meeting> {
+        self.berth.meeting(own, other, SimTime(f64::NEG_INFINITY))
+    }
+
     pub fn is_soft(&self, other: &Reserved) -> bool {
-        other.owner >= self.softness.first_soft && !(other.is_at_pad && self.softness.spares_pads)
+        other.owner >= self.softness.first_soft
+            && !other.is_guard
+            && !(other.is_at_pad && self.softness.spares_pads)
     }
 
     /// What obstructs a move, if anything does.
@@ -134,7 +140,7 @@ impl OtherFlights<'_> {
     /// Fills `met` with what may obstruct any motion that stays within `spread_m` of `own`.
     pub fn gather(&self, own: &Segment, spread_m: f64, met: &mut Vec<Reserved>) {
         met.clear();
-        let wider = Self { clearance: self.clearance + spread_m, ..*self };
+        let wider = Self { berth: self.berth.without_partings().widened(spread_m), ..*self };
         wider.contacts(own, own.at(own.end), |other, _, _| met.push(*other));
     }
 
@@ -148,10 +154,9 @@ impl OtherFlights<'_> {
     ) -> Option<Obstruction> {
         let (mut last_blocked, mut all_soft, mut begun) = (None, true, Vec::new());
         for other in met {
-            let reach = self.clearance + other.radius;
-            let Some((first, _)) = contact(own, &other.segment, reach) else { continue };
-            let last = last_blocked_departure(own, &other.segment, reach);
-            last_blocked = Some(last_blocked.unwrap_or(own.start).max(last.unwrap_or(own.start)));
+            let Some(meeting @ Meeting { first, .. }) = self.meeting(own, other) else { continue };
+            let last = meeting.last_blocked_departure(own, other);
+            last_blocked = Some(last_blocked.unwrap_or(last).max(last));
             all_soft &= self.is_soft(other);
             if all_soft
                 && (is_take_off || begins(own, other, first))
@@ -207,48 +212,41 @@ fn begins(own: &Segment, other: &Reserved, first: SimTime) -> bool {
 }
 
 impl Sky<'_> {
-    /// The flights, sorted, that must keep `clearance` from these motions and do not.
-    pub fn colliding(
-        &self,
-        motions: impl Iterator<Item = Segment>,
-        clearance: f64,
-    ) -> Vec<FlightId> {
-        self.touching(motions, clearance, |other| !other.is_parting)
+    /// The flights, sorted, that some motions are too close to.
+    pub fn colliding(&self, motions: impl Iterator<Item = Segment>, berth: Berth) -> Vec<FlightId> {
+        let mut found = Vec::new();
+        self.meetings(motions, berth, |other, _| found.push(other));
+        found.sort_unstable();
+        found.dedup();
+        found
     }
 
-    /// The same for any choice of the pieces that count.
-    pub fn touching(
+    /// Visits each time that they are, some more than once.
+    pub fn meetings(
         &self,
         motions: impl Iterator<Item = Segment>,
-        clearance: f64,
-        counts: impl Fn(&Reserved) -> bool,
-    ) -> Vec<FlightId> {
-        let mut found = Vec::new();
-        for own in bundles(&motions.collect::<Vec<_>>(), |&line| line) {
-            let touches = |other: &Reserved| {
-                counts(other)
-                    && own.lines.iter().any(|line| {
-                        contact(line, &other.segment, clearance + other.radius).is_some()
-                    })
-            };
+        berth: Berth,
+        mut visit: impl FnMut(FlightId, Meeting),
+    ) {
+        let present = self.reserved.present;
+        let motions: Vec<_> = motions.filter(|line| line.end + berth.slack_s >= present).collect();
+        for own in bundles(&motions, |&line| line) {
+            let wider = berth.widened(own.spread_m);
             for (layer, hidden) in [(self.reserved, self.hidden), (self.replanned, &[])] {
-                layer.along(&own.chord, clearance + own.spread_m, |slot| {
-                    if contact(
-                        &own.chord,
-                        &slot.bundle.chord,
-                        clearance + own.spread_m + slot.radius,
-                    )
-                    .is_some()
-                        && !hidden.contains(&slot.owner)
-                        && slot.bundle.lines.iter().any(touches)
+                layer.along(&own.chord, (wider.clearance, wider.slack_s), |slot| {
+                    let tube = (slot.radius, slot.slack_s);
+                    if wider.overlap(&own.chord, &slot.bundle.chord, tube).is_none()
+                        || hidden.contains(&slot.owner)
                     {
-                        found.push(slot.owner);
+                        return;
+                    }
+                    for other in &slot.bundle.lines {
+                        let lines = own.lines.iter();
+                        let meetings = lines.filter_map(|line| berth.meeting(line, other, present));
+                        meetings.for_each(|meeting| visit(slot.owner, meeting));
                     }
                 });
             }
         }
-        found.sort_unstable();
-        found.dedup();
-        found
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::collision_graph::CollisionGraph;
-use super::{DISTANCE_MARGIN_M, Reservations, Sky};
+use super::{Berth, DISTANCE_MARGIN_M, Meeting, Reservations, Sky};
 use crate::airspace::Grid;
 use crate::flight::{Flight, Rules};
 use crate::geometry::SimTime;
@@ -21,7 +21,7 @@ pub(crate) struct Fleet {
     no_reservations: Reservations,
     pub(in crate::planner) graph: CollisionGraph,
     changes: Changes,
-    gap_m: f64,
+    rules: Rules,
 }
 
 impl Fleet {
@@ -32,7 +32,7 @@ impl Fleet {
             no_reservations: Reservations::new(grid),
             graph: CollisionGraph::default(),
             changes: Changes::new(),
-            gap_m: rules.least_gap_m(),
+            rules: rules.clone(),
         }
     }
 
@@ -47,6 +47,10 @@ impl Fleet {
     /// From now on, only what is flown after `t` is hashed and tested.
     pub fn advance_to(&mut self, t: SimTime) {
         self.reservations.present = t;
+    }
+
+    pub(in crate::planner) fn present(&self) -> SimTime {
+        self.reservations.present
     }
 
     /// Whether a flight ends worse than the one that it would replace.
@@ -94,19 +98,27 @@ impl Fleet {
 
     /// The flights in `sky` that collide with `flight`.
     pub(in crate::planner) fn colliding(&self, sky: Sky, flight: &Flight) -> Vec<FlightId> {
-        let clearance = flight.mission.radius + self.gap_m + 0.5 * DISTANCE_MARGIN_M;
-        sky.colliding(
-            flight.reserved().filter(|line| line.end >= self.reservations.present),
-            clearance,
-        )
+        self.conflicts(sky, flight).into_keys().collect()
     }
 
-    /// Whether a flight that starts where its drone strayed to is at first too close to another.
-    pub fn is_parting(&self, id: FlightId) -> bool {
-        self.get(id).is_some_and(|flight| {
-            let clearance = flight.mission.radius + self.gap_m;
-            !self.sky(&[id]).touching(flight.parting(), clearance, |_| true).is_empty()
-        })
+    /// The same, each with the first and the last time at which it does.
+    pub(in crate::planner) fn conflicts(
+        &self,
+        sky: Sky,
+        flight: &Flight,
+    ) -> BTreeMap<FlightId, (SimTime, SimTime)> {
+        let tube = flight.tube(&self.rules);
+        let berth = Berth::new(tube, &self.rules, &flight.partings, 0.5 * DISTANCE_MARGIN_M);
+        let mut spans = BTreeMap::new();
+        let mut note = |other, Meeting { first, last, .. }| {
+            let span = spans.entry(other).or_insert((first, last));
+            *span = (first.min(span.0), last.max(span.1));
+        };
+        sky.meetings(flight.reserved(tube.slack_s), berth, &mut note);
+        if let Some(guard) = &flight.guard {
+            sky.meetings(guard.path.segments(), berth.widened(guard.spare_m), &mut note);
+        }
+        spans
     }
 
     /// Adds, replaces or removes a flight.
@@ -127,7 +139,7 @@ impl Fleet {
         self.changes.entry(id).or_insert(before);
         self.graph.set(id, colliding);
         if let Some(flight) = flight {
-            self.reservations.insert(id, &flight);
+            self.reservations.insert(id, &flight, &self.rules);
             self.flights.insert(id, flight);
         }
     }
@@ -136,7 +148,7 @@ impl Fleet {
     pub(in crate::planner) fn retire_landed(&mut self, t: SimTime) -> Vec<(FlightId, Arc<Flight>)> {
         let landed: Vec<_> = self
             .iter()
-            .filter(|(_, flight)| flight.trajectory.end() < t)
+            .filter(|(_, flight)| flight.reserved_until(&self.rules) < t)
             .map(|(id, _)| id)
             .collect();
         self.reservations.remove_all(&landed);

@@ -1,5 +1,6 @@
 //! The fleet's flights: who is where and when, and who is too close to whom.
 
+mod berth;
 mod bundle;
 mod cells;
 mod collision_graph;
@@ -7,6 +8,7 @@ mod conflicts;
 mod fleet;
 mod reservations;
 
+pub(super) use berth::{Berth, Meeting};
 pub(super) use bundle::LINES_PER_BUNDLE;
 pub(super) use conflicts::{DISTANCE_MARGIN_M, OtherFlights, Sky, Softness, Visit};
 pub(crate) use fleet::Fleet;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::bundle::{Bundle, bundles};
 use super::cells::{CellKey, Layout};
 use crate::airspace::Grid;
-use crate::flight::Flight;
+use crate::flight::{Flight, Rules, Tube};
 use crate::geometry::{Point, Segment, SimTime};
 use crate::planner::FlightId;
 
@@ -14,12 +14,13 @@ use crate::planner::FlightId;
 #[derive(Clone, Copy, Debug)]
 pub(in crate::planner) struct Reserved {
     pub segment: Segment,
+    /// Those of its tube.
     pub radius: f64,
+    pub slack_s: f64,
     pub owner: FlightId,
     pub is_take_off: bool,
-    /// Whether its drone may still be too close to one that it strayed onto. It is then avoided,
-    /// but makes no edge in the collision graph.
-    pub is_parting: bool,
+    /// Whether it is where a straying drone is expected to be. No revision can move that.
+    pub is_guard: bool,
     /// Whether it starts or ends close to one of its flight's pads.
     pub is_at_pad: bool,
 }
@@ -28,12 +29,13 @@ pub(in crate::planner) struct Reserved {
 #[derive(Clone, Debug)]
 pub(super) struct Slot {
     pub bundle: Bundle<Reserved>,
-    /// The drone's radius and the bundle's spread.
+    /// The tube's radius and the bundle's spread.
     pub radius: f64,
+    pub slack_s: f64,
     pub owner: FlightId,
 }
 
-/// The time that a slot spends near a cell.
+/// The time that a slot spends near a cell, and its slack.
 #[derive(Clone, Copy, Debug)]
 struct Entry {
     enters: SimTime,
@@ -110,29 +112,37 @@ impl Reservations {
             - self.landings.partition_point(|&landing| landing < t)
     }
 
-    pub fn insert(&mut self, owner: FlightId, flight: &Flight) {
-        let radius = flight.mission.radius;
-        let pads = [flight.mission.hub, flight.mission.destination];
-        let is_at_pad = |point: Point| pads.iter().any(|pad| (point - pad).norm() <= 2.0 * radius);
-        let reserve = |segment: Segment| {
-            let is_at_pad = is_at_pad(segment.from) || is_at_pad(segment.at(segment.end));
-            Reserved {
-                segment,
-                radius,
-                owner,
-                is_take_off: segment.start == flight.apart_from(),
-                is_parting: segment.start < flight.apart_from(),
-                is_at_pad,
-            }
+    pub fn insert(&mut self, owner: FlightId, flight: &Flight, rules: &Rules) {
+        let Tube { radius_m: radius, slack_s } = flight.tube(rules);
+        let (pads, pad_m) =
+            ([flight.mission.hub, flight.mission.destination], 2.0 * flight.mission.radius);
+        let is_at_pad = |point: Point| pads.iter().any(|pad| (point - pad).norm() <= pad_m);
+        let reserve = |segment: Segment| Reserved {
+            segment,
+            radius,
+            slack_s,
+            owner,
+            is_take_off: segment.start == flight.trajectory.start(),
+            is_guard: false,
+            is_at_pad: is_at_pad(segment.from) || is_at_pad(segment.at(segment.end)),
         };
-        let lines: Vec<_> = flight.parting().chain(flight.reserved()).map(reserve).collect();
+        let flown: Vec<_> = flight.reserved(slack_s).map(reserve).collect();
+        let guarded = flight.guard.iter().flat_map(|guard| {
+            let radius = radius + guard.spare_m;
+            guard.path.segments().map(move |line| Reserved {
+                radius,
+                is_guard: true,
+                ..reserve(line)
+            })
+        });
+        let guarded: Vec<_> = guarded.collect();
         let mut owned = Vec::new();
-        let since = self.present.min(flight.trajectory.end());
-        for bundle in
-            bundles(&lines, |line| line.segment).filter(|bundle| bundle.chord.end >= since)
-        {
-            let (segment, radius) = (bundle.chord, radius + bundle.spread_m);
-            let reserved = Slot { bundle, radius, owner };
+        let since = (self.present - slack_s).min(flight.trajectory.end());
+        let all =
+            [&flown, &guarded].into_iter().flat_map(|lines| bundles(lines, |line| line.segment));
+        for bundle in all.filter(|bundle| bundle.chord.end >= since) {
+            let (segment, radius) = (bundle.chord, bundle.lines[0].radius + bundle.spread_m);
+            let reserved = Slot { bundle, radius, slack_s, owner };
             let slot = self.free_slots.pop().unwrap_or(self.slots.len() as u32);
             match self.slots.get_mut(slot as usize) {
                 Some(reused) => *reused = reserved,
@@ -141,9 +151,9 @@ impl Reservations {
             owned.push(slot);
             self.layout.cells_along(
                 &segment,
-                radius + self.layout.slack_m,
+                radius + self.layout.overlap_m,
                 |key, enters, leaves| {
-                    let (stays_s, list) = stay(enters, leaves);
+                    let (stays_s, list) = stay(enters, leaves + slack_s);
                     let cell = &mut self.cells.entry(key).or_default()[list];
                     let at = cell.entries.partition_point(|entry| entry.enters <= enters);
                     cell.entries.insert(at, Entry { enters, stays_s, slot });
@@ -161,20 +171,21 @@ impl Reservations {
     fn span_lists(&mut self, owned: &[u32]) -> [(&mut Vec<SimTime>, SimTime); 2] {
         let segments = || owned.iter().map(|&slot| self.slots[slot as usize].bundle.chord);
         let start = segments().map(|segment| segment.start).fold(SimTime::NEVER, SimTime::min);
-        let end = segments().map(|segment| segment.end).fold(start, SimTime::max);
+        let slack_s = self.slots[owned[0] as usize].slack_s;
+        let end = segments().map(|segment| segment.end).fold(start, SimTime::max) + slack_s;
         [(&mut self.take_offs, start), (&mut self.landings, end)]
     }
 
     pub fn remove(&mut self, owner: FlightId) {
         for slot in self.disown(owner) {
-            let Slot { bundle: Bundle { chord: segment, .. }, radius, .. } =
+            let Slot { bundle: Bundle { chord: segment, .. }, radius, slack_s, .. } =
                 self.slots[slot as usize];
             self.layout.cells_along(
                 &segment,
-                radius + self.layout.slack_m,
+                radius + self.layout.overlap_m,
                 |key, enters, leaves| {
                     let cell = self.cells.get_mut(&key).expect("the same walk listed it here");
-                    let cell = &mut cell[stay(enters, leaves).1];
+                    let cell = &mut cell[stay(enters, leaves + slack_s).1];
                     let first = cell.entries.partition_point(|entry| entry.enters < enters);
                     let among_ties =
                         cell.entries[first..].iter().position(|entry| entry.slot == slot);
@@ -213,12 +224,13 @@ impl Reservations {
     }
 
     /// Visits at least every segment whose sphere comes within `clearance` of a motion from
-    /// `a` to `b` between `from` and `until`, some of them twice. The visitor may lower `until`.
+    /// `a` to `b` between `from` and `until`, or up to `slack_s` later, some of them twice. The
+    /// visitor may lower `until`.
     #[inline]
     pub(super) fn near(
         &self,
         (a, b): (Point, Point),
-        clearance: f64,
+        (clearance, slack_s): (f64, f64),
         (from, mut until): (SimTime, SimTime),
         mut visit: impl FnMut(&Slot, &mut SimTime),
     ) {
@@ -227,9 +239,11 @@ impl Reservations {
         }
         if (a - b).amax() * self.layout.cells_per_m > 2.0 {
             let motion = Segment::between(a, b, from, until);
-            return self.along(&motion, clearance, |reserved| visit(reserved, &mut until));
+            return self
+                .along(&motion, (clearance, slack_s), |reserved| visit(reserved, &mut until));
         }
-        let grow = clearance - self.layout.slack_m;
+        until = until + slack_s;
+        let grow = clearance - self.layout.overlap_m;
         let [xs, ys, zs] = [0, 1, 2].map(|axis| {
             let middle = 0.5 * (a[axis] + b[axis]);
             let half = (0.5 * (a[axis] - b[axis]).abs() + grow).max(0.0);
@@ -245,13 +259,18 @@ impl Reservations {
     }
 
     /// The same by walking the cells, for a motion whose box holds many that it does not pass.
-    pub(super) fn along(&self, motion: &Segment, clearance: f64, mut visit: impl FnMut(&Slot)) {
+    pub(super) fn along(
+        &self,
+        motion: &Segment,
+        (clearance, slack_s): (f64, f64),
+        mut visit: impl FnMut(&Slot),
+    ) {
         if self.is_empty() {
             return;
         }
-        let grow = (clearance - self.layout.slack_m).max(0.0);
-        self.layout.cells_along(motion, grow, |key, enters, mut leaves| {
-            self.scan(key, enters, &mut leaves, &mut |reserved, _| visit(reserved));
+        let grow = (clearance - self.layout.overlap_m).max(0.0);
+        self.layout.cells_along(motion, grow, |key, enters, leaves| {
+            self.scan(key, enters, &mut (leaves + slack_s), &mut |reserved, _| visit(reserved));
         });
     }
 

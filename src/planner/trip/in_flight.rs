@@ -22,10 +22,8 @@ pub(in crate::planner) fn replan_in_flight(
     effort: &mut Effort,
 ) -> Option<Flight> {
     let (cut, velocity) = legs.cut(drone, &flight.trajectory)?;
-    let drone = &flight.restart.map_or_else(
-        || drone.clone(),
-        |_| drone.with_pad(flight.trajectory.waypoints()[0].position),
-    );
+    let first = flight.trajectory.waypoints()[0].position;
+    let drone = &if flight.is_restart { drone.with_pad(first) } else { drone.clone() };
     let trip = Trip { drone, ..trip };
     let mut prefix = Course::from_prefix(&flight.trajectory, cut, velocity);
     let (mut phase, delivers) = match flight.ending.delivers() {
@@ -36,8 +34,8 @@ pub(in crate::planner) fn replan_in_flight(
     let finished = |Rest { course, ending, is_undecided }, caught: &[&Zone], escaped_at| {
         let escapes = caught.iter().map(|zone| zone.id().clone()).collect();
         let exemption = Some(Exemption { frozen_until: cut, escapes, escaped_at });
-        let (mission, restart) = (flight.mission.clone(), flight.restart);
-        Flight { ending, exemption, restart, is_undecided, ..Flight::new(mission, course.finish()) }
+        let (trajectory, zones_met) = (course.finish(), Vec::new());
+        Flight { trajectory, ending, exemption, is_undecided, zones_met, ..flight.clone() }
     };
 
     let closes_first = |zone: &&Zone| {

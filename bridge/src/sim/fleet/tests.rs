@@ -19,7 +19,7 @@ fn fleet(messages: impl IntoIterator<Item = Message>) -> Fleet {
         seq: 0,
         t: 0.0,
     };
-    let mut fleet = Fleet::new(&daemon, &[]);
+    let mut fleet = Fleet::new(&daemon, &[], Faults::default(), None);
     messages.into_iter().for_each(|message| fleet.hear(&message).unwrap());
     fleet
 }

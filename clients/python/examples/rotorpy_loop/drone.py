@@ -33,6 +33,10 @@ class Drone:
     def position(self) -> Vec3:
         return Vec3(*self._state["x"].tolist())
 
+    @property
+    def velocity(self) -> Vec3:
+        return Vec3(*self._state["v"].tolist())
+
     def follow(self, flight: Trajectory, t: float, dt: float) -> None:
         """Flies from `t` to `t + dt`."""
         setpoints = (flight.setpoint(t + k * _SPACING_S) for k in (-1, 0, 1))

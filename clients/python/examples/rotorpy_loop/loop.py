@@ -40,7 +40,7 @@ def fly(sky: Client, scenario: Scenario) -> Log:
 
         if step % STEPS_PER_TICK == 0:
             sky.step(t)
-            sky.send_telemetry(t, positions)
+            sky.send_telemetry(t, positions, {id: drones[id].velocity for id in positions})
             if zone is None and (zone := zone_ahead_of(list(positions.values()))):
                 sky.add_zone("fire", zone)
                 zone_start = t

@@ -68,14 +68,18 @@ class Client:
         priority: int | None = None,
         drone: str | None = None,
         one_way: bool = False,
+        margin: float | None = None,
+        slack: float | None = None,
     ) -> None:
         """Requests a flight to `destination` and back. None is the daemon's default.
 
         It leaves at or after `depart_at`, arrives by `deliver_by`, and stays `dwell` seconds; or
         ends on arrival, if `one_way`. `speed` and `max_accel` are upper limits, and `radius` is
         that of a sphere that holds the drone. A higher `priority` goes first. Missions that name
-        one `drone` are flown one after another.
+        one `drone` are flown one after another. Air is kept clear for a drone that is up to
+        `margin` metres off its path and `slack` seconds behind its time.
         """
+        tube = {"margin": margin, "slack": slack}
         self._send(
             "mission",
             id=mission,
@@ -90,11 +94,16 @@ class Client:
             priority=priority,
             drone=drone,
             one_way=bool(one_way),
+            **{name: value for name, value in tube.items() if value is not None},
         )
 
     def cancel(self, mission: str) -> None:
         """Withdraws a flight, or turns it back if it has taken off."""
         self._send("mission_cancel", id=mission)
+
+    def end(self, mission: str) -> None:
+        """Ends a mission whose drone has crashed or was removed, so that no air is kept for it."""
+        self._send("mission_command", id=mission, command="end")
 
     def add_zone(
         self,
@@ -127,9 +136,26 @@ class Client:
         """Sets the clock. A step back of more than 1 s starts a new run."""
         self._send("clock", t=t)
 
-    def send_telemetry(self, t: float, positions: Mapping[str, Point]) -> None:
-        """Reports where each mission's drone was at `t`. Call it after `step(t)`."""
-        drones = [{"mission": id, "position": _wire.point(id, p)} for id, p in positions.items()]
+    def send_telemetry(
+        self,
+        t: float,
+        positions: Mapping[str, Point],
+        velocities: Mapping[str, Point] | None = None,
+        *,
+        by_drone: bool = False,
+    ) -> None:
+        """Reports where each mission's drone was at `t`. Call it after `step(t)`.
+
+        With `velocities` the daemon notices a stray sooner. With `by_drone`, the keys are the names
+        that missions gave as `drone`. An entry that cannot be used is named in an event.
+        """
+        drones = []
+        for name, position in positions.items():
+            entry: dict[str, object] = {"drone" if by_drone else "mission": name}
+            entry["position"] = _wire.point(name, position)
+            if velocities is not None and name in velocities:
+                entry["velocity"] = _wire.point(name, velocities[name])
+            drones.append(entry)
         self._send("telemetry", t=t, drones=drones)
 
     def set_map(

@@ -54,7 +54,7 @@ class Event:
     """One of the daemon's events, or one of the client's own: `gap` and `forgotten`."""
 
     kind: str
-    """A stable word, such as `incursion`, `deviation` or `new_run`."""
+    """A stable word, such as `incursion`, `deviation`, `lost_link` or `new_run`."""
     detail: str
     """A sentence for people."""
     mission: str = ""

@@ -66,9 +66,9 @@ namespace Dtapp
             Client.SetTime(Time.fixedTimeAsDouble);
             if (Time.fixedTimeAsDouble < nextReport) return;
             nextReport = Time.fixedTimeAsDouble + telemetryPeriod;
-            Client.Report(Drones
+            Client.ReportDrones(Drones
                 .Where(drone => drone.reportTelemetry && drone.Status?.State == "airborne")
-                .Select(drone => new KeyValuePair<string, Vec3>(drone.MissionId, drone.transform.position.ToVec3())));
+                .Select(drone => drone.Report()));
         }
 
         // With a time scale of 0 there is no FixedUpdate.

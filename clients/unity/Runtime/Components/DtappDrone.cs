@@ -34,6 +34,12 @@ namespace Dtapp
         [Tooltip("End at the destination")]
         public bool oneWay;
 
+        [Tooltip("The metres that it may be off its path; 0 is the daemon's default")]
+        public float margin;
+
+        [Tooltip("The seconds that it may be behind its time; 0 is the daemon's default")]
+        public float slack;
+
         [Tooltip("Keep the target this many seconds ahead, for a controller that lags. At most the daemon's lead.")]
         public float lookAhead;
 
@@ -88,6 +94,8 @@ namespace Dtapp
                 DepartAt = departAt,
                 Priority = priority,
                 OneWay = oneWay,
+                Margin = margin > 0 ? margin : (double?)null,
+                Slack = slack > 0 ? slack : (double?)null,
             });
         }
 
@@ -95,6 +103,19 @@ namespace Dtapp
         public void Cancel()
         {
             if (isOpen && bridge != null) bridge.Client.Cancel(MissionId);
+        }
+
+        /// <summary>Where it is. Only a body that physics moves has a velocity of its own to tell.</summary>
+        internal DroneReport Report()
+        {
+            Rigidbody body = GetComponent<Rigidbody>();
+            bool isFlown = target != null && body != null && !body.isKinematic;
+            return new DroneReport
+            {
+                Mission = MissionId,
+                Position = transform.position.ToVec3(),
+                Velocity = isFlown ? body.velocity.ToVec3() : (Vec3?)null,
+            };
         }
 
         Vec3 Pad(Vector3 point) => bridge.Client.Map?.Lift(point.ToVec3()) ?? point.ToVec3();
@@ -134,7 +155,7 @@ namespace Dtapp
         void OnDestroy()
         {
             if (bridge == null) return;
-            Cancel();
+            if (isOpen) bridge.Client.End(MissionId);
             bridge.Drones.Remove(this);
             bridge.Client.StatusChanged -= OnStatus;
         }

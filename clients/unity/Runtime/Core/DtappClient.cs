@@ -77,12 +77,14 @@ namespace Dtapp
         }
 
         /// <summary>Tells where the drones of these missions are at the time last set.</summary>
-        public void Report(IEnumerable<KeyValuePair<string, Vec3>> positions)
+        public void Report(IEnumerable<KeyValuePair<string, Vec3>> positions) =>
+            ReportDrones(positions.Select(drone => new DroneReport { Mission = drone.Key, Position = drone.Value }));
+
+        /// <summary>The same, with velocities or the names of drones.</summary>
+        public void ReportDrones(IEnumerable<DroneReport> reports)
         {
             if (!IsConnected || time == null || unanswered.Count >= MaxUnansweredReports) return;
-            List<Fields> drones = positions
-                .Select(drone => new Fields { ["mission"] = drone.Key, ["position"] = frame.Write(drone.Value) })
-                .ToList();
+            List<Fields> drones = reports.Select(report => report.Write(frame)).ToList();
             if (drones.Count > 0) Send("telemetry", () => new Fields { ["t"] = time, ["drones"] = drones });
         }
 
@@ -106,6 +108,14 @@ namespace Dtapp
             if (!missions.TryGetValue(mission, out request)) return;
             request.IsCancelled = true;
             SendCancel(request);
+        }
+
+        /// <summary>Ends one of this client's missions at once: its drone has crashed or was removed.</summary>
+        public void End(string mission)
+        {
+            Request request;
+            if (missions.TryGetValue(mission, out request)) request.IsGone = true;
+            Cancel(mission);
         }
 
         /// <summary>Closes a zone, or changes the one with its id.</summary>
@@ -166,7 +176,8 @@ namespace Dtapp
         void SendCancel(Request request)
         {
             string id = request.Mission.Id;
-            Send("mission_cancel", () => new Fields { ["id"] = id }, reply =>
+            Fields order = new Fields { ["id"] = id }.With("command", request.IsGone ? "end" : null);
+            Send(request.IsGone ? "mission_command" : "mission_cancel", () => order, reply =>
             {
                 if (IsOpen(request) && reply["reason"].Text == "unknown_id")
                     Update(new MissionStatus(id, "cancelled", "cancelled", ""));
@@ -196,7 +207,7 @@ namespace Dtapp
         {
             public Mission Mission;
             public long Number;
-            public bool IsCancelled;
+            public bool IsCancelled, IsGone;
         }
     }
 }

@@ -9,6 +9,13 @@ namespace Dtapp
     /// <summary>A JSON object to be written, in any culture.</summary>
     internal sealed class Fields : Dictionary<string, object>
     {
+        /// <summary>Adds a field only if it is set, since an older daemon warns of those that it does not know.</summary>
+        public Fields With(string name, object value)
+        {
+            if (value != null) this[name] = value;
+            return this;
+        }
+
         public string ToJson()
         {
             var json = new StringBuilder();

@@ -50,6 +50,12 @@ namespace Dtapp
         /// <summary>Whether it ends at the destination.</summary>
         public bool OneWay { get; set; }
 
+        /// <summary>The metres that it may be off its path.</summary>
+        public double? Margin { get; set; }
+
+        /// <summary>The seconds that it may be behind its time.</summary>
+        public double? Slack { get; set; }
+
         internal Mission Copy() => (Mission)MemberwiseClone();
 
         internal Fields Write(Frame frame) => new Fields
@@ -66,7 +72,27 @@ namespace Dtapp
             ["priority"] = Priority,
             ["drone"] = Drone,
             ["one_way"] = OneWay,
-        };
+        }.With("margin", Margin).With("slack", Slack);
+    }
+
+    /// <summary>Where one drone is, and how it moves.</summary>
+    public sealed class DroneReport
+    {
+        /// <summary>Its mission. Leave it null to name the drone instead.</summary>
+        public string Mission { get; set; }
+
+        /// <summary>The name that its missions give as their drone.</summary>
+        public string Drone { get; set; }
+
+        /// <summary>Where it is.</summary>
+        public Vec3 Position { get; set; }
+
+        /// <summary>In m/s, if it is known. With it, the daemon notices a stray sooner.</summary>
+        public Vec3? Velocity { get; set; }
+
+        internal Fields Write(Frame frame) => new Fields { ["mission"] = Mission, ["position"] = frame.Write(Position) }
+            .With("velocity", Velocity.HasValue ? frame.Write(Velocity.Value) : null)
+            .With("drone", Drone);
     }
 
     /// <summary>How a mission stands.</summary>

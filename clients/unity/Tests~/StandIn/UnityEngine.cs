@@ -104,6 +104,7 @@ namespace UnityEngine
     public sealed class Rigidbody : Component
     {
         public bool isKinematic { get; set; }
+        public Vector3 velocity { get; set; }
     }
 
     public class Collider : Component

@@ -87,7 +87,7 @@ pub(super) fn search(
         body,
         start,
         destination,
-        lookout: Lookout::new(drone, Space::new(body, &[]), start),
+        lookout: Lookout::new(drone, Space::new(body, &[])),
         agenda: Agenda::new(patience),
         asked: Asked::default(),
         shadows: Shadows::new(&shadows),
@@ -178,7 +178,8 @@ impl<'a> Search<'a> {
         }
         let usable = self.destination.pad.map_or(arrival, |(_, windows)| windows.best(arrival).0);
         if usable > arrival {
-            let (seconds, berth_m) = (usable - arrival + 1e-4, 4.0 * self.drone.traffic.clearance);
+            let (seconds, berth_m) =
+                (usable - arrival + 1e-4, 4.0 * self.drone.traffic.berth.clearance);
             self.offer_delays(
                 &Rc::new(candidate),
                 Delay { seconds, after_s: flown.duration_s(), berth_m, other: None, line: None },

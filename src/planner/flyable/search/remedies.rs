@@ -194,7 +194,7 @@ impl<'a> Search<'a> {
 
     fn started_later(&mut self, parent: &Candidate<'a>, delay: Delay) -> Option<Candidate<'a>> {
         // The flights that a path was changed for are soon elsewhere, and the plain route will do.
-        let longest_s = self.body.tuning.passing_s(self.drone.traffic.clearance);
+        let longest_s = self.body.tuning.passing_s(self.drone.traffic.berth.clearance);
         let longest_s = if self.agenda.may_branch() { longest_s } else { 0.0 };
         let most_s = parent
             .first_changed_at_s

@@ -1,0 +1,164 @@
+//! Reports of where drones are: whom each entry is of, whether it can be used, and when they stop.
+
+use std::collections::BTreeMap;
+
+use super::ledger::{Ledger, Record};
+use super::tracking::{Need, Sighting};
+use super::{Answer, Dispatcher, DroneReport, Event, MissionState, Output, Reason, Telemetry};
+use crate::airspace::{Id, InvalidField};
+use crate::flight::Phase;
+use crate::geometry::{SimTime, Vector};
+use crate::planner::FlightId;
+
+/// A report from further than this from now is not a basis for a revision.
+const MAX_AGE_S: f64 = 2.0;
+/// No drone flies faster than this, in m/s on any axis.
+const MAX_SPEED: f64 = 1_000.0;
+/// The most events about the entries of one report, and the most of a name that is quoted.
+const MOST_EVENTS: usize = 16;
+const MOST_NAME_CHARS: usize = 64;
+
+/// Why an entry is not used.
+struct Complaint {
+    kind: &'static str,
+    mission: Option<Id>,
+    problem: String,
+}
+
+impl Dispatcher {
+    pub(super) fn take_telemetry(&mut self, Telemetry { t, drones, reports }: Telemetry) -> Answer {
+        if let Err(invalid) = InvalidField::check_time("t", t) {
+            return Answer::refused(Reason::bad_input(invalid));
+        }
+        let plain = drones.into_iter().map(|(id, at)| DroneReport::new(id.as_str(), at));
+        let reports: Vec<_> = plain.chain(reports).collect();
+        let (mut seen, mut complaints) = (Vec::new(), Vec::new());
+        for (index, report) in reports.iter().enumerate() {
+            match subject_of(report, &self.ledger) {
+                Ok(record) => seen.extend(record.map(|record| (record.flight, report))),
+                Err(complaint) => complaints.push((index, complaint)),
+            }
+        }
+        let detail = |(index, complaint): &(usize, Complaint)| {
+            format!("`drones[{index}]` is skipped: {}", complaint.problem)
+        };
+        let is_bad = |(_, complaint): &&(usize, Complaint)| complaint.kind == "bad_input";
+        if !reports.is_empty() && complaints.iter().filter(is_bad).count() == reports.len() {
+            return Answer::refused(Reason::bad_input(detail(&complaints[0])));
+        }
+        if (t - self.now).abs() > MAX_AGE_S {
+            let detail = format!("`t` is {t} and the clock is at {}, so it is ignored", self.now);
+            if !seen.is_empty() && self.tracks.is_news("stale") {
+                let event = Event::new("warning", format!("in/telemetry: {detail}"));
+                self.outputs.push(Output::Event(event));
+            }
+            return Answer::noted(Reason::new("stale", detail));
+        }
+        let news =
+            complaints.iter().filter(|(_, complaint)| self.tracks.is_news(&complaint.problem));
+        self.outputs.extend(news.take(MOST_EVENTS).map(
+            |entry @ (_, Complaint { kind, mission, .. })| {
+                let event = Event::new(kind, format!("in/telemetry: {}", detail(entry)));
+                Output::Event(Event { mission: mission.clone(), ..event })
+            },
+        ));
+
+        let mut needs = BTreeMap::new();
+        for (id, &DroneReport { position, velocity, .. }) in seen {
+            let velocity = velocity.filter(|&velocity| velocity != Vector::zeros());
+            let need = self.follow(id, Sighting { t, position, velocity });
+            needs.extend(need.map(|need| (id, need)));
+        }
+        self.tracks.measure_drift();
+        self.meet_needs(needs);
+        complaints
+            .first()
+            .map_or(Answer::OK, |first| Answer::noted(Reason::new("skipped", detail(first))))
+    }
+
+    /// Adds to the track of a drone that has taken off, and returns what its flight needs, if
+    /// anything.
+    fn follow(&mut self, id: FlightId, sighting: Sighting) -> Option<Need> {
+        let flight = self.fleet.get(id).filter(|flight| flight.trajectory.start() <= sighting.t)?;
+        let (need, position) = self.tracks.note((id, flight), sighting, &self.rules, self.now)?;
+        let mission = &flight.mission;
+        let is_there = (position - mission.destination).norm() <= self.options.tolerance_m
+            && flight.trajectory.phase_at(sighting.t) != Phase::Outbound;
+        let record = self.ledger.get(&mission.id)?;
+        if record.is_unconfirmed || (is_there && !record.has_arrived) {
+            let record = self.ledger.record_mut(&mission.id);
+            (record.is_unconfirmed, record.has_arrived) = (false, record.has_arrived || is_there);
+        }
+        let is_narrow = self.rules.flyable.is_some() && flight.drift_m < self.tracks.drift_m();
+        (need.guard.is_some() || need.restart.is_some() || is_narrow).then_some(need)
+    }
+
+    /// Tells of the drones whose reports have stopped before their flights were over.
+    pub(super) fn note_lost_links(&mut self) {
+        let is_away = |id, flight| self.tracks.is_away(id, flight);
+        let overdue = self
+            .fleet
+            .iter()
+            .filter(|&(id, flight)| flight.trajectory.end() <= self.now && is_away(id, flight));
+        let overdue: Vec<_> = overdue.map(|(id, _)| id).collect();
+        for (id, heard_at, missed_at) in self.tracks.drop_silent(self.now) {
+            let is_missed = |end: SimTime| missed_at < end || overdue.contains(&id);
+            let flight = self.fleet.get(id).filter(|flight| is_missed(flight.trajectory.end()));
+            let Some(mission) = flight.map(|flight| flight.mission.id.clone()) else { continue };
+            self.ledger.record_mut(&mission).is_unconfirmed = true;
+            let detail = format!(
+                "mission {mission} has had no usable report since {heard_at}, so it is taken to fly its plan"
+            );
+            let event = Event::new("lost_link", detail);
+            self.outputs.push(Output::Event(Event { mission: Some(mission), ..event }));
+        }
+    }
+}
+
+/// The mission in the air that an entry is of. A drone that is idle has none.
+fn subject_of<'a>(
+    report: &DroneReport,
+    ledger: &'a Ledger,
+) -> Result<Option<&'a Record>, Complaint> {
+    let DroneReport { mission, drone, position, velocity } = report;
+    let quoted =
+        |name: &str| format!("{:?}", String::from_iter(name.chars().take(MOST_NAME_CHARS)));
+    let complaint = |kind, problem| Complaint { kind, mission: None, problem };
+    let is_flying = |record: &&Record| record.status.state == MissionState::Airborne;
+    let (record, name) = match (mission.as_str(), drone.as_str()) {
+        ("", "") => return Ok(None),
+        ("", name) => {
+            (ledger.queue(name).filter(is_flying).min_by_key(|record| record.flight), name)
+        }
+        (name, _) => (name.parse().ok().and_then(|id| ledger.get(&id)), name),
+    };
+    let mut speeds = velocity.iter().flatten();
+    let in_range = InvalidField::check_coordinates("position", position.iter()).and_then(|()| {
+        speeds.try_for_each(|&speed| {
+            InvalidField::check_range("velocity", speed, -MAX_SPEED..=MAX_SPEED)
+        })
+    });
+    if let Err(InvalidField { field, .. }) = in_range {
+        let problem =
+            format!("the `{field}` of {} is not a number, or is out of range", quoted(name));
+        let mission = record.map(|record| record.mission.id.clone());
+        return Err(Complaint { mission, ..complaint("bad_input", problem) });
+    }
+    let name = match record {
+        Some(record) => return Ok(Some(record).filter(is_flying)),
+        None if mission.is_empty() && ledger.knows_drone(name) => return Ok(None),
+        None => quoted(name),
+    };
+    Err(if mission.is_empty() {
+        complaint("warning", format!("no mission has the `drone` {name}"))
+    } else if ledger.knows_drone(mission) {
+        complaint(
+            "warning",
+            format!("its `mission`, {name}, is the name of a drone; send that as `drone`"),
+        )
+    } else if let Err(invalid) = mission.parse::<Id>() {
+        complaint("bad_input", format!("its `mission`, {name}, is not valid: {invalid}"))
+    } else {
+        complaint("warning", format!("there is no `mission` {name}"))
+    })
+}
