@@ -7,6 +7,7 @@ mod common;
 
 use std::panic::catch_unwind;
 
+use common::pilots::Pilots;
 use common::random::Dice;
 use common::tower::Tower;
 use dtapp::airspace::{Airspace, Shape};
@@ -25,6 +26,8 @@ struct Simulation {
     sent: Vec<Mission>,
     /// Whether zones may move, be solid, keep flights in, or have holes.
     has_options: bool,
+    /// Drones that do not fly their plans to the letter, and report where they are.
+    pilots: Option<Pilots>,
 }
 
 impl Simulation {
@@ -33,6 +36,16 @@ impl Simulation {
         simulation.tower.in_waves = seed % 3 == 2;
         simulation.has_options = matches!(seed % 5, 0 | 2);
         simulation
+    }
+
+    /// Under the flyable rules, with margins and slack, and with true positions checked.
+    fn piloted(seed: u64) -> Self {
+        let mut simulation = Self::with(Dice::new(seed), 0);
+        let mut rules = simulation.tower.rules.clone();
+        rules.flyable.as_mut().unwrap().slack = simulation.dice.pick(&[0.0, 0.5, 0.5, 2.0]);
+        simulation.tower = Tower::with_rules(simulation.tower.map, rules);
+        simulation.tower.in_waves = seed % 3 == 2;
+        Self { pilots: Some(Pilots::new(seed)), ..simulation }
     }
 
     fn with(mut dice: Dice, seed: u64) -> Self {
@@ -46,11 +59,12 @@ impl Simulation {
             hubs,
             sent: Vec::new(),
             has_options: false,
+            pilots: None,
         }
     }
 
     fn step(&mut self) {
-        let Self { dice, tower, hubs, sent, has_options } = self;
+        let Self { dice, tower, hubs, sent, has_options, pilots } = self;
         let (map, now) = (tower.map.clone(), tower.now());
         // So inputs, time and crashes all come between waves.
         while tower.dispatcher.has_waves() && dice.chance(0.5) {
@@ -60,9 +74,13 @@ impl Simulation {
         match dice.0.random_range(0..100) {
             0..30 => {
                 let count = dice.pick(&[1, 1, 4]);
-                let batch: Vec<_> = (0..count)
+                let mut batch: Vec<_> = (0..count)
                     .map(|i| dice.mission(sent.len() + i, map.grid(), hubs, now))
                     .collect();
+                if pilots.is_some() && dice.chance(0.3) {
+                    batch[0].margin = Some(dice.pick(&[0.0, 0.4]) * map.grid().voxel_size());
+                    batch[0].slack = Some(dice.pick(&[0.0, 1.5]));
+                }
                 sent.extend(batch.clone());
                 tower.send_all(batch.into_iter().map(Input::Mission).collect());
             }
@@ -87,7 +105,11 @@ impl Simulation {
             45..50 => drop(tower.lift(&zone)),
             50..55 if !sent.is_empty() => drop(tower.cancel(dice.pick(sent).id.as_str())),
             55..59 if !sent.is_empty() => drop(tower.submit(dice.pick(sent))),
-            60..68 => {
+            60..62 if pilots.is_some() && !sent.is_empty() => {
+                drop(tower.end(dice.pick(sent).id.as_str()))
+            }
+            62..68 if pilots.is_some() => pilots.iter_mut().for_each(|pilots| pilots.upset(tower)),
+            60..68 if pilots.is_none() => {
                 let airborne = tower
                     .flights()
                     .filter(|f| (f.trajectory().start().0..f.trajectory().end().0).contains(&now));
@@ -103,7 +125,13 @@ impl Simulation {
             }
             68..71 => tower.crash(),
             59 => drop(tower.send(Input::Reset)),
-            _ => tower.fly_to(now + dice.pick(&[0.1, 0.5, 1.0, 1.37, 4.0])),
+            _ => {
+                let until = now + dice.pick(&[0.1, 0.5, 1.0, 1.37, 4.0]);
+                match pilots {
+                    Some(pilots) => pilots.fly_to(tower, until),
+                    None => tower.fly_to(until),
+                }
+            }
         }
     }
 
@@ -167,14 +195,24 @@ fn send_with_options(dice: &mut Dice, tower: &mut Tower, mut request: ZoneReques
     assert!(tower.send(Input::Zone(request)).ok);
 }
 
-#[test]
-fn the_rules_hold_and_every_mission_ends() {
+/// Runs every `step`th seed.
+fn run_seeds(step: usize, simulation: fn(u64) -> Simulation) {
     let seeds = std::env::var("FAULT_SEEDS").unwrap_or("0..200".into());
     let (first, end) = seeds.split_once("..").expect("FAULT_SEEDS is FIRST..END");
-    let seeds = (first.parse::<u64>().unwrap()..end.parse().unwrap()).into_par_iter();
+    let seeds = (first.parse::<u64>().unwrap()..end.parse().unwrap()).step_by(step).par_bridge();
     let failed: Vec<_> =
-        seeds.filter(|&seed| catch_unwind(|| Simulation::new(seed).run()).is_err()).collect();
+        seeds.filter(|&seed| catch_unwind(|| simulation(seed).run()).is_err()).collect();
     assert!(failed.is_empty(), "failed with seeds {failed:?}");
+}
+
+#[test]
+fn the_rules_hold_and_every_mission_ends() {
+    run_seeds(1, Simulation::new);
+}
+
+#[test]
+fn true_positions_stay_apart_and_out_of_obstacles() {
+    run_seeds(2, Simulation::piloted);
 }
 
 #[test]

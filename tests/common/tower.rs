@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use dtapp::airspace::{Airspace, Grid, Id, Shape, Zone};
 use dtapp::dispatch::{
-    Answer, Dispatcher, Event, Input, MissionState, Options, Output, Revision, Status, Step,
-    Telemetry, ZoneRequest, ZoneState,
+    Answer, Command, Dispatcher, DroneReport, Event, Input, MissionState, Options, Output,
+    Revision, Status, Step, Telemetry, ZoneRequest, ZoneState,
 };
 use dtapp::flight::{Flight, Mission, Rules};
 use dtapp::geometry::{Point, SimTime};
@@ -30,6 +30,8 @@ pub struct Tower {
     pub transcript: Vec<String>,
     /// Whether inputs leave their replanning to [`Tower::wave`], as under a clock that does not wait.
     pub in_waves: bool,
+    /// Whether a first clock may withdraw the flights that were planned from 0.
+    pub starts_late: bool,
 }
 
 impl Tower {
@@ -53,6 +55,7 @@ impl Tower {
             events: vec![],
             transcript: vec![],
             in_waves: false,
+            starts_late: false,
         };
         opening.into_iter().for_each(|output| tower.receive(output));
         tower
@@ -114,9 +117,14 @@ impl Tower {
             match output {
                 Output::Revision(new) => {
                     let old = &self.revisions[&new.mission.id];
+                    // The air that is kept for a flight can change without a revision.
+                    let told = |revision: &Revision| {
+                        let flight = revision.flight.as_ref();
+                        flight.map(|f| (f.mission().clone(), f.trajectory().clone(), f.ending()))
+                    };
                     assert_eq!(
-                        (new.number, new.reason, new.valid_from, &new.flight),
-                        (old.number, old.reason, old.valid_from, &old.flight)
+                        (new.number, new.reason, new.valid_from, told(&new)),
+                        (old.number, old.reason, old.valid_from, told(old))
                     );
                 }
                 Output::Status(status) => assert_eq!(status, self.statuses[&status.mission]),
@@ -153,6 +161,20 @@ impl Tower {
             self.dispatcher.now(),
             vec![(id.parse().unwrap(), position)],
         )))
+    }
+
+    pub fn report_all(&mut self, reports: Vec<DroneReport>) -> Answer {
+        let mut telemetry = Telemetry::new(self.dispatcher.now(), Vec::new());
+        telemetry.reports = reports;
+        self.send(Input::Telemetry(telemetry))
+    }
+
+    pub fn end(&mut self, id: &str) -> Answer {
+        self.send(Input::Command(id.parse().unwrap(), Command::End))
+    }
+
+    pub fn count(&self, kind: &str) -> usize {
+        self.events.iter().filter(|event| event.kind == kind).count()
     }
 
     pub fn send(&mut self, input: Input) -> Answer {
@@ -258,7 +280,7 @@ impl Tower {
             Output::Revision(revision) => {
                 let before = self.revisions.insert(revision.mission.id.clone(), revision.clone());
                 assert_eq!(revision.number, before.as_ref().map_or(0, |before| before.number) + 1);
-                if revision.reason != "deviation" {
+                if !matches!(revision.reason, "deviation" | "ended") && !self.starts_late {
                     assert_no_jump(before.and_then(|before| before.flight), &revision);
                 }
             }

@@ -7,6 +7,10 @@ use crate::geometry::{Point, SimTime, Vector};
 /// A drone that keeps moving is forecast for this long, in so many lines.
 const ONWARD_S: f64 = 3.0;
 const LINES: u32 = 4;
+/// One that lags keeps to its path, so it is forecast for this many times as long.
+const LAGGING_SPANS: u32 = 2;
+/// Its path is followed in so many steps for each line.
+const SEARCH_STEPS: u32 = 10;
 
 fn through(places: impl IntoIterator<Item = (SimTime, Point)>, phase: Phase) -> Trajectory {
     let waypoints = places.into_iter().map(|(t, position)| Waypoint::new(t, position, phase));
@@ -43,6 +47,27 @@ pub(super) fn onward(t: SimTime, plan: &Trajectory, error: Motion) -> Trajectory
         (t + after_s, plan.position_at(t + after_s) + error.position + error.velocity * after_s)
     };
     through((0..=LINES).map(at), Phase::Outbound)
+}
+
+/// The path of the plan, flown on at one speed from the place on it that is nearest to the drone,
+/// and never ahead of the plan.
+pub(super) fn lagging(t: SimTime, plan: &Trajectory, own: Motion) -> Trajectory {
+    let step_s = ONWARD_S / f64::from(LINES * SEARCH_STEPS);
+    let away_m = |at: &SimTime| (plan.position_at(*at).coords - own.position).norm();
+    let earlier = (0..=LINES * SEARCH_STEPS).map(|step| t - f64::from(step) * step_s);
+    let mut at = earlier.min_by(|a, b| away_m(a).total_cmp(&away_m(b))).unwrap_or(t);
+    let off = own.position - plan.position_at(at).coords;
+    let place = |line: u32| {
+        let after_s = ONWARD_S * f64::from(line) / f64::from(LINES);
+        let mut left_m = own.velocity.norm() * after_s.min(ONWARD_S / f64::from(LINES));
+        while left_m > 0.0 && at < t + after_s {
+            let way_m = (plan.position_at(at + step_s) - plan.position_at(at)).norm();
+            at = at + step_s * (left_m / way_m).min(1.0);
+            left_m -= way_m;
+        }
+        (t + after_s, plan.position_at(at) + off)
+    };
+    through((0..=LAGGING_SPANS * LINES).map(place), Phase::Outbound)
 }
 
 /// From the axis of a tube to a point, where the axis is the path flown in the `slack_s` before `t`.

@@ -20,10 +20,11 @@ use crate::planner::FlightId;
 
 /// The most faults in telemetry that are remembered, so that each is told once.
 const MOST_COMPLAINTS: usize = 4_096;
-/// Tubes are widened by this share of the drift that the fleet shows, in steps of this share of the
-/// tolerance, and by half the tolerance at most.
-const DRIFT_SHARE: f64 = 1.0;
-const DRIFT_STEP: f64 = 0.125;
+/// Tubes are widened by this many times the drift that the fleet shows, in steps of this share of the
+/// tolerance, and by the tolerance at most. One drone must have been seen for some seconds first.
+const DRIFT_SHARE: f64 = 1.75;
+const DRIFT_STEP: f64 = 0.25;
+const LEAST_DRIFT_WEIGHT: f64 = 0.5;
 
 /// One usable entry of a report.
 #[derive(Clone, Copy)]
@@ -123,13 +124,16 @@ impl Tracks {
     /// Measures the drift of the whole fleet anew.
     pub fn measure_drift(&mut self) {
         let tracks = self.entries.values().filter_map(|entry| entry.track.as_ref());
-        let (count, sum) = tracks
-            .fold((0.0, 0.0), |(count, sum), track| (count + 1.0, sum + track.drift_m().powi(2)));
-        let share: f64 = std::env::var("DS").map_or(DRIFT_SHARE, |s| s.parse().unwrap());
-        let (shown_m, step_m) = (share * f64::sqrt(sum / count), DRIFT_STEP * self.tolerance_m);
+        let (sum, weight) = (tracks.map(Track::drift_evidence))
+            .fold((0.0, 0.0), |all, one| (all.0 + one.0, all.1 + one.1));
+        if weight < LEAST_DRIFT_WEIGHT {
+            return;
+        }
+        let shown_m = DRIFT_SHARE * f64::sqrt(sum.max(0.0) / weight);
+        let step_m = DRIFT_STEP * self.tolerance_m;
         // It falls only by two steps, so that it does not flicker.
         if shown_m >= self.drift_m + step_m || shown_m < self.drift_m - step_m {
-            self.drift_m = ((shown_m / step_m).floor() * step_m).min(0.5 * self.tolerance_m);
+            self.drift_m = ((shown_m / step_m).floor() * step_m).min(self.tolerance_m);
         }
     }
 

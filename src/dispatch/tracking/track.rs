@@ -16,6 +16,8 @@ const DRIFT_S: f64 = 4.0;
 /// share of the speed that it has shown, so that it has some to spare.
 const SLOW_SHARE: f64 = 0.92;
 const USED_SHARE: f64 = 0.95;
+/// A drone that brakes unbidden is taken to do so this much harder than its mission allows.
+const HARD_STOP: f64 = 1.25;
 /// Restarts are at least a second apart, and half as much again for each in a row, up to 8 s.
 const RESTART_GAP_S: (f64, f64) = (1.0, 8.0);
 /// Two restarts are in a row if the second comes within this time of being allowed.
@@ -68,6 +70,8 @@ pub(super) struct Track {
     /// it follows its plan.
     drift_squared: f64,
     sway_squared: f64,
+    /// The weight of all reports in those means, which starts at 0 and nears 1.
+    drift_weight: f64,
     on_course_at: SimTime,
     rest: Option<Rest>,
     restarted_at: SimTime,
@@ -89,6 +93,7 @@ impl Track {
             top_speed: 0.0,
             drift_squared: 0.0,
             sway_squared: 0.0,
+            drift_weight: 0.0,
             on_course_at: first.t,
             rest: None,
             restarted_at: SimTime(f64::NEG_INFINITY),
@@ -121,8 +126,13 @@ impl Track {
     }
 
     /// The root mean square of how far it has lately been pushed off its path.
-    pub fn drift_m(&self) -> f64 {
+    fn drift_m(&self) -> f64 {
         self.drift_squared.max(0.0).sqrt()
+    }
+
+    /// The square of that, and how much it has behind it.
+    pub fn drift_evidence(&self) -> (f64, f64) {
+        (self.drift_squared, self.drift_weight)
     }
 
     /// Whether it is too far from where its plan has it, or has stopped following that.
@@ -144,6 +154,20 @@ impl Track {
     /// The same for a velocity.
     fn unsure_speed(&self) -> f64 {
         (SIGMAS * self.filter.sigmas().1).hypot(2.0 * self.sway_squared.max(0.0).sqrt())
+    }
+
+    /// How far it is behind its plan, and how quickly that grows.
+    fn behind(&self) -> (f64, f64) {
+        let Filter { error, last, .. } = self.filter;
+        let heading = last.planned.velocity.try_normalize(1e-6).unwrap_or_default();
+        (-error.position.dot(&heading), -error.velocity.dot(&heading))
+    }
+
+    fn is_lagging(&self) -> bool {
+        let (behind_m, deficit) = self.behind();
+        self.filter.knows_velocity()
+            && deficit > (1.0 - SLOW_SHARE) * self.scale.speed + self.unsure_speed()
+            && behind_m > 0.05 * self.scale.tolerance_m
     }
 
     /// What the flight needs after the last report.
@@ -176,12 +200,8 @@ impl Track {
         }
 
         let is_sure = self.filter.knows_velocity();
-        let heading = last.planned.velocity.try_normalize(1e-6).unwrap_or_default();
-        let (behind_m, deficit) = (-error.position.dot(&heading), -error.velocity.dot(&heading));
+        let (is_lagging, behind_m) = (self.is_lagging(), self.behind().0);
         let planned_speed = last.planned.velocity.norm();
-        let is_lagging = is_sure
-            && deficit > (1.0 - SLOW_SHARE) * self.scale.speed + self.unsure_speed()
-            && behind_m > 0.05 * self.scale.tolerance_m;
         let slowing = (self.speed - own.velocity.norm()) / SPEED_S;
         let is_steady = slowing.abs() <= 0.15 * self.scale.max_accel + self.filter.sigmas().1;
         let is_braking = is_lagging && !is_steady && slowing > 0.0;
@@ -214,13 +234,21 @@ impl Track {
         Need { guard: guard.filter(|new| self.outdates(new, flight)), restart: None }
     }
 
+    /// Only what is across the path counts, since a lag must not pass for drift. As much again is
+    /// put down to the direction along it.
     fn learn_drift(&mut self, off: Vector) {
         let (sigma_m, sigma_speed) = self.filter.sigmas();
+        let heading = self.filter.last.planned.velocity.try_normalize(1e-6).unwrap_or_default();
+        let across = |error: Vector, sigma: f64| {
+            let square = (error - heading * error.dot(&heading)).norm_squared();
+            (1.0 + heading.norm_squared()) * (square - 2.0 * sigma * sigma)
+        };
         let weight = self.filter.step_s / (self.filter.step_s + DRIFT_S);
-        let drift = off.norm_squared().min(4.0 * self.scale.tolerance_m.powi(2));
-        self.drift_squared += weight * (drift - 2.0 * sigma_m * sigma_m - self.drift_squared);
-        let sway = self.filter.error.velocity.norm_squared();
-        self.sway_squared += weight * (sway - 2.0 * sigma_speed * sigma_speed - self.sway_squared);
+        let drift = across(off, sigma_m).min(4.0 * self.scale.tolerance_m.powi(2));
+        let sway = across(self.filter.error.velocity, sigma_speed);
+        self.drift_weight += weight * (1.0 - self.drift_weight);
+        self.drift_squared += weight * (drift - self.drift_squared);
+        self.sway_squared += weight * (sway - self.sway_squared);
     }
 
     fn while_at_rest(&mut self, rest: Rest, flight: &Flight, is_out: bool, now: SimTime) -> Need {
@@ -256,11 +284,12 @@ impl Track {
         let velocity = if self.rest.is_some() { Vector::zeros() } else { self.velocity() };
         let is_steady = (self.speed - velocity.norm()).abs()
             <= SPEED_S * (0.15 * self.scale.max_accel + self.filter.sigmas().1);
-        // One that has flown faster gets a second chance, and a slow climb says nothing of a cruise.
+        // One that has flown faster gets a second chance. One that climbs gets a third, since a slow
+        // climb says little of a cruise.
         let is_slow = is_steady
             && (0.1 * self.scale.speed..SLOW_SHARE * last.planned.velocity.norm())
                 .contains(&self.speed)
-            && velocity.z.abs() < 0.6 * self.speed
+            && (velocity.z.abs() < 0.6 * self.speed || self.restart_gap_s > 2.0 * RESTART_GAP_S.0)
             && (is_in_a_row || self.speed > SLOW_SHARE * self.top_speed);
         let restart = Restart {
             position: self.position() + velocity * (now - last.t),
@@ -296,11 +325,20 @@ impl Track {
             }
             None if stops => {
                 let slowing = (self.speed - own.velocity.norm()) / SPEED_S;
-                forecast::stopping(last.t, own, slowing.max(self.scale.max_accel), STAY_S.0)
+                forecast::stopping(
+                    last.t,
+                    own,
+                    slowing.max(HARD_STOP * self.scale.max_accel),
+                    STAY_S.0,
+                )
             }
+            None if self.is_lagging() => forecast::lagging(last.t, &flight.trajectory, own),
             None => forecast::onward(last.t, &flight.trajectory, error),
         };
-        let spare_m = (0.5 * self.scale.tolerance_m).min(2.0 * flight.mission.radius);
+        // One that rests may wake at any time, and lunge after its plan.
+        let may_lunge = self.rest.is_some_and(|rest| !rest.has_no_way) && !is_stalled;
+        let spare_m = (0.5 * self.scale.tolerance_m).min(2.0 * flight.mission.radius)
+            * if may_lunge { 2.0 } else { 1.0 };
         Guard { path, spare_m, is_stalled }
     }
 

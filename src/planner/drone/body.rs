@@ -28,6 +28,11 @@ pub(in crate::planner) struct Body<'a> {
     /// How far it may stray, and so how far its centre keeps from obstacles, away from its pads.
     pub margin_m: f64,
     pub clearance_m: f64,
+    /// How much further than that its routes keep from obstacles, where that costs little.
+    pub room_m: f64,
+    /// Whether its clearance includes that. It then gets no nearer to things over a pad's gate than
+    /// it is there, even on the upright line.
+    pub takes_room: bool,
     /// The hub, the destination, and then any place where it restarts or is diverted to.
     pub pads: Vec<Pad>,
     /// The voxels, in order, that no zone closes to it.
@@ -63,6 +68,8 @@ impl<'a> Body<'a> {
             tuning: Tuning::new(mission, grid),
             margin_m: rules.margin_m(mission),
             clearance_m: mission.radius + rules.margin_m(mission),
+            room_m: 0.0,
+            takes_room: false,
             pads: Vec::new(),
             exempt,
             ground_z: one.0.min(other.0),
@@ -71,6 +78,14 @@ impl<'a> Body<'a> {
         };
         own.into_iter().for_each(|pad| body.add_pad(pad));
         body
+    }
+
+    /// The same drone, for which that much of its room is a rule.
+    pub fn taking_room(&self, room_m: f64) -> Self {
+        let clearance_m = self.clearance_m + room_m;
+        let mut wide = Self { clearance_m, takes_room: true, pads: Vec::new(), ..self.clone() };
+        self.pads.iter().for_each(|pad| wide.add_pad(pad.point));
+        wide
     }
 
     pub fn add_pad(&mut self, point: Point) {

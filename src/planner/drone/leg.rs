@@ -39,6 +39,12 @@ pub(in crate::planner) trait Legs {
         None
     }
 
+    /// The least room that a flight leaves obstacles from `since` on, beyond what the rules ask and
+    /// up to what the drone would like.
+    fn least_room_m(&self, _drone: &Drone, _flown: &Trajectory, _since: SimTime) -> f64 {
+        f64::INFINITY
+    }
+
     /// The zones that a drone is in, or cannot stop short of.
     fn zones_in_reach<'z>(&self, drone: &Drone<'z>, start: Start) -> Vec<&'z Zone>;
 

@@ -18,7 +18,7 @@ pub(super) use tuning::{Patience, Rung, Tuning};
 pub(super) use windows::Windows;
 
 use crate::airspace::{Airspace, Grid, Voxel, Zone};
-use crate::flight::{Flight, Mission, Rules, Trajectory};
+use crate::flight::{Flight, Mission, Rules, Trajectory, Tube};
 use crate::geometry::{Point, SimTime};
 use crate::planner::Settings;
 use crate::planner::traffic::{Berth, DISTANCE_MARGIN_M, OtherFlights, Sky, Softness};
@@ -78,12 +78,23 @@ impl<'a> Drone<'a> {
         }
     }
 
+    /// The same drone in a tube that is wider than its margin, for the drift that drones have shown.
+    pub fn drifting(mut self, drift_m: f64) -> Self {
+        let Tube { radius_m, slack_s } = self.context.rules.tube(self.mission);
+        let tube = Tube { radius_m: radius_m + drift_m, slack_s };
+        self.traffic.berth = Berth::new(tube, self.context.rules, &[], DISTANCE_MARGIN_M);
+        // A drone that chases its plan from behind cuts the corners.
+        let cut_m =
+            (0.5 * self.mission.max_accel * slack_s * slack_s).min(2.0 * self.mission.radius);
+        self.body.iter_mut().for_each(|body| body.room_m = drift_m.max(cut_m));
+        self
+    }
+
     /// The same drone on its way.
-    pub fn in_flight(mut self, flight: &'a Flight) -> Self {
-        let rules = self.context.rules;
-        self.traffic.berth =
-            Berth::new(flight.tube(rules), rules, &flight.partings, DISTANCE_MARGIN_M);
-        Self { is_in_flight: true, flown: Some(&flight.trajectory), ..self }
+    pub fn in_flight(self, flight: &'a Flight) -> Self {
+        let mut drone = self.drifting(flight.drift_m);
+        drone.traffic.berth.partings = &flight.partings;
+        Self { is_in_flight: true, flown: Some(&flight.trajectory), ..drone }
     }
 
     pub fn grid(&self) -> &'a Grid {

@@ -68,6 +68,8 @@ impl Tuning {
     pub const CLIMB_SLOPE: f64 = 0.5;
     /// What each change to a path costs beyond its time, which keeps flights calm.
     pub const CHANGE_COST_S: f64 = 0.15;
+    /// The same for a dodge that leaves an obstacle less room than the drone would like.
+    pub const CRAMPED_COST_S: f64 = 5.0;
     /// A second in a zone is worse than this many outside it.
     pub const INCURSION_WEIGHT: f64 = 30.0;
     /// A trip that could leave later waits in the air for at most this share of its flying time.
@@ -76,6 +78,8 @@ impl Tuning {
     pub const SLOW_ROUTE: f64 = 1.15;
     /// The most nodes of each such search.
     pub const SHORTCUT_NODES: usize = 800;
+    /// The same for a route with more room than the rules ask.
+    pub const ROOMY_NODES: usize = 10_000;
 
     pub fn new(mission: &Mission, grid: &Grid) -> Self {
         let (radius_m, speed) = (mission.radius, mission.speed);

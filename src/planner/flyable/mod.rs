@@ -131,6 +131,20 @@ impl Legs for FlyableLegs {
         closure.into_iter().chain(conflict).reduce(SimTime::min)
     }
 
+    fn least_room_m(&self, drone: &Drone, flown: &Trajectory, since: SimTime) -> f64 {
+        let (space, voxel_m) = (Space::new(body(drone), &[]), drone.grid().voxel_size());
+        let wide = &body(drone).taking_room(body(drone).room_m);
+        let lines = flown.segments().filter_map(|line| line.since(since));
+        let cramped =
+            lines.filter(|line| !Space::new(wide, &[]).is_clear(line.from, line.at(line.end)));
+        let places = cramped.flat_map(|line| {
+            let count = (line.velocity.norm() * line.duration_s() / voxel_m).ceil().max(1.0);
+            let at = move |step| line.at(line.start + line.duration_s() * f64::from(step) / count);
+            (0..=count as u32).map(at)
+        });
+        places.map(|place| space.room_at(place)).fold(body(drone).room_m, f64::min)
+    }
+
     fn zones_in_reach<'z>(&self, drone: &Drone<'z>, start: Start) -> Vec<&'z Zone> {
         let (body, voxel) = (body(drone), drone.grid().voxel_at(start.position));
         let stop = start.position + 1.1 * body.braking(start.velocity);

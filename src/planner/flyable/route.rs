@@ -12,10 +12,12 @@ use super::space::Space;
 use crate::airspace::Id;
 use crate::geometry::Point;
 use crate::planner::Effort;
-use crate::planner::drone::{Drone, Failure, Place, Tuning};
+use crate::planner::drone::{Body, Drone, Failure, Place, Tuning};
 
 /// The most routes that are kept. When there are more, all are forgotten.
 const MOST_KEPT: usize = 20_000;
+/// The shares of a body's room that are tried in turn.
+const ROOM_SHARES: [f64; 2] = [1.0, 0.3];
 
 /// The ends, the drone's pads and limits, and the zones that are avoided.
 type Key = (Id, Vec<u64>, Vec<Id>);
@@ -38,7 +40,8 @@ impl Routes {
         let points = space.body.pads.iter().map(|pad| pad.point).chain([from, to]);
         // The shadows of a moving zone share its id, and differ in their times.
         let times = space.zones.iter().flat_map(|zone| [zone.start().0, zone.end().0]);
-        let limits = [mission.radius, space.body.margin_m, mission.speed, mission.max_accel];
+        let Body { margin_m, room_m, .. } = *space.body;
+        let limits = [mission.radius, margin_m, room_m, mission.speed, mission.max_accel];
         let numbers = points.flat_map(<[f64; 3]>::from).chain(limits).chain(times);
         let zones = space.zones.iter().map(|zone| zone.id().clone());
         let key = (mission.id.clone(), numbers.map(f64::to_bits).collect(), zones.collect());
@@ -50,7 +53,7 @@ impl Routes {
         let way_out = is_way_back.then(|| self.find(drone, space, to, from, effort));
         let found = way_out
             .and_then(|way_out| in_reverse(way_out, space, from))
-            .unwrap_or_else(|| quickest(drone, space, from, to, effort))
+            .unwrap_or_else(|| roomy(drone, space, [from, to], effort))
             .map(|flown| flown.path);
         let mut kept = kept();
         if kept.len() >= MOST_KEPT {
@@ -76,12 +79,39 @@ fn in_reverse(
     }
 }
 
-/// Over the roofs, straight or round the zones, and by a search if that fails or is slow.
+/// The quickest route that leaves the body its room, unless it is much quicker to do without.
+fn roomy(
+    drone: &Drone,
+    space: Space,
+    [from, to]: [Point; 2],
+    effort: &mut Effort,
+) -> Result<Flown, Failure> {
+    let body = space.body;
+    let rooms_m = ROOM_SHARES.map(|share| share * space.room_at(from));
+    let wide = rooms_m.into_iter().filter(|&room_m| room_m > 0.0).find_map(|room_m| {
+        let body = &body.taking_room(room_m);
+        quickest(drone, Space { body, ..space }, [from, to], false, effort).ok()
+    });
+    let Some(wide) = wide else { return quickest(drone, space, [from, to], true, effort) };
+    // The more radii it may stray, the longer a way round that is worth.
+    let radii = (body.room_m / body.mission.radius).clamp(1.0, 6.0);
+    let most = 1.0 + (Tuning::SLOW_ROUTE - 1.0) * radii;
+    let costs_little = |other: &Flown| wide.duration_s() <= most * other.duration_s();
+    let plain = Track::straight(from, to).path(body, body.cruise_z());
+    if costs_little(&plain.flown(body, State::at_rest(from))) {
+        return Ok(wide);
+    }
+    let narrow = quickest(drone, space, [from, to], false, effort).ok();
+    Ok(narrow.filter(|narrow| !costs_little(narrow)).unwrap_or(wide))
+}
+
+/// Over the roofs, straight or round the zones, and by a search if that fails or is slow. The search is
+/// short unless the route `is_needed`.
 fn quickest(
     drone: &Drone,
     space: Space,
-    from: Point,
-    to: Point,
+    [from, to]: [Point; 2],
+    is_needed: bool,
     effort: &mut Effort,
 ) -> Result<Flown, Failure> {
     let (body, start) = (space.body, State::at_rest(from));
@@ -121,12 +151,18 @@ fn quickest(
         one.min(other)
     };
     let count = if direct.is_some() { 1 } else { usize::MAX };
-    let (mut best, mut failure) = (direct, Failure::OutOfBudget);
+    let (mut best, mut failure, mut is_shut_in) = (direct, Failure::OutOfBudget, false);
     for (index, mut rung) in body.tuning.rungs(leg_m, thorough).into_iter().take(count).enumerate()
     {
         if best.is_some() {
             // A finer search may find a gap that saves the detour, but it is not needed.
             (rung.budget, rung.is_last) = (rung.budget.min(Tuning::SHORTCUT_NODES), false);
+        } else if !is_needed {
+            // Only a pad that the coarse lattices cannot get out of is worth the finer ones.
+            if rung.is_last || (index > 1 && !is_shut_in) {
+                break;
+            }
+            rung.budget = rung.budget.min(Tuning::ROOMY_NODES);
         } else if index == 1 && thorough && is_cut_off() {
             return Err(Failure::NoRoom(Place::Between));
         }
@@ -137,7 +173,7 @@ fn quickest(
                 best = best.into_iter().chain(smooth(space, &steps, &preferred)).min_by(quicker)
             }
             Err(why) if rung.is_last => failure = why,
-            Err(_) => {}
+            Err(why) => is_shut_in = matches!(why, Failure::NoRoom(_)),
         }
         if best.as_ref().is_some_and(is_quick) {
             break;

@@ -69,6 +69,8 @@ impl<'a> Space<'a> {
         let rounding = 1e-6 * grid.voxel_size();
         free.clear();
         free.push((f64::NEG_INFINITY, f64::INFINITY));
+        let pad = self.pad_to_leave(a, b);
+        let [a, b] = pad.map_or([a, b], |pad| [Point::new(a.x, a.y, pad.gate_z + rounding); 2]);
         self.any_part(a, b, |a, b, limits| {
             remove(free, (f64::NEG_INFINITY, limits.heights.0));
             remove(free, (limits.heights.1, f64::INFINITY));
@@ -85,6 +87,11 @@ impl<'a> Space<'a> {
             }
             free.is_empty()
         });
+        if let Some(pad) = pad
+            && let Some(span) = free.iter_mut().find(|span| span.0 <= a.z && a.z <= span.1)
+        {
+            span.0 = span.0.min(pad.point.z);
+        }
     }
 
     /// Whether no obstacle, zone or pad has any bearing on the air over a rectangle.
@@ -97,6 +104,18 @@ impl<'a> Space<'a> {
             && !self
                 .probes(&self.usual_limits())
                 .any(|probe| probe.is_near_rectangle(self.in_voxels(low), self.in_voxels(high)))
+    }
+
+    /// As much of the body's room as there is at a place. A pad has rules of its own.
+    pub fn room_at(&self, point: Point) -> f64 {
+        let Body { clearance_m, room_m, grid, ref pads, .. } = *self.body;
+        let is_near = |pad: &Pad| (point - pad.point).xy().norm() < self.body.pad_reach_m();
+        if room_m == 0.0 || pads.iter().any(is_near) {
+            return room_m;
+        }
+        let probe = self.obstacle_probe(clearance_m + 2.0 * room_m);
+        let away_m = probe.distance(self.in_voxels(point)) * grid.voxel_size();
+        room_m.min(0.9 * (away_m.min(point.z - grid.bounds().0.z) - clearance_m))
     }
 
     pub fn in_voxels(&self, point: Point) -> Vector {
@@ -148,12 +167,21 @@ impl<'a> Space<'a> {
                 }
             }
         }
+        if let Some(pad) = self.pad_to_leave(a, b) {
+            marks.extend(Some((pad.gate_z - a.z) / line.z).filter(|&at| 0.0 < at && at < 1.0));
+        }
         marks.sort_by(f64::total_cmp);
         let mut from = a;
         marks.iter().map(|&at| a + line * at).chain([b]).any(|to| {
             let from = std::mem::replace(&mut from, to);
             test(from, to, &self.limits_at(from + 0.5 * (to - from)))
         })
+    }
+
+    /// The pad that a line is upright over, for a body that takes its room above the gate.
+    fn pad_to_leave(&self, a: Point, b: Point) -> Option<&'a Pad> {
+        let is_under = |pad: &&Pad| [a, b].iter().all(|end| (end - pad.point).xy().norm() < 1e-7);
+        self.body.pads.iter().filter(|_| self.body.takes_room).find(is_under)
     }
 
     fn usual_limits(&self) -> Limits {
@@ -175,7 +203,7 @@ impl<'a> Space<'a> {
                 own_floor = Some(own_floor.map_or(pad.point.z, |floor| floor.max(pad.point.z)));
             }
             if away_m < reach_m - DISTANCE_MARGIN_M {
-                let is_upright = away_m < 1e-7;
+                let is_upright = away_m < 1e-7 && !(body.takes_room && point.z > pad.gate_z);
                 let allowed =
                     |clearance_m| if self.is_tight || is_upright { 0.0 } else { clearance_m };
                 limits.from_obstacles_m = limits.from_obstacles_m.min(allowed(pad.clearance_m));

@@ -4,20 +4,26 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::Solver;
+use super::{HIGH_PENALTY_S, Solver};
 use crate::flight::{Flight, Parting};
 use crate::geometry::{Segment, SimTime};
 use crate::planner::FlightId;
+use crate::planner::drone::Drone;
+use crate::planner::traffic::Softness;
 
 /// Two drones that cannot keep their tubes apart keep as much as they can of the gap that those
 /// would leave between their spheres. These shares of it are tried in turn.
-const GAP_SHARES: [f64; 4] = [1.0, 0.5, 0.15, -0.5];
+const GAP_SHARES: [f64; 9] = [1.0, 0.5, 0.25, 0.1, 0.0, -0.06, -0.12, -0.25, -0.5];
 /// They have this long, beyond the time that they need to stop, to be back in tubes that are apart.
 const PARTING_S: f64 = 1.0;
 /// A revision leaves its old route about this long after the frozen part is over.
 const TURNING_S: f64 = 0.3;
 /// Two that are too close already may come to this share of that distance as they part.
 const CLOSER_SHARE: f64 = 0.9;
+/// The most flights that step aside for one that is hemmed in.
+const MOST_PUSHED: usize = 3;
+/// A flight is cramped if it leaves obstacles less room than this share of its drift.
+const CRAMPED_SHARE: f64 = 0.75;
 
 /// What telemetry has shown of a flight.
 #[derive(Clone)]
@@ -33,6 +39,8 @@ impl Solver<'_> {
     /// Reserves or restarts some flights, and moves others out of their way. Pairs for which that
     /// comes too late are given a [`Parting`].
     pub fn absorb(&mut self, strays: &[Stray]) {
+        let widens = |stray: &&Stray| stray.reserved.drift_m > self.current(stray.id).drift_m;
+        let widened: Vec<_> = strays.iter().filter(widens).map(|stray| stray.id).collect();
         for Stray { id, reserved, .. } in strays {
             self.set_afresh(*id, reserved.clone());
         }
@@ -42,25 +50,51 @@ impl Solver<'_> {
             }
         }
         let is_stray = |id: FlightId| strays.iter().any(|stray| stray.id == id);
-        for share in GAP_SHARES {
-            for (pair, (first, _)) in self.conflicts() {
-                let flights = pair.map(|id| self.current(id));
-                let until = self.parted_by(&flights);
-                if first <= until && flights.iter().all(|flight| self.is_airborne(flight)) {
-                    self.part(pair, until, self.distance_to_keep(&flights, share));
-                }
+        // Those that meet soon have until they could have stopped to get their tubes apart again.
+        for (pair, (first, _)) in self.conflicts() {
+            let flights = pair.map(|id| self.current(id));
+            let until = self.parted_by(&flights);
+            if first <= until && flights.iter().all(|flight| self.is_airborne(flight)) {
+                self.part(pair, until, self.distance_to_keep(&flights, GAP_SHARES[0]));
             }
-            self.give_way(is_stray);
         }
-        // What is left is announced, and tried again with the next report.
+        self.give_way(is_stray);
+        // The rest ask for less and less, for as long as they may be near. What is left in the end
+        // is announced, and tried again with the next report.
         for share in GAP_SHARES.map(Some).into_iter().chain([None]) {
+            let mut is_eased = false;
             for (pair, (_, last)) in self.conflicts() {
                 let flights = pair.map(|id| self.current(id));
+                let guards = flights.iter().flat_map(|flight| &flight.guard);
+                let last = guards.map(|guard| guard.path.end()).fold(last, SimTime::max);
                 let slack_s = flights.iter().map(|flight| flight.tube(self.context.rules).slack_s);
                 let until = self.parted_by(&flights).max(last + slack_s.sum::<f64>() + TURNING_S);
                 let apart_m = share.map_or(0.0, |share| self.distance_to_keep(&flights, share));
-                self.part(pair, until, apart_m);
+                is_eased |= self.part(pair, until, apart_m);
             }
+            if is_eased {
+                self.give_way(is_stray);
+            }
+        }
+        widened.into_iter().for_each(|id| self.leave_walls(id));
+    }
+
+    /// Plans a flight again if it passes obstacles too closely for its drift, and can do better.
+    fn leave_walls(&mut self, id: FlightId) {
+        let old = self.current(id);
+        let room_m = |solver: &Self, flight: &Flight| {
+            let sky = solver.fleet.sky(&[]);
+            let drone = Drone::new(solver.context, &flight.mission, sky, Softness::HARD);
+            let since = solver.context.frozen_until + PARTING_S;
+            solver.legs.least_room_m(&drone.in_flight(flight), &flight.trajectory, since)
+        };
+        let before_m = room_m(self, &old);
+        if before_m < CRAMPED_SHARE * old.drift_m
+            && let Some(new) = self.clear_flight(&self.task_for(id, old.clone()))
+            && !self.fleet.ends_worse(id, &new)
+            && room_m(self, &new) > before_m + (1.0 - CRAMPED_SHARE) * old.drift_m
+        {
+            self.fleet.set_with_collisions(id, Some(new), Vec::new());
         }
     }
 
@@ -104,8 +138,8 @@ impl Solver<'_> {
         let guard = &start.guard;
         let start = Arc::new(Flight { partings: Vec::new(), guard: None, ..start.clone() });
         let near = self.fleet.conflicts(self.fleet.sky(&[id]), &start);
-        let shares = [Some(GAP_SHARES[0]), None];
-        shares.into_iter().take(if near.is_empty() { 1 } else { 2 }).find_map(|share| {
+        let shares = GAP_SHARES.map(Some).into_iter().chain([None]);
+        shares.take(if near.is_empty() { 1 } else { usize::MAX }).find_map(|share| {
             let partings = near.iter().map(|(&number, &(_, last))| {
                 let pair = [start.clone(), self.current(number)];
                 let (other, until) = (pair[1].mission.id.clone(), self.parted_by(&pair));
@@ -141,11 +175,35 @@ impl Solver<'_> {
             let untried = self.fleet.graph.colliding().filter(|id| !tried.contains(id));
             let Some(id) = untried.min_by_key(rank) else { return };
             tried.insert(id);
-            let task = self.task_for(id, self.current(id));
-            if let Some(new) =
-                self.clear_flight(&task).filter(|new| !self.fleet.ends_worse(id, new))
-            {
-                self.fleet.set_with_collisions(id, Some(new), Vec::new());
+            if !self.step_aside(id) {
+                self.push_aside(id);
+            }
+        }
+    }
+
+    fn step_aside(&mut self, id: FlightId) -> bool {
+        let new = self.clear_flight(&self.task_for(id, self.current(id)));
+        let new = new.filter(|new| !self.fleet.ends_worse(id, new));
+        new.map(|new| self.fleet.set_with_collisions(id, Some(new), Vec::new())).is_some()
+    }
+
+    /// Takes a flight that is hemmed in through the paths of a few others, if they can step aside.
+    fn push_aside(&mut self, id: FlightId) {
+        let (old, hidden) = (self.current(id), [id]);
+        let (sky, softness) = (self.fleet.sky(&hidden), self.softness(HIGH_PENALTY_S));
+        let task = self.task_for(id, old.clone());
+        let new =
+            task.plan((self.context, &*self.legs), self.fleet, sky, softness, &mut self.effort);
+        let Some(new) = new.ok().filter(|new| !self.fleet.ends_worse(id, new)) else { return };
+        let (before, pushed) = (self.fleet.colliding(sky, &old), self.fleet.colliding(sky, &new));
+        if pushed.len() > MOST_PUSHED || pushed.iter().any(|other| before.contains(other)) {
+            return;
+        }
+        let originals: Vec<_> = pushed.iter().map(|&other| (other, self.current(other))).collect();
+        self.fleet.set(id, Some(new));
+        if !pushed.into_iter().all(|other| self.step_aside(other)) {
+            for (id, flight) in originals.into_iter().chain([(id, old)]) {
+                self.fleet.set(id, Some(flight));
             }
         }
     }
@@ -184,15 +242,25 @@ impl Solver<'_> {
         if nearest_m > wanted_m { wanted_m } else { CLOSER_SHARE * nearest_m }
     }
 
-    fn part(&mut self, pair: [FlightId; 2], mut until: SimTime, apart_m: f64) {
-        for [id, number] in [pair, [pair[1], pair[0]]] {
+    /// Asks no more of a pair than this, and tells whether that is less than before.
+    fn part(&mut self, pair: [FlightId; 2], until: SimTime, apart_m: f64) -> bool {
+        let earlier = |[id, number]: [FlightId; 2]| {
+            let flight = self.current(id);
+            let parting = flight.partings.iter().find(|parting| parting.number == number);
+            parting.map(|parting| (parting.until, parting.apart_m))
+        };
+        let sides = [pair, [pair[1], pair[0]]];
+        let before = sides.map(earlier);
+        let eased = |a: (SimTime, f64), b: &(SimTime, f64)| (a.0.max(b.0), a.1.min(b.1));
+        let (until, apart_m) = before.iter().flatten().fold((until, apart_m), eased);
+        for [id, number] in sides {
             let mut flight = Flight::clone(&self.current(id));
-            let earlier = flight.partings.extract_if(.., |parting| parting.number == number);
-            until = earlier.map(|parting| parting.until).fold(until, SimTime::max);
+            flight.partings.retain(|parting| parting.number != number);
             let other = self.current(number).mission.id.clone();
             flight.partings.push(Parting { other, number, until, apart_m });
             flight.apart_from = self.fleet.present();
             self.fleet.set(id, Some(Arc::new(flight)));
         }
+        before != [Some((until, apart_m)); 2]
     }
 }

@@ -46,7 +46,7 @@ impl Task {
             None if is_accepted => Softness::HARD,
             None => softness,
         };
-        let mut drone = Drone::new(context, &self.mission, sky, softness);
+        let drone = Drone::new(context, &self.mission, sky, softness);
         let mut flight = match &self.airborne {
             Some(flight) if flight.stalled_until() > Some(context.frozen_until) => None,
             Some(flight) => {
@@ -54,8 +54,8 @@ impl Task {
                 replan_in_flight(Trip { legs, drone }, flight, self.resumes, effort)
             }
             None => {
-                drone.traffic.berth = drone.traffic.berth.widened(context.drift_m);
-                let planned = plan_round_trip(Trip { legs, drone: &drone }, &self.mission, effort)?;
+                let drone = &drone.clone().drifting(context.drift_m);
+                let planned = plan_round_trip(Trip { legs, drone }, &self.mission, effort)?;
                 Some(Flight { drift_m: context.drift_m, ..planned })
             }
         }

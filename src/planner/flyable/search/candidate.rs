@@ -44,8 +44,8 @@ pub(super) struct Candidate<'a> {
     pub flown: Rc<Flown>,
     /// The wait, at rest, between the opening and the path.
     pub wait_s: f64,
-    /// How often its path was changed, and the wait that it had the first time.
-    changes: u32,
+    /// What the changes to its path cost besides time, and the wait that it had at the first.
+    pub surcharge_s: f64,
     pub first_changed_at_s: Option<f64>,
     /// The flights that it was changed to pass, each with the side.
     pub passed: Vec<(FlightId, u8)>,
@@ -65,7 +65,7 @@ impl<'a> Candidate<'a> {
             origin,
             flown,
             wait_s: 0.0,
-            changes: 0,
+            surcharge_s: 0.0,
             first_changed_at_s: None,
             passed,
             fits: true,
@@ -84,7 +84,7 @@ impl<'a> Candidate<'a> {
         let ends = [first.saturating_sub(2), (new.len() - kept + 1).min(new.len() - 1)];
         Self {
             new_m: (first < new.len()).then(|| (distances[ends[0]], distances[ends[1]])),
-            changes: self.changes + 1,
+            surcharge_s: self.surcharge_s + Tuning::CHANGE_COST_S,
             first_changed_at_s: self.first_changed_at_s.or(Some(self.wait_s)),
             fits: false,
             ..self.flying(path.flown(body, self.origin.state()))
@@ -112,6 +112,14 @@ impl<'a> Candidate<'a> {
         !lines.all(|pair| self.space(body).is_clear(pair[0].position, pair[1].position))
     }
 
+    /// Whether its last change takes it nearer to an obstacle than a wider body can go.
+    pub fn is_cramped(&self, wide: &Body) -> bool {
+        let Some((first_m, last_m)) = self.new_m else { return false };
+        let is_new = |pair: &&[Sample]| pair[1].along_m >= first_m && pair[0].along_m <= last_m;
+        let mut lines = self.flown.samples.windows(2).filter(is_new);
+        !lines.all(|pair| Space::new(wide, &[]).is_clear(pair[0].position, pair[1].position))
+    }
+
     /// The same with arcs that are small enough to be clear.
     pub fn fitted(&self, body: &Body) -> Option<Self> {
         let flown = self.flown.path.clone().flown_clear(self.space(body), self.origin.state())?;
@@ -125,7 +133,7 @@ impl<'a> Candidate<'a> {
 
     /// Its time, with a surcharge for its changes, but not the penalty for its conflicts.
     pub fn cost_s(&self) -> f64 {
-        self.before_s() + self.flown.duration_s() + f64::from(self.changes) * Tuning::CHANGE_COST_S
+        self.before_s() + self.flown.duration_s() + self.surcharge_s
     }
 
     /// About how long it is in some zones.

@@ -7,6 +7,7 @@ mod origins;
 mod remedies;
 mod zones;
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use agenda::Agenda;
@@ -62,6 +63,8 @@ enum Step<'a> {
 struct Search<'a> {
     drone: &'a Drone<'a>,
     body: &'a Body<'a>,
+    /// The body with its room, once a dodge has needed it.
+    wide: OnceCell<Body<'a>>,
     start: Start,
     destination: Destination<'a>,
     lookout: Lookout<'a>,
@@ -85,6 +88,7 @@ pub(super) fn search(
     let mut search = Search {
         drone,
         body,
+        wide: OnceCell::new(),
         start,
         destination,
         lookout: Lookout::new(drone, Space::new(body, &[])),

@@ -125,6 +125,10 @@ impl<'a> Search<'a> {
         } else {
             parent.changed(self.body, dodge.applied(space, flown)?)
         };
+        if self.body.room_m > 0.0 {
+            let wide = self.wide.get_or_init(|| self.body.taking_room(self.body.room_m));
+            child.surcharge_s += if child.is_cramped(wide) { Tuning::CRAMPED_COST_S } else { 0.0 };
+        }
         child.passed.push((dodge.other, dodge.side));
         Some(child)
     }
