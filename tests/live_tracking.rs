@@ -155,7 +155,7 @@ fn a_drone_that_is_down_is_reserved_until_it_is_ended() {
     assert!(revisions <= 5, "{revisions}");
 
     tower.submit(mission("onto_it", [45, 20, 0], [45, 50, 0]));
-    assert!(tower.flight("onto_it").trajectory().delivery_time() > SimTime(400.0));
+    assert!(landing(&tower, "onto_it") > 400.0);
     assert_eq!([verdict(tower.end("a")), verdict(tower.end("a"))], [(true, ""), (true, "retry")]);
     assert_eq!((tower.status("a"), &tower.revision("a").flight), ((Cancelled, "ended"), &None));
     assert!(landing(&tower, "onto_it") < 340.0);
