@@ -51,9 +51,12 @@ fn the_checker_finds_each_fault_of_a_grid_flight_and_of_tighter_limits() {
     let zoned = with_zone(air.clone(), "z", block([30, 12, 0], [30, 12, 9]), 0.0, FOR_EVER);
     assert_eq!(
         faults(&rules(|r| r.margin = 1.51), &zoned, &flight),
-        ["comes within the margin of the active zone z"]
+        ["brushes a wall or the ground", "comes within the margin of the active zone z"]
     );
-    assert!(faults(&rules(|r| r.margin = 1.49), &zoned, &flight).is_empty());
+    assert_eq!(
+        faults(&rules(|r| r.margin = 1.49), &zoned, &flight),
+        ["brushes a wall or the ground"]
+    );
     assert_eq!(
         faults(&rules(|r| r.min_altitude = 1.01), &air, &flight),
         ["leaves the altitude band"]

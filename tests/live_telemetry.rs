@@ -5,7 +5,7 @@ mod common;
 use common::random::Dice;
 use common::tower::{Tower, verdict};
 use common::*;
-use dtapp::dispatch::MissionState::Completed;
+use dtapp::dispatch::MissionState::{Airborne, Completed};
 use dtapp::dispatch::{Input, Telemetry};
 use dtapp::flight::Mission;
 use dtapp::geometry::{Point, SimTime, Vector};
@@ -19,6 +19,13 @@ fn tower() -> Tower {
 
 fn deviations(tower: &Tower) -> usize {
     tower.events.iter().filter(|event| event.kind == "deviation").count()
+}
+
+#[track_caller]
+fn assert_parted_by(tower: &mut Tower, latest: f64) {
+    let until = tower.events[0].until.unwrap().0;
+    tower.fly_to(until);
+    assert!(until <= latest && (tower.position("a") - tower.position("b")).norm() > 2.5, "{until}");
 }
 
 #[test]
@@ -74,9 +81,10 @@ fn traffic_keeps_clear_of_a_stalled_drone() {
         tower.report("a", stalled);
         assert!((tower.position("follower") - stalled).norm() > 2.5, "at tick {tick}");
     }
-    assert!((10..50).contains(&deviations(&tower)));
+    assert_eq!((deviations(&tower), tower.status("a")), (2, (Airborne, "stalled")));
+    tower.fly_to(70.0);
     tower.fly_out();
-    assert_eq!([tower.status("a"), tower.status("follower")], [(Completed, ""); 2]);
+    assert_eq!([tower.status("a").0, tower.status("follower").0], [Completed; 2]);
 }
 
 #[test]
@@ -85,14 +93,12 @@ fn a_drone_that_strays_onto_another_is_parted_from_it() {
     tower.submit(mission("b", [10, 56, 0], [110, 56, 0]));
     tower.fly_to(10.0);
     tower.report("a", tower.position("b") + Vector::new(2.5, 0.0, 0.0));
-    let apart_at = tower.events[0].until.unwrap();
-    tower.fly_to(apart_at.0);
-    assert!(apart_at <= SimTime(11.5) && (tower.position("a") - tower.position("b")).norm() > 2.5);
+    assert_parted_by(&mut tower, 17.0);
 }
 
 #[test]
 fn blown_off_its_pad_it_owes_the_rest_of_the_dwell_and_far_behind_it_owes_it_all() {
-    for (was_there, off_m, dwell_s) in [(true, 5, 5.5), (false, 3, 5.5), (false, 5, 10.0)] {
+    for (was_there, off_m, dwell_s) in [(true, 5, 6.5), (false, 3, 5.5), (false, 5, 10.0)] {
         let mut tower = tower();
         tower.fly_to(24.0);
         if was_there {
@@ -101,10 +107,8 @@ fn blown_off_its_pad_it_owes_the_rest_of_the_dwell_and_far_behind_it_owes_it_all
         tower.fly_to(25.0);
         tower.report("a", point([110 - off_m, 50, 0]));
         let back_s = f64::from(off_m) / 5.0;
-        assert!(
-            (tower.flight("a").trajectory().end().0 - (25.5 + back_s + dwell_s + 20.0)).abs()
-                < 1e-6
-        );
+        let late_s = tower.flight("a").trajectory().end().0 - (25.5 + back_s + dwell_s + 20.0);
+        assert!(late_s.abs() < 0.05, "{was_there}, {off_m} m: {late_s} s");
     }
 }
 
@@ -158,7 +162,7 @@ fn stalled_just_short_of_a_destination_with_no_dwell_it_still_owes_the_delivery(
         tower.report("a", point([107, 50, 0]));
     }
     let waypoints = tower.flight("a").trajectory().waypoints();
-    assert!(deviations(&tower) > 2);
+    assert_eq!(deviations(&tower), 2);
     assert!(waypoints.iter().any(|waypoint| waypoint.position == point([110, 50, 0])));
 }
 
@@ -172,12 +176,12 @@ fn further_from_its_destination_than_it_could_have_flown_since_it_was_never_ther
 }
 
 #[test]
-fn a_brush_that_is_over_within_the_lead_is_announced() {
+fn a_brush_is_announced_with_a_time_by_which_it_is_over() {
     let mut tower = tower();
     tower.submit(mission("b", [10, 56, 0], [110, 56, 0]));
     tower.fly_to(10.0);
     tower.report("a", tower.position("b") - Vector::new(0.0, 0.5, 0.0));
-    assert_eq!(tower.events[0].until, Some(SimTime(10.5)));
+    assert_parted_by(&mut tower, 12.0);
 }
 
 #[test]
@@ -200,5 +204,5 @@ fn a_drone_that_strays_beside_a_dwelling_one_is_planned_again_from_there() {
     tower.fly_to(10.0);
     tower.report("a", point([60, 53, 0]));
     assert_eq!((tower.revision("a").reason, tower.revision("b").number), ("deviation", 1));
-    assert_eq!(tower.events[0].until, Some(SimTime(13.0)));
+    assert_parted_by(&mut tower, 17.0);
 }

@@ -235,7 +235,7 @@ fn a_margin_holds_for_walls_and_the_checker_knows() {
         [[[60, 0, 0], [60, 48, 29]], [[60, 53, 0], [60, 69, 29]], [[60, 82, 0], [60, 100, 29]]];
     let map = Airspace::new(grid([130, 101, 30], &walls));
     let flown = |margin| {
-        let mut tower = Tower::with_rules(map.clone(), rules());
+        let mut tower = Tower::with_rules(map.clone(), Rules::flyable());
         tower.submit(changed(mission("a", [10, 50, 0], [110, 50, 0]), |m| m.margin = margin));
         tower.flight("a").clone()
     };

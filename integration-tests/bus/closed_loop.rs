@@ -65,10 +65,54 @@ fn a_drone_reported_off_its_plan_is_planned_again_from_there_in_either_encoding(
     assert_eq!(outputs.one("event")["kind"], "deviation");
     assert_eq!(outputs.one("trajectory/m")["waypoints"][0]["position"], point([10.0, 20.0, -5.0]));
 
-    let report = [floats(&[1.0]), whole(&[1]), text("m"), floats(&[10.0, 50.0, -5.0])].concat();
-    client.query("telemetry", &report, BINCODE);
-    let trajectory = client.get("out/trajectory/m").pop_first().unwrap().1;
-    assert_eq!(trajectory["waypoints"][0]["position"], point([10.0, 50.0, -5.0]));
+    // It could not have flown so far, so only a second report is believed.
+    client.accept("clock", json!({"t": 2.5}));
+    let report = [floats(&[2.5]), whole(&[1]), text("m"), floats(&[10.0, 50.0, -5.0])].concat();
+    for east in [20.0, 50.0] {
+        client.query("telemetry", &report, BINCODE);
+        let trajectory = client.get("out/trajectory/m").pop_first().unwrap().1;
+        assert_eq!(trajectory["waypoints"][0]["position"], point([10.0, east, -5.0]));
+    }
+}
+
+#[test]
+fn an_entry_may_name_the_drone_and_give_its_velocity_in_either_encoding() {
+    let (position, velocity) = ([30.0, 20.0, -8.0], [1.0, 2.0, 0.0]);
+    let entry = json!({"drone": "D", "position": point(position), "velocity": point(velocity)});
+    let json = json!({"t": 5, "drones": [entry]}).to_string().into_bytes();
+    let first = [floats(&[5.0]), whole(&[1]), text(""), floats(&position)].concat();
+    let bincode = [first, whole(&[1]), some(&floats(&velocity)), text("D")].concat();
+    for (report, encoding) in [(json, "application/json"), (bincode, BINCODE)] {
+        let daemon = Daemon::start(&["--frame", "ned"]);
+        let mut client = daemon.client();
+        let request = mission("m", [10.0, 10.0, -5.0], [90.0, 10.0, -5.0]);
+        client.accept("mission", with(request, json!({"drone": "D", "margin": 0.5, "slack": 1})));
+        client.accept("clock", json!({"t": 5}));
+        client.query("telemetry", &report, encoding);
+        let start = &client.get("out/trajectory/m").pop_first().unwrap().1["waypoints"][0];
+        assert_eq!(start["position"], point(position));
+        assert!((start["velocity"]["y"].as_f64().unwrap() - 2.0).abs() < 1e-6, "{start}");
+    }
+}
+
+#[test]
+fn an_entry_that_is_no_number_is_skipped_and_an_operator_ends_the_mission() {
+    let daemon = Daemon::start(&[]);
+    let mut client = daemon.client();
+    client.accept("mission", eastward("lost", 10.0));
+    client.accept("mission", eastward("off", 40.0));
+    client.accept("clock", json!({"t": 2}));
+    let report = r#"{"t":2,"drones":[{"mission":"lost","position":{"x":NaN,"y":0,"z":0}},
+        {"mission":"off","position":{"x":12,"y":62,"z":5}}]}"#;
+    let (reply, outputs) = client.exchange("telemetry", report);
+    assert_eq!((&reply["ok"], &reply["reason"]), (&json!(true), &json!("skipped")));
+    assert_eq!(outputs.one("trajectory/off")["reason"], "deviation");
+
+    let order = |command: &str| json!({"id": "lost", "command": command});
+    assert_eq!(client.ask("mission_command", order("dance"))["reason"], "bad_input");
+    let outputs = client.accept("mission_command", order("end"));
+    assert_eq!(outputs.one("trajectory/lost")["waypoints"], json!([]));
+    assert_eq!(outputs.one("status/lost")["reason"], "ended");
 }
 
 /// The simulator's story of two drones that cross, and the number of deviations in it.
@@ -77,8 +121,7 @@ fn fly(faults: &str) -> (String, usize) {
     let scenario = folder.path().join("cross.3dscen");
     fs::write(&scenario, "512 512 64\n2\n10 40 5 70 40 5 0 1 4 0\n40 10 5 40 70 5 4 1 4 0\n")
         .unwrap();
-    // A drone may stray by the tolerance before anyone knows, so the margin matches it.
-    let daemon = Daemon::start(&["--margin", "2"]);
+    let daemon = Daemon::start(&[]);
     let mut sim = daemon.command(format!("sim --verbose {faults}").trim_end());
     let story = exits(0, sim.arg("--scenario").arg(scenario));
     assert_mentions(&story, "2 of 2");
@@ -89,14 +132,14 @@ fn fly(faults: &str) -> (String, usize) {
 
 #[test]
 fn ordinary_noise_and_lost_messages_cause_no_replanning() {
-    let [calm, noisy] = ["", "--lag 0.2 --wind 1,-0.5 --loss 0.3"].map(fly);
+    let [calm, noisy] = ["", "--lag 0.2 --wind 1,-0.5 --gusts 1 --noise 0.5 --loss 0.3"].map(fly);
     assert_eq!((calm.1, noisy.1), (0, 0), "{}", noisy.0);
     assert_ne!(calm.0, noisy.0, "the noise should show in what was flown");
 }
 
 #[test]
-fn drones_that_lag_stall_or_drift_are_replanned_and_stay_apart() {
-    for faults in ["--lag 4", "--stall 0,8,9", "--wind 0,3.5"] {
+fn drones_that_lag_stall_or_are_slow_are_replanned_and_stay_apart() {
+    for faults in ["--lag 4", "--stall 0,8,9", "--slow 1,0.7 --delay 0.2 --no-velocity"] {
         let (story, deviations) = fly(faults);
         // No storm: each of the two drones is replanned at most every 2 s, on average.
         let (_, rest) = story.split_once("2 of 2, in ").unwrap();

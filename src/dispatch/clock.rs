@@ -13,8 +13,8 @@ use crate::planner::FlightId;
 /// A smaller step back is a sample that came late; a larger one is a simulator that restarted.
 const RESTART_STEP_S: f64 = 1.0;
 
-/// A first clock from this time on is a date or an uptime, not the end of a long first step.
-const LATE_START: SimTime = SimTime(3_600.0);
+/// A first clock from this time on is a date, not the end of a long first step.
+const LATE_START: SimTime = SimTime(1e8);
 
 /// What is known of the simulator's clock, besides its time.
 #[derive(Default)]

@@ -63,6 +63,15 @@ impl Dispatcher {
         }
     }
 
+    /// Whether the next mission of a flight's drone can no longer be kept on the ground.
+    pub(super) fn is_overtaken(&self, id: FlightId, flight: &Flight) -> bool {
+        let queue = flight.mission.drone.iter().flat_map(|drone| self.ledger.queue(drone));
+        let later = queue.filter(|record| record.flight > id);
+        later
+            .filter_map(|record| self.fleet.get(record.flight))
+            .any(|next| !next.is_parked_at(self.frozen_until()))
+    }
+
     fn flights_of(&self, drone: &str) -> Vec<(FlightId, Arc<Flight>)> {
         let flights = self
             .ledger

@@ -21,6 +21,8 @@ const MOST_NAME_CHARS: usize = 64;
 /// Why an entry is not used.
 struct Complaint {
     kind: &'static str,
+    /// The path to the fault within the entry, if that is not all of it.
+    field: &'static str,
     mission: Option<Id>,
     problem: String,
 }
@@ -40,7 +42,7 @@ impl Dispatcher {
             }
         }
         let detail = |(index, complaint): &(usize, Complaint)| {
-            format!("`drones[{index}]` is skipped: {}", complaint.problem)
+            format!("`drones[{index}]{}` cannot be used: {}", complaint.field, complaint.problem)
         };
         let is_bad = |(_, complaint): &&(usize, Complaint)| complaint.kind == "bad_input";
         if !reports.is_empty() && complaints.iter().filter(is_bad).count() == reports.len() {
@@ -80,6 +82,10 @@ impl Dispatcher {
     /// anything.
     fn follow(&mut self, id: FlightId, sighting: Sighting) -> Option<Need> {
         let flight = self.fleet.get(id).filter(|flight| flight.trajectory.start() <= sighting.t)?;
+        if self.is_overtaken(id, flight) {
+            self.tracks.forget(id);
+            return None;
+        }
         let (need, position) = self.tracks.note((id, flight), sighting, &self.rules, self.now)?;
         let mission = &flight.mission;
         let is_there = (position - mission.destination).norm() <= self.options.tolerance_m
@@ -123,7 +129,7 @@ fn subject_of<'a>(
     let DroneReport { mission, drone, position, velocity } = report;
     let quoted =
         |name: &str| format!("{:?}", String::from_iter(name.chars().take(MOST_NAME_CHARS)));
-    let complaint = |kind, problem| Complaint { kind, mission: None, problem };
+    let complaint = |kind, problem| Complaint { kind, field: "", mission: None, problem };
     let is_flying = |record: &&Record| record.status.state == MissionState::Airborne;
     let (record, name) = match (mission.as_str(), drone.as_str()) {
         ("", "") => return Ok(None),
@@ -157,7 +163,7 @@ fn subject_of<'a>(
             format!("its `mission`, {name}, is the name of a drone; send that as `drone`"),
         )
     } else if let Err(invalid) = mission.parse::<Id>() {
-        complaint("bad_input", format!("its `mission`, {name}, is not valid: {invalid}"))
+        Complaint { field: ".mission", ..complaint("bad_input", format!("{name}: {invalid}")) }
     } else {
         complaint("warning", format!("there is no `mission` {name}"))
     })

@@ -40,6 +40,19 @@ struct Rest {
     has_no_way: bool,
 }
 
+impl Rest {
+    /// A stall outlives the track that found it.
+    fn new(place: Vector, flight: &Flight, now: SimTime, scale: Scale) -> Self {
+        let stall = flight.guard.as_ref().filter(|guard| guard.is_stalled);
+        let is_stalled = stall.is_some_and(|guard| {
+            (guard.path.position_at(now).coords - place).norm() <= scale.tolerance_m
+        });
+        let (since, restarts) =
+            if is_stalled { (now - STALLED_S, RESTARTS_AT_REST) } else { (now, 0) };
+        Self { place, since, restarts, has_no_way: false }
+    }
+}
+
 /// How a flight starts anew.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::dispatch) struct Restart {
@@ -192,8 +205,7 @@ impl Track {
         let is_still =
             self.velocity().norm() <= 0.04 * self.scale.speed + 0.5 * self.unsure_speed();
         if is_out && self.rest.is_none() && (is_still || !self.filter.knows_velocity()) {
-            let place = own.position;
-            self.rest = Some(Rest { place, since: now, restarts: 0, has_no_way: false });
+            self.rest = Some(Rest::new(own.position, flight, now, self.scale));
         }
         if let Some(rest) = self.rest {
             return self.while_at_rest(rest, flight, is_out, now);
@@ -287,6 +299,7 @@ impl Track {
         // One that has flown faster gets a second chance. One that climbs gets a third, since a slow
         // climb says little of a cruise.
         let is_slow = is_steady
+            && !self.filter.is_lone
             && (0.1 * self.scale.speed..SLOW_SHARE * last.planned.velocity.norm())
                 .contains(&self.speed)
             && (velocity.z.abs() < 0.6 * self.speed || self.restart_gap_s > 2.0 * RESTART_GAP_S.0)
