@@ -133,6 +133,12 @@ impl Filter {
         if !(SHORTEST_STEP_S..=LONGEST_STEP_S).contains(&step_s) {
             return sample.can_follow(&self.last, scale);
         }
+        let noise_m = if self.knows_noise() { self.noise_variance.sqrt() } else { 0.0 };
+        let scale_with_noise =
+            Scale { tolerance_m: scale.tolerance_m + DOUBTFUL_SIGMAS * noise_m, ..scale };
+        if !sample.can_follow(&self.last, scale_with_noise) {
+            return false;
+        }
         let sigma_m = (self.predicted_variances(step_s, scale)[0] + self.noise_variance).sqrt();
         let limit_m = DOUBTFUL_SIGMAS * sigma_m
             + 0.5 * SPARE_ACCEL * scale.max_accel * step_s * step_s

@@ -2,7 +2,7 @@
 
 use super::Tuning;
 use super::probe::Probe;
-use crate::airspace::{Grid, Voxel, Zone};
+use crate::airspace::{Columns, Grid, Voxel, Zone};
 use crate::flight::{Flyable, Mission};
 use crate::geometry::{Point, Vector};
 use crate::planner::traffic::DISTANCE_MARGIN_M;
@@ -83,9 +83,19 @@ impl<'a> Body<'a> {
     /// The same drone, for which that much of its room is a rule.
     pub fn taking_room(&self, room_m: f64) -> Self {
         let clearance_m = self.clearance_m + room_m;
-        let mut wide = Self { clearance_m, takes_room: true, pads: Vec::new(), ..self.clone() };
-        self.pads.iter().for_each(|pad| wide.add_pad(pad.point));
+        let mut wide = Self { clearance_m, takes_room: true, ..self.clone() };
+        for pad in &mut wide.pads {
+            let gate = Point::new(pad.point.x, pad.point.y, pad.gate_z);
+            pad.clearance_m = self.clearance_at(gate, self.grid.columns(), clearance_m);
+        }
         wide
+    }
+
+    /// How far a gate is from some columns, up to `most_m`. A share of it is given up, since the way
+    /// out seldom leads straight away from the wall.
+    fn clearance_at(&self, gate: Point, columns: Columns, most_m: f64) -> f64 {
+        let (gate, size) = (self.grid.in_voxels(gate).into(), self.grid.voxel_size());
+        0.9 * Probe::new(columns, &[], most_m / size).distance(gate) * size
     }
 
     pub fn add_pad(&mut self, point: Point) {
@@ -94,18 +104,13 @@ impl<'a> Body<'a> {
         let rests = !self.grid.is_free(self.grid.voxel_at(point).offset(0, 0, -1));
         let lift_off = point.z + if rests { 0.5 * radius } else { 0.0 };
         let gate_z = self.gate_z(point, (surface, ceiling), lift_off);
-        let gate = self.grid.in_voxels(Point::new(point.x, point.y, gate_z)).into();
-        let size = self.grid.voxel_size();
-        // A share of it is given up, since the way out seldom leads straight away from the wall.
-        let clearance_m = |columns, most_m: f64| {
-            0.9 * Probe::new(columns, &[], most_m / size).distance(gate) * size
-        };
-        let solids = self.solids.iter().map(|zone| clearance_m(zone.columns(), radius));
+        let gate = Point::new(point.x, point.y, gate_z);
+        let solids = self.solids.iter().map(|zone| self.clearance_at(gate, zone.columns(), radius));
         let solid_clearance_m = solids.fold(radius, f64::min);
         self.pads.push(Pad {
             point,
             gate_z,
-            clearance_m: clearance_m(self.grid.columns(), self.clearance_m),
+            clearance_m: self.clearance_at(gate, self.grid.columns(), self.clearance_m),
             solid_clearance_m,
         });
     }

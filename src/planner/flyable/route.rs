@@ -90,9 +90,7 @@ fn roomy(
     let rooms_m = ROOM_SHARES.map(|share| share * space.room_at(from));
     let wide = rooms_m.into_iter().filter(|&room_m| room_m > 0.0).find_map(|room_m| {
         let body = &body.taking_room(room_m);
-        let wide = quickest(drone, Space { body, ..space }, [from, to], false, effort).ok()?;
-        // Its gates are higher, so beside a pad it may have been let nearer to things.
-        wide.path.flown_clear(space, State::at_rest(from))
+        quickest(drone, Space { body, ..space }, [from, to], false, effort).ok()
     });
     let Some(wide) = wide else { return quickest(drone, space, [from, to], true, effort) };
     // The more radii it may stray, the longer a way round that is worth.
