@@ -17,7 +17,7 @@ use crate::planner::drone::{Body, Drone, Failure, Place, Tuning};
 /// The most routes that are kept. When there are more, all are forgotten.
 const MOST_KEPT: usize = 20_000;
 /// The shares of a body's room that are tried in turn.
-const ROOM_SHARES: [f64; 2] = [1.0, 0.3];
+const ROOM_SHARES: [f64; 2] = [1.0, 0.4];
 
 /// The ends, the drone's pads and limits, and the zones that are avoided.
 type Key = (Id, Vec<u64>, Vec<Id>);
@@ -86,23 +86,24 @@ fn roomy(
     [from, to]: [Point; 2],
     effort: &mut Effort,
 ) -> Result<Flown, Failure> {
-    let body = space.body;
-    let rooms_m = ROOM_SHARES.map(|share| share * space.room_at(from));
-    let wide = rooms_m.into_iter().filter(|&room_m| room_m > 0.0).find_map(|room_m| {
-        let body = &body.taking_room(room_m);
-        quickest(drone, Space { body, ..space }, [from, to], false, effort).ok()
-    });
-    let Some(wide) = wide else { return quickest(drone, space, [from, to], true, effort) };
+    let (body, room_m) = (space.body, space.room_at(from));
     // The more radii it may stray, the longer a way round that is worth.
-    let radii = (body.room_m / body.mission.radius).clamp(1.0, 6.0);
-    let most = 1.0 + (Tuning::SLOW_ROUTE - 1.0) * radii;
-    let costs_little = |other: &Flown| wide.duration_s() <= most * other.duration_s();
-    let plain = Track::straight(from, to).path(body, body.cruise_z());
-    if costs_little(&plain.flown(body, State::at_rest(from))) {
-        return Ok(wide);
+    let most = 1.0 + (Tuning::SLOW_ROUTE - 1.0) * (room_m / body.mission.radius).clamp(1.0, 6.0);
+    let mut narrow = None;
+    for share in ROOM_SHARES.into_iter().filter(|_| room_m > 0.0) {
+        let wide = Space { body: &body.taking_room(share * room_m), ..space };
+        let Ok(wide) = quickest(drone, wide, [from, to], false, effort) else { continue };
+        let costs_little = |other: &Flown| wide.duration_s() <= most * other.duration_s();
+        let plain = Track::straight(from, to).path(body, body.cruise_z());
+        if costs_little(&plain.flown(body, State::at_rest(from))) {
+            return Ok(wide);
+        }
+        let narrow = narrow.get_or_insert_with(|| quickest(drone, space, [from, to], true, effort));
+        if narrow.as_ref().map_or(true, costs_little) {
+            return Ok(wide);
+        }
     }
-    let narrow = quickest(drone, space, [from, to], false, effort).ok();
-    Ok(narrow.filter(|narrow| !costs_little(narrow)).unwrap_or(wide))
+    narrow.unwrap_or_else(|| quickest(drone, space, [from, to], true, effort))
 }
 
 /// Over the roofs, straight or round the zones, and by a search if that fails or is slow. The search is
