@@ -37,7 +37,9 @@ impl Dispatcher {
         let (mut seen, mut complaints) = (Vec::new(), Vec::new());
         for (index, report) in reports.iter().enumerate() {
             match subject_of(report, &self.ledger) {
-                Ok(record) => seen.extend(record.map(|record| (record.flight, report))),
+                Ok(record) => {
+                    seen.extend(record.map(|record| (record.flight, record.is_unconfirmed, report)))
+                }
                 Err(complaint) => complaints.push((index, complaint)),
             }
         }
@@ -66,9 +68,9 @@ impl Dispatcher {
         ));
 
         let mut needs = BTreeMap::new();
-        for (id, &DroneReport { position, velocity, .. }) in seen {
+        for (id, is_unconfirmed, &DroneReport { position, velocity, .. }) in seen {
             let velocity = velocity.filter(|&velocity| velocity != Vector::zeros());
-            let need = self.follow(id, Sighting { t, position, velocity });
+            let need = self.follow((id, is_unconfirmed), Sighting { t, position, velocity });
             needs.extend(need.map(|need| (id, need)));
         }
         self.tracks.measure_drift();
@@ -80,7 +82,11 @@ impl Dispatcher {
 
     /// Adds to the track of a drone that has taken off, and returns what its flight needs, if
     /// anything.
-    fn follow(&mut self, id: FlightId, sighting: Sighting) -> Option<Need> {
+    fn follow(
+        &mut self,
+        (id, is_unconfirmed): (FlightId, bool),
+        sighting: Sighting,
+    ) -> Option<Need> {
         let flight = self.fleet.get(id).filter(|flight| flight.trajectory.start() <= sighting.t)?;
         if self.is_overtaken(id, flight) {
             self.tracks.forget(id);
@@ -90,8 +96,7 @@ impl Dispatcher {
         let mission = &flight.mission;
         let is_there = (position - mission.destination).norm() <= self.options.tolerance_m
             && flight.trajectory.phase_at(sighting.t) != Phase::Outbound;
-        let record = self.ledger.get(&mission.id)?;
-        if record.is_unconfirmed || (is_there && !record.has_arrived) {
+        if is_unconfirmed || (is_there && !self.ledger.get(&mission.id)?.has_arrived) {
             let record = self.ledger.record_mut(&mission.id);
             (record.is_unconfirmed, record.has_arrived) = (false, record.has_arrived || is_there);
         }

@@ -126,7 +126,19 @@ impl Trajectory {
 
     /// Where the drone is at `t`. Before take-off and after landing it is on its pad.
     pub fn position_at(&self, t: SimTime) -> Point {
-        let index = self.index_at(t);
+        self.position_from(self.index_at(t), t)
+    }
+
+    /// The same for a reader that moves on a little at a time, and keeps its place in `index`.
+    pub(crate) fn position_near(&self, index: &mut usize, t: SimTime) -> Point {
+        if self.waypoints.get(*index).is_none_or(|waypoint| waypoint.t > t) {
+            *index = self.index_at(t);
+        }
+        *index += self.waypoints[*index + 1..].iter().take_while(|next| next.t <= t).count();
+        self.position_from(*index, t)
+    }
+
+    fn position_from(&self, index: usize, t: SimTime) -> Point {
         self.waypoints[index].position
             + self.velocity_from(index) * (t - self.waypoints[index].t).max(0.0)
     }

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use anyhow::ensure;
+use anyhow::{Context, ensure};
 use dtapp::flight::Trajectory;
 use dtapp::generate::City;
 use dtapp::geometry::SimTime;
@@ -46,9 +46,14 @@ pub(super) fn measure(suite: &Suite, options: &Options) -> anyhow::Result<Measur
     }
     let [median, tail] = [50, 99].map(|percent| percentile(&times_s, percent));
     let (least, most) = (counts.iter().min().unwrap_or(&0), counts.iter().max().unwrap_or(&0));
+    let stats: serde_json::Value = rig.client.look_up("stats")?;
+    let inside_ms =
+        stats["latency_ms"]["telemetry"]["p50"].as_f64().context("`stats` has no telemetry")?;
     Ok(Measured {
         time: format!("p50 {median}, p99 {tail}"),
-        notes: format!("{least} to {most} drones in a report; {revisions} revisions"),
+        notes: format!(
+            "{least} to {most} drones in a report; {revisions} revisions; p50 {inside_ms:.1} ms inside the daemon"
+        ),
         ..rig.finish()
     })
 }

@@ -147,15 +147,21 @@ impl<'a> Reader<'a> {
             }
         };
         let noting = serde_ignored::Deserializer::new(&mut json, &mut note);
-        let part = serde_path_to_error::deserialize(noting).map_err(|error| {
+        let part = T::deserialize(noting).or_else(|_| Self::naming_the_fault(self.bytes))?;
+        json.end().map_err(|error| BadInput::Json(error.to_string()))?;
+        Ok(part)
+    }
+
+    /// Reads a part with its path at hand, which is too slow for every message.
+    fn naming_the_fault<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, BadInput> {
+        let mut json = serde_json::Deserializer::from_slice(bytes);
+        serde_path_to_error::deserialize(&mut json).map_err(|error| {
             let (path, problem) = (error.path().to_string(), clipped(error.inner()));
             match path.trim_end_matches(['.', '?']) {
                 "" => BadInput::Json(problem),
                 field => BadInput::field(clipped(field), format!("is not valid: {problem}")),
             }
-        })?;
-        json.end().map_err(|error| BadInput::Json(error.to_string()))?;
-        Ok(part)
+        })
     }
 
     /// Checks that nothing is left over, and returns the names of unknown fields.

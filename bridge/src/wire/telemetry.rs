@@ -1,13 +1,18 @@
 //! `in/telemetry`: where the drones really are. One bad entry must not cost the others, so this
 //! takes any number and any name, and leaves it to the dispatcher to name and skip the entry.
 
+use std::fmt;
+
 use dtapp::dispatch::{DroneReport, Telemetry};
 use dtapp::geometry::SimTime;
 use schemars::JsonSchema;
+use serde::de::{self, Unexpected, Visitor};
 use serde::{Deserialize, Serialize};
 
 use super::unset::{list_or_empty, or_empty};
 use super::{BadInput, Encoding, Frame, Reader, Xyz};
+
+const NOT_FINITE: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
 
 /// `in/telemetry`.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -47,22 +52,30 @@ pub struct Measured {
 
 /// The Unity package writes a number that is not finite as text.
 fn measured<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
-    #[derive(Deserialize)]
-    enum Word {
-        NaN,
-        #[serde(alias = "-Infinity")]
-        Infinity,
+    struct Number;
+    impl Visitor<'_> for Number {
+        type Value = Option<f64>;
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("a number")
+        }
+        fn visit_f64<E>(self, number: f64) -> Result<Self::Value, E> {
+            Ok(Some(number))
+        }
+        fn visit_i64<E>(self, number: i64) -> Result<Self::Value, E> {
+            Ok(Some(number as f64))
+        }
+        fn visit_u64<E>(self, number: u64) -> Result<Self::Value, E> {
+            Ok(Some(number as f64))
+        }
+        fn visit_unit<E>(self) -> Result<Self::Value, E> {
+            Ok(None)
+        }
+        fn visit_str<E: de::Error>(self, text: &str) -> Result<Self::Value, E> {
+            let is_word = NOT_FINITE.contains(&text);
+            is_word.then_some(None).ok_or_else(|| E::invalid_type(Unexpected::Str(text), &self))
+        }
     }
-    #[derive(Deserialize)]
-    #[serde(untagged, expecting = "expected a number")]
-    enum Value {
-        Number(Option<f64>),
-        Word(Word),
-    }
-    Ok(match Value::deserialize(deserializer)? {
-        Value::Number(number) => number,
-        Value::Word(Word::NaN | Word::Infinity) => None,
-    })
+    deserializer.deserialize_any(Number)
 }
 
 impl From<Xyz> for Measured {
@@ -137,11 +150,12 @@ impl TelemetryMessage {
 
 /// JSON has no NaN or infinity, but Python and Unity write them all the same.
 fn with_null_for_nan(mut json: &[u8]) -> Vec<u8> {
-    const WORDS: [&[u8]; 3] = [b"NaN", b"Infinity", b"-Infinity"];
     let (mut plain, mut is_text) = (Vec::with_capacity(json.len()), false);
     while let [first, rest @ ..] = json {
-        if let Some(after) =
-            WORDS.iter().find_map(|word| json.strip_prefix(*word)).filter(|_| !is_text)
+        if let Some(after) = NOT_FINITE
+            .iter()
+            .find_map(|word| json.strip_prefix(word.as_bytes()))
+            .filter(|_| !is_text)
         {
             plain.extend(b"null");
             json = after;

@@ -39,6 +39,14 @@ struct Entry {
     link: Link,
     /// None until the first report after a restore.
     track: Option<Track>,
+    /// The waypoint near which the last report was.
+    index: usize,
+}
+
+impl Entry {
+    fn new(now: SimTime) -> Self {
+        Self { link: Link::new(now), track: None, index: 0 }
+    }
 }
 
 #[derive(Debug)]
@@ -64,9 +72,9 @@ impl Tracks {
         rules: &Rules,
         now: SimTime,
     ) -> Option<(Need, Point)> {
-        let sample =
-            Sample { t, position, velocity, planned: track::planned(&flight.trajectory, t) };
-        let entry = self.entries.entry(id).or_insert(Entry { link: Link::new(now), track: None });
+        let entry = self.entries.entry(id).or_insert_with(|| Entry::new(now));
+        let planned = track::planned(&flight.trajectory, t, &mut entry.index);
+        let sample = Sample { t, position, velocity, planned };
         if entry.track.as_mut().is_some_and(|track| !track.update(sample)) {
             return None;
         }
@@ -97,7 +105,7 @@ impl Tracks {
 
     /// Takes a drone to be away until it is heard again, or has been silent for long enough.
     pub fn expect(&mut self, id: FlightId, now: SimTime) {
-        self.entries.insert(id, Entry { link: Link::new(now), track: None });
+        self.entries.insert(id, Entry::new(now));
     }
 
     pub fn forget(&mut self, id: FlightId) {
@@ -108,7 +116,7 @@ impl Tracks {
     /// stream, each with when it was last heard and when it was missed.
     pub fn drop_silent(&mut self, now: SimTime) -> Vec<(FlightId, SimTime, SimTime)> {
         let mut lost = Vec::new();
-        self.entries.retain(|&id, Entry { link, track }| {
+        self.entries.retain(|&id, Entry { link, track, .. }| {
             if link.silent_from() < now && (link.is_stream() || track.is_none()) {
                 lost.push((id, link.heard_at, link.silent_from()));
             }

@@ -92,9 +92,11 @@ pub(super) struct Track {
 }
 
 /// The plan at one time. Its lines only sample a curve, so their velocity is smoothed.
-pub(super) fn planned(plan: &Trajectory, t: SimTime) -> Motion {
-    let way = plan.position_at(t + Flyable::STEP_S) - plan.position_at(t - Flyable::STEP_S);
-    Motion { position: plan.position_at(t).coords, velocity: way / (2.0 * Flyable::STEP_S) }
+pub(super) fn planned(plan: &Trajectory, t: SimTime, index: &mut usize) -> Motion {
+    let before = plan.position_near(index, t - Flyable::STEP_S);
+    let mut later = *index;
+    let [now, after] = [t, t + Flyable::STEP_S].map(|t| plan.position_near(&mut later, t));
+    Motion { position: now.coords, velocity: (after - before) / (2.0 * Flyable::STEP_S) }
 }
 
 impl Track {
@@ -188,7 +190,13 @@ impl Track {
         let (Filter { own, error, last, .. }, plan) = (self.filter, &flight.trajectory);
         let (margin_m, unsure_m) = (tube.radius_m - flight.mission.radius, self.unsure_m(flight));
         let allowed_m = self.scale.tolerance_m.max(margin_m - flight.drift_m) + unsure_m;
-        let off = off_axis(plan, tube.slack_s, last.t, last.planned.position + error.position);
+        // Most drones are so near to where they should be that the rest of the axis does not matter.
+        let off_axis = |t, error: Vector| match error.norm() <= 0.1 * self.scale.tolerance_m {
+            true => error,
+            false => off_axis(plan, tube.slack_s, t, plan.position_at(t).coords + error),
+        };
+        let off = off_axis(last.t, error.position);
+        let off_ahead = off_axis(last.t + REACTION_S, error.position + error.velocity * REACTION_S);
         let is_out = off.norm() > allowed_m;
         if self.filter.is_lone && self.rest.is_none() {
             self.on_course_at = last.t;
@@ -227,16 +235,11 @@ impl Track {
             self.learn_drift(off);
         }
 
-        let ahead = |after_s: f64| {
-            let t = last.t + after_s;
-            let place = plan.position_at(t).coords + error.position + error.velocity * after_s;
-            off_axis(plan, tube.slack_s, t, place).norm()
-        };
         let sure_m = margin_m + 0.25 * self.scale.tolerance_m + unsure_m;
         let is_leaving = is_out
             || (is_braking && behind_m / planned_speed + 2.0 * REACTION_S > tube.slack_s)
             || off.norm() > sure_m
-            || (is_sure && ahead(REACTION_S) > sure_m + REACTION_S * self.unsure_speed());
+            || (is_sure && off_ahead.norm() > sure_m + REACTION_S * self.unsure_speed());
         let is_slow = is_leaving && is_lagging && is_steady && !is_still && behind_m > allowed_m;
         // While it brakes, nobody can tell whether it will stop.
         if is_slow || (is_out && !is_braking) {
