@@ -88,7 +88,8 @@ fn roomy(
 ) -> Result<Flown, Failure> {
     let (body, room_m) = (space.body, space.room_at(from));
     // The more radii it may stray, the longer a way round that is worth.
-    let most = 1.0 + (Tuning::SLOW_ROUTE - 1.0) * (room_m / body.mission.radius).clamp(1.0, 6.0);
+    let radii = room_m / body.mission.radius;
+    let most = 1.0 + (Tuning::SLOW_ROUTE - 1.0) * (radii * radii).clamp(1.0, 6.0);
     let mut narrow = None;
     for share in ROOM_SHARES.into_iter().filter(|_| room_m > 0.0) {
         let wide = Space { body: &body.taking_room(share * room_m), ..space };
