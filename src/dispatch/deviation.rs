@@ -46,9 +46,9 @@ impl Dispatcher {
 
         let (mut events, mut lost) = (Vec::new(), BTreeMap::new());
         for (&id, need) in &needs {
-            let flight = self.fleet.get(id).expect("a report removes no flight");
+            let flight = &self.fleet.get(id).expect("a report removes no flight").clone();
             let plan = restarted.contains(&id).then_some(&flight.trajectory);
-            events.extend(self.deviation(need, (&before[&id], flight), plan.is_some()));
+            events.extend(self.deviation(need, (id, flight), plan.is_some()));
             if need.restart.is_some()
                 && let Some(guard) = self.tracks.note_restart((id, flight), plan, self.now)
             {
@@ -129,13 +129,14 @@ impl Dispatcher {
 
     /// The event for a restart, or for a drone that is now expected too close to another.
     fn deviation(
-        &self,
+        &mut self,
         need: &Need,
-        (before, after): (&Flight, &Flight),
+        (number, flight): (FlightId, &Flight),
         is_restarted: bool,
     ) -> Option<Output> {
-        let until = self.too_close_until(after);
-        let id = &after.mission.id;
+        let (id, until) = (&flight.mission.id, self.too_close_until(flight));
+        let warning = until.and_then(|until| self.tracks.warn(number, until, self.now));
+        let until = warning.or(until);
         let outcome = match until {
             Some(until) => format!("it may be too close to other traffic until {until}"),
             None => "it is planned again from there".into(),
@@ -149,7 +150,7 @@ impl Dispatcher {
                 };
                 format!("mission {id} is {error_m:.1} m from its plan at {}: {outcome}", self.now)
             }
-            None if until.is_some() && self.too_close_until(before).is_none() => {
+            None if warning.is_some() => {
                 format!("mission {id} is leaving its plan at {}: {outcome}", self.now)
             }
             None => return None,

@@ -143,7 +143,7 @@ impl Dispatcher {
         };
         record.revision = Some(revision.clone());
         let is_cancelled = record.is_cancelled;
-        self.outputs.push(Output::Revision(revision));
+        self.outputs.push(output_of(revision));
         self.ledger.note_queue_change(&mission.id);
 
         let Some(flight) = flight else { return };
@@ -157,6 +157,18 @@ impl Dispatcher {
             self.announce_incursions(&flight);
         }
     }
+}
+
+/// The air that is kept for a flight changes without a revision. So that a client can check the
+/// revisions that it holds against each other, they claim no more than the rules ask.
+pub(super) fn output_of(mut revision: Revision) -> Output {
+    let claims_more =
+        |flight: &&mut Arc<Flight>| flight.drift_m > 0.0 || !flight.partings.is_empty();
+    if let Some(flight) = revision.flight.as_mut().filter(claims_more).map(Arc::make_mut) {
+        flight.drift_m = 0.0;
+        flight.partings.iter_mut().for_each(|parting| parting.apart_m = 0.0);
+    }
+    Output::Revision(revision)
 }
 
 pub(super) fn stalled() -> Reason {

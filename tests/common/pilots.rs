@@ -94,7 +94,8 @@ impl Pilots {
         // Smooth waves that differ for each drone, and reach the edges of its tube.
         let phase: f64 = mission.id.as_str().parse().unwrap();
         let wave = |rate: f64| (rate * (now + 7.0 * phase)).sin();
-        let t = SimTime(now - mission.slack.unwrap_or(rules.slack) * (0.5 + 0.5 * wave(0.15)));
+        let lag_s = mission.slack.unwrap_or(rules.slack) * (0.5 + 0.5 * wave(0.15));
+        let t = SimTime(now - lag_s.min(0.2 * (now - plan.start().0).max(0.0)));
         let planned = plan.position_at(t);
         let pads = [mission.hub, mission.destination, plan.position_at(plan.end())];
         let from_pads_m =

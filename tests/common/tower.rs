@@ -9,7 +9,7 @@ use dtapp::dispatch::{
     Revision, Status, Step, Telemetry, ZoneRequest, ZoneState,
 };
 use dtapp::flight::{Flight, Mission, Rules};
-use dtapp::geometry::{Point, SimTime};
+use dtapp::geometry::{Point, SimTime, Vector};
 use dtapp::verify;
 
 /// How often flown positions are compared with the zones.
@@ -251,7 +251,11 @@ impl Tower {
             (0..).map(|i| first + (f64::from(i) + 0.0137) * SAMPLE_S).take_while(|&t| t <= last);
         let is_inside = |&t: &SimTime| {
             let position = trajectory.position_at(t);
-            holds(zone, position, t, grid) && !pads.contains(&grid.voxel_at(position))
+            // The top of a pad's voxel is still the pad's.
+            let below = position - Vector::z() * 1e-7;
+            holds(zone, position, t, grid)
+                && !pads.contains(&grid.voxel_at(position))
+                && !pads.contains(&grid.voxel_at(below))
         };
         samples.filter(is_inside).last()
     }

@@ -135,7 +135,7 @@ impl Dispatcher {
                     restored.tracks.expect(record.flight, now);
                 }
             }
-            restored.outputs.extend(record.revision.clone().map(Output::Revision));
+            restored.outputs.extend(record.revision.clone().map(super::publish::output_of));
             restored.outputs.push(Output::Status(record.status.clone()));
             restored.ledger.insert(record);
         }

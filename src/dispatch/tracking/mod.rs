@@ -25,6 +25,8 @@ const MOST_COMPLAINTS: usize = 4_096;
 const DRIFT_SHARE: f64 = 1.75;
 const DRIFT_STEP: f64 = 0.25;
 const LEAST_DRIFT_WEIGHT: f64 = 0.5;
+/// How much further a renewed warning looks.
+const RENEWAL_S: f64 = 2.0;
 
 /// One usable entry of a report.
 #[derive(Clone, Copy)]
@@ -41,11 +43,13 @@ struct Entry {
     track: Option<Track>,
     /// The waypoint near which the last report was.
     index: usize,
+    /// Events have said that it may be too close to others until then.
+    warned_until: SimTime,
 }
 
 impl Entry {
     fn new(now: SimTime) -> Self {
-        Self { link: Link::new(now), track: None, index: 0 }
+        Self { link: Link::new(now), track: None, index: 0, warned_until: now }
     }
 }
 
@@ -143,6 +147,16 @@ impl Tracks {
         if shown_m >= self.drift_m + step_m || shown_m < self.drift_m - step_m {
             self.drift_m = ((shown_m / step_m).floor() * step_m).min(self.tolerance_m);
         }
+    }
+
+    /// The time to warn of, if a drone may be too close to others for longer than was said. A warning
+    /// that is renewed looks further ahead, so that not every report brings one.
+    pub fn warn(&mut self, id: FlightId, until: SimTime, now: SimTime) -> Option<SimTime> {
+        let warned = &mut self.entries.get_mut(&id)?.warned_until;
+        (until > *warned).then(|| {
+            *warned = until + if *warned > now { RENEWAL_S } else { 0.0 };
+            *warned
+        })
     }
 
     /// Whether a fault has not been told of before.
