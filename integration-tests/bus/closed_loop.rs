@@ -149,3 +149,16 @@ fn drones_that_lag_stall_or_are_slow_are_replanned_and_stay_apart() {
     let (story, deviations) = fly("--lag 0.8 --loss 1");
     assert_eq!(deviations, 0, "with all telemetry lost, the daemon cannot know: {story}");
 }
+
+#[test]
+fn a_fleet_from_shared_hubs_comes_through_every_upset_at_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let town = folder.path().join("town");
+    let size = ["--size", "120,120,25", "--missions", "12", "--horizon", "20", "--zones", "0"];
+    exits(0, dtapp(&["generate", "city", "--out"]).arg(&town).args(size));
+    let daemon = Daemon::start(&["--map", town.with_extension("3dmap").to_str().unwrap()]);
+    let mut sim = daemon.command("sim --slow 0.3,0.7 --hang 0.3,8 --gusts 1.5 --noise 0.5");
+    let report = exits(0, sim.arg("--scenario").arg(town.with_extension("3dscen")));
+    assert_mentions(&report, "12 of 12");
+    assert!(!report.contains("deviations         0"), "{report}");
+}

@@ -1,6 +1,7 @@
 //! The simulator is the judge of other tests, so here it is shown flights that break each rule.
 
-use dtapp::airspace::{Shape, Voxel};
+use clap::Parser;
+use dtapp::airspace::{Airspace, Grid, Shape, Voxel};
 
 use super::*;
 use crate::wire::{
@@ -8,6 +9,20 @@ use crate::wire::{
 };
 
 fn fleet(messages: impl IntoIterator<Item = Message>) -> Fleet {
+    fleet_with("", None, messages)
+}
+
+fn fleet_with(
+    faults: &str,
+    obstacles: Option<Obstacles>,
+    messages: impl IntoIterator<Item = Message>,
+) -> Fleet {
+    #[derive(Parser)]
+    struct Flags {
+        #[command(flatten)]
+        faults: Faults,
+    }
+    let Flags { faults } = Flags::parse_from(["sim"].into_iter().chain(faults.split_whitespace()));
     let daemon = Info {
         version: String::new(),
         frame: Frame::Enu,
@@ -19,7 +34,7 @@ fn fleet(messages: impl IntoIterator<Item = Message>) -> Fleet {
         seq: 0,
         t: 0.0,
     };
-    let mut fleet = Fleet::new(&daemon, &[], Faults::default(), None);
+    let mut fleet = Fleet::new(&daemon, &[], faults, obstacles);
     messages.into_iter().for_each(|message| fleet.hear(&message).unwrap());
     fleet
 }
@@ -126,4 +141,27 @@ fn only_what_was_announced_and_the_own_pad_and_an_open_zone_are_excused() {
     assert!(flown([zone(&slab(-3.0, 0.5), 0.0), eastward()]).is_clean());
     assert!(!flown([zone(&slab(-3.0, 0.7), 0.0), eastward()]).is_clean());
     assert!(flown([zone(&slab(5.0, 8.0), 4.9), eastward()]).is_clean());
+}
+
+#[test]
+fn a_drone_that_hangs_is_touched_by_the_one_behind_it() {
+    for (faults, touches) in [("--inertia", 0), ("--stall a,8,5", 1)] {
+        let follower = flight("b", 0.0, &[[4.0, 0.0, 0.0], [24.0, 20.0, 0.0]]);
+        let mut fleet = fleet_with(faults, None, [eastward(), follower]);
+        fleet.fly_to(100.0);
+        let report = fleet.report();
+        assert_eq!((report.separation.touches.len(), report.violations()), (touches, touches));
+    }
+}
+
+#[test]
+fn a_drone_that_the_wind_pushes_into_a_wall_crashes() {
+    let mut grid = Grid::new([64; 3], Point::origin(), 1.0).unwrap();
+    (5..15).for_each(|x| grid.add_obstacle(Voxel::new(x, 2, 5)));
+    for (faults, crashes) in [("--inertia", 0), ("--wind 0,5", 1)] {
+        let wall = Obstacles::Voxels(Airspace::new(grid.clone()));
+        let mut fleet = fleet_with(faults, Some(wall), [eastward()]);
+        fleet.fly_to(100.0);
+        assert_eq!(fleet.report().violations(), crashes, "{faults}");
+    }
 }
