@@ -156,10 +156,10 @@ fn a_drone_that_hangs_is_touched_by_the_one_behind_it() {
 
 #[test]
 fn a_drone_that_the_wind_pushes_into_a_wall_crashes() {
-    let mut grid = Grid::new([64; 3], Point::origin(), 1.0).unwrap();
-    (5..15).for_each(|x| grid.add_obstacle(Voxel::new(x, 2, 5)));
     for (faults, crashes) in [("--inertia", 0), ("--wind 0,5", 1)] {
-        let wall = Obstacles::Voxels(Airspace::new(grid.clone()));
+        let mut grid = Grid::new([64; 3], Point::origin(), 1.0).unwrap();
+        (5..15).for_each(|x| grid.add_obstacle(Voxel::new(x, 2, 5)));
+        let wall = Obstacles::Voxels(Airspace::new(grid));
         let mut fleet = fleet_with(faults, Some(wall), [eastward()]);
         fleet.fly_to(100.0);
         assert_eq!(fleet.report().violations(), crashes, "{faults}");
