@@ -44,7 +44,7 @@ fn flight(mission: &str, valid_from: f64, fixes: &[[f64; 3]]) -> Message {
     let waypoints = fixes.iter().map(|&[t, x, y]| WaypointMessage {
         t,
         position: [x, y, 5.0].into(),
-        velocity: [0.0; 3].into(),
+        velocity: [1.0, 0.0, 0.0].into(),
         phase: "outbound".into(),
     });
     Message::Trajectory(TrajectoryMessage {
