@@ -154,7 +154,9 @@ def test_a_named_drone_reports_its_velocity_beside_an_entry_that_is_no_number(sk
     submit_lane(sky, 3)
     sky.step(8)
     x, y, z = position(sky, "m", 8)
-    sky.send_telemetry(8, {"hawk": (x, y + 6, z), "owl": (math.nan, 0, 0)}, {"hawk": (0, 2, 0)}, by_drone=True)
+    sky.send_telemetry(
+        8, {"hawk": (x, y + 6, z), "owl": (math.nan, 0, 0)}, {"hawk": (0, 2, 0)}, by_drone=True
+    )
     assert event_kinds(sky) == ["bad_input", "deviation"]
     assert sky.trajectories["m"].waypoints[0].velocity == pytest.approx((0, 2, 0))
 
