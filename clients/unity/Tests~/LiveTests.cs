@@ -16,17 +16,21 @@ static class LiveTests
         {
             DtappClient client = sim.Client;
             client.Submit(new Mission("m", Hub, Destination) { Drone = "hawk", Slack = 20, Margin = 1 });
+            sim.Settle();
             client.Submit(new Mission("next", Hub, new Vec3(10, 0, 90)));
             sim.Settle();
             Check.That(client.TrajectoryOf("next").TakeOff > 20, "the pad was not held");
             sim.FlyUntil(() => sim.Time >= 8);
 
             Vec3 stray = client.TrajectoryOf("m").Sample(sim.Time).Position + new Vec3(0, 0, 6), velocity = new Vec3(0, 0, 2);
-            client.ReportDrones(new[]
+            var reports = new[]
             {
                 new DroneReport { Mission = "next", Position = new Vec3(double.NaN, 0, 0) },
                 new DroneReport { Drone = "hawk", Position = stray, Velocity = velocity },
-            });
+            };
+            // So sudden a jump is believed only when it is reported again.
+            client.ReportDrones(reports);
+            client.ReportDrones(reports);
             sim.Settle();
             Check.Near(client.TrajectoryOf("m").Waypoints[0].Velocity, velocity);
             Check.Equal(sim.Notices.Single(notice => notice.Kind == "bad_input").Mission, "next");

@@ -86,7 +86,7 @@ impl Tracks {
         let (speed, max_accel) = (flight.mission.speed, flight.mission.max_accel);
         let scale = Scale { speed, max_accel, tolerance_m: self.tolerance_m };
         let track = entry.track.get_or_insert_with(|| Track::new(sample, scale));
-        Some((track.assess(flight, flight.tube(rules), now), track.position()))
+        Some((track.assess(flight, rules, now), track.position()))
     }
 
     /// Notes what came of a restart, and returns the guard for a drone at rest that has no way on.

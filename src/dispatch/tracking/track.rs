@@ -2,7 +2,7 @@
 
 use super::filter::{Filter, Motion, Sample, Scale};
 use super::forecast::{self, off_axis};
-use crate::flight::{Flight, Flyable, Guard, Trajectory, Tube};
+use crate::flight::{Flight, Flyable, Guard, Rules, Trajectory};
 use crate::geometry::{Point, SimTime, Vector};
 
 /// It takes about this long to notice a drone, tell another, and have that one move aside.
@@ -186,7 +186,8 @@ impl Track {
     }
 
     /// What the flight needs after the last report.
-    pub fn assess(&mut self, flight: &Flight, tube: Tube, now: SimTime) -> Need {
+    pub fn assess(&mut self, flight: &Flight, rules: &Rules, now: SimTime) -> Need {
+        let tube = flight.tube(rules);
         let (Filter { own, error, last, .. }, plan) = (self.filter, &flight.trajectory);
         let (margin_m, unsure_m) = (tube.radius_m - flight.mission.radius, self.unsure_m(flight));
         let allowed_m = self.scale.tolerance_m.max(margin_m - flight.drift_m) + unsure_m;
@@ -236,10 +237,12 @@ impl Track {
         }
 
         let sure_m = margin_m + 0.25 * self.scale.tolerance_m + unsure_m;
-        let is_leaving = is_out
-            || (is_braking && behind_m / planned_speed + 2.0 * REACTION_S > tube.slack_s)
+        let is_about_to = (is_braking
+            && behind_m / planned_speed + 2.0 * REACTION_S > tube.slack_s)
             || off.norm() > sure_m
             || (is_sure && off_ahead.norm() > sure_m + REACTION_S * self.unsure_speed());
+        // The paper's turns are instant, so a real drone seems to be leaving at every corner.
+        let is_leaving = is_out || (is_about_to && rules.flyable.is_some());
         let is_slow = is_leaving && is_lagging && is_steady && !is_still && behind_m > allowed_m;
         // While it brakes, nobody can tell whether it will stop.
         if is_slow || (is_out && !is_braking) {

@@ -19,6 +19,7 @@ const REASONS = {
   queue: "Its drone's earlier flight changed",
   deviation: "It strayed from its plan",
   cancelled: "Cancelled",
+  ended: "Its drone is gone",
 };
 
 /** @param {Desk} desk */
