@@ -137,8 +137,7 @@ impl Flight {
     }
 
     pub(crate) fn tube(&self, rules: &Rules) -> Tube {
-        let tube = rules.tube(&self.mission);
-        Tube { radius_m: tube.radius_m + self.drift_m, ..tube }
+        rules.tube(&self.mission).widened(self.drift_m)
     }
 
     /// The motions that other flights keep clear of, besides those of its guard.

@@ -12,6 +12,12 @@ pub(crate) struct Tube {
     pub slack_s: f64,
 }
 
+impl Tube {
+    pub fn widened(self, by_m: f64) -> Self {
+        Self { radius_m: self.radius_m + by_m, ..self }
+    }
+}
+
 /// Where a drone that is leaving its tube is expected to be. Others keep clear of that too.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Guard {

@@ -171,10 +171,23 @@ impl Track {
         (SIGMAS * self.filter.sigmas().1).hypot(2.0 * self.sway_squared.max(0.0).sqrt())
     }
 
+    /// The direction of its plan, or zero where that hovers.
+    fn heading(&self) -> Vector {
+        self.filter.last.planned.velocity.try_normalize(1e-6).unwrap_or_default()
+    }
+
+    /// How quickly it is losing speed, if it now has this velocity.
+    fn slowing(&self, velocity: Vector) -> f64 {
+        (self.speed - velocity.norm()) / SPEED_S
+    }
+
+    fn is_steady(&self, velocity: Vector) -> bool {
+        self.slowing(velocity).abs() <= 0.15 * self.scale.max_accel + self.filter.sigmas().1
+    }
+
     /// How far it is behind its plan, and how quickly that grows.
     fn behind(&self) -> (f64, f64) {
-        let Filter { error, last, .. } = self.filter;
-        let heading = last.planned.velocity.try_normalize(1e-6).unwrap_or_default();
+        let (error, heading) = (self.filter.error, self.heading());
         (-error.position.dot(&heading), -error.velocity.dot(&heading))
     }
 
@@ -223,9 +236,8 @@ impl Track {
         let is_sure = self.filter.knows_velocity();
         let (is_lagging, behind_m) = (self.is_lagging(), self.behind().0);
         let planned_speed = last.planned.velocity.norm();
-        let slowing = (self.speed - own.velocity.norm()) / SPEED_S;
-        let is_steady = slowing.abs() <= 0.15 * self.scale.max_accel + self.filter.sigmas().1;
-        let is_braking = is_lagging && !is_steady && slowing > 0.0;
+        let is_steady = self.is_steady(own.velocity);
+        let is_braking = is_lagging && !is_steady && self.slowing(own.velocity) > 0.0;
         if !is_out && !is_lagging {
             self.on_course_at = last.t;
         }
@@ -249,14 +261,14 @@ impl Track {
             return self.restart(flight, now, false);
         }
         let guard = is_leaving.then(|| self.guard(flight, is_braking || is_still, now));
-        Need { guard: guard.filter(|new| self.outdates(new, flight)), restart: None }
+        self.only_guard(guard, flight)
     }
 
     /// Only what is across the path counts, since a lag must not pass for drift. As much again is
     /// put down to the direction along it.
     fn learn_drift(&mut self, off: Vector) {
         let (sigma_m, sigma_speed) = self.filter.sigmas();
-        let heading = self.filter.last.planned.velocity.try_normalize(1e-6).unwrap_or_default();
+        let heading = self.heading();
         let across = |error: Vector, sigma: f64| {
             let square = (error - heading * error.dot(&heading)).norm_squared();
             (1.0 + heading.norm_squared()) * (square - 2.0 * sigma * sigma)
@@ -276,7 +288,7 @@ impl Track {
         }
         let is_kept = is_out || rest.has_no_way || flight.stalled_until().is_some();
         let guard = is_kept.then(|| self.guard(flight, true, now));
-        Need { guard: guard.filter(|new| self.outdates(new, flight)), restart: None }
+        self.only_guard(guard, flight)
     }
 
     /// A restart, unless the last was too recent and this one is not `pressing`.
@@ -284,10 +296,7 @@ impl Track {
         let guard = self.guard(flight, self.rest.is_some(), now);
         let waited_s = now - self.restarted_at - self.restart_gap_s;
         if waited_s < 0.0 && !(is_pressing && self.restart_gap_s < 0.5 * RESTART_GAP_S.1) {
-            return Need {
-                guard: Some(guard).filter(|new| self.outdates(new, flight)),
-                restart: None,
-            };
+            return self.only_guard(Some(guard), flight);
         }
         let is_in_a_row = waited_s < IN_A_ROW_S;
         self.restart_gap_s = if is_in_a_row {
@@ -300,11 +309,9 @@ impl Track {
 
         let Filter { error, last, .. } = self.filter;
         let velocity = if self.rest.is_some() { Vector::zeros() } else { self.velocity() };
-        let is_steady = (self.speed - velocity.norm()).abs()
-            <= SPEED_S * (0.15 * self.scale.max_accel + self.filter.sigmas().1);
         // One that has flown faster gets a second chance. One that climbs gets a third, since a slow
         // climb says little of a cruise.
-        let is_slow = is_steady
+        let is_slow = self.is_steady(velocity)
             && !self.filter.is_lone
             && (0.1 * self.scale.speed..SLOW_SHARE * last.planned.velocity.norm())
                 .contains(&self.speed)
@@ -343,13 +350,8 @@ impl Track {
                 forecast::stopping(last.t, at_rest, 1.0, least_s.max(2.0 * (now - since)))
             }
             None if stops => {
-                let slowing = (self.speed - own.velocity.norm()) / SPEED_S;
-                forecast::stopping(
-                    last.t,
-                    own,
-                    slowing.max(HARD_STOP * self.scale.max_accel),
-                    STAY_S.0,
-                )
+                let accel = self.slowing(own.velocity).max(HARD_STOP * self.scale.max_accel);
+                forecast::stopping(last.t, own, accel, STAY_S.0)
             }
             None if self.is_lagging() => forecast::lagging(last.t, &flight.trajectory, own),
             None => forecast::onward(last.t, &flight.trajectory, error),
@@ -359,6 +361,11 @@ impl Track {
         let spare_m = (0.5 * self.scale.tolerance_m).min(2.0 * flight.mission.radius)
             * if may_lunge { 2.0 } else { 1.0 };
         Guard { path, spare_m, is_stalled }
+    }
+
+    /// No restart, and the guard only if it is news.
+    fn only_guard(&self, guard: Option<Guard>, flight: &Flight) -> Need {
+        Need { guard: guard.filter(|new| self.outdates(new, flight)), restart: None }
     }
 
     /// Whether a guard differs enough from the flight's to be worth the work.

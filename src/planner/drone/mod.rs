@@ -80,8 +80,7 @@ impl<'a> Drone<'a> {
 
     /// The same drone in a tube that is wider than its margin, for the drift that drones have shown.
     pub fn drifting(mut self, drift_m: f64) -> Self {
-        let Tube { radius_m, slack_s } = self.context.rules.tube(self.mission);
-        let tube = Tube { radius_m: radius_m + drift_m, slack_s };
+        let tube @ Tube { slack_s, .. } = self.context.rules.tube(self.mission).widened(drift_m);
         self.traffic.berth = Berth::new(tube, self.context.rules, &[], DISTANCE_MARGIN_M);
         // A drone that chases its plan from behind cuts the corners.
         let cut_m =
