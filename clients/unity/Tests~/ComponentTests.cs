@@ -140,6 +140,40 @@ static class ComponentTests
         }
     }
 
+    public static void ADroneTurnsToItsHeadingAndItsSetpointIsSmoothFromOneMissionToTheNext()
+    {
+        using (var daemon = new Daemon())
+        {
+            DtappBridge bridge = Bridge(daemon);
+            DtappDrone drone = Drone(10, 0, 10), plain = Drone(10, 0, 50);
+            drone.transform.eulerAngles = new Vector3(0, 350, 0);
+            drone.turnToHeading = drone.oneWay = true;
+            drone.maxTurnRate = 60;
+            drone.StatusChanged += status =>
+            {
+                if (status.HasEnded && status.Mission.EndsWith(".1")) drone.Fly(new Vector3(30, 0, 0));
+            };
+            Step(bridge);
+            Check.Near(drone.Setpoint.Position, new Vec3(10, 0, 10));
+            var setpoints = new List<Setpoint>();
+            Play(bridge, () =>
+            {
+                setpoints.Add(drone.Setpoint);
+                Check.That(Math.Abs(Math.IEEERemainder(drone.transform.eulerAngles.y - drone.Setpoint.Heading, 360)) < 1e-3);
+                Check.That((drone.Setpoint.Position - drone.transform.position.ToVec3()).Length < 0.05);
+                return drone.Status?.HasEnded == true && drone.Setpoint.Velocity.Length == 0;
+            }, 0.02);
+            SetpointTests.ExpectSmooth(setpoints, 0.02, maxTurnRate: 60);
+            Check.Near(drone.Setpoint.Position, new Vec3(30, 0, 0));
+            Check.That(Math.Abs(drone.Setpoint.Heading - setpoints[0].Heading - 190) < 1, drone.Setpoint.Heading);
+            Check.That(plain.transform.eulerAngles.y == 0 && plain.Setpoint.Heading != 0);
+
+            drone.transform.eulerAngles = new Vector3(0, 135, 0);
+            Step(bridge);
+            Check.That(Math.Abs(Math.IEEERemainder(drone.Setpoint.Heading - 135, 360)) < 1e-9, drone.Setpoint.Heading);
+        }
+    }
+
     static T Place<T>(string name, float x, float y, float z) where T : Component, new()
     {
         var placed = new GameObject(name);
@@ -163,19 +197,19 @@ static class ComponentTests
         return drone;
     }
 
-    static void Step(DtappBridge bridge)
+    static void Step(DtappBridge bridge, double seconds = 0.1)
     {
         bridge.Client.Lockstep = true;
-        Scene.Step(0.1);
+        Scene.Step(seconds);
         Check.Until(bridge.Client.Poll, () => bridge.Client.IsSettled);
     }
 
-    static void Play(DtappBridge bridge, Func<bool> isDone)
+    static void Play(DtappBridge bridge, Func<bool> isDone, double stepS = 0.1)
     {
         while (!isDone())
         {
             Check.That(Time.fixedTimeAsDouble < 200, "it never happened: " + string.Join("\n", Scene.Warnings));
-            Step(bridge);
+            Step(bridge, stepS);
         }
     }
 }

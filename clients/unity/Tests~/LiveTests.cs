@@ -1,12 +1,11 @@
 using System;
-using System.Collections.Generic;
 using System.Linq;
 using Dtapp;
 
 /// <summary>The core against the real daemon, in lockstep.</summary>
 static class LiveTests
 {
-    const double StepS = 0.25, Speed = 4.5;
+    const double Speed = 4.5;
     static readonly Vec3 Hub = new Vec3(10.25, 0, 40.5), Destination = new Vec3(110.75, 6.5, 40.5);
 
     public static void ANamedDroneReportsItsVelocityBesideABadEntryAndIsThenEnded()
@@ -86,7 +85,7 @@ static class LiveTests
             Check.Near(sim.Track.Last(), Hub);
             Check.That(sim.Track.Any(p => (p - Destination).Length < 1e-6));
             double longestStep = sim.Track.Zip(sim.Track.Skip(1), (a, b) => (b - a).Length).Max();
-            Check.That(longestStep <= Speed * StepS + 1e-6, "it jumped");
+            Check.That(longestStep <= Speed * Simulator.StepS + 1e-6, "it jumped");
             Check.That(sim.Track.All(p => Apart(p, fire) > 8.5 && Apart(p, smoke) > 12.5), "it entered a zone");
             Check.Equal(sim.Notices.Count(notice => notice.Kind == "connected"), 3);
             sim.ExpectNoComplaint();
@@ -165,55 +164,4 @@ static class LiveTests
     static Mission Trip(string id) => new Mission(id, Hub, Destination) { Speed = Speed, Radius = 0.75, Dwell = 1.5 };
 
     static double Apart(Vec3 a, Vec3 b) => new Vec3(a.X - b.X, 0, a.Z - b.Z).Length;
-
-    /// <summary>Flies mission "m" exactly as planned, and records what it hears.</summary>
-    sealed class Simulator : IDisposable
-    {
-        public readonly DtappClient Client;
-        public readonly List<Vec3> Track = new List<Vec3>();
-        public readonly List<string> States = new List<string>();
-        public readonly List<Notice> Notices = new List<Notice>();
-        public double Time;
-
-        public Simulator(Daemon daemon)
-        {
-            Client = new DtappClient("127.0.0.1", daemon.Port, startNewRun: true) { Lockstep = true };
-            Client.Noticed += Notices.Add;
-            Client.StatusChanged += status =>
-            {
-                if (status.Mission == "m") States.Add(status.State);
-            };
-        }
-
-        public void Settle() => Check.Until(Client.Poll, () => Client.IsSettled);
-
-        public void FlyUntil(Func<bool> isDone)
-        {
-            while (!isDone())
-            {
-                Check.That(Time < 300, "it never happened");
-                Coast(StepS);
-                Settle();
-            }
-        }
-
-        /// <summary>Flies on, and waits for no answer.</summary>
-        public void Coast(double seconds)
-        {
-            for (double end = Time + seconds; Time < end;)
-            {
-                Client.SetTime(Time += StepS);
-                Track.Add(Client.TrajectoryOf("m").Sample(Time).Position);
-                Client.Report(new Dictionary<string, Vec3> { ["m"] = Track.Last() });
-            }
-        }
-
-        public void ExpectNoComplaint()
-        {
-            string[] usual = { "connected", "disconnected", "new_run" };
-            foreach (Notice notice in Notices) Check.That(usual.Contains(notice.Kind), notice.Detail);
-        }
-
-        public void Dispose() => Client.Dispose();
-    }
 }

@@ -20,7 +20,8 @@ static class Program
         commas.NumberFormat.NegativeSign = "\u2212";
         Check.Equal((-1.5).ToString(commas), "\u22121,5");
 
-        MethodInfo[] tests = new[] { typeof(CoreTests), typeof(LiveTests), typeof(ComponentTests) }
+        Type[] classes = { typeof(CoreTests), typeof(SetpointTests), typeof(LiveTests), typeof(ComponentTests) };
+        MethodInfo[] tests = classes
             .SelectMany(type => type.GetMethods(BindingFlags.Public | BindingFlags.Static))
             .Where(test => args.Length < 3 || test.Name.Contains(args[2])).ToArray();
         int failures = 0;

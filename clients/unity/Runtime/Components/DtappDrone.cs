@@ -46,11 +46,19 @@ namespace Dtapp
         [Tooltip("Tell the daemon where this object is, so that it replans if the drone strays")]
         public bool reportTelemetry = true;
 
+        [Tooltip("Turn the target, or this object if there is none, to face along the flight")]
+        public bool turnToHeading;
+
+        [Tooltip("The fastest that the heading turns, in degrees a second")]
+        public float maxTurnRate = 90;
+
         DtappBridge bridge;
+        Follower follower;
         string droneId;
         int missionCount;
         Vector3 lastPad;
-        bool isOpen;
+        float lastYaw;
+        bool isOpen, hasFlown;
 
         /// <summary>The status of this drone's mission has changed.</summary>
         public event Action<MissionStatus> StatusChanged;
@@ -63,6 +71,12 @@ namespace Dtapp
 
         /// <summary>The current revision of the latest mission, or null.</summary>
         public Trajectory Trajectory => bridge == null ? null : bridge.Client.TrajectoryOf(MissionId);
+
+        /// <summary>
+        /// What a controller should track in this fixed step, `lookAhead` included. Between flights
+        /// it rests where the target is.
+        /// </summary>
+        public Setpoint Setpoint { get; private set; }
 
         Transform Mover => target != null ? target : transform;
 
@@ -130,6 +144,25 @@ namespace Dtapp
             Trajectory flight = isOpen ? Trajectory : null;
             double time = Time.fixedTimeAsDouble + lookAhead;
             if (flight != null && time >= flight.TakeOff) Mover.position = flight.Sample(time).Position.ToVector3();
+            Steer(flight, time);
+        }
+
+        void Steer(Trajectory flight, double time)
+        {
+            follower = follower ?? new Follower(Mover.position.ToVec3());
+            follower.MaxTurnRate = Math.Max(maxTurnRate, 0);
+            bool isFlying = flight != null && (flight.StartsInAir || time > flight.TakeOff - Motion.SmoothingS);
+            // Until its first flight it faces as it was placed, and the scene may turn it between two.
+            if (!hasFlown) follower.Face(transform.eulerAngles.y);
+            else if (turnToHeading && !isFlying && Mover.eulerAngles.y != lastYaw) follower.Face(Mover.eulerAngles.y);
+            hasFlown |= isFlying;
+            Setpoint = follower.Follow(isFlying ? flight : null, time, Mover.position.ToVec3());
+            if (turnToHeading && (isFlying || Setpoint.HeadingRate != 0))
+            {
+                Vector3 angles = Mover.eulerAngles;
+                Mover.eulerAngles = new Vector3(angles.x, (float)(Setpoint.Heading % 360), angles.z);
+            }
+            lastYaw = Mover.eulerAngles.y;
         }
 
         void OnStatus(MissionStatus status)

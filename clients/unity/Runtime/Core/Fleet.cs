@@ -23,6 +23,8 @@ namespace Dtapp
         {
             if (trajectory == null) return Trajectories.Remove(mission);
             Trajectory old = TrajectoryOf(mission);
+            // The revisions that follow a deviation have other reasons, and keep its start.
+            if (old != null && old.TakeOff == trajectory.TakeOff) trajectory.StartsInAir |= old.StartsInAir;
             Trajectories[mission] = trajectory;
             return old == null || old.Revision != trajectory.Revision || old.ValidFrom != trajectory.ValidFrom;
         }
