@@ -32,6 +32,7 @@ def parse() -> argparse.Namespace:
     add("--drones", type=int, default=6, choices=range(2, 17), metavar="2..16", help="how many")
     add("--speed", type=float, default=3.0, metavar="M/S", help="their top speed")
     add("--one-way", action="store_true", help="end at the destination, in half the time")
+    add("--raw", action="store_true", help="feed the controller unsmoothed setpoints")
     add("--seed", type=int, default=0, help="moves the pads")
     add("--plot", type=Path, default="rotorpy.png", metavar="FILE", help="where to draw the run")
     args = parser.parse_args()
@@ -60,7 +61,7 @@ def main() -> int:
     flags = [f"--rules={args.rules}", f"--margin={args.margin}"]
     try:
         with serve(args.dtapp, *flags) as endpoint, Client(endpoint) as sky:
-            log = fly(sky, scenario)
+            log = fly(sky, scenario, args.raw)
         report = Report.of(log)
         print(report)
         title = f"{args.rules} rules, {args.speed:g} m/s, margin {args.margin:g} m"

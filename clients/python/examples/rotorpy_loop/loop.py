@@ -15,7 +15,7 @@ MAX_TIME_S = 300
 _PARKED = (math.nan,) * 3
 
 
-def fly(sky: Client, scenario: Scenario) -> Log:
+def fly(sky: Client, scenario: Scenario, is_raw: bool) -> Log:
     for id, (hub, destination) in scenario.routes.items():
         sky.submit(
             id,
@@ -26,7 +26,7 @@ def fly(sky: Client, scenario: Scenario) -> Log:
             dwell=DWELL_S,
             one_way=scenario.one_way,
         )
-    drones = {id: Drone(hub) for id, (hub, _) in scenario.routes.items()}
+    drones = {id: Drone(hub, is_raw) for id, (hub, _) in scenario.routes.items()}
     zone, zone_start = None, math.inf
     flown, planned = [], []
 
@@ -47,9 +47,8 @@ def fly(sky: Client, scenario: Scenario) -> Log:
             if all(status.has_ended for status in sky.statuses.values()):
                 break
 
-        flights = sky.trajectories
-        for id in targets:
-            drones[id].follow(flights[id], t, 1 / PHYSICS_HZ)
+        for id, flight in sky.trajectories.items():
+            drones[id].follow(flight, t, 1 / PHYSICS_HZ)
 
     if zone is None:
         raise DtappError("no drone crossed the middle of the ring, so the zone never landed")

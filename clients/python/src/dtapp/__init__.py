@@ -4,6 +4,7 @@ from ._client import Client
 from ._errors import DtappError, RefusedError, UnavailableError
 from ._messages import Event, Info, Status, Zone
 from ._shapes import Box, Cylinder, Point, Prism, Shape, Vec3, Voxels
+from ._smoother import Smoother, SmoothSetpoint
 from ._trajectory import Trajectory, Waypoint
 
 __all__ = [
@@ -17,6 +18,8 @@ __all__ = [
     "Prism",
     "RefusedError",
     "Shape",
+    "SmoothSetpoint",
+    "Smoother",
     "Status",
     "Trajectory",
     "UnavailableError",

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ._shapes import Vec3
@@ -49,7 +50,12 @@ class Trajectory:
             return Waypoint(t, first.position, _AT_REST, "parked")
         if t >= last.t:
             return Waypoint(t, last.position, _AT_REST, last.phase if t == last.t else "parked")
-        before = self.waypoints[bisect_right(self.waypoints, t, key=lambda w: w.t) - 1]
+        before = latest_at(self.waypoints, t)
         axes = zip(before.position, before.velocity, strict=True)
         position = Vec3(*(x + v * (t - before.t) for x, v in axes))
         return Waypoint(t, position, before.velocity, before.phase)
+
+
+def latest_at(waypoints: Sequence[Waypoint], t: float) -> Waypoint:
+    """The last waypoint up to `t`, which is not before the first."""
+    return waypoints[bisect_right(waypoints, t, key=lambda w: w.t) - 1]
