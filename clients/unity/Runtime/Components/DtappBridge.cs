@@ -67,8 +67,9 @@ namespace Dtapp
             if (Time.fixedTimeAsDouble < nextReport) return;
             nextReport = Time.fixedTimeAsDouble + telemetryPeriod;
             Client.ReportDrones(Drones
-                .Where(drone => drone.reportTelemetry && drone.Status?.State == "airborne")
-                .Select(drone => drone.Report()));
+                .Where(drone => drone.reportTelemetry)
+                .Select(drone => drone.Report())
+                .Where(report => report != null));
         }
 
         // With a time scale of 0 there is no FixedUpdate.

@@ -1,4 +1,5 @@
 using System;
+using System.Collections.Generic;
 using UnityEngine;
 
 namespace Dtapp
@@ -40,6 +41,9 @@ namespace Dtapp
         [Tooltip("The seconds that it may be behind its time; 0 is the daemon's default")]
         public float slack;
 
+        [Tooltip("The most seconds from take-off to landing, the dwell included; 0 is no limit")]
+        public float endurance;
+
         [Tooltip("Keep the target this many seconds ahead, for a controller that lags. At most the daemon's lead.")]
         public float lookAhead;
 
@@ -52,16 +56,29 @@ namespace Dtapp
         [Tooltip("The fastest that the heading turns, in degrees a second")]
         public float maxTurnRate = 90;
 
+        /// <summary>The points that were given for the latest mission, any of which it may land on.</summary>
+        readonly List<Vector3> pads = new List<Vector3>();
+
         DtappBridge bridge;
         Follower follower;
         string droneId;
         int missionCount;
-        Vector3 lastPad;
+
+        /// <summary>The latest mission that the daemon took. By it, the daemon knows where the drone is.</summary>
+        string lastAccepted;
+
+        /// <summary>Where the last flight or hub left it, and whether the scene has moved it from there.</summary>
+        Vec3 parkedAt;
+        bool hasMoved;
+
         float lastYaw;
         bool isOpen, hasFlown;
 
         /// <summary>The status of this drone's mission has changed.</summary>
         public event Action<MissionStatus> StatusChanged;
+
+        /// <summary>An order for one of this drone's missions was refused, and has changed nothing.</summary>
+        public event Action<Refusal> Refused;
 
         /// <summary>The id of the latest mission, or null.</summary>
         public string MissionId { get; private set; }
@@ -80,6 +97,18 @@ namespace Dtapp
 
         Transform Mover => target != null ? target : transform;
 
+        /// <summary>Less than this is where a real controller happened to come to rest.</summary>
+        double MovedM => radius / 4;
+
+        DtappClient ClientForOrder
+        {
+            get
+            {
+                if (bridge == null) throw new InvalidOperationException($"dtapp: {name} has had no mission");
+                return bridge.Client;
+            }
+        }
+
         /// <summary>Asks for a flight from where the drone is.</summary>
         public void Fly(Vector3 to) => Fly(transform.position, to);
 
@@ -94,9 +123,15 @@ namespace Dtapp
                 droneId = bridge.NewId(name);
                 bridge.Drones.Add(this);
                 bridge.Client.StatusChanged += OnStatus;
+                bridge.Client.Refused += OnRefused;
             }
+            // The daemon would start from where it last knew the drone, and may be slow to believe a report.
+            if (hasMoved || (Pad(hub) - parkedAt).Length > MovedM) Vacate();
+            parkedAt = Pad(hub);
             MissionId = FormattableString.Invariant($"{droneId}.{++missionCount}");
-            lastPad = oneWay ? to : hub;
+            pads.Clear();
+            pads.Add(hub);
+            pads.Add(to);
             isOpen = true;
             bridge.Client.Submit(new Mission(MissionId, Pad(hub), Pad(to))
             {
@@ -110,6 +145,7 @@ namespace Dtapp
                 OneWay = oneWay,
                 Margin = margin > 0 ? margin : (double?)null,
                 Slack = slack > 0 ? slack : (double?)null,
+                Endurance = endurance > 0 ? endurance : (double?)null,
             });
         }
 
@@ -119,9 +155,39 @@ namespace Dtapp
             if (isOpen && bridge != null) bridge.Client.Cancel(MissionId);
         }
 
-        /// <summary>Where it is. Only a body that physics moves has a velocity of its own to tell.</summary>
+        /// <summary>Changes the latest mission, in flight too. Give at least one value; the others stay.</summary>
+        /// <param name="to">The destination.</param>
+        /// <param name="deliverBy">The latest arrival there, in seconds since the scene started.</param>
+        /// <param name="priority">Higher goes first.</param>
+        /// <exception cref="InvalidOperationException">It has had no mission. So it is for each order.</exception>
+        public void Change(Vector3? to = null, double? deliverBy = null, int? priority = null)
+        {
+            ClientForOrder.Change(MissionId, to.HasValue ? Pad(to.Value) : (Vec3?)null, deliverBy, priority);
+            if (to.HasValue) pads.Add(to.Value);
+        }
+
+        /// <summary>Hovers, or stays on the ground, until <see cref="Resume"/>.</summary>
+        public void Hold() => ClientForOrder.Hold(MissionId);
+
+        /// <summary>Goes on with the mission after <see cref="Hold"/>.</summary>
+        public void Resume() => ClientForOrder.Resume(MissionId);
+
+        /// <summary>Lands at the nearest free spot, which ends the mission.</summary>
+        public void Land() => ClientForOrder.Land(MissionId);
+
+        /// <summary>Where it is, or null if the daemon needs no telling.</summary>
         internal DroneReport Report()
         {
+            if (!isOpen)
+            {
+                if (lastAccepted == null) return null;
+                Vec3 place = Pad(transform.position);
+                // It is reported from then on, since any one report may be lost or doubted.
+                hasMoved |= (place - parkedAt).Length > MovedM;
+                return hasMoved ? new DroneReport { Drone = droneId, Position = place } : null;
+            }
+            if (Status?.State != "airborne") return null;
+            // Only a body that physics moves has a velocity of its own to tell.
             Rigidbody body = GetComponent<Rigidbody>();
             bool isFlown = target != null && body != null && !body.isKinematic;
             return new DroneReport
@@ -130,6 +196,14 @@ namespace Dtapp
                 Position = transform.position.ToVec3(),
                 Velocity = isFlown ? body.velocity.ToVec3() : (Vec3?)null,
             };
+        }
+
+        /// <summary>Has the daemon forget where the drone is, which frees its pad.</summary>
+        void Vacate()
+        {
+            if (lastAccepted != null) bridge.Client.End(lastAccepted);
+            lastAccepted = null;
+            hasMoved = false;
         }
 
         Vec3 Pad(Vector3 point) => bridge.Client.Map?.Lift(point.ToVec3()) ?? point.ToVec3();
@@ -168,29 +242,42 @@ namespace Dtapp
         void OnStatus(MissionStatus status)
         {
             if (status.Mission != MissionId) return;
-            if (status.HasEnded && isOpen)
+            bool isUnknown = status.State == "rejected" || status.State == "lost";
+            if (isOpen && (!status.HasEnded || Trajectory != null)) lastAccepted = MissionId;
+            if (isOpen && status.HasEnded)
             {
                 isOpen = false;
-                if (Trajectory != null) Land(Trajectory.Sample(Trajectory.Landing).Position);
+                if (Trajectory != null) Park(Trajectory.Sample(Trajectory.Landing).Position);
+                if (status.State == "lost" || status.Reason == "ended") lastAccepted = null;
             }
-            if (status.State == "rejected" || status.State == "lost" || status.State == "held")
+            if (isUnknown || (status.State == "held" && status.Reason != "hold"))
                 Debug.LogWarning($"dtapp: {MissionId} is {status.State}: {status.Detail}", this);
             StatusChanged?.Invoke(status);
         }
 
-        /// <summary>A pad that was lifted out of its roof's voxel is returned to exactly.</summary>
-        void Land(Vec3 end)
+        void OnRefused(Refusal refusal)
         {
-            bool isOnPad = (end - Pad(lastPad)).Length < 1e-3;
-            Mover.position = isOnPad ? lastPad : end.ToVector3();
+            // The answer to an order may come after the next mission has been asked for.
+            if (refusal.Mission?.StartsWith(droneId + ".", StringComparison.Ordinal) == true) Refused?.Invoke(refusal);
+        }
+
+        /// <summary>A pad that was lifted out of its roof's voxel is returned to exactly.</summary>
+        void Park(Vec3 end)
+        {
+            int index = pads.FindLastIndex(pad => (end - Pad(pad)).Length < 1e-3);
+            Mover.position = index >= 0 ? pads[index] : end.ToVector3();
+            parkedAt = end;
         }
 
         void OnDestroy()
         {
             if (bridge == null) return;
-            if (isOpen) bridge.Client.End(MissionId);
+            // Until the daemon has taken the open mission, it knows the drone by the one before.
+            if (isOpen && MissionId != lastAccepted) bridge.Client.End(MissionId);
+            Vacate();
             bridge.Drones.Remove(this);
             bridge.Client.StatusChanged -= OnStatus;
+            bridge.Client.Refused -= OnRefused;
         }
 
         void OnDrawGizmosSelected()

@@ -117,9 +117,9 @@ namespace Dtapp
         void Reconcile(HashSet<string> known)
         {
             List<Request> requests = missions.Values.OrderBy(request => request.Number).ToList();
-            List<Request> lost = requests
-                .Where(request => !known.Contains(request.Mission.Id))
-                .Where(request => TrajectoryOf(request.Mission.Id)?.TakeOff <= time).ToList();
+            List<Request> unknown = requests.Where(request => !known.Contains(request.Mission.Id)).ToList();
+            List<Request> lost = unknown.Where(request => TrajectoryOf(request.Mission.Id)?.TakeOff <= time).ToList();
+            foreach (Request request in unknown.Except(lost)) Restore(request);
             foreach (string mission in fleet.Trajectories.Keys.Where(id => !known.Contains(id)).ToList())
                 Update(mission, null);
             fleet.ForgetAllBut(id => known.Contains(id) || StatusOf(id)?.HasEnded == true);
@@ -130,11 +130,31 @@ namespace Dtapp
             SendTime();
             foreach (KeyValuePair<string, object> lift in lifts) SendLift(lift.Key, lift.Value);
             foreach (Zone zone in zones.Values.Where(zone => !(zone.End > 0 && zone.End <= time))) Send(zone);
-            foreach (Request request in requests.Where(IsOpen))
+            Repeat(requests.Where(request => IsOpen(request) && !request.IsCancelled));
+        }
+
+        /// <summary>Readies what a daemon that has forgotten a mission on the ground needs to be told.</summary>
+        void Restore(Request request)
+        {
+            request.Mission = request.Changed ?? request.Mission;
+            MissionStatus status = StatusOf(request.Mission.Id);
+            if (status == null) return;
+            if (request.IsCancelled) Update(new MissionStatus(status.Mission, "cancelled", "cancelled", ""));
+            // The hold comes straight after the mission, and so before a resumption that has no answer yet.
+            else if (status.State == "held" && status.Reason == "hold")
+                orders.Add(Command(status.Mission, "hold", request.Number));
+        }
+
+        /// <summary>Sends these missions and the unanswered orders, in the order of the calls.</summary>
+        void Repeat(IEnumerable<Request> requests)
+        {
+            var waiting = new Queue<Order>(orders.OrderBy(order => order.Number));
+            foreach (Request request in requests)
             {
-                if (request.IsCancelled) SendCancel(request);
-                else Send(request);
+                while (waiting.Count > 0 && waiting.Peek().Number < request.Number) Send(waiting.Dequeue());
+                Send(request);
             }
+            foreach (Order order in waiting) Send(order);
         }
 
         void Apply(Arrival output)

@@ -17,7 +17,7 @@ namespace Dtapp
         readonly Link link;
         readonly Fleet fleet = new Fleet();
 
-        // What is wanted. A cancellation stays until the daemon has answered it.
+        // What is wanted. The lifting of a zone stays until the daemon has answered it.
         readonly Dictionary<string, Request> missions = new Dictionary<string, Request>();
         readonly Dictionary<string, Zone> zones = new Dictionary<string, Zone>();
         readonly Dictionary<string, object> lifts = new Dictionary<string, object>();
@@ -101,23 +101,6 @@ namespace Dtapp
             Send(request);
         }
 
-        /// <summary>Withdraws one of this client's missions, or sends its drone home.</summary>
-        public void Cancel(string mission)
-        {
-            Request request;
-            if (!missions.TryGetValue(mission, out request)) return;
-            request.IsCancelled = true;
-            SendCancel(request);
-        }
-
-        /// <summary>Ends one of this client's missions at once: its drone has crashed or was removed.</summary>
-        public void End(string mission)
-        {
-            Request request;
-            if (missions.TryGetValue(mission, out request)) request.IsGone = true;
-            Cancel(mission);
-        }
-
         /// <summary>Closes a zone, or changes the one with its id.</summary>
         public void SetZone(Zone zone)
         {
@@ -173,22 +156,13 @@ namespace Dtapp
             else if (StatusOf(id)?.HasEnded == true) missions.Remove(id);
         });
 
-        void SendCancel(Request request)
-        {
-            string id = request.Mission.Id;
-            Fields order = new Fields { ["id"] = id }.With("command", request.IsGone ? "end" : null);
-            Send(request.IsGone ? "mission_command" : "mission_cancel", () => order, reply =>
-            {
-                if (IsOpen(request) && reply["reason"].Text == "unknown_id")
-                    Update(new MissionStatus(id, "cancelled", "cancelled", ""));
-            });
-        }
-
-        bool IsOpen(Request request)
+        Request RequestOf(string mission)
         {
             Request open;
-            return missions.TryGetValue(request.Mission.Id, out open) && open == request;
+            return mission != null && missions.TryGetValue(mission, out open) ? open : null;
         }
+
+        bool IsOpen(Request request) => RequestOf(request.Mission.Id) == request;
 
         void Update(MissionStatus status)
         {
@@ -205,9 +179,14 @@ namespace Dtapp
 
         sealed class Request
         {
+            /// <summary>As the daemon first had it. Only that is a harmless repeat.</summary>
             public Mission Mission;
+
+            /// <summary>With the changes that were accepted, or null, for a daemon that has forgotten it.</summary>
+            public Mission Changed;
+
             public long Number;
-            public bool IsCancelled, IsGone;
+            public bool IsCancelled;
         }
     }
 }

@@ -33,7 +33,7 @@ namespace Dtapp
         public bool Update(MissionStatus status)
         {
             MissionStatus old = StatusOf(status.Mission);
-            if (old != null && old.State == status.State && old.Detail == status.Detail) return false;
+            if (old?.State == status.State && old.Reason == status.Reason && old.Detail == status.Detail) return false;
             statuses[status.Mission] = status;
             if (status.HasEnded) ended.Enqueue(status);
             if (ended.Count > MaxEnded)

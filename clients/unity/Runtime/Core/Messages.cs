@@ -21,7 +21,7 @@ namespace Dtapp
         public Vec3 Hub { get; }
 
         /// <summary>Where it delivers.</summary>
-        public Vec3 Destination { get; }
+        public Vec3 Destination { get; private set; }
 
         /// <summary>The top speed, in m/s.</summary>
         public double? Speed { get; set; }
@@ -56,7 +56,20 @@ namespace Dtapp
         /// <summary>The seconds that it may be behind its time.</summary>
         public double? Slack { get; set; }
 
+        /// <summary>The most seconds from take-off to landing, the dwell included.</summary>
+        public double? Endurance { get; set; }
+
         internal Mission Copy() => (Mission)MemberwiseClone();
+
+        /// <summary>A copy with these changes. To the daemon, a deadline of 0 is no change.</summary>
+        internal Mission With(Vec3? destination, double? deliverBy, int? priority)
+        {
+            Mission changed = Copy();
+            changed.Destination = destination ?? Destination;
+            changed.DeliverBy = deliverBy == 0 ? DeliverBy : deliverBy ?? DeliverBy;
+            changed.Priority = priority ?? Priority;
+            return changed;
+        }
 
         internal Fields Write(Frame frame) => new Fields
         {
@@ -72,7 +85,7 @@ namespace Dtapp
             ["priority"] = Priority,
             ["drone"] = Drone,
             ["one_way"] = OneWay,
-        }.With("margin", Margin).With("slack", Slack);
+        }.With("margin", Margin).With("slack", Slack).With("endurance", Endurance);
     }
 
     /// <summary>Where one drone is, and how it moves.</summary>
@@ -123,6 +136,30 @@ namespace Dtapp
 
         /// <summary>Whether this status is the mission's last.</summary>
         public bool HasEnded => State == "completed" || State == "cancelled" || State == "rejected" || State == "lost";
+    }
+
+    /// <summary>An order that was not carried out. Its mission goes on as before.</summary>
+    public sealed class Refusal
+    {
+        internal Refusal(string mission, string order, string reason, string detail)
+        {
+            Mission = mission;
+            Order = order;
+            Reason = reason;
+            Detail = detail;
+        }
+
+        /// <summary>The id that the order named.</summary>
+        public string Mission { get; }
+
+        /// <summary>"change", "hold", "resume" or "land".</summary>
+        public string Order { get; }
+
+        /// <summary>A stable word for the cause, such as "no_way" or "too_late".</summary>
+        public string Reason { get; }
+
+        /// <summary>The cause as a sentence for people.</summary>
+        public string Detail { get; }
     }
 
     /// <summary>An event of the daemon's, such as "incursion"; or "connected" or "disconnected".</summary>

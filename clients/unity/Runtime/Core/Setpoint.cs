@@ -14,7 +14,7 @@ namespace Dtapp
         /// <summary>The rate of change of the velocity, in m/s², without gravity.</summary>
         public readonly Vec3 Acceleration;
 
-        /// <summary>Unity's yaw: degrees from +z towards +x. So that it never jumps, it runs on past 0 and 360.</summary>
+        /// <summary>Unity's yaw: degrees from +z towards +x. It runs on past 0 and 360, with no jump.</summary>
         public readonly double Heading;
 
         /// <summary>How fast the heading has turned since the setpoint before, in degrees a second.</summary>
