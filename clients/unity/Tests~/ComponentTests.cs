@@ -159,7 +159,8 @@ static class ComponentTests
             Play(bridge, () =>
             {
                 setpoints.Add(drone.Setpoint);
-                Check.That(Math.Abs(Math.IEEERemainder(drone.transform.eulerAngles.y - drone.Setpoint.Heading, 360)) < 1e-3);
+                double yaw = drone.transform.eulerAngles.y;
+                Check.That(Math.Abs(Math.IEEERemainder(yaw - drone.Setpoint.Heading, 360)) < 1e-3, yaw);
                 Check.That((drone.Setpoint.Position - drone.transform.position.ToVec3()).Length < 0.05);
                 return drone.Status?.HasEnded == true && drone.Setpoint.Velocity.Length == 0;
             }, 0.02);
@@ -172,6 +173,132 @@ static class ComponentTests
             Step(bridge);
             Check.That(Math.Abs(Math.IEEERemainder(drone.Setpoint.Heading - 135, 360)) < 1e-9, drone.Setpoint.Heading);
         }
+    }
+
+    public static void ADroneIsHeldRedirectedAndLandedAndHearsOnlyItsOwnRefusals()
+    {
+        using (var daemon = new Daemon())
+        {
+            DtappBridge bridge = Bridge(daemon);
+            DtappDrone drone = Drone(5, 0, 10), weak = Drone(5, 0, 60);
+            var refusals = new List<string>();
+            drone.Refused += refusal => refusals.Add($"{refusal.Order} {refusal.Reason}");
+            drone.departAt = weak.endurance = 2;
+            Check.Throws<InvalidOperationException>(drone.Hold);
+            Step(bridge);
+            Check.Equal(weak.Status.Reason, "endurance");
+            weak.Hold();
+            drone.Land();
+            drone.Hold();
+            Play(bridge, () => Time.fixedTimeAsDouble > 4);
+            Check.Equal(string.Join(",", refusals), "land not_airborne");
+            Check.Near(drone.transform.position.ToVec3(), new Vec3(5, 0, 10));
+
+            drone.Resume();
+            Play(bridge, () => drone.transform.position.x > 10);
+            drone.Hold();
+            Play(bridge, () => drone.Setpoint.Velocity.Length == 0);
+            Scene.Broadcast("OnDrawGizmos");
+            Check.That(drone.Trajectory.Landing > 80000 && Scene.Drawn.Count < 1000, Scene.Drawn.Count);
+            drone.Change(new Vector3(30, 0, 40));
+            drone.Resume();
+            Play(bridge, () => drone.transform.position.z > 20);
+            drone.Land();
+            Play(bridge, () => drone.Status.HasEnded);
+            Check.Equal($"{drone.Status.State} {drone.Status.Reason} {refusals.Count}", "cancelled landed 1");
+            Vector3 spot = drone.transform.position;
+            Check.That(spot.y < 0.01 && spot.z > 20 && spot.z < 35, spot.ToVec3());
+
+            drone.Fly(new Vector3(5, 0, 10));
+            Step(bridge);
+            Check.Near(drone.Trajectory.Waypoints[0].Position, spot.ToVec3());
+        }
+    }
+
+    public static void ADroneThatTheSceneMovesFliesOnFromItsNewPlace()
+    {
+        using (var daemon = new Daemon())
+        {
+            DtappBridge bridge = Bridge(daemon);
+            DtappDrone drone = Drone(20, 0, 10);
+            // At once after its landing, by more and by less than its radius, and then for less than a second.
+            foreach (float[] moves in new[] { new[] { 1.5f }, new[] { 0.9f }, new[] { 3f, 3, 3, 3, 3 } })
+            {
+                Play(bridge, () => drone.Status?.HasEnded == true);
+                for (int step = 0; step < moves.Length; step++)
+                {
+                    if (step > 0) Step(bridge);
+                    drone.transform.position += new Vector3(0, 0, moves[step]);
+                }
+                Vec3 place = drone.transform.position.ToVec3();
+                drone.Fly(new Vector3(30, 0, 10));
+                Step(bridge);
+                Check.Near(drone.Trajectory.Waypoints[0].Position, place);
+            }
+            Check.Equal(string.Join("\n", Scene.Warnings), "");
+        }
+    }
+
+    public static void OthersKeepClearOfAParkedDroneWhereverItIsPutUntilItIsDestroyed()
+    {
+        using (var daemon = new Daemon())
+        {
+            DtappBridge bridge = Bridge(daemon);
+            DtappDrone drone = HoveringDrone(bridge);
+            Check.That(IsAvoided(bridge, 10) && !IsAvoided(bridge, 40));
+            drone.transform.position = new Vector3(30, 8, 40);
+            double movedAt = Time.fixedTimeAsDouble;
+            Play(bridge, () => Time.fixedTimeAsDouble > movedAt + 2);
+            Check.That(!IsAvoided(bridge, 10) && IsAvoided(bridge, 40));
+
+            drone.Fly(new Vector3(30, 8, 70));
+            Play(bridge, () => drone.Status?.HasEnded == true);
+
+            // The daemon knows it by the mission before one that was rejected.
+            drone.Fly(new Vector3(-99, 0, 0));
+            Step(bridge);
+            Check.That(drone.Status.State == "rejected" && IsAvoided(bridge, 70));
+            Scene.Destroy(drone);
+            Check.That(!IsAvoided(bridge, 70));
+        }
+    }
+
+    public static void DestroyingADroneWhoseLastMissionNeverTookOffFreesItsPad()
+    {
+        using (var daemon = new Daemon())
+        {
+            DtappBridge bridge = Bridge(daemon);
+            DtappDrone drone = HoveringDrone(bridge);
+            drone.departAt = 99;
+            drone.Fly(new Vector3(30, 8, 70));
+            drone.Cancel();
+            Step(bridge);
+            Check.That(drone.Status.State == "cancelled" && IsAvoided(bridge, 10));
+            Scene.Destroy(drone);
+            Check.That(!IsAvoided(bridge, 10), string.Join("\n", Scene.Warnings));
+        }
+    }
+
+    /// <summary>One that has ended a one-way mission at (30, 8, 10).</summary>
+    static DtappDrone HoveringDrone(DtappBridge bridge)
+    {
+        DtappDrone drone = Drone(20, 0, 10);
+        drone.oneWay = true;
+        drone.destination.position = new Vector3(30, 8, 10);
+        Play(bridge, () => drone.Status?.HasEnded == true);
+        return drone;
+    }
+
+    /// <summary>Whether a flight that would go straight through (30, 8, z) is planned round that point.</summary>
+    static bool IsAvoided(DtappBridge bridge, double z)
+    {
+        string id = Guid.NewGuid().ToString();
+        bridge.Client.Submit(new Mission(id, new Vec3(10, 8, z), new Vec3(50, 8, z)) { OneWay = true });
+        Check.Until(bridge.Client.Poll, () => bridge.Client.IsSettled);
+        Trajectory flight = bridge.Client.TrajectoryOf(id);
+        bridge.Client.End(id);
+        return Enumerable.Range(0, 600)
+            .All(tenths => (flight.Sample(flight.TakeOff + tenths / 10.0).Position - new Vec3(30, 8, z)).Length > 2);
     }
 
     static T Place<T>(string name, float x, float y, float z) where T : Component, new()

@@ -20,6 +20,7 @@ sealed class Daemon : IDisposable
     string endpoint;
     int gatewayPort;
     bool isCut;
+    volatile bool isMute;
 
     public Daemon(string flags = "")
     {
@@ -46,6 +47,12 @@ sealed class Daemon : IDisposable
                 if (value) sockets.ForEach(socket => socket.Close());
             }
         }
+    }
+
+    /// <summary>While it is set, inputs reach the daemon, and all that it says is lost.</summary>
+    public bool IsMute
+    {
+        set { isMute = value; }
     }
 
     /// <summary>Starts it with the state in this subfolder.</summary>
@@ -116,7 +123,14 @@ sealed class Daemon : IDisposable
             sockets.AddRange(new[] { client, gateway });
             Stream near = client.GetStream(), far = gateway.GetStream();
             Background(() => near.CopyTo(far));
-            Background(() => far.CopyTo(near));
+            Background(() =>
+            {
+                var buffer = new byte[1 << 16];
+                for (int count; (count = far.Read(buffer, 0, buffer.Length)) > 0;)
+                {
+                    if (!isMute) near.Write(buffer, 0, count);
+                }
+            });
         }
     }
 

@@ -20,7 +20,10 @@ static class Program
         commas.NumberFormat.NegativeSign = "\u2212";
         Check.Equal((-1.5).ToString(commas), "\u22121,5");
 
-        Type[] classes = { typeof(CoreTests), typeof(SetpointTests), typeof(LiveTests), typeof(ComponentTests) };
+        Type[] classes =
+        {
+            typeof(CoreTests), typeof(SetpointTests), typeof(LiveTests), typeof(OrderTests), typeof(ComponentTests),
+        };
         MethodInfo[] tests = classes
             .SelectMany(type => type.GetMethods(BindingFlags.Public | BindingFlags.Static))
             .Where(test => args.Length < 3 || test.Name.Contains(args[2])).ToArray();

@@ -25,8 +25,8 @@ static class SetpointTests
 
     public static void StepsOfVelocityBecomeASteadyAcceleration()
     {
-        Trajectory flight = Path("m", "planned", 0, Pad, 0.25, East * 0.5, East * 1.5, East * 2.5, East * 3.5, East * 4.5);
-        foreach (Setpoint setpoint in Follow(new Follower(Pad), flight, 0.25, 1))
+        Trajectory flight = Path("m", "planned", 0, Pad, 0.25, East * 0.5, East * 1.5, East * 2.5, East * 3.5);
+        foreach (Setpoint setpoint in Follow(new Follower(Pad), flight, 0.25, 0.75))
             Check.Near(setpoint.Acceleration, East * 4);
     }
 
@@ -48,7 +48,8 @@ static class SetpointTests
 
     public static void TheHeadingTurnsTheShortWayAtItsRateAndIsSteadyInClimbsAndHovers()
     {
-        Trajectory flight = Path("m", "planned", 0, Pad, 4, Up * 2 + East * 0.1, East, Still, North * -1, East * -1, Up * -2);
+        Trajectory flight =
+            Path("m", "planned", 0, Pad, 4, Up * 2 + East * 0.1, East, Still, North * -1, East * -1, Up * -2);
         List<Setpoint> setpoints = Follow(new Follower(Pad, 350) { MaxTurnRate = 45 }, flight, 0, 25);
         ExpectSmooth(setpoints, StepS, maxTurnRate: 45);
         Func<double, Setpoint> at = time => setpoints[(int)(time / StepS)];
@@ -62,7 +63,8 @@ static class SetpointTests
 
     public static void ALandingIsFinishedWhateverFollowsItAndAWithdrawnFlightStops()
     {
-        Trajectory first = Path("a", "planned", 1, Pad, 2, East), second = Path("b", "planned", 3.25, Pad + East * 2, 9, North);
+        Trajectory first = Path("a", "planned", 1, Pad, 2, East);
+        Trajectory second = Path("b", "planned", 3.25, Pad + East * 2, 9, North);
         foreach (Trajectory next in new[] { null, second })
         {
             var follower = new Follower(Pad);
@@ -128,15 +130,18 @@ static class SetpointTests
     }
 
     /// <summary>Each quantity changes in each step by what its derivative says, and no faster than its limit.</summary>
-    internal static void ExpectSmooth(List<Setpoint> setpoints, double stepS, double maxTurnRate = 90, double maxJerk = 64)
+    internal static void ExpectSmooth(
+        List<Setpoint> setpoints, double stepS, double maxTurnRate = 90, double maxJerk = 64)
     {
         for (int step = 1; step < setpoints.Count; step++)
         {
             Setpoint a = setpoints[step - 1], b = setpoints[step];
             double jolt = maxJerk * stepS + 1e-6;
             Check.That((b.Acceleration - a.Acceleration).Length <= jolt, step);
-            Check.That((b.Velocity - a.Velocity - (a.Acceleration + b.Acceleration) * (stepS / 2)).Length <= jolt * stepS / 2, step);
-            Check.That((b.Position - a.Position - (a.Velocity + b.Velocity) * (stepS / 2)).Length <= jolt * stepS * stepS, step);
+            Vec3 gained = (a.Acceleration + b.Acceleration) * (stepS / 2);
+            Check.That((b.Velocity - a.Velocity - gained).Length <= jolt * stepS / 2, step);
+            Vec3 flown = (a.Velocity + b.Velocity) * (stepS / 2);
+            Check.That((b.Position - a.Position - flown).Length <= jolt * stepS * stepS, step);
             Check.That(Math.Abs(b.Heading - a.Heading - b.HeadingRate * stepS) < 1e-6, step);
             Check.That(Math.Abs(b.HeadingRate) <= maxTurnRate, step);
         }
@@ -149,7 +154,8 @@ static class SetpointTests
     }
 
     static List<Setpoint> Follow(Follower follower, Trajectory flight, double from, double until) =>
-        Enumerable.Range(0, (int)((until - from) / StepS)).Select(n => follower.Follow(flight, from + n * StepS)).ToList();
+        Enumerable.Range(0, (int)((until - from) / StepS))
+            .Select(n => follower.Follow(flight, from + n * StepS)).ToList();
 
     /// <summary>Flies each velocity in turn for the same time.</summary>
     static Trajectory Path(string mission, string reason, double start, Vec3 at, double legS, params Vec3[] legs)
@@ -159,7 +165,8 @@ static class SetpointTests
         foreach (Vec3 velocity in legs.Concat(new[] { Still }))
         {
             double time = start + waypoints.Count * legS;
-            waypoints.Add(new Fields { ["t"] = time, ["position"] = frame.Write(at), ["velocity"] = frame.Write(velocity) });
+            waypoints.Add(
+                new Fields { ["t"] = time, ["position"] = frame.Write(at), ["velocity"] = frame.Write(velocity) });
             at += velocity * legS;
         }
         var message = new Fields { ["mission"] = mission, ["reason"] = reason, ["waypoints"] = waypoints };

@@ -12,12 +12,14 @@ sealed class Simulator : IDisposable
     public readonly List<Vec3> Track = new List<Vec3>();
     public readonly List<string> States = new List<string>();
     public readonly List<Notice> Notices = new List<Notice>();
+    public readonly List<Refusal> Refusals = new List<Refusal>();
     public double Time;
 
     public Simulator(Daemon daemon)
     {
         Client = new DtappClient("127.0.0.1", daemon.Port, startNewRun: true) { Lockstep = true };
         Client.Noticed += Notices.Add;
+        Client.Refused += Refusals.Add;
         Client.StatusChanged += status =>
         {
             if (status.Mission == "m") States.Add(status.State);

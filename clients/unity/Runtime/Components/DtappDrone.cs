@@ -67,7 +67,7 @@ namespace Dtapp
         /// <summary>The latest mission that the daemon took. By it, the daemon knows where the drone is.</summary>
         string lastAccepted;
 
-        /// <summary>Where the last flight or hub left it, and whether the scene has moved it from there.</summary>
+        /// <summary>Where the daemon takes it to stand, and whether the scene has moved it from there.</summary>
         Vec3 parkedAt;
         bool hasMoved;
 
@@ -97,8 +97,8 @@ namespace Dtapp
 
         Transform Mover => target != null ? target : transform;
 
-        /// <summary>Less than this is where a real controller happened to come to rest.</summary>
-        double MovedM => radius / 4;
+        /// <summary>The daemon starts from a hub that is within the radius. A little is left for rounding.</summary>
+        double MovedM => radius * 0.99;
 
         DtappClient ClientForOrder
         {
@@ -127,7 +127,7 @@ namespace Dtapp
             }
             // The daemon would start from where it last knew the drone, and may be slow to believe a report.
             if (hasMoved || (Pad(hub) - parkedAt).Length > MovedM) Vacate();
-            parkedAt = Pad(hub);
+            if (lastAccepted == null) parkedAt = Pad(hub);
             MissionId = FormattableString.Invariant($"{droneId}.{++missionCount}");
             pads.Clear();
             pads.Add(hub);

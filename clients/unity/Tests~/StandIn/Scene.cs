@@ -29,6 +29,13 @@ namespace StandIn
             Send(script, "OnDisable");
         }
 
+        public static void Destroy(MonoBehaviour script)
+        {
+            Disable(script);
+            Send(script, "OnDestroy");
+            Components.RemoveAll(component => component.gameObject == script.gameObject);
+        }
+
         /// <summary>Leaves Play mode.</summary>
         public static void Stop()
         {
