@@ -76,6 +76,12 @@ def submit_lane(client: Client, lane: int) -> None:
     client.submit(f"m{lane}", (10, y, 0), (60, y, 0), speed=5, dwell=2)
 
 
+def position(client: Client, mission: str, t: float) -> tuple[float, ...]:
+    setpoint = client.setpoint(mission, t)
+    assert setpoint
+    return setpoint.position
+
+
 def view(client: Client) -> object:
     return client.trajectories, client.statuses, client.zones
 

@@ -22,13 +22,7 @@ from dtapp import (
     Voxels,
     Zone,
 )
-from harness import PATIENCE_S, Daemon, event_kinds, free_endpoint, submit_lane, view
-
-
-def position(sky: Client, mission: str, t: float) -> tuple[float, ...]:
-    setpoint = sky.setpoint(mission, t)
-    assert setpoint
-    return setpoint.position
+from harness import PATIENCE_S, Daemon, event_kinds, free_endpoint, position, submit_lane, view
 
 
 def test_a_mission_flies_out_and_back_in_lockstep(sky: Client) -> None:

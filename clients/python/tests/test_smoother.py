@@ -236,6 +236,20 @@ def test_a_revised_flight_is_smooth_and_near_its_plan(sky: Client, max_accel: fl
     assert (samples[-1].position, samples[-1].phase) == ((10, 18, 0), "parked")
 
 
+def test_a_flight_is_smooth_through_every_order(sky: Client) -> None:
+    submit_lane(sky, 0)
+    smoother, samples = Smoother("enu"), list[SmoothSetpoint]()
+    orders = [sky.hold, sky.resume, lambda id: sky.update(id, destination=(10, 60, 0)), sky.land]
+    for index, order in enumerate(orders):
+        samples += follow(smoother, sky.trajectories["m0"], 4 * index, 4 * index + 4)
+        sky.step(4 * index + 4)
+        order("m0")
+    samples += follow(smoother, sky.trajectories["m0"], 16, 40)
+    assert (sky.trajectories["m0"].revision, samples[-1].phase) == (5, "parked")
+    assert_moves_smoothly(samples)
+    assert_turns_smoothly(samples)
+
+
 def test_a_deviation_restarts_the_motion_and_not_the_heading(sky: Client) -> None:
     submit_lane(sky, 0)
     smoother = Smoother("enu")

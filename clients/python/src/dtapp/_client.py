@@ -70,6 +70,7 @@ class Client:
         one_way: bool = False,
         margin: float | None = None,
         slack: float | None = None,
+        endurance: float | None = None,
     ) -> None:
         """Requests a flight to `destination` and back. None is the daemon's default.
 
@@ -77,9 +78,9 @@ class Client:
         ends on arrival, if `one_way`. `speed` and `max_accel` are upper limits, and `radius` is
         that of a sphere that holds the drone. A higher `priority` goes first. Missions that name
         one `drone` are flown one after another. Air is kept clear for a drone that is up to
-        `margin` metres off its path and `slack` seconds behind its time.
+        `margin` metres off its path and `slack` seconds behind its time. `endurance` is the most
+        seconds from take-off to landing, the dwell included.
         """
-        tube = {"margin": margin, "slack": slack}
         self._send(
             "mission",
             id=mission,
@@ -94,8 +95,36 @@ class Client:
             priority=priority,
             drone=drone,
             one_way=bool(one_way),
-            **{name: value for name, value in tube.items() if value is not None},
+            **_wire.given(margin=margin, slack=slack, endurance=endurance),
         )
+
+    def update(
+        self,
+        mission: str,
+        *,
+        destination: Point | None = None,
+        deliver_by: float | None = None,
+        priority: int | None = None,
+    ) -> None:
+        """Changes at least one of these, in flight too. A refusal leaves the mission as it was."""
+        place = None if destination is None else _wire.point("destination", destination)
+        changes = _wire.given(destination=place, deliver_by=deliver_by, priority=priority)
+        self._send("mission_update", id=mission, **changes)
+
+    def hold(self, mission: str) -> None:
+        """Brakes and hovers until `resume`; or, before take-off, withdraws the flight until then.
+
+        The drone goes home after a day, or sooner if its `endurance` requires it.
+        """
+        self._send("mission_command", id=mission, command="hold")
+
+    def resume(self, mission: str) -> None:
+        """Goes on with a mission after `hold`."""
+        self._send("mission_command", id=mission, command="resume")
+
+    def land(self, mission: str) -> None:
+        """Lands at the nearest free spot, which ends the mission. Refused before take-off."""
+        self._send("mission_command", id=mission, command="land")
 
     def cancel(self, mission: str) -> None:
         """Withdraws a flight, or turns it back if it has taken off."""

@@ -34,6 +34,11 @@ def _plain(value: Any) -> object:
     raise TypeError(f"cannot send {value!r}, a {type(value).__name__}")
 
 
+def given(**fields: object) -> dict[str, object]:
+    """Those that are set. A daemon that does not know a field warns of it, even if it is null."""
+    return {name: value for name, value in fields.items() if value is not None}
+
+
 def point(name: str, value: Point) -> dict[str, float]:
     coordinates = list(value)
     if len(coordinates) != 3:
