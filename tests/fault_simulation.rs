@@ -11,7 +11,7 @@ use common::pilots::Pilots;
 use common::random::Dice;
 use common::tower::Tower;
 use dtapp::airspace::{Airspace, Shape};
-use dtapp::dispatch::{Input, ZoneRequest};
+use dtapp::dispatch::{Command, Input, MissionState, ZoneRequest};
 use dtapp::flight::{Mission, Rules};
 use dtapp::geometry::{Point, SimTime, Vector};
 use rand::Rng;
@@ -26,6 +26,8 @@ struct Simulation {
     sent: Vec<Mission>,
     /// Whether zones may move, be solid, keep flights in, or have holes.
     has_options: bool,
+    /// Whether missions are updated, get orders, and may have an endurance.
+    has_operator: bool,
     /// Drones that do not fly their plans to the letter, and report where they are.
     pilots: Option<Pilots>,
 }
@@ -36,6 +38,18 @@ impl Simulation {
         simulation.tower.in_waves = seed % 3 == 2;
         simulation.has_options = matches!(seed % 5, 0 | 2);
         simulation
+    }
+
+    /// With an operator, more named drones, and at times a downwash or pilots.
+    fn operated(seed: u64) -> Self {
+        let mut simulation = if seed % 7 == 3 { Self::piloted(seed) } else { Self::new(seed) };
+        let (mut rules, in_waves) = (simulation.tower.rules.clone(), simulation.tower.in_waves);
+        if let Some(flyable) = &mut rules.flyable {
+            flyable.downwash = simulation.dice.pick(&[1.0, 1.0, 2.5]);
+        }
+        simulation.tower = Tower::with_rules(simulation.tower.map, rules);
+        simulation.tower.in_waves = in_waves;
+        Self { has_operator: true, ..simulation }
     }
 
     /// Under the flyable rules, with margins and slack, and with true positions checked.
@@ -59,16 +73,20 @@ impl Simulation {
             hubs,
             sent: Vec::new(),
             has_options: false,
+            has_operator: false,
             pilots: None,
         }
     }
 
     fn step(&mut self) {
-        let Self { dice, tower, hubs, sent, has_options, pilots } = self;
+        let Self { dice, tower, hubs, sent, has_options, has_operator, pilots } = self;
         let (map, now) = (tower.map.clone(), tower.now());
         // So inputs, time and crashes all come between waves.
         while tower.dispatcher.has_waves() && dice.chance(0.5) {
             tower.wave();
+        }
+        if *has_operator && dice.chance(0.35) {
+            return operate(dice, tower);
         }
         let zone = format!("z{}", dice.pick(&[1, 2, 3, 4]));
         match dice.0.random_range(0..100) {
@@ -80,6 +98,15 @@ impl Simulation {
                 if pilots.is_some() && dice.chance(0.3) {
                     batch[0].margin = Some(dice.pick(&[0.0, 0.4]) * map.grid().voxel_size());
                     batch[0].slack = Some(dice.pick(&[0.0, 1.5]));
+                }
+                for mission in batch.iter_mut().filter(|_| *has_operator) {
+                    mission.drone = dice
+                        .pick(&[None, Some("A"), Some("B"), Some("C"), Some("D")])
+                        .map(String::from);
+                    mission.one_way = dice.chance(0.4);
+                    let lone_s = mission.lone_time_s(map.grid()) + 5.0;
+                    mission.endurance =
+                        dice.pick(&[None, None, Some(1.3 * lone_s), Some(4.0 * lone_s)]);
                 }
                 sent.extend(batch.clone());
                 tower.send_all(batch.into_iter().map(Input::Mission).collect());
@@ -144,9 +171,14 @@ impl Simulation {
         for zone in self.tower.zones.keys().cloned().collect::<Vec<_>>() {
             self.tower.lift(zone.as_str());
         }
+        for id in self.tower.statuses.keys().cloned().collect::<Vec<_>>() {
+            self.tower.order(id.as_str(), Command::Resume);
+        }
         self.tower.fly_out();
         for status in self.tower.statuses.values() {
-            assert!(status.state.is_final(), "{status:?}");
+            // Drones that are parked in its way stay there for good.
+            let is_blocked = status.reason.as_ref().is_some_and(|reason| reason.code == "blocked");
+            assert!(status.state.is_final() || is_blocked, "{status:?}");
             assert!(
                 status.reason.as_ref().is_none_or(|reason| reason.code != "out_of_budget"),
                 "{status:?}"
@@ -154,6 +186,27 @@ impl Simulation {
         }
         self.tower.transcript
     }
+}
+
+/// Gives one open mission an order or an update. One that is refused must change nothing.
+fn operate(dice: &mut Dice, tower: &mut Tower) {
+    let open = tower.statuses.values().filter(|status| !status.state.is_final());
+    let open: Vec<_> = open.map(|status| status.mission.to_string()).collect();
+    if open.is_empty() {
+        return;
+    }
+    let (id, said) = (dice.pick(&open), tower.transcript.len());
+    let (pad, by) = (dice.pad(tower.map.grid()), SimTime(tower.now() + dice.pick(&[3.0, 40.0])));
+    let answer = match dice.0.random_range(0..10) {
+        0..3 => tower.order(&id, Command::Hold),
+        3..5 => tower.order(&id, Command::Resume),
+        5 => tower.order(&id, Command::Land),
+        6..8 => tower.update(&id, |update| update.destination = Some(pad)),
+        8 => tower.update(&id, |update| update.deliver_by = Some(by)),
+        _ => tower.update(&id, |update| update.priority = Some(dice.pick(&[-1, 2]))),
+    };
+    let was_resumed = tower.status(&id).0 == MissionState::Rejected;
+    assert!(answer.ok || was_resumed || tower.transcript.len() == said, "{answer:?}");
 }
 
 fn send_with_options(dice: &mut Dice, tower: &mut Tower, mut request: ZoneRequest, aim: Point) {
@@ -216,9 +269,17 @@ fn true_positions_stay_apart_and_out_of_obstacles() {
 }
 
 #[test]
+fn the_rules_hold_under_an_operator_and_no_drone_jumps() {
+    run_seeds(1, Simulation::operated);
+}
+
+#[test]
 fn the_same_inputs_give_the_same_outputs() {
     for seed in 0..5 {
-        assert!(Simulation::new(seed).run() == Simulation::new(seed).run(), "seed {seed}");
+        assert!(
+            Simulation::operated(seed).run() == Simulation::operated(seed).run(),
+            "seed {seed}"
+        );
     }
 }
 

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::ledger::Record;
 use super::planning::Cause;
-use super::publish::remark;
-use super::{Answer, Dispatcher, Event, MissionState, Output, Reason, Status};
+use super::remarks::{remark, stalled};
+use super::{Answer, Dispatcher, Event, MissionState, Output, Reason};
 use crate::airspace::InvalidField;
 use crate::flight::{Ending, Flight, Mission};
 use crate::geometry::SimTime;
@@ -100,21 +101,31 @@ impl Dispatcher {
     fn advance_flights(&mut self, before: SimTime) {
         let has_news = |flight: &Flight| {
             let (start, end) = (flight.trajectory.start(), flight.trajectory.end());
-            (before < start && start <= self.now) || end <= self.now
+            [start, flight.paused_until].iter().any(|&t| before < t && t <= self.now)
+                || end <= self.now
         };
         let news = self.fleet.iter().filter(|(_, flight)| has_news(flight));
-        for (id, flight) in news.map(|(id, flight)| (id, flight.clone())).collect::<Vec<_>>() {
+        let mut news: Vec<_> = news.map(|(id, flight)| (id, flight.clone())).collect();
+        // One step of the clock may see a drone through several missions.
+        news.sort_by(|a, b| a.1.trajectory.end().total_cmp(&b.1.trajectory.end()));
+        for (id, flight) in news {
             let record = self.ledger.get(&flight.mission.id);
             let open =
                 record.filter(|record| record.flight == id && !record.status.state.is_final());
-            let status = open.map(|record| record.status.clone());
-            if let Some(Status { mission, state: MissionState::Planned, reason }) = status.clone() {
-                self.set_status(&mission, MissionState::Airborne, reason);
+            let is_open = open.is_some();
+            let is_on = |record: &&Record| {
+                record.status.state == MissionState::Planned
+                    || (flight.trajectory.end() > self.now
+                        && record.status.reason != Some(stalled()))
+            };
+            if let Some(record) = open.filter(is_on) {
+                let reason = remark(&flight, record, self.now);
+                self.set_status(&flight.mission.id, MissionState::Airborne, reason);
             }
             if flight.trajectory.end() > self.now || self.tracks.is_away(id, &flight) {
                 continue;
             }
-            if status.is_some() {
+            if is_open {
                 self.land(id, &flight);
             }
             if flight.reserved_until(&self.rules) <= self.now {
@@ -126,6 +137,11 @@ impl Dispatcher {
     fn land(&mut self, id: FlightId, flight: &Flight) {
         self.replans.debts.remove(&id);
         self.tracks.forget(id);
+        self.parking.forget(id);
+        if let Some(name) = flight.mission.drone.as_ref().filter(|_| self.rules.flyable.is_some()) {
+            let pad = flight.trajectory.position_at(flight.trajectory.end());
+            self.drones.land(name, self.drone_at(pad, &flight.mission, true), self.now);
+        }
         let record = self.ledger.record_mut(&flight.mission.id);
         let delivers = flight.ending.delivers();
         let state = if delivers { MissionState::Completed } else { MissionState::Cancelled };
@@ -135,7 +151,7 @@ impl Dispatcher {
                 "its reports had stopped, so it is taken to have flown its plan",
             )
         });
-        let remark = remark(flight, record.is_cancelled);
+        let remark = remark(flight, record, self.now);
         let reason =
             if flight.ending == Ending::Complete { unconfirmed.or(remark) } else { remark };
         self.set_status(&flight.mission.id, state, reason);

@@ -10,12 +10,10 @@ use super::{Dispatcher, Event, Output};
 use crate::airspace::{Grid, Voxel};
 use crate::flight::{Flight, Mission, Phase};
 use crate::geometry::{Point, SimTime, Vector};
-use crate::planner::{FlightId, Stray, WORTHWHILE_SAVING_S, pad_voxel};
+use crate::planner::{FlightId, Stray, pad_voxel};
 
 /// A position in an obstacle or off the map is moved by up to this many voxels.
 const SNAP_VOXELS: i32 = 4;
-/// A guard that is given up with more than this left may have kept flights from their pads.
-const LONG_GUARD_S: f64 = 15.0;
 
 impl Dispatcher {
     pub(super) fn meet_needs(&mut self, needs: BTreeMap<FlightId, Need>) {
@@ -57,7 +55,6 @@ impl Dispatcher {
         }
         self.outputs.splice(event_at..event_at, events);
         self.meet_needs(lost);
-        restarted.iter().for_each(|id| self.release(&before[id]));
     }
 
     fn flights_of_ids(&self, needs: &BTreeMap<FlightId, Need>) -> BTreeMap<FlightId, Arc<Flight>> {
@@ -72,7 +69,10 @@ impl Dispatcher {
         let mut left = Remainder::of(flight, seen, record.has_arrived, self.options.tolerance_m);
         record.has_arrived = left.has_arrived;
         let speed = restart.speed.max(*Mission::SPEEDS.start());
-        left.flight.mission = Arc::new(Mission { speed, ..Mission::clone(&left.flight.mission) });
+        let mission = Mission::clone(&left.flight.mission);
+        let left_s = mission.lands_by(left.flight.trajectory.start()) - self.now;
+        let endurance = mission.endurance.map(|_| left_s.max(*Mission::ENDURANCES.start()));
+        left.flight.mission = Arc::new(Mission { speed, endurance, ..mission });
         Some(left)
     }
 
@@ -168,30 +168,10 @@ impl Dispatcher {
         });
         close.map(|parting| parting.until).reduce(SimTime::max)
     }
-
-    /// Lets the flights go on whose pads a drone was standing on, now that it has moved.
-    pub(super) fn release(&mut self, was: &Flight) {
-        let guard = was.guard.as_ref().filter(|guard| guard.path.end() - self.now > LONG_GUARD_S);
-        let Some(guard) = guard else { return };
-        let (until, place) = (guard.path.end(), guard.path.position_at(guard.path.end()));
-        let reach_m = was.tube(&self.rules).radius_m + guard.spare_m + self.rules.buffer;
-        let waiting = self.fleet.iter().filter(|(_, flight)| {
-            let reach_m = reach_m + flight.tube(&self.rules).radius_m;
-            flight.trajectory.end() > until
-                && flight.pads()[..2].iter().any(|pad| (pad - place).xy().norm() <= reach_m)
-        });
-        let waiting: Vec<_> = waiting.map(|(id, _)| id).collect();
-        let gains = |old: &Flight, new: &Flight| {
-            new.ending == old.ending
-                && new.trajectory.end() + WORTHWHILE_SAVING_S <= old.trajectory.end()
-        };
-        self.solve(|solver| solver.reroute_where(&waiting, gains));
-        self.publish_changes(Cause::Resumed, &waiting);
-    }
 }
 
 /// The point itself if a drone from `hub` can be there, or else the nearest centre where it can.
-fn nearest_free_point(grid: &Grid, point: Point, hub: Point) -> Option<Point> {
+pub(super) fn nearest_free_point(grid: &Grid, point: Point, hub: Point) -> Option<Point> {
     let is_reachable = |&v: &Voxel| grid.connects(v, grid.voxel_at(hub));
     if pad_voxel("position", point, grid).is_ok_and(|v| is_reachable(&v)) {
         return Some(point);

@@ -10,8 +10,11 @@ use crate::planner::FlightId;
 
 #[derive(Debug)]
 pub(super) struct Record {
-    /// As it was requested.
+    /// As it was requested, with any updates; and the request itself, if there have been some.
     pub mission: Arc<Mission>,
+    pub first_request: Option<Arc<Mission>>,
+    /// The open missions of a drone are flown in the order of this number.
+    pub turn: u64,
     pub status: Status,
     /// Its latest number in the fleet, where it is while it is planned or airborne.
     pub flight: FlightId,
@@ -27,6 +30,14 @@ pub(super) struct Record {
     pub end_order: u64,
 }
 
+impl Record {
+    /// Whether it is held for this reason.
+    pub fn is_held_for(&self, code: &str) -> bool {
+        self.status.state == MissionState::Held
+            && self.status.reason.as_ref().is_some_and(|reason| reason.code == code)
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Ledger {
     records: BTreeMap<Id, Record>,
@@ -34,8 +45,10 @@ pub(super) struct Ledger {
     ended: VecDeque<Id>,
     landed: VecDeque<Id>,
     last_end_order: u64,
-    /// The open missions of each named drone.
-    queues: BTreeMap<String, BTreeSet<Id>>,
+    /// The open missions of each named drone, in turn.
+    queues: BTreeMap<String, Vec<Id>>,
+    /// The missions that are held because parked drones are in their way.
+    pub blocked: BTreeSet<Id>,
     /// How many records each named drone has.
     mission_counts: BTreeMap<String, usize>,
     /// The drones with a flight that has changed since their queues were last kept in order.
@@ -56,6 +69,7 @@ impl Ledger {
 
     fn take(&mut self, id: &Id) -> Option<Record> {
         let record = self.records.remove(id)?;
+        self.blocked.remove(id);
         if let Some(drone) = &record.mission.drone
             && let Some(count) = self.mission_counts.get_mut(drone)
         {
@@ -81,9 +95,26 @@ impl Ledger {
         self.records.values().filter(|record| record.status.state == MissionState::Held)
     }
 
-    /// The open missions of a drone.
+    /// The open missions of a drone, in turn.
     pub fn queue(&self, drone: &str) -> impl Iterator<Item = &Record> {
         self.queues.get(drone).into_iter().flatten().map(|id| &self.records[id])
+    }
+
+    /// The drones that have open missions.
+    pub fn busy_drones(&self) -> impl Iterator<Item = &String> {
+        self.queues.keys()
+    }
+
+    /// Gives the open missions of a drone this order.
+    pub fn reorder(&mut self, drone: &str, order: Vec<Id>) {
+        let mut least = 0;
+        for id in &order {
+            if self.records[id].turn < least {
+                self.record_mut(id).turn = least;
+            }
+            least = self.records[id].turn + 1;
+        }
+        self.queues.insert(drone.to_owned(), order);
     }
 
     pub fn note_queue_change(&mut self, id: &Id) {
@@ -101,7 +132,10 @@ impl Ledger {
         });
         let status = Status { mission: id.clone(), state: MissionState::Held, reason: None };
         let flight = FlightId::MAX;
+        let last = mission.drone.as_ref().and_then(|drone| self.queues.get(drone)?.last());
         self.insert(Record {
+            turn: last.map_or(0, |last| self.records[last].turn + 1),
+            first_request: None,
             mission,
             status,
             flight,
@@ -126,8 +160,11 @@ impl Ledger {
             self.ended.push_back(id.clone());
             self.landed.extend(record.revision.as_ref().map(|_| id.clone()));
         } else if let Some(drone) = &record.mission.drone {
-            self.queues.entry(drone.clone()).or_default().insert(id.clone());
+            let queue = self.queues.entry(drone.clone()).or_default();
+            let place = queue.partition_point(|other| self.records[other].turn <= record.turn);
+            queue.insert(place, id.clone());
         }
+        self.blocked.extend(record.is_held_for("blocked").then(|| id.clone()));
         self.records.insert(id, record);
     }
 
@@ -135,10 +172,11 @@ impl Ledger {
         let mut record = self.take(id).expect("only recorded missions end");
         if let Some(drone) = &record.mission.drone
             && let Some(queue) = self.queues.get_mut(drone)
-            && queue.remove(id)
-            && queue.is_empty()
         {
-            self.queues.remove(drone);
+            queue.retain(|other| other != id);
+            if queue.is_empty() {
+                self.queues.remove(drone);
+            }
         }
         record.end_order = self.last_end_order + 1;
         self.insert(record);
@@ -154,6 +192,11 @@ impl Dispatcher {
             return;
         }
         record.status = status.clone();
+        match record.is_held_for("blocked") {
+            true => self.ledger.blocked.insert(id.clone()),
+            false => self.ledger.blocked.remove(id),
+        };
+        self.ledger.note_queue_change(id);
         self.outputs.push(Output::Status(status));
         if state.is_final() {
             self.ledger.close(id);

@@ -29,6 +29,29 @@ pub enum Input {
     Reset,
     /// An operator's order for a mission.
     Command(Id, Command),
+    /// Change a mission, in flight too.
+    UpdateMission(MissionUpdate),
+}
+
+/// What is to change about a mission.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MissionUpdate {
+    /// The mission.
+    pub id: Id,
+    /// Where it is to deliver instead, or once more if it has delivered.
+    pub destination: Option<Point>,
+    /// Its new deadline.
+    pub deliver_by: Option<SimTime>,
+    /// Its new priority.
+    pub priority: Option<i32>,
+}
+
+impl MissionUpdate {
+    /// An update that changes nothing yet.
+    pub fn new(id: Id) -> Self {
+        Self { id, destination: None, deliver_by: None, priority: None }
+    }
 }
 
 /// What an operator can order.
@@ -37,6 +60,12 @@ pub enum Input {
 pub enum Command {
     /// The drone is gone: it has crashed or was removed. No air is kept for it any longer.
     End,
+    /// Stop and hover, or stay on the ground.
+    Hold,
+    /// Take up the mission again.
+    Resume,
+    /// Land at the nearest free spot.
+    Land,
 }
 
 /// The positions of some drones at one time.
@@ -223,7 +252,7 @@ pub struct Status {
 pub enum MissionState {
     /// It has a trajectory and has not taken off.
     Planned,
-    /// It waits on the ground, with no trajectory, for a zone to lift.
+    /// It waits on the ground, with no trajectory, for a zone to lift or for leave to go.
     Held,
     /// It is flying.
     Airborne,

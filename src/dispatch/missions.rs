@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::ledger::Record;
+use super::drones::Drones;
 use super::planning::Cause;
-use super::publish::stalled;
+use super::remarks::stalled;
 use super::{Answer, Dispatcher, Event, MissionState, Output, Reason};
 use crate::airspace::Id;
 use crate::flight::Mission;
@@ -36,12 +36,15 @@ impl Dispatcher {
                     format!("mission {id} is already {}", status(&id).state.as_str()),
                 ))
             }
-            Intake::New(id) | Intake::Retry(id) => Answer {
-                ok: status(&id).state != MissionState::Rejected,
-                reason: status(&id).reason.clone(),
-            },
+            Intake::New(id) | Intake::Retry(id) => self.answer_for(&id),
         };
         intakes.into_iter().map(answer).collect()
+    }
+
+    /// The answer that a mission's status gives, once it has had its turn with the planner.
+    pub(super) fn answer_for(&self, id: &Id) -> Answer {
+        let status = &self.ledger.get(id).expect("it was taken in").status;
+        Answer { ok: status.state != MissionState::Rejected, reason: status.reason.clone() }
     }
 
     /// Records a request, and adds it to `fresh` if it needs planning.
@@ -54,7 +57,9 @@ impl Dispatcher {
         }
         let id = mission.id.clone();
         match self.ledger.get(&id).filter(|record| record.status.state != MissionState::Rejected) {
-            Some(first) if *first.mission == mission => return Intake::Retry(id),
+            Some(old) if old.first_request.iter().chain([&old.mission]).any(|m| **m == mission) => {
+                return Intake::Retry(id);
+            }
             Some(_) => {
                 let detail = format!("`id` {id} belongs to another mission of this run");
                 return Intake::Refused(Reason::new("duplicate_id", detail));
@@ -66,6 +71,10 @@ impl Dispatcher {
                 "overload",
                 format!("{} missions are open already", Self::MAX_OPEN_MISSIONS),
             ))
+        } else if mission.drone.as_ref().is_some_and(|name| !self.drones.has_room_for(name)) {
+            let detail =
+                format!("{} named drones are known already; `end` forgets one", Drones::MOST);
+            Some(Reason::new("overload", detail))
         } else {
             Refusal::screen(&mission, self.airspace.grid()).err().map(Reason::from)
         };
@@ -85,6 +94,7 @@ impl Dispatcher {
                 Intake::Refused(reason)
             }
             None => {
+                self.give_turn(&mission);
                 fresh.push(mission);
                 Intake::New(id)
             }
@@ -93,8 +103,8 @@ impl Dispatcher {
 
     /// Plans the missions that were waiting for a zone to lift.
     pub(super) fn release_held(&mut self) {
-        let held = self.ledger.held().map(|record| record.mission.clone()).collect();
-        self.admit_in_turn(held, Cause::Released);
+        let held = self.ledger.held().filter(|record| !record.is_held_for("hold"));
+        self.admit_in_turn(held.map(|record| record.mission.clone()).collect(), Cause::Released);
     }
 
     pub(super) fn cancel_mission(&mut self, id: &Id) -> Answer {
@@ -102,6 +112,10 @@ impl Dispatcher {
             return unknown(id);
         };
         let (flight_id, state) = (record.flight, record.status.state);
+        let is_ordered = self.fleet.get(flight_id).is_some_and(|flight| flight.order.is_some());
+        if is_ordered && !state.is_final() {
+            return self.recall(id);
+        }
         if record.is_cancelled {
             return Answer::noted(Reason::new(
                 "retry",
@@ -139,34 +153,9 @@ impl Dispatcher {
                 return Answer::noted(reason);
             }
         } else {
-            self.fleet.set(flight_id, None);
-            self.publish_changes(Cause::Cancelled, &[flight_id]);
-            self.set_status(
-                id,
-                MissionState::Cancelled,
-                Some(Reason::new("cancelled", "withdrawn before take-off")),
-            );
+            let reason = Reason::new("cancelled", "withdrawn before take-off");
+            self.keep_on_ground(id, Cause::Cancelled, (MissionState::Cancelled, reason));
         }
-        Answer::OK
-    }
-
-    /// Ends a mission whose drone is gone, wherever it was.
-    pub(super) fn end_mission(&mut self, id: &Id) -> Answer {
-        let Some(Record { flight, status, .. }) = self.ledger.get(id) else { return unknown(id) };
-        let reason = Reason::new("ended", "its drone is gone, by an operator's order");
-        if status.reason.as_ref() == Some(&reason) {
-            return Answer::noted(Reason::new("retry", format!("mission {id} is already ended")));
-        }
-        if status.state.is_final() {
-            return too_late(id, status.state);
-        }
-        let flight_id = *flight;
-        let flight = self.fleet.get(flight_id).cloned();
-        if flight.is_some() {
-            self.withdraw(flight_id, id, reason.code);
-        }
-        self.set_status(id, MissionState::Cancelled, Some(reason));
-        flight.iter().for_each(|flight| self.release(flight));
         Answer::OK
     }
 
@@ -186,10 +175,10 @@ impl Dispatcher {
     }
 }
 
-fn unknown(id: &Id) -> Answer {
+pub(super) fn unknown(id: &Id) -> Answer {
     Answer::refused(Reason::new("unknown_id", format!("there is no mission with `id` {id}")))
 }
 
-fn too_late(id: &Id, state: MissionState) -> Answer {
+pub(super) fn too_late(id: &Id, state: MissionState) -> Answer {
     Answer::refused(Reason::new("too_late", format!("mission {id} is already {}", state.as_str())))
 }

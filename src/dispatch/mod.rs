@@ -4,18 +4,25 @@
 mod clock;
 mod contacts;
 mod deviation;
+mod drones;
 mod ledger;
 mod message;
 mod missions;
+mod orders;
+mod pads;
+mod parking;
 mod planning;
 mod publish;
+mod queue_order;
 mod queues;
 mod remainder;
+mod remarks;
 mod replan_queue;
 mod resume;
 mod saved;
 mod telemetry;
 mod tracking;
+mod updates;
 mod waves;
 mod zone_track;
 mod zones;
@@ -23,11 +30,13 @@ mod zones;
 use std::sync::Arc;
 
 use clock::Clock;
+use drones::Drones;
 use ledger::Ledger;
 pub use message::{
-    Answer, Command, DroneReport, Event, Input, MissionState, Output, Reason, Revision, Status,
-    Step, Telemetry, ZoneRequest, ZoneState,
+    Answer, Command, DroneReport, Event, Input, MissionState, MissionUpdate, Output, Reason,
+    Revision, Status, Step, Telemetry, ZoneRequest, ZoneState,
 };
+use parking::Parking;
 use replan_queue::ReplanQueue;
 pub use saved::{RestoreError, Saved};
 use tracking::Tracks;
@@ -78,6 +87,8 @@ pub struct Dispatcher {
     airspace: Airspace,
     zones: ZoneBook,
     ledger: Ledger,
+    drones: Drones,
+    parking: Parking,
     fleet: Fleet,
     next_flight: FlightId,
     replans: ReplanQueue,
@@ -110,6 +121,8 @@ impl Dispatcher {
             fleet: Fleet::new(map.grid(), &rules),
             zones: ZoneBook::default(),
             ledger: Ledger::default(),
+            drones: Drones::default(),
+            parking: Parking::default(),
             clock: Clock::default(),
             tracks: Tracks::new(options.tolerance_m),
             frozen_floor: now,
@@ -189,7 +202,8 @@ impl Dispatcher {
                     answers.extend(self.submit(together));
                 }
                 Input::CancelMission(id) => answers.push(self.cancel_mission(&id)),
-                Input::Command(id, Command::End) => answers.push(self.end_mission(&id)),
+                Input::Command(id, command) => answers.push(self.obey(&id, command)),
+                Input::UpdateMission(update) => answers.push(self.update_mission(&update)),
                 Input::Zone(request) => answers.push(self.set_zone(request)),
                 Input::CancelZone(id) => answers.push(self.cancel_zone(&id)),
                 Input::Clock(t) => answers.push(self.set_clock(t)),
@@ -209,6 +223,7 @@ impl Dispatcher {
     /// Ends an input or a wave.
     fn wind_up(&mut self) {
         self.keep_queues();
+        self.keep_clear_of_stands();
         self.extra_lead_s = 0.0;
     }
 

@@ -3,10 +3,11 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::{Dispatcher, MissionState, Reason};
+use super::orders::unchecked;
+use super::{Dispatcher, MissionState};
 use crate::flight::{Ending, Flight, Mission};
 use crate::geometry::SimTime;
-use crate::planner::{Context, FlightId, Refusal, Solver};
+use crate::planner::{Context, FlightId, Queue, Refusal, Solver};
 
 /// Why flights are being planned.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,6 +20,10 @@ pub(super) enum Cause {
     Deviation,
     Queue,
     Resumed,
+    Updated,
+    Hold,
+    Land,
+    MakeWay,
 }
 
 impl Cause {
@@ -32,6 +37,10 @@ impl Cause {
             Self::Deviation => "deviation",
             Self::Queue => "queue",
             Self::Resumed => "resumed",
+            Self::Updated => "updated",
+            Self::Hold => "hold",
+            Self::Land => "land",
+            Self::MakeWay => "make_way",
         }
     }
 }
@@ -41,6 +50,20 @@ impl Dispatcher {
     /// the simulator's clock overtakes it, it runs again with a longer lead.
     pub(super) fn solve(&mut self, job: impl Fn(&mut Solver)) -> Vec<(FlightId, Refusal)> {
         self.solve_with(|_, _| (), |solver, ()| job(solver))
+    }
+
+    /// The same for a job on flights of drones with these queues, whose later flights follow them.
+    pub(super) fn solve_in_turn(
+        &mut self,
+        queues: &[Queue],
+        subjects: &[FlightId],
+        job: impl Fn(&mut Solver),
+    ) -> Vec<(FlightId, Refusal)> {
+        self.solve(|solver| {
+            queues.iter().for_each(|queue| solver.lift_behind(queue, subjects));
+            job(solver);
+            queues.iter().for_each(|queue| solver.follow(queue));
+        })
     }
 
     /// The same for a job whose input depends on the end of the frozen part.
@@ -89,17 +112,18 @@ impl Dispatcher {
         self.next_flight += numbered.len() as FlightId;
         numbered.iter().for_each(|(id, mission)| self.ledger.record_mut(&mission.id).flight = *id);
 
-        let refused = self.solve(|solver| solver.admit(numbered.clone()));
-        if self.publish_changes(cause, &(first..self.next_flight).collect::<Vec<_>>()).is_some() {
-            refused
-                .into_iter()
+        let ids: Vec<_> = (first..self.next_flight).collect();
+        let queues = self.queues_of(missions.iter().map(AsRef::as_ref));
+        let refused = self.solve_in_turn(&queues, &ids, |solver| solver.admit(numbered.clone()));
+        let (new, old): (Vec<_>, _) = refused.into_iter().partition(|&(id, _)| id >= first);
+        if self.publish_revisions(cause, &ids, old).is_some() {
+            new.into_iter()
                 .for_each(|(id, why)| self.ground(&missions[(id - first) as usize], why));
         } else if missions.len() > 1 {
             // One faulty flight must not take the others with it.
             missions.into_iter().for_each(|mission| self.admit(vec![mission], cause));
         } else {
-            let reason =
-                Reason::new("internal_error", "the planned flight did not pass the checker");
+            let reason = unchecked();
             missions.iter().for_each(|mission| {
                 self.set_status(&mission.id, MissionState::Rejected, Some(reason.clone()))
             });
@@ -114,7 +138,8 @@ impl Dispatcher {
         if flights.is_empty() {
             return Vec::new();
         }
-        let refused = self.solve(|solver| {
+        let queues = self.queues_of(flights.iter().map(|(_, flight)| flight.mission()));
+        let refused = self.solve_in_turn(&queues, &ids, |solver| {
             solver.can_wait = cause == Cause::Cancelled;
             solver.revise(flights.clone());
         });
@@ -155,12 +180,8 @@ impl Dispatcher {
     }
 
     /// Sets the status of a mission that has no flight.
-    fn ground(&mut self, mission: &Mission, why: Refusal) {
-        let state = if matches!(why, Refusal::CutOff(_)) {
-            MissionState::Held
-        } else {
-            MissionState::Rejected
-        };
+    pub(super) fn ground(&mut self, mission: &Mission, why: Refusal) {
+        let state = if why.may_pass() { MissionState::Held } else { MissionState::Rejected };
         self.set_status(&mission.id, state, Some(why.into()));
     }
 }

@@ -1,16 +1,19 @@
 //! The one way out for a change to the fleet: past the checker, into revisions and statuses.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::planning::Cause;
-use super::{Dispatcher, Event, MissionState, Output, Reason, Revision};
-use crate::flight::{Ending, Flight, Mission};
+use super::remarks::{remark, stalled};
+use super::{Dispatcher, Event, MissionState, Output, Revision};
+use crate::flight::{Flight, Mission};
 use crate::planner::FlightId;
 use crate::verify::{Strictness, check_additions, check_separation, excess, jump};
 
 impl Dispatcher {
     /// Publishes the fleet's changes and returns the flights changed, or undoes them all if the
-    /// checker finds fault. A flight that is not among the `subjects` changed to make way.
+    /// checker finds fault. A flight that is not among the `subjects` changed to make way, or to
+    /// follow a subject of the same drone.
     pub(super) fn publish_changes(
         &mut self,
         cause: Cause,
@@ -36,6 +39,9 @@ impl Dispatcher {
             )));
             return None;
         }
+        let flown =
+            subjects.iter().filter_map(|&id| self.fleet.get(id).or(self.fleet.original(id)));
+        let drones: BTreeSet<_> = flown.filter_map(|flight| flight.mission.drone.clone()).collect();
         for (id, before) in self.fleet.take_changes() {
             let after = self.fleet.get(id).cloned();
             let mission =
@@ -44,18 +50,22 @@ impl Dispatcher {
                 self.keep_revision(after.expect("it is flown as before"));
                 continue;
             }
-            let is_subject = after.is_none()
-                || subjects.binary_search(&id).is_ok()
+            let is_subject = subjects.binary_search(&id).is_ok()
                 || (cause == Cause::Zone && self.replans.debts.contains_key(&id));
+            let follows = mission.drone.as_ref().is_some_and(|drone| drones.contains(drone));
+            let reason = match (is_subject, follows) {
+                (false, true) => Cause::Queue.as_str(),
+                (false, false) if after.is_some() => "make_way",
+                _ => cause.as_str(),
+            };
             // Any revision keeps out of the zones, but one that makes way keeps its ending.
             if after.as_ref().is_none_or(|flight| !self.owes_cancellation(flight)) {
                 self.replans.debts.remove(&id);
             }
-            self.publish_revision(
-                mission,
-                after,
-                if is_subject { cause.as_str() } else { "make_way" },
-            );
+            // A mission that is planned anew has another number by now.
+            if self.ledger.get(&mission.id).is_some_and(|record| record.flight == id) {
+                self.publish_revision(mission, after, reason);
+            }
         }
         Some(changed)
     }
@@ -119,8 +129,13 @@ impl Dispatcher {
         }
         let record = self.ledger.record_mut(id);
         record.revision.iter_mut().for_each(|revision| revision.flight = Some(flight.clone()));
-        if flight.stalled_until().is_some() && record.status.state == MissionState::Airborne {
+        if record.status.state != MissionState::Airborne {
+            return;
+        }
+        if flight.stranded_until().is_some() {
             self.ledger.note_queue_change(id);
+        }
+        if flight.stalled_until().is_some() {
             self.set_status(id, MissionState::Airborne, Some(stalled()));
         }
     }
@@ -141,8 +156,14 @@ impl Dispatcher {
             valid_from,
             flight: flight.clone(),
         };
-        record.revision = Some(revision.clone());
-        let is_cancelled = record.is_cancelled;
+        let before = record.revision.replace(revision.clone()).and_then(|old| old.flight);
+        let remark = flight.as_ref().and_then(|flight| remark(flight, record, self.now));
+        self.parking.note_revision(
+            record.flight,
+            before.as_deref(),
+            flight.as_deref(),
+            &self.rules,
+        );
         self.outputs.push(output_of(revision));
         self.ledger.note_queue_change(&mission.id);
 
@@ -152,7 +173,14 @@ impl Dispatcher {
         } else {
             MissionState::Planned
         };
-        self.set_status(&flight.mission.id, state, remark(&flight, is_cancelled));
+        self.set_status(&flight.mission.id, state, remark);
+        let lands_by = flight.mission.lands_by(flight.trajectory.start());
+        if flight.trajectory.end() > lands_by {
+            let (id, until) = (&mission.id, flight.trajectory.end());
+            let detail =
+                format!("mission {id} cannot be down within its `endurance`: it lands at {until}");
+            self.warn(id.clone(), detail, Some(until));
+        }
         if flight.exemption.is_some() {
             self.announce_incursions(&flight);
         }
@@ -169,39 +197,4 @@ pub(super) fn output_of(mut revision: Revision) -> Output {
         flight.partings.iter_mut().for_each(|parting| parting.apart_m = 0.0);
     }
     Output::Revision(revision)
-}
-
-pub(super) fn stalled() -> Reason {
-    let detail = "it stands still and follows no revision, so its place is kept clear until it moves or is ended";
-    Reason::new("stalled", detail)
-}
-
-/// What is out of the ordinary about a flight.
-pub(super) fn remark(flight: &Flight, is_cancelled: bool) -> Option<Reason> {
-    match flight.ending {
-        Ending::Aborted if is_cancelled => {
-            Some(Reason::new("cancelled", "flying home without the delivery"))
-        }
-        Ending::Aborted if flight.is_undecided => Some(Reason::new(
-            "going_home",
-            "no route to the destination was found within the search budget, so it turns home until one is",
-        )),
-        Ending::Diverted { .. } if flight.is_undecided => Some(Reason::new(
-            "diverted",
-            "no route on was found within the search budget, so it heads for a free spot until one is",
-        )),
-        Ending::Aborted => {
-            Some(Reason::new("going_home", "there is no way to the destination, so it flies home"))
-        }
-        Ending::Diverted { .. } => Some(Reason::new(
-            "diverted",
-            "there is no way home, so it lands at the nearest free spot",
-        )),
-        Ending::Complete => flight.is_late().then(|| {
-            Reason::new(
-                "late",
-                format!("it delivers at {}, after `deliver_by`", flight.trajectory.delivery_time()),
-            )
-        }),
-    }
 }

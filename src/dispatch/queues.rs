@@ -1,97 +1,131 @@
-//! The missions of one `drone` are flown one after another, in the order of their admission.
+//! The missions of one `drone` are flown one after another, each from where the last has left it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::Dispatcher;
+use super::ledger::Record;
 use super::planning::Cause;
+use super::{Dispatcher, MissionState, Reason};
 use crate::flight::{Flight, Mission};
 use crate::geometry::SimTime;
-use crate::planner::{FlightId, WORTHWHILE_SAVING_S};
-
-/// The least time on the ground between two missions of one drone.
-const TURNAROUND_S: f64 = 0.1;
+use crate::planner::{Queue, Whereabouts};
 
 impl Dispatcher {
     /// Plans missions together, but for a drone's second, which must wait for its first's plan.
-    pub(super) fn admit_in_turn(&mut self, mut missions: Vec<Arc<Mission>>, cause: Cause) {
-        missions.sort_by(|a, b| a.urgency_cmp(b));
-        let mut turns: BTreeMap<&str, usize> = BTreeMap::new();
-        let mut rounds: BTreeMap<usize, Vec<&Arc<Mission>>> = BTreeMap::new();
-        for mission in &missions {
-            let turn = mission
-                .drone
-                .as_deref()
-                .map_or(1, |drone| *turns.entry(drone).and_modify(|turn| *turn += 1).or_insert(1));
-            rounds.entry(turn).or_default().push(mission);
+    pub(super) fn admit_in_turn(&mut self, missions: Vec<Arc<Mission>>, cause: Cause) {
+        let (named, mut first_round): (Vec<_>, Vec<_>) =
+            missions.into_iter().partition(|mission| mission.drone.is_some());
+        let ids: BTreeSet<_> = named.iter().map(|mission| &mission.id).collect();
+        let drones: BTreeSet<_> = named.iter().flat_map(|mission| &mission.drone).collect();
+        let mut rounds: BTreeMap<usize, Vec<Arc<Mission>>> = BTreeMap::new();
+        for drone in drones {
+            self.hold_behind_a_hold(drone);
+            let free = self.ledger.queue(drone).take_while(|record| !record.is_held_for("hold"));
+            for (round, record) in
+                free.filter(|record| ids.contains(&record.mission.id)).enumerate()
+            {
+                rounds.entry(round).or_default().push(record.mission.clone());
+            }
+            // The others of the round keep clear of it.
+            self.park(drone);
         }
-        for round in rounds.into_values() {
-            let behind_its_queue = |mission: &Arc<Mission>| {
-                let flights = mission.drone.iter().flat_map(|drone| self.flights_of(drone));
-                after(mission, flights.map(|(_, flight)| free_at(&flight)).reduce(SimTime::max))
-            };
-            self.admit(round.into_iter().map(behind_its_queue).collect(), cause);
+        rounds.entry(0).or_default().append(&mut first_round);
+        for round in rounds.into_values().filter(|round| !round.is_empty()) {
+            let mut round: Vec<_> =
+                round.iter().map(|mission| self.as_its_drone_can(mission)).collect();
+            round.sort_by(|a, b| a.urgency_cmp(b));
+            self.admit(round, cause);
         }
     }
 
-    /// Moves the parked flights of each drone whose earlier flights have changed.
+    /// A recorded mission, put off until its drone is free and started where that then is.
+    pub(super) fn as_its_drone_can(&self, mission: &Arc<Mission>) -> Arc<Mission> {
+        let Some(drone) = &mission.drone else { return mission.clone() };
+        let turns = self.turns_of(drone);
+        let earlier = turns.iter().take_while(|(record, _)| record.mission.id != mission.id);
+        let last = earlier.filter_map(|&(_, flight)| flight).last();
+        let after = last.map(|flight| Whereabouts::after(flight, &self.rules));
+        after.unwrap_or_else(|| self.drones.whereabouts(drone)).fit(mission, self.grid())
+    }
+
+    /// The open missions of a drone with their flights: first those that it is too late to keep on the
+    /// ground, and then the rest in turn.
+    pub(super) fn turns_of(&self, drone: &str) -> Vec<(&Record, Option<&Flight>)> {
+        let with_flight = |record: &'_ Record| self.fleet.get(record.flight).map(AsRef::as_ref);
+        let mut turns: Vec<_> =
+            self.ledger.queue(drone).map(|record| (record, with_flight(record))).collect();
+        let begun_at = |flight: Option<&Flight>| {
+            let begun = flight.filter(|flight| !flight.is_parked_at(self.frozen_until()));
+            begun.map_or(SimTime::NEVER, |flight| flight.trajectory.end())
+        };
+        turns.sort_by(|a, b| begun_at(a.1).total_cmp(&begun_at(b.1)));
+        turns
+    }
+
+    fn queue_of(&self, drone: &str) -> Queue {
+        let turns = self.turns_of(drone).into_iter();
+        Queue {
+            start: self.drones.whereabouts(drone),
+            turns: turns.map(|(record, _)| (record.flight, record.mission.clone())).collect(),
+        }
+    }
+
+    /// The queues of those drones of some missions that have more than one.
+    pub(super) fn queues_of<'a>(&self, missions: impl Iterator<Item = &'a Mission>) -> Vec<Queue> {
+        let drones: BTreeSet<_> = missions.flat_map(|mission| &mission.drone).collect();
+        let queues = drones.into_iter().map(|drone| self.queue_of(drone));
+        queues.filter(|queue| queue.turns.len() > 1).collect()
+    }
+
+    /// Moves the parked flights of each drone whose earlier flights have changed, and reserves the
+    /// places where it stays between them.
     pub(super) fn keep_queues(&mut self) {
         while let Some(drone) = self.ledger.changed_queues.pop_first() {
-            let mut landing = None;
-            for (id, flight) in self.flights_of(&drone) {
-                self.keep_behind(id, &flight, landing);
-                landing = self.fleet.get(id).map(|flight| free_at(flight)).or(landing);
+            self.hold_behind_a_hold(&drone);
+            let free = self.ledger.queue(&drone).take_while(|record| !record.is_held_for("hold"));
+            let released = free.filter(|record| record.is_held_for("queue"));
+            let released: Vec<_> = released.map(|record| record.mission.clone()).collect();
+            self.admit_in_turn(released, Cause::Released);
+            if !self.is_in_order(&drone) {
+                let queue = self.queue_of(&drone);
+                let refused = self.solve(|solver| solver.follow(&queue));
+                let mut ids: Vec<_> = queue.turns.iter().map(|&(id, _)| id).collect();
+                ids.sort_unstable();
+                self.publish_revisions(Cause::Queue, &ids, refused);
             }
             self.ledger.changed_queues.remove(&drone);
+            self.park(&drone);
         }
     }
 
-    fn keep_behind(&mut self, id: FlightId, flight: &Flight, landing: Option<SimTime>) {
-        let cut = self.frozen_until();
-        let Some(record) = self.ledger.get(&flight.mission.id).filter(|_| flight.is_parked_at(cut))
-        else {
-            return;
-        };
-        let mission = after(&record.mission, landing);
-        let is_too_early = landing.is_some_and(|landing| flight.trajectory.start() <= landing);
-        if is_too_early
-            || flight.mission.depart_at - mission.depart_at.max(cut) >= WORTHWHILE_SAVING_S
-        {
-            let moved = Arc::new(Flight { mission, ..flight.clone() });
-            let refused = self.solve(|solver| solver.revise(vec![(id, moved.clone())]));
-            self.publish_revisions(Cause::Queue, &[id], refused);
+    fn is_in_order(&self, drone: &str) -> bool {
+        let (mut whereabouts, cut) = (self.drones.whereabouts(drone), self.frozen_until());
+        self.turns_of(drone).into_iter().all(|(record, flight)| {
+            let Some(flight) = flight else { return true };
+            let before =
+                std::mem::replace(&mut whereabouts, Whereabouts::after(flight, &self.rules));
+            !flight.is_parked_at(cut) || before.suits(flight, &record.mission, self.grid(), cut)
+        })
+    }
+
+    /// A drone that is told to stay on the ground does not leave on a later mission instead.
+    fn hold_behind_a_hold(&mut self, drone: &str) {
+        let turns = self.turns_of(drone).into_iter().map(|(record, _)| record);
+        let behind = turns.skip_while(|record| !record.is_held_for("hold"));
+        let unheld =
+            behind.filter(|record| !record.is_held_for("hold") && !record.is_held_for("queue"));
+        for id in unheld.map(|record| record.mission.id.clone()).collect::<Vec<_>>() {
+            let reason = Reason::new("queue", "an earlier mission of its drone is on hold");
+            self.keep_on_ground(&id, Cause::Queue, (MissionState::Held, reason));
         }
     }
 
     /// Whether the next mission of a flight's drone can no longer be kept on the ground.
-    pub(super) fn is_overtaken(&self, id: FlightId, flight: &Flight) -> bool {
+    pub(super) fn is_overtaken(&self, flight: &Flight) -> bool {
         let queue = flight.mission.drone.iter().flat_map(|drone| self.ledger.queue(drone));
-        let later = queue.filter(|record| record.flight > id);
-        later
-            .filter_map(|record| self.fleet.get(record.flight))
-            .any(|next| !next.is_parked_at(self.frozen_until()))
-    }
-
-    fn flights_of(&self, drone: &str) -> Vec<(FlightId, Arc<Flight>)> {
-        let flights = self
-            .ledger
-            .queue(drone)
-            .filter_map(|record| Some((record.flight, self.fleet.get(record.flight)?.clone())));
-        let mut flights: Vec<_> = flights.collect();
-        flights.sort_by_key(|&(id, _)| id);
-        flights
-    }
-}
-
-/// When a flight leaves its drone to the next mission.
-fn free_at(flight: &Flight) -> SimTime {
-    flight.stalled_until().map_or(flight.trajectory.end(), |t| t.max(flight.trajectory.end()))
-}
-
-/// A mission, put off until after a landing.
-fn after(mission: &Arc<Mission>, landing: Option<SimTime>) -> Arc<Mission> {
-    match landing.map(|landing| landing + TURNAROUND_S).filter(|&ready| ready > mission.depart_at) {
-        Some(depart_at) => Arc::new(Mission { depart_at, ..Mission::clone(mission) }),
-        None => mission.clone(),
+        queue.filter_map(|record| self.fleet.get(record.flight)).any(|next| {
+            next.trajectory.start() > flight.trajectory.start()
+                && !next.is_parked_at(self.frozen_until())
+        })
     }
 }

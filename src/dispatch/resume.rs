@@ -19,7 +19,10 @@ impl Dispatcher {
     pub(super) fn resume_where(&mut self, cause: Cause, is_due: impl Fn(SimTime) -> bool) {
         let cut = self.frozen_until();
         let candidate = |id: FlightId, flight: &Flight| {
-            if flight.ending == Ending::Complete || flight.trajectory.end() <= cut {
+            if flight.ending == Ending::Complete
+                || flight.order.is_some()
+                || flight.trajectory.end() <= cut
+            {
                 return None;
             }
             let record = self.ledger.get(&flight.mission.id)?;
@@ -33,7 +36,9 @@ impl Dispatcher {
                 && !self.replans.debts.contains_key(&id)
                 && match flight.ending {
                     Ending::Aborted => is_wanted && is_open(mission.destination),
-                    _ => is_open(mission.hub) || (mission.one_way && is_open(mission.destination)),
+                    _ => {
+                        is_open(mission.home()) || (mission.one_way && is_open(mission.destination))
+                    }
                 })
             .then_some((id, is_wanted))
         };

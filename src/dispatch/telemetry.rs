@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use super::deviation::nearest_free_point;
+use super::drones::{Drone, Drones};
 use super::ledger::{Ledger, Record};
 use super::tracking::{Need, Sighting};
 use super::{Answer, Dispatcher, DroneReport, Event, MissionState, Output, Reason, Telemetry};
 use crate::airspace::{Id, InvalidField};
 use crate::flight::Phase;
-use crate::geometry::{SimTime, Vector};
+use crate::geometry::{Point, SimTime, Vector};
 use crate::planner::FlightId;
 
 /// A report from further than this from now is not a basis for a revision.
@@ -34,11 +36,14 @@ impl Dispatcher {
         }
         let plain = drones.into_iter().map(|(id, at)| DroneReport::new(id.as_str(), at));
         let reports: Vec<_> = plain.chain(reports).collect();
-        let (mut seen, mut complaints) = (Vec::new(), Vec::new());
+        let (mut seen, mut idle, mut complaints) = (Vec::new(), Vec::new(), Vec::new());
         for (index, report) in reports.iter().enumerate() {
-            match subject_of(report, &self.ledger) {
-                Ok(record) => {
-                    seen.extend(record.map(|record| (record.flight, record.is_unconfirmed, report)))
+            match subject_of(report, &self.ledger, &self.drones) {
+                Ok(Subject::Flight(record)) => {
+                    seen.push((record.flight, record.is_unconfirmed, report))
+                }
+                Ok(Subject::Idle(drone)) => {
+                    idle.extend(drone.map(|name| (name.to_owned(), report.position)))
                 }
                 Err(complaint) => complaints.push((index, complaint)),
             }
@@ -67,6 +72,7 @@ impl Dispatcher {
             },
         ));
 
+        idle.iter().for_each(|(name, position)| self.follow_idle(name, t, *position));
         let mut needs = BTreeMap::new();
         for (id, is_unconfirmed, &DroneReport { position, velocity, .. }) in seen {
             let velocity = velocity.filter(|&velocity| velocity != Vector::zeros());
@@ -88,7 +94,7 @@ impl Dispatcher {
         sighting: Sighting,
     ) -> Option<Need> {
         let flight = self.fleet.get(id).filter(|flight| flight.trajectory.start() <= sighting.t)?;
-        if self.is_overtaken(id, flight) {
+        if self.is_overtaken(flight) {
             self.tracks.forget(id);
             return None;
         }
@@ -102,6 +108,24 @@ impl Dispatcher {
         }
         let is_narrow = self.rules.flyable.is_some() && flight.drift_m < self.tracks.drift_m();
         (need.guard.is_some() || need.restart.is_some() || is_narrow).then_some(need)
+    }
+
+    /// Moves a drone that flies no mission to where its reports have it.
+    fn follow_idle(&mut self, name: &str, t: SimTime, position: Point) {
+        let mut flights =
+            self.ledger.queue(name).filter_map(|record| self.fleet.get(record.flight));
+        if flights.any(|flight| !flight.is_parked_at(self.frozen_until())) {
+            return;
+        }
+        drop(flights);
+        if let Some(seen) = self.drones.note_report(name, (t, position), self.options.tolerance_m)
+            && let Some(drone) = self.drones.get(name).cloned()
+            && let Some(place) =
+                nearest_free_point(self.grid(), self.grid().on_surface(seen), drone.place)
+        {
+            self.drones.set(name, Drone { place, is_placed: true, ..drone });
+            self.ledger.changed_queues.insert(name.to_owned());
+        }
     }
 
     /// Tells of the drones whose reports have stopped before their flights were over.
@@ -126,21 +150,27 @@ impl Dispatcher {
     }
 }
 
-/// The mission in the air that an entry is of. A drone that is idle has none.
+/// What an entry is of.
+enum Subject<'a> {
+    /// A mission in the air.
+    Flight(&'a Record),
+    /// A drone that is not flying that mission, with its name if it has one.
+    Idle(Option<&'a str>),
+}
+
 fn subject_of<'a>(
-    report: &DroneReport,
+    report: &'a DroneReport,
     ledger: &'a Ledger,
-) -> Result<Option<&'a Record>, Complaint> {
+    drones: &Drones,
+) -> Result<Subject<'a>, Complaint> {
     let DroneReport { mission, drone, position, velocity } = report;
     let quoted =
         |name: &str| format!("{:?}", String::from_iter(name.chars().take(MOST_NAME_CHARS)));
     let complaint = |kind, problem| Complaint { kind, field: "", mission: None, problem };
     let is_flying = |record: &&Record| record.status.state == MissionState::Airborne;
     let (record, name) = match (mission.as_str(), drone.as_str()) {
-        ("", "") => return Ok(None),
-        ("", name) => {
-            (ledger.queue(name).filter(is_flying).min_by_key(|record| record.flight), name)
-        }
+        ("", "") => return Ok(Subject::Idle(None)),
+        ("", name) => (ledger.queue(name).find(is_flying), name),
         (name, _) => (name.parse().ok().and_then(|id| ledger.get(&id)), name),
     };
     let mut speeds = velocity.iter().flatten();
@@ -156,8 +186,11 @@ fn subject_of<'a>(
         return Err(Complaint { mission, ..complaint("bad_input", problem) });
     }
     let name = match record {
-        Some(record) => return Ok(Some(record).filter(is_flying)),
-        None if mission.is_empty() && ledger.knows_drone(name) => return Ok(None),
+        Some(record) if is_flying(&record) => return Ok(Subject::Flight(record)),
+        Some(record) => return Ok(Subject::Idle(record.mission.drone.as_deref())),
+        None if mission.is_empty() && (ledger.knows_drone(name) || drones.get(name).is_some()) => {
+            return Ok(Subject::Idle(Some(name)));
+        }
         None => quoted(name),
     };
     Err(if mission.is_empty() {

@@ -38,12 +38,17 @@ pub struct Mission {
     pub margin: Option<f64>,
     /// Its own value of [`Flyable::slack`].
     pub slack: Option<f64>,
+    /// The most seconds from take-off to landing, the dwell included.
+    pub endurance: Option<f64>,
+    /// The hub that was asked for, if the drone was elsewhere and `hub` has been moved there.
+    pub(crate) asked_hub: Option<Point>,
 }
 
 impl Mission {
     /// The longest name of a drone, in bytes.
     const MAX_DRONE_BYTES: usize = 256;
     pub(crate) const SPEEDS: RangeInclusive<f64> = 0.01..=200.0;
+    pub(crate) const ENDURANCES: RangeInclusive<f64> = 0.1..=1e6;
 
     /// A round trip at 5 m/s with a radius of 1 m and a dwell of 10 s, as soon as possible.
     pub fn new(id: Id, hub: Point, destination: Point) -> Self {
@@ -62,6 +67,8 @@ impl Mission {
             one_way: false,
             margin: None,
             slack: None,
+            endurance: None,
+            asked_hub: None,
         }
     }
 
@@ -74,6 +81,9 @@ impl Mission {
         InvalidField::check_range("max_accel", self.max_accel, 0.01..=1000.0)?;
         InvalidField::check_range("dwell", self.dwell, 0.0..=86_400.0)?;
         Flyable::check_tube(self.margin.unwrap_or(0.0), self.slack.unwrap_or(0.0))?;
+        if let Some(endurance) = self.endurance {
+            InvalidField::check_range("endurance", endurance, Self::ENDURANCES)?;
+        }
         InvalidField::check_time("depart_at", self.depart_at)?;
         if self.deliver_by != SimTime::NEVER {
             InvalidField::check_time("deliver_by", self.deliver_by)?;
@@ -111,9 +121,19 @@ impl Mission {
         if self.one_way { 0.0 } else { self.dwell }
     }
 
+    /// Where the drone flies back to. On a one-way flight, that is where it took off.
+    pub(crate) fn home(&self) -> Point {
+        self.asked_hub.filter(|_| !self.one_way).unwrap_or(self.hub)
+    }
+
     /// Where the flight ends if all goes well.
     pub(crate) fn last_pad(&self) -> Point {
-        if self.one_way { self.destination } else { self.hub }
+        if self.one_way { self.destination } else { self.home() }
+    }
+
+    /// The latest landing of a flight that takes off at `t`.
+    pub(crate) fn lands_by(&self, t: SimTime) -> SimTime {
+        t + self.endurance.unwrap_or(f64::INFINITY)
     }
 
     /// The most urgent first: by priority, then deadline, then departure.

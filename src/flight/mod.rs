@@ -2,6 +2,7 @@
 
 mod mission;
 mod rules;
+mod stand;
 mod trajectory;
 mod tube;
 
@@ -9,6 +10,7 @@ use std::sync::Arc;
 
 pub use mission::Mission;
 pub use rules::{Flyable, Rules};
+pub(crate) use stand::Stand;
 pub use trajectory::{InvalidTrajectory, Phase, Trajectory, Waypoint};
 pub(crate) use tube::{Guard, Parting, Tube};
 
@@ -57,6 +59,13 @@ pub(crate) struct Exemption {
     pub escaped_at: SimTime,
 }
 
+/// What an operator has told a drone to do in place of its mission.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Order {
+    Hold,
+    Land,
+}
+
 /// A mission and the trajectory that flies it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Flight {
@@ -76,6 +85,13 @@ pub struct Flight {
     pub(crate) is_undecided: bool,
     /// The zones that were in its way when it was planned live. Only their lifting can help it.
     pub(crate) zones_met: Vec<Id>,
+    /// Whether it ends early for want of endurance.
+    pub(crate) is_spent: bool,
+    pub(crate) order: Option<Order>,
+    /// The end of its hold, or of its last long wait.
+    pub(crate) paused_until: SimTime,
+    /// The places, besides its pads, where it waits on the ground or that it has just left.
+    pub(crate) stops: Vec<Point>,
 }
 
 impl Flight {
@@ -93,11 +109,15 @@ impl Flight {
             apart_from: SimTime(f64::NEG_INFINITY),
             is_undecided: false,
             zones_met: Vec::new(),
+            is_spent: false,
+            order: None,
+            paused_until: SimTime(f64::NEG_INFINITY),
+            stops: Vec::new(),
         }
     }
 
-    /// What it flies. After a deviation, or behind another mission of the same drone, the dwell
-    /// and the times may differ from those requested.
+    /// What it flies. After a deviation, or behind another mission of the same drone, the hub, the
+    /// dwell and the times may differ from those requested.
     pub fn mission(&self) -> &Mission {
         &self.mission
     }
@@ -124,16 +144,23 @@ impl Flight {
         if is_still_out { Phase::Outbound } else { self.trajectory.phase_at(t) }
     }
 
-    /// The places near which it may fly close to things: its pads, and wherever else it starts
-    /// or ends.
-    pub(crate) fn pads(&self) -> [Point; 4] {
-        let at = |t| self.trajectory.position_at(t);
-        [
-            self.mission.hub,
-            self.mission.destination,
-            at(self.trajectory.start()),
-            at(self.trajectory.end()),
-        ]
+    /// The places near which it may fly close to things: its hub, its destination, and wherever else
+    /// it starts, stops or ends.
+    pub(crate) fn pads(&self) -> Vec<Point> {
+        let (mission, path) = (&self.mission, &self.trajectory);
+        let ends = [path.start(), path.end()].map(|t| path.position_at(t));
+        let others = ends.into_iter().chain([mission.home()]).chain(self.stops.iter().copied());
+        [mission.hub, mission.destination].into_iter().chain(others).collect()
+    }
+
+    /// The order that still binds it at `t`. A hold runs out.
+    pub(crate) fn order_at(&self, t: SimTime) -> Option<Order> {
+        self.order.filter(|&order| order != Order::Hold || t < self.paused_until)
+    }
+
+    /// Whether it is to wait a long time after `t`, though nobody told it to.
+    pub(crate) fn is_waiting_at(&self, t: SimTime) -> bool {
+        self.order.is_none() && t < self.paused_until
     }
 
     pub(crate) fn tube(&self, rules: &Rules) -> Tube {
@@ -155,6 +182,31 @@ impl Flight {
     /// The time until which its drone is taken to stay where it has stalled, if it has.
     pub(crate) fn stalled_until(&self) -> Option<SimTime> {
         self.guard.as_ref().filter(|guard| guard.is_stalled).map(|guard| guard.path.end())
+    }
+
+    /// The same, or where it stands with no way on.
+    pub(crate) fn stranded_until(&self) -> Option<SimTime> {
+        let guard = self.guard.as_ref()?;
+        (guard.is_stalled || guard.path.end() - guard.path.start() > Guard::STRANDED_S - 1.0)
+            .then(|| guard.path.end())
+    }
+
+    /// Where it is taken to stay for a long time in mid-flight: under its guard, or in its pause.
+    pub(crate) fn long_stay(&self, rules: &Rules) -> Option<Stand> {
+        let (path, until, spare_m) = match self.guard.as_deref() {
+            Some(Guard { path, spare_m, .. }) if path.end() > self.paused_until => {
+                (path, path.end(), *spare_m)
+            }
+            _ => (&self.trajectory, Some(self.paused_until).filter(|t| t.is_finite())?, 0.0),
+        };
+        let (place, radius_m) = (path.position_at(until), self.tube(rules).radius_m + spare_m);
+        Some(Stand {
+            drone: self.mission.drone.clone(),
+            place,
+            radius_m,
+            from: path.start(),
+            until,
+        })
     }
 
     /// Whether another version of it tells its drone the same, whatever air is kept for them.

@@ -32,6 +32,8 @@ pub struct Flyable {
     /// The height above the ground at which a drone prefers to fly, wherever the leg is long enough
     /// and there is room. With `None` it is 10 m, or half the height of a lower room.
     pub cruise_height: Option<f64>,
+    /// How many times further apart two drones stay vertically than sideways.
+    pub downwash: f64,
 }
 
 impl Flyable {
@@ -73,6 +75,7 @@ impl Default for Flyable {
             min_altitude: -unlimited,
             max_altitude: unlimited,
             cruise_height: None,
+            downwash: 1.0,
         }
     }
 }
@@ -96,6 +99,10 @@ impl Rules {
         Tube { radius_m: mission.radius + margin_m, slack_s }
     }
 
+    pub(crate) fn downwash(&self) -> f64 {
+        self.flyable.as_ref().map_or(1.0, |flyable| flyable.downwash)
+    }
+
     /// The distance that two drones' spheres must exceed, in metres, unless their missions have
     /// margins of their own.
     pub fn least_gap_m(&self) -> f64 {
@@ -107,6 +114,7 @@ impl Rules {
         InvalidField::check_range("buffer", self.buffer, 0.0..=100.0)?;
         let Some(flyable) = &self.flyable else { return Ok(()) };
         Flyable::check_tube(flyable.margin, flyable.slack)?;
+        InvalidField::check_range("downwash", flyable.downwash, 1.0..=20.0)?;
         InvalidField::check_range("max_climb", flyable.max_climb, 0.01..=f64::INFINITY)?;
         InvalidField::check_range("max_descent", flyable.max_descent, 0.01..=f64::INFINITY)?;
         InvalidField::check_range(

@@ -28,6 +28,11 @@ pub(crate) struct Guard {
     pub is_stalled: bool,
 }
 
+impl Guard {
+    /// The place of a drone that has no plan to follow is kept for at least this long.
+    pub const STRANDED_S: f64 = 60.0;
+}
+
 /// What holds, in place of their tubes, between two drones that a report has shown to be too close
 /// for those. Both flights carry it.
 #[derive(Clone, Debug, PartialEq)]

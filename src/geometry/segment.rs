@@ -25,6 +25,15 @@ impl Segment {
         self.from + self.velocity * (t - self.start)
     }
 
+    /// The same with every height divided by `downwash`, so that what two drones keep clear between
+    /// them is a sphere.
+    #[inline]
+    pub fn flattened(mut self, downwash: f64) -> Self {
+        self.from.z /= downwash;
+        self.velocity.z /= downwash;
+        self
+    }
+
     /// The part from `t` on, if there is one.
     pub fn since(self, t: SimTime) -> Option<Self> {
         let start = self.start.max(t);

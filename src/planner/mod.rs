@@ -13,9 +13,9 @@ mod trip;
 
 use std::ops::AddAssign;
 
-pub(crate) use drone::Context;
+pub(crate) use drone::{Context, is_on_ground};
 pub use iicr::{Plan, plan};
-pub(crate) use iicr::{Solver, Stray};
+pub(crate) use iicr::{Queue, Solver, Stray, Whereabouts};
 pub use refusal::Refusal;
 pub(crate) use refusal::pad_voxel;
 pub(crate) use traffic::Fleet;

@@ -33,6 +33,12 @@ pub enum Refusal {
     /// The time limit came first.
     #[error("the time limit came before this mission was planned")]
     TimeLimit,
+    /// The seconds that the shortest flight found takes, which are more than `endurance`.
+    #[error("`endurance` is too short: the quickest flight found takes {0:.1} s")]
+    Endurance(f64),
+    /// Drones that are parked leave no way between the pads.
+    #[error("parked drones leave no way between the pads")]
+    Blocked,
 }
 
 impl Refusal {
@@ -48,7 +54,14 @@ impl Refusal {
             Self::Deadline(_) => "deadline",
             Self::OutOfBudget => "out_of_budget",
             Self::TimeLimit => "time_limit",
+            Self::Endurance(_) => "endurance",
+            Self::Blocked => "blocked",
         }
+    }
+
+    /// Whether the mission can fly once something that is in its way has gone.
+    pub(crate) fn may_pass(&self) -> bool {
+        matches!(self, Self::CutOff(_) | Self::Blocked)
     }
 
     /// Refuses, without a search, a mission that no traffic or zone could make possible.
@@ -62,11 +75,13 @@ impl Refusal {
         )?;
         let hub = pad_voxel("hub", grid.on_surface(mission.hub), grid)?;
         let destination = pad_voxel("destination", grid.on_surface(mission.destination), grid)?;
-        if grid.connects(hub, destination) { Ok(()) } else { Err(Self::Unreachable) }
+        let home = grid.voxel_at(grid.on_surface(mission.home()));
+        let is_joined = [destination, home].into_iter().all(|pad| grid.connects(hub, pad));
+        if is_joined { Ok(()) } else { Err(Self::Unreachable) }
     }
 
     /// The refusal for a mission between whose pads such zones leave no way at all, if they do.
-    pub(super) fn cut_off(mission: &Mission, airspace: &Airspace) -> Option<Self> {
+    pub(crate) fn cut_off(mission: &Mission, airspace: &Airspace) -> Option<Self> {
         let [hub, destination] =
             [mission.hub, mission.destination].map(|pad| airspace.grid().voxel_at(pad));
         airspace.cuts_off(hub, destination).then(|| Self::blaming_zones(mission, airspace))

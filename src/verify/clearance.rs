@@ -66,7 +66,7 @@ pub(super) fn dip(flight: &Flight, grid: &Grid, since: SimTime) -> Option<SimTim
     flight.trajectory.waypoints().windows(2).filter(is_low).find_map(|pair| {
         let (from, line, duration_s) =
             (pair[0].position, pair[1].position - pair[0].position, pair[1].t - pair[0].t);
-        let beside = pads.map(|pad| near_pad(from - pad, line, reach_m));
+        let beside: Vec<_> = pads.iter().map(|pad| near_pad(from - pad, line, reach_m)).collect();
         beside[0].or(beside[1])?;
         let first = ((since - pair[0].t) / duration_s).max(0.0);
         let crossings = beside.iter().flatten().flat_map(|&(enters, leaves)| [enters, leaves]);
@@ -106,7 +106,8 @@ fn pieces(
     lines.flat_map(move |pair| {
         let (from, line, duration_s) =
             (pair[0].position, pair[1].position - pair[0].position, pair[1].t - pair[0].t);
-        let mut near = pads.map(|pad| near_pad(from - pad, line, reach_m).unwrap_or((2.0, 2.0)));
+        let mut near: Vec<_> =
+            pads.iter().filter_map(|pad| near_pad(from - pad, line, reach_m)).collect();
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut at, end) = (
             ((since - pair[0].t) / duration_s).max(0.0),

@@ -1,4 +1,4 @@
-//! Rule 1: where a flight starts, stays and ends, and how fast it flies.
+//! Rule 1: where a flight starts, stays and ends, and how fast and for how long it flies.
 
 use super::Fault;
 use crate::flight::{Ending, Flight, Phase, Waypoint};
@@ -14,7 +14,7 @@ pub(super) fn faults(flight: &Flight) -> Vec<(SimTime, Fault)> {
     let (first, last) = (waypoints[0], waypoints[waypoints.len() - 1]);
     let last_pad = match flight.ending {
         Ending::Complete => Some(mission.last_pad()),
-        Ending::Aborted => Some(mission.hub),
+        Ending::Aborted => Some(mission.home()),
         Ending::Diverted { .. } => None,
     };
     let restarts_after_delivery =
@@ -30,6 +30,9 @@ pub(super) fn faults(flight: &Flight) -> Vec<(SimTime, Fault)> {
         let allowed_m = mission.speed * (1.0 + SPEED_TOLERANCE) * (duration_s + TIME_TOLERANCE_S);
         (length_m > allowed_m).then(|| (pair[0].t, Fault::TooFast(length_m / duration_s)))
     });
+    // A drone that has strayed may be too late for anything but the nearest way down.
+    let lands_at_once = flight.is_restart && last_pad.is_none();
+    let outlasts = last.t > mission.lands_by(first.t) + TIME_TOLERANCE_S && !lands_at_once;
     [
         (first.t + TIME_TOLERANCE_S < mission.depart_at).then_some((first.t, Fault::LeavesEarly)),
         (!flight.is_restart && !is_at(&first, mission.hub)).then_some((first.t, Fault::WrongStart)),
@@ -37,6 +40,7 @@ pub(super) fn faults(flight: &Flight) -> Vec<(SimTime, Fault)> {
         (flight.ending.delivers() && !restarts_after_delivery && !dwells())
             .then_some((last.t, Fault::NoDwell)),
         too_fast,
+        outlasts.then_some((last.t, Fault::Endurance(last.t - first.t))),
     ]
     .into_iter()
     .flatten()

@@ -9,6 +9,7 @@ mod moving_zones;
 mod revision;
 mod separation;
 mod slack;
+mod stands;
 mod voxels;
 
 use std::fmt;
@@ -18,6 +19,7 @@ use rayon::prelude::*;
 pub(crate) use exemption::excess;
 pub(crate) use revision::jump;
 pub(crate) use separation::check_separation;
+pub(crate) use stands::passage;
 pub(crate) use voxels::{clear_of_zone_at, zone_fault};
 
 use crate::airspace::{Airspace, Id, Voxel};
@@ -86,7 +88,8 @@ pub enum Fault {
     Separation {
         /// The other flight.
         other: Id,
-        /// The least distance between their centres, with each as far behind as its slack allows.
+        /// The least distance between their centres, with each as far behind as its slack allows, and
+        /// with the height between them divided by the downwash.
         distance_m: f64,
         /// Their radii, their margins and γ.
         needed_m: f64,
@@ -94,6 +97,9 @@ pub enum Fault {
     /// Beside its hub or its destination, it is lower than that pad.
     #[error("dips below a pad beside it")]
     BelowPad,
+    /// It lands too long after its take-off; this is how many seconds.
+    #[error("outlasts its endurance, with {0:.1} s from take-off to landing")]
+    Endurance(f64),
 }
 
 impl fmt::Display for Violation {

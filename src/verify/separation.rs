@@ -1,10 +1,11 @@
 //! Rules 2 and 3: two drones in the airspace stay apart at every instant, and so do their tubes.
+//! Between two drones, a height counts for as many times less as the downwash says.
 
 use rayon::prelude::*;
 
 use super::{Fault, Report, Violation, slack};
 use crate::flight::{Flight, Rules, Trajectory, Tube};
-use crate::geometry::{Point, SimTime};
+use crate::geometry::{Point, SimTime, Vector};
 
 /// A flight, with what most pairs are settled by close at hand.
 struct Track<'a> {
@@ -15,6 +16,21 @@ struct Track<'a> {
     top_speed: f64,
     bounds: (Point, Point),
     is_added: bool,
+}
+
+/// How long the way from one drone to another counts as being.
+#[derive(Clone, Copy)]
+pub(super) struct Metric {
+    pub downwash: f64,
+}
+
+impl Metric {
+    const PLAIN: Self = Self { downwash: 1.0 };
+
+    #[inline]
+    pub fn of(self, way: Vector) -> Vector {
+        Vector::new(way.x, way.y, way.z / self.downwash)
+    }
 }
 
 /// Checks every pair that holds an `added` flight, from `since` on.
@@ -37,7 +53,7 @@ pub(crate) fn check_separation(
         let free_at = track.end + track.tube.slack_s;
         let later = tracks[index + 1..].iter().take_while(|other| other.start <= free_at);
         for other in earlier.chain(later) {
-            let (found, gap_m) = check_pair(track, other, (rules.buffer, least_gap_m), since);
+            let (found, gap_m) = check_pair([track, other], rules, least_gap_m, since);
             least_gap_m = gap_m;
             violations.extend(found.map(|(t, distance_m, needed_m)| {
                 let (mission, other) =
@@ -62,15 +78,16 @@ pub(crate) fn check_separation(
 /// When two flights are too close, how close, and the distance that they need; and the least gap
 /// between spheres so far.
 fn check_pair(
-    a: &Track,
-    b: &Track,
-    (buffer_m, least_gap_m): (f64, f64),
+    pair @ [a, b]: [&Track; 2],
+    rules: &Rules,
+    least_gap_m: f64,
     since: SimTime,
 ) -> (Option<(SimTime, f64, f64)>, f64) {
     let radii_m = a.flight.mission.radius + b.flight.mission.radius;
-    let needed_m = a.tube.radius_m + b.tube.radius_m + buffer_m;
+    let needed_m = a.tube.radius_m + b.tube.radius_m + rules.buffer;
+    let metric = Metric { downwash: rules.downwash() };
     let interest_m = needed_m.max(radii_m + least_gap_m);
-    if (a.bounds.0 - b.bounds.1).sup(&(b.bounds.0 - a.bounds.1)).max() > interest_m {
+    if metric.of((a.bounds.0 - b.bounds.1).sup(&(b.bounds.0 - a.bounds.1))).max() > interest_m {
         return (None, least_gap_m);
     }
     let partings = [(a, b), (b, a)].into_iter().filter_map(|(own, other)| {
@@ -85,22 +102,27 @@ fn check_pair(
     };
     let while_parting = parting.filter(|parting| parting.apart_m > 0.0).and_then(|parting| {
         let (span, apart_m) = ((start, end.min(parting.until)), parting.apart_m.min(needed_m));
-        closest_approach(a, b, span, apart_m).and_then(within(apart_m))
+        closest_approach(pair, metric, span, apart_m).and_then(within(apart_m))
     });
     let since = [a, b].map(|track| track.flight.apart_from).into_iter().fold(since, SimTime::max);
     let since = parting.map_or(since, |parting| since.max(parting.until));
-    let closest = closest_approach(a, b, (start.max(since), end), interest_m);
+    let span = (start.max(since), end);
+    let closest = closest_approach(pair, metric, span, interest_m);
     let found = while_parting.or(closest.and_then(within(needed_m))).or_else(|| {
         let tubes = [a, b].map(|track| (&track.flight.trajectory, track.tube.slack_s));
-        slack::first_overlap(tubes, since, needed_m).and_then(within(needed_m))
+        slack::first_overlap(tubes, metric, since, needed_m).and_then(within(needed_m))
+    });
+    let closest = closest.and_then(|closest| match metric.downwash == 1.0 {
+        true => Some(closest),
+        false => closest_approach(pair, Metric::PLAIN, span, interest_m),
     });
     (found, closest.map_or(least_gap_m, |(_, distance_m)| least_gap_m.min(distance_m - radii_m)))
 }
 
 /// When, in a span of time, two flights are nearest and how near, if that is within `interest_m`.
 fn closest_approach(
-    a: &Track,
-    b: &Track,
+    [a, b]: [&Track; 2],
+    metric: Metric,
     (mut t, end): (SimTime, SimTime),
     interest_m: f64,
 ) -> Option<(SimTime, f64)> {
@@ -109,12 +131,12 @@ fn closest_approach(
     while t <= end {
         let interest_m = closest.map_or(interest_m, |(_, distance_m)| distance_m);
         if let Some(later) =
-            apart_until([a, b].map(|track| &track.flight.trajectory), t, interest_m)
+            apart_until([a, b].map(|track| &track.flight.trajectory), metric, t, interest_m)
         {
             t = later;
             continue;
         }
-        let gap = a.position(&mut line_a, t) - b.position(&mut line_b, t);
+        let gap = metric.of(a.position(&mut line_a, t) - b.position(&mut line_b, t));
         let turn = a.end_of(line_a).min(b.end_of(line_b)).min(end);
         // However they fly, they cannot be near before this.
         let near_at = t + (gap.norm() - interest_m) / (a.top_speed + b.top_speed);
@@ -122,7 +144,8 @@ fn closest_approach(
             t = near_at;
             continue;
         }
-        let change = a.position(&mut { line_a }, turn) - b.position(&mut { line_b }, turn) - gap;
+        let then = a.position(&mut { line_a }, turn) - b.position(&mut { line_b }, turn);
+        let change = metric.of(then) - gap;
         let fraction =
             (-gap.dot(&change) / change.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
         let distance_m = (gap + change * fraction).norm();
@@ -141,11 +164,12 @@ fn closest_approach(
 /// at the nearest mark show that.
 pub(super) fn apart_until(
     [a, b]: [&Trajectory; 2],
+    metric: Metric,
     t: SimTime,
     interest_m: f64,
 ) -> Option<SimTime> {
     let number = (t.0 / Trajectory::MARK_EVERY_S + 0.5) as i64;
-    let gap = a.mark(number)? - b.mark(number)?;
+    let gap = metric.of(a.mark(number)? - b.mark(number)?);
     let (at, clear_s) = (
         SimTime(number as f64 * Trajectory::MARK_EVERY_S),
         (gap.norm() - interest_m) / (a.top_speed() + b.top_speed()),

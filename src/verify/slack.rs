@@ -1,6 +1,6 @@
 //! Rule 9 in time: two drones are apart however far behind each is, up to its slack.
 
-use super::separation::apart_until;
+use super::separation::{Metric, apart_until};
 use crate::flight::{Trajectory, Waypoint};
 use crate::geometry::{SimTime, Vector};
 
@@ -11,6 +11,7 @@ type Times = [f64; 2];
 /// how near.
 pub(super) fn first_overlap(
     [(a, a_slack_s), (b, b_slack_s)]: [(&Trajectory, f64); 2],
+    metric: Metric,
     since: SimTime,
     needed_m: f64,
 ) -> Option<(SimTime, f64)> {
@@ -20,12 +21,12 @@ pub(super) fn first_overlap(
     let interest_m = needed_m + b.top_speed() * a_slack_s.max(b_slack_s);
     let mut t = a.start().max(b.start() - a_slack_s).max(since);
     while t <= a.end().min(b.end() + b_slack_s) {
-        if let Some(later) = apart_until([a, b], t, interest_m) {
+        if let Some(later) = apart_until([a, b], metric, t, interest_m) {
             t = later;
             continue;
         }
         let own = &a.waypoints()[a.index_at(t).min(a.waypoints().len() - 2)..][..2];
-        let gap_m = (a.position_at(t) - b.position_at(t)).norm();
+        let gap_m = metric.of(a.position_at(t) - b.position_at(t)).norm();
         let near_at = t + (gap_m - interest_m) / (a.top_speed() + b.top_speed());
         if near_at > own[1].t {
             t = near_at;
@@ -34,7 +35,7 @@ pub(super) fn first_overlap(
         let first = b.index_at(t - b_slack_s).saturating_sub(1);
         let lines = b.waypoints()[first..].windows(2);
         for other in lines.take_while(|line| line[0].t <= own[1].t + a_slack_s) {
-            let nearest = least_distance([own, other], since, (-b_slack_s, a_slack_s));
+            let nearest = least_distance([own, other], metric, since, (-b_slack_s, a_slack_s));
             if let Some(nearest) = nearest.filter(|&(_, distance_m)| distance_m <= needed_m) {
                 return Some(nearest);
             }
@@ -51,14 +52,16 @@ pub(super) fn first_overlap(
 /// pairs make a convex polygon, and the least lies on its border or where the slope is zero.
 fn least_distance(
     lines: [&[Waypoint]; 2],
+    metric: Metric,
     since: SimTime,
     lags_s: (f64, f64),
 ) -> Option<(SimTime, f64)> {
     let [(s0, s1), (u0, u1)] =
         lines.map(|line| ((since - line[0].t).max(0.0), line[1].t - line[0].t));
-    let [v, w] = lines.map(|line| (line[1].position - line[0].position) / (line[1].t - line[0].t));
+    let [v, w] =
+        lines.map(|line| metric.of(line[1].position - line[0].position) / (line[1].t - line[0].t));
     let (offset, lag_s) =
-        (lines[0][0].position - lines[1][0].position, lines[1][0].t - lines[0][0].t);
+        (metric.of(lines[0][0].position - lines[1][0].position), lines[1][0].t - lines[0][0].t);
     // The range of u - s, and the part of the rectangle that it leaves.
     let (low, high) = ((lags_s.0 - lag_s).max(u0 - s1), (lags_s.1 - lag_s).min(u1 - s0));
     if s0 > s1 || u0 > u1 || low > high {
@@ -112,7 +115,12 @@ mod tests {
                 (a.position_at(s) - b.position_at(u)).norm()
             });
             let sampled = distances.fold(f64::INFINITY, f64::min);
-            let found = least_distance([a.waypoints(), b.waypoints()], SimTime(0.1), (-1.0, 0.5));
+            let found = least_distance(
+                [a.waypoints(), b.waypoints()],
+                Metric { downwash: 1.0 },
+                SimTime(0.1),
+                (-1.0, 0.5),
+            );
             assert!((-1e-9..0.03).contains(&(sampled - found.unwrap().1)), "{a:?} {b:?}");
         }
     }

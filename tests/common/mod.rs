@@ -1,6 +1,7 @@
 //! Small worlds for tests.
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+pub mod between_missions;
 pub mod pilots;
 pub mod random;
 pub mod tower;

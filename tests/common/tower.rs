@@ -1,12 +1,12 @@
 //! A client of the dispatcher that holds it to its promises after every step.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use dtapp::airspace::{Airspace, Grid, Id, Shape, Zone};
 use dtapp::dispatch::{
-    Answer, Command, Dispatcher, DroneReport, Event, Input, MissionState, Options, Output,
-    Revision, Status, Step, Telemetry, ZoneRequest, ZoneState,
+    Answer, Command, Dispatcher, DroneReport, Event, Input, MissionState, MissionUpdate, Options,
+    Output, Revision, Status, Step, Telemetry, ZoneRequest, ZoneState,
 };
 use dtapp::flight::{Flight, Mission, Rules};
 use dtapp::geometry::{Point, SimTime, Vector};
@@ -32,6 +32,8 @@ pub struct Tower {
     pub in_waves: bool,
     /// Whether a first clock may withdraw the flights that were planned from 0.
     pub starts_late: bool,
+    /// The drones that were ended, or reported from elsewhere, and so may start anywhere.
+    pub carried: BTreeSet<String>,
 }
 
 impl Tower {
@@ -56,6 +58,7 @@ impl Tower {
             transcript: vec![],
             in_waves: false,
             starts_late: false,
+            carried: BTreeSet::new(),
         };
         opening.into_iter().for_each(|output| tower.receive(output));
         tower
@@ -91,7 +94,7 @@ impl Tower {
             };
         }
         if is_revised {
-            self.assert_each_drone_flies_one_mission_at_a_time();
+            self.assert_drones_exist_between_missions();
             let flights: Vec<_> = self.flights().cloned().collect();
             assert_eq!(
                 verify::check(&self.map.without_zones(), &self.rules, &flights).violations,
@@ -140,22 +143,6 @@ impl Tower {
         }
     }
 
-    fn assert_each_drone_flies_one_mission_at_a_time(&self) {
-        let named: Vec<_> =
-            self.flights().filter(|flight| flight.mission().drone.is_some()).collect();
-        for (index, a) in named.iter().enumerate() {
-            for b in named[..index].iter().filter(|b| b.mission().drone == a.mission().drone) {
-                let (one, other) = (a.trajectory(), b.trajectory());
-                assert!(
-                    one.end() < other.start() || other.end() < one.start(),
-                    "{} and {}",
-                    a.mission().id,
-                    b.mission().id
-                );
-            }
-        }
-    }
-
     pub fn report(&mut self, id: &str, position: Point) -> Answer {
         self.send(Input::Telemetry(Telemetry::new(
             self.dispatcher.now(),
@@ -170,7 +157,18 @@ impl Tower {
     }
 
     pub fn end(&mut self, id: &str) -> Answer {
-        self.send(Input::Command(id.parse().unwrap(), Command::End))
+        let revision = self.revisions.get(&id.parse().unwrap());
+        self.carried.extend(revision.and_then(|revision| revision.mission.drone.clone()));
+        self.order(id, Command::End)
+    }
+
+    pub fn order(&mut self, id: &str, command: Command) -> Answer {
+        self.send(Input::Command(id.parse().unwrap(), command))
+    }
+
+    pub fn update(&mut self, id: &str, change: impl FnOnce(&mut MissionUpdate)) -> Answer {
+        let update = super::changed(MissionUpdate::new(id.parse().unwrap()), change);
+        self.send(Input::UpdateMission(update))
     }
 
     pub fn count(&self, kind: &str) -> usize {
@@ -247,8 +245,9 @@ impl Tower {
         let first = self.dispatcher.now().max(zone.start()).max(trajectory.start());
         let last = SimTime(until).min(zone.end()).min(trajectory.end());
         // The odd offset keeps samples off the corners that a move may share with a pad's voxel.
-        let samples =
-            (0..).map(|i| first + (f64::from(i) + 0.0137) * SAMPLE_S).take_while(|&t| t <= last);
+        let samples = (0..)
+            .map(|i| first + (f64::from(i) + 0.0137) * SAMPLE_S.max((last - first) / 2_000.0))
+            .take_while(|&t| t <= last);
         let is_inside = |&t: &SimTime| {
             let position = trajectory.position_at(t);
             // The top of a pad's voxel is still the pad's.
@@ -268,7 +267,7 @@ impl Tower {
             .filter(|&end| end > self.now())
             .reduce(f64::max)
         {
-            self.fly_to(end.min(self.now() + 5.0));
+            self.fly_to(end.min(self.now() + (0.05 * (end - self.now())).max(5.0)));
         }
     }
 
@@ -279,6 +278,7 @@ impl Tower {
                 assert_eq!(run, self.run + 1);
                 self.run = run;
                 self.stored.clear();
+                self.carried.clear();
                 (self.revisions, self.statuses, self.zones, self.events) = Default::default();
             }
             Output::Revision(revision) => {

@@ -66,6 +66,8 @@ pub enum Row {
     CityHubs,
     /// The fleet sent to a daemon one request at a time, as the clock advances
     LiveRequests,
+    /// The same with a name for every drone, so that each is kept clear of on its pad
+    LiveNamed,
     /// A 40 x 40 m zone over that fleet at its peak, in real time, at each of eight places
     LiveZone,
     /// The same with a zone of radius 80 m, and requests while it is being cleared
@@ -154,6 +156,7 @@ fn measure(row: Row, suite: &Suite, options: &Options) -> anyhow::Result<Measure
         Row::CityHigh => cities::high(suite, options),
         Row::CityHubs => cities::beside_baseline(suite, options, cities::busy_hubs),
         Row::LiveRequests => live::requests(suite, options),
+        Row::LiveNamed => live::named(suite, options),
         Row::LiveZone => zones::across_the_map(suite, options),
         Row::LiveWideZone => zones::wide(suite, options),
         Row::LiveHubZone => zones::by_a_hub(suite, options),

@@ -20,8 +20,8 @@ use crate::bus::{Client, ClientError};
 use crate::lock::locked;
 use crate::settings::Settings;
 use crate::wire::{
-    BadInput, ById, Encoding, Frame, InputKind, MissionRequest, OptionFields, Reader, Reply,
-    ShapeMessage, ZoneMessage,
+    BadInput, ById, CommandMessage, Encoding, Frame, InputKind, MissionRequest, OptionFields,
+    Reader, Reply, ShapeMessage, UpdateMessage, ZoneMessage,
 };
 
 /// The most pages that follow the daemon at once. Each has a thread.
@@ -147,6 +147,8 @@ enum Order {
     Mission(MissionRequest),
     Zone(ZoneMessage),
     Cancel(InputKind, ById),
+    Command(CommandMessage),
+    Update(UpdateMessage),
 }
 
 impl Order {
@@ -170,6 +172,13 @@ impl Order {
             Some(kind @ (InputKind::MissionCancel | InputKind::NfzCancel)) => {
                 Self::Cancel(kind, reader.part()?)
             }
+            Some(InputKind::MissionCommand) => Self::Command(reader.part()?),
+            Some(InputKind::MissionUpdate) => {
+                let mut update: UpdateMessage = reader.part()?;
+                update.destination =
+                    update.destination.map(|pad| frame.point(Frame::Enu.to_enu(pad)));
+                Self::Update(update)
+            }
             _ => return Ok(None),
         }))
     }
@@ -179,6 +188,8 @@ impl Order {
             Self::Mission(request) => client.send(InputKind::Mission, request),
             Self::Zone(zone) => client.send_zone(zone),
             Self::Cancel(kind, id) => client.send(*kind, id),
+            Self::Command(command) => client.send(InputKind::MissionCommand, command),
+            Self::Update(update) => client.send(InputKind::MissionUpdate, update),
         }
     }
 }

@@ -83,6 +83,7 @@ impl Intake {
                 receipt.unknown_fields = unknown_fields;
                 receipt.id = match &input {
                     Input::Mission(mission) => Some(mission.id.clone()),
+                    Input::UpdateMission(update) => Some(update.id.clone()),
                     Input::Zone(zone) => Some(zone.id.clone()),
                     Input::CancelMission(id) | Input::Command(id, _) | Input::CancelZone(id) => {
                         Some(id.clone())

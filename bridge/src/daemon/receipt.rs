@@ -80,9 +80,10 @@ impl Receipt {
         let mut event = EventMessage::new(kind, format!("in/{}: {detail}", input.as_str()));
         let id = self.id.as_ref().map(Id::to_string).unwrap_or_default();
         match input {
-            InputKind::Mission | InputKind::MissionCancel | InputKind::MissionCommand => {
-                event.mission = id
-            }
+            InputKind::Mission
+            | InputKind::MissionCancel
+            | InputKind::MissionCommand
+            | InputKind::MissionUpdate => event.mission = id,
             InputKind::Nfz | InputKind::NfzCancel => event.zone = id,
             InputKind::Clock | InputKind::Telemetry | InputKind::Map | InputKind::Reset => {}
         }

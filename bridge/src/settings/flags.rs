@@ -32,6 +32,9 @@ pub struct WorldFlags {
     /// How far a drone may be behind its time [default: 0.5 in the daemon, and otherwise 0]
     #[arg(long, value_name = "SECONDS")]
     slack: Option<f64>,
+    /// How many times further apart drones stay vertically than sideways [default: 1]
+    #[arg(long, value_name = "FACTOR")]
+    downwash: Option<f64>,
     /// Breaks the planner's ties: one seed gives one plan [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -56,6 +59,7 @@ impl WorldFlags {
             buffer: self.buffer.unwrap_or(below.buffer),
             margin: self.margin.unwrap_or(below.margin),
             slack: self.slack.or(below.slack),
+            downwash: self.downwash.unwrap_or(below.downwash),
             seed: self.seed.unwrap_or(below.seed),
             threads: self.threads.unwrap_or(below.threads),
             ..below

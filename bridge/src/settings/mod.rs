@@ -36,6 +36,7 @@ pub struct Settings {
     pub buffer: f64,
     pub margin: f64,
     pub slack: Option<f64>,
+    pub downwash: f64,
     pub max_climb: Option<f64>,
     pub max_descent: Option<f64>,
     pub min_altitude: Option<f64>,
@@ -122,6 +123,7 @@ impl Default for Settings {
             buffer: Rules::paper().buffer,
             margin: 0.0,
             slack: None,
+            downwash: Flyable::default().downwash,
             max_climb: None,
             max_descent: None,
             min_altitude: None,
@@ -171,6 +173,7 @@ impl Settings {
         let mut flyable = Flyable::default();
         flyable.margin = self.margin;
         flyable.slack = self.slack.unwrap_or(0.0);
+        flyable.downwash = self.downwash;
         flyable.max_climb = self.max_climb.unwrap_or(flyable.max_climb);
         flyable.max_descent = self.max_descent.unwrap_or(flyable.max_descent);
         flyable.min_altitude = self.min_altitude.unwrap_or(flyable.min_altitude);

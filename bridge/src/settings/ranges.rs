@@ -16,7 +16,7 @@ impl Settings {
         Grid::new([1; 3], self.origin.into(), 1.0).map_err(invalid("origin"))?;
         Grid::new([1; 3], Point::origin(), self.voxel_size).map_err(invalid("voxel_size"))?;
         if self.rules == RuleSet::Paper && self.flyable() != Flyable::default() {
-            let problem = "`margin`, `slack`, `cruise_height` and the limits on climb and altitude need `flyable`";
+            let problem = "`margin`, `slack`, `downwash`, `cruise_height` and the limits on climb and altitude need `flyable`";
             return Err(invalid("rules")(problem));
         }
         self.rules().validate().map_err(|error| invalid(error.field)(error.problem))?;

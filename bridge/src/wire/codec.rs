@@ -121,17 +121,21 @@ impl<'a> Reader<'a> {
         if self.bytes.is_empty() { Ok(T::default()) } else { self.part() }
     }
 
-    /// The last part, which has gained so many optional fields since the first release.
-    pub(super) fn grown_part<T: DeserializeOwned>(&mut self, gained: usize) -> Result<T, BadInput> {
+    /// The last part, whose earlier versions lacked so many optional fields at its end.
+    pub(super) fn grown_part<T: DeserializeOwned>(
+        &mut self,
+        lacked: &[usize],
+    ) -> Result<T, BadInput> {
         let whole = self.part();
         if whole.is_ok() || self.encoding == Encoding::Json {
             return whole;
         }
-        let padded = [self.bytes, &vec![0; gained]].concat();
-        let mut reader = Reader::new(self.encoding, &padded)?;
-        let Some(part) = reader.part().ok().filter(|_| reader.bytes.is_empty()) else {
-            return whole;
+        let without = |&count: &usize| {
+            let padded = [self.bytes, &vec![0; count]].concat();
+            let mut reader = Reader::new(self.encoding, &padded).ok()?;
+            reader.part().ok().filter(|_| reader.bytes.is_empty())
         };
+        let Some(part) = lacked.iter().find_map(without) else { return whole };
         self.bytes = &[];
         Ok(part)
     }

@@ -3,16 +3,15 @@
 use std::sync::Arc;
 
 use dtapp::airspace::Id;
-use dtapp::dispatch::{Command, Input};
-use dtapp::flight::Mission;
-use dtapp::geometry::{Point, SimTime};
+use dtapp::dispatch::Input;
+use dtapp::geometry::SimTime;
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::unset::{nonzero, or_empty};
 use super::{
-    BadInput, Encoding, Frame, MapMessage, Reader, TelemetryMessage, Writer, Xyz, ZoneMessage,
+    BadInput, CommandMessage, Encoding, Frame, MapMessage, MissionDefaults, MissionRequest, Reader,
+    TelemetryMessage, UpdateMessage, Writer, ZoneMessage,
 };
 
 /// The last part of an input's key.
@@ -21,6 +20,7 @@ pub enum InputKind {
     Mission,
     MissionCancel,
     MissionCommand,
+    MissionUpdate,
     Nfz,
     NfzCancel,
     Clock,
@@ -30,7 +30,7 @@ pub enum InputKind {
 }
 
 impl InputKind {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Mission,
         Self::MissionCancel,
         Self::Nfz,
@@ -40,6 +40,7 @@ impl InputKind {
         Self::Map,
         Self::Reset,
         Self::MissionCommand,
+        Self::MissionUpdate,
     ];
 
     /// The inverse of [`Self::as_str`].
@@ -52,6 +53,7 @@ impl InputKind {
             Self::Mission => "mission",
             Self::MissionCancel => "mission_cancel",
             Self::MissionCommand => "mission_command",
+            Self::MissionUpdate => "mission_update",
             Self::Nfz => "nfz",
             Self::NfzCancel => "nfz_cancel",
             Self::Clock => "clock",
@@ -71,6 +73,7 @@ impl InputKind {
         let writer = match self {
             Self::Mission => Writer::new(Encoding::Json).part(&MissionRequest::read(&mut reader)?),
             Self::MissionCommand => copy::<CommandMessage>(reader)?,
+            Self::MissionUpdate => copy::<UpdateMessage>(reader)?,
             Self::MissionCancel | Self::NfzCancel => copy::<ById>(reader)?,
             Self::Nfz => ZoneMessage::read(&mut reader)?.write(Writer::new(Encoding::Json)),
             Self::Clock => copy::<Clock>(reader)?,
@@ -81,52 +84,6 @@ impl InputKind {
             Self::Reset => copy::<Reset>(reader)?,
         };
         Ok(writer.finish())
-    }
-}
-
-/// `in/mission`.
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-pub struct MissionRequest {
-    pub id: String,
-    pub hub: Xyz,
-    pub destination: Xyz,
-    #[serde(default, deserialize_with = "or_empty")]
-    pub speed: Option<f64>,
-    #[serde(default, deserialize_with = "or_empty")]
-    pub radius: Option<f64>,
-    #[serde(default, deserialize_with = "or_empty")]
-    pub max_accel: Option<f64>,
-    #[serde(default, deserialize_with = "or_empty")]
-    pub dwell: Option<f64>,
-    #[serde(default, deserialize_with = "or_empty")]
-    pub depart_at: Option<f64>,
-    #[serde(default, deserialize_with = "or_empty")]
-    pub deliver_by: Option<f64>,
-    #[serde(default, deserialize_with = "or_empty")]
-    pub priority: Option<i32>,
-    #[serde(default, deserialize_with = "or_empty")]
-    pub drone: Option<String>,
-    #[serde(default, deserialize_with = "or_empty")]
-    pub one_way: Option<bool>,
-    #[serde(default, deserialize_with = "or_empty")]
-    pub margin: Option<f64>,
-    #[serde(default, deserialize_with = "or_empty")]
-    pub slack: Option<f64>,
-}
-
-/// `in/mission_command`.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
-pub struct CommandMessage {
-    pub id: String,
-    pub command: String,
-}
-
-impl CommandMessage {
-    fn into_input(self) -> Result<Input, BadInput> {
-        match self.command.as_str() {
-            "end" => Ok(Input::Command(parse_id(&self.id)?, Command::End)),
-            _ => Err(BadInput::field("command", "must be `end`")),
-        }
     }
 }
 
@@ -150,67 +107,6 @@ impl Clock {
 /// `in/reset`.
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub(super) struct Reset {}
-
-/// What a mission gets for the fields that it leaves unset.
-#[derive(Clone, Copy, Debug)]
-pub struct MissionDefaults {
-    pub speed: f64,
-    pub radius: f64,
-    pub max_accel: f64,
-    pub dwell: f64,
-}
-
-impl Default for MissionDefaults {
-    fn default() -> Self {
-        let Mission { speed, radius, max_accel, dwell, .. } =
-            Mission::new(Id::from(0), Point::origin(), Point::origin());
-        Self { speed, radius, max_accel, dwell }
-    }
-}
-
-impl MissionRequest {
-    /// The request that asks for exactly this mission.
-    pub fn new(mission: &Mission, frame: Frame) -> Self {
-        Self {
-            id: mission.id.to_string(),
-            hub: frame.point(mission.hub),
-            destination: frame.point(mission.destination),
-            speed: Some(mission.speed),
-            radius: Some(mission.radius),
-            max_accel: Some(mission.max_accel),
-            dwell: Some(mission.dwell),
-            depart_at: Some(mission.depart_at.0),
-            deliver_by: mission.deliver_by.is_finite().then_some(mission.deliver_by.0),
-            priority: Some(mission.priority),
-            drone: mission.drone.clone(),
-            one_way: Some(mission.one_way),
-            margin: mission.margin,
-            slack: mission.slack,
-        }
-    }
-
-    /// The first release had no `margin` or `slack`.
-    fn read(reader: &mut Reader<'_>) -> Result<Self, BadInput> {
-        reader.grown_part(2)
-    }
-
-    /// The dispatcher checks the ranges of the fields that it is given.
-    fn into_mission(self, frame: Frame, defaults: MissionDefaults) -> Result<Mission, BadInput> {
-        let (hub, destination) = (frame.to_enu(self.hub), frame.to_enu(self.destination));
-        let mut mission = Mission::new(parse_id(&self.id)?, hub, destination);
-        mission.speed = nonzero(self.speed).unwrap_or(defaults.speed);
-        mission.radius = nonzero(self.radius).unwrap_or(defaults.radius);
-        mission.max_accel = nonzero(self.max_accel).unwrap_or(defaults.max_accel);
-        mission.dwell = self.dwell.unwrap_or(defaults.dwell);
-        mission.depart_at = self.depart_at.map_or(SimTime::ZERO, SimTime);
-        mission.deliver_by = nonzero(self.deliver_by).map_or(SimTime::NEVER, SimTime);
-        mission.priority = self.priority.unwrap_or(0);
-        mission.drone = self.drone.filter(|name| !name.is_empty());
-        mission.one_way = self.one_way.unwrap_or(false);
-        (mission.margin, mission.slack) = (self.margin, self.slack);
-        Ok(mission)
-    }
-}
 
 pub(super) fn parse_id(text: &str) -> Result<Id, BadInput> {
     text.parse().map_err(|error| BadInput::field("id", format!("is not valid: {error}")))
@@ -239,6 +135,7 @@ impl Decoder {
             }
             InputKind::MissionCancel => Input::CancelMission(parse_id(&reader.part::<ById>()?.id)?),
             InputKind::MissionCommand => reader.part::<CommandMessage>()?.into_input()?,
+            InputKind::MissionUpdate => reader.part::<UpdateMessage>()?.into_input(self.frame)?,
             InputKind::Nfz => Input::Zone(ZoneMessage::read(&mut reader)?.to_request(self.frame)?),
             InputKind::NfzCancel => Input::CancelZone(parse_id(&reader.part::<ById>()?.id)?),
             InputKind::Clock => Input::Clock(SimTime(reader.part::<Clock>()?.t)),

@@ -6,6 +6,7 @@ mod frame;
 mod heights;
 mod input;
 mod map;
+mod mission;
 mod output;
 mod replies;
 mod schema;
@@ -17,8 +18,9 @@ mod zone_options;
 pub use codec::{BadInput, Encoding, MAX_MESSAGE_BYTES, Reader, Writer, clipped};
 pub use frame::{Frame, Xyz};
 pub use heights::Heights;
-pub use input::{ById, Clock, CommandMessage, Decoder, InputKind, MissionDefaults, MissionRequest};
+pub use input::{ById, Clock, Decoder, InputKind};
 pub use map::MapMessage;
+pub use mission::{CommandMessage, MissionDefaults, MissionRequest, UpdateMessage};
 #[cfg(test)]
 pub use output::WaypointMessage;
 pub use output::{EventMessage, Message, Stamp, StatusMessage, TrajectoryMessage};

@@ -9,7 +9,7 @@ use super::output::ZoneStatePart;
 use super::zone::{CylinderFields, Head, PrismFields, VoxelFields};
 use super::{
     BoxFields, ById, Clock, CommandMessage, EventMessage, InputKind, MapMessage, MissionRequest,
-    OptionFields, Stamp, StatusMessage, TelemetryMessage, TrajectoryMessage,
+    OptionFields, Stamp, StatusMessage, TelemetryMessage, TrajectoryMessage, UpdateMessage,
 };
 
 /// The schema of one type, in one piece: few viewers follow a `$ref`.
@@ -24,6 +24,7 @@ pub fn input_schema(kind: InputKind) -> Value {
         InputKind::Mission => schema_of::<MissionRequest>(),
         InputKind::MissionCancel | InputKind::NfzCancel => schema_of::<ById>(),
         InputKind::MissionCommand => schema_of::<CommandMessage>(),
+        InputKind::MissionUpdate => schema_of::<UpdateMessage>(),
         InputKind::Nfz => zone_schema(),
         InputKind::Clock => schema_of::<Clock>(),
         InputKind::Telemetry => schema_of::<TelemetryMessage>(),

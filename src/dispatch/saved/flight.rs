@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::RestoreError;
 use super::tube::TubeForm;
-use super::values::{ENDINGS, PHASES, at_place, damaged, id, place, unless_never};
+use super::values::{ENDINGS, ORDERS, PHASES, at_place, damaged, id, place, unless_never};
 use crate::airspace::{Airspace, Id};
 use crate::flight::{Exemption, Flight, Mission, Trajectory, Waypoint};
 use crate::geometry::SimTime;
@@ -29,6 +29,10 @@ pub(super) struct MissionForm {
     margin: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     slack: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    endurance: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    asked_hub: Option<[f64; 3]>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -49,6 +53,14 @@ pub(super) struct FlightForm {
     /// The first release kept no note of them, so its flights may have met any zone.
     #[serde(default)]
     zones_met: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_spent: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    order: Option<u8>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    paused_until: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    stops: Vec<[f64; 3]>,
 }
 
 impl From<&Mission> for MissionForm {
@@ -73,6 +85,8 @@ impl From<&Mission> for MissionForm {
             one_way,
             margin,
             slack,
+            endurance: mission.endurance,
+            asked_hub: mission.asked_hub.map(Into::into),
         }
     }
 }
@@ -100,6 +114,8 @@ impl MissionForm {
             one_way,
             margin,
             slack,
+            endurance: self.endurance,
+            asked_hub: self.asked_hub.map(Into::into),
         };
         // A place in a drone's queue may lie past the latest time that a request can name.
         Mission { depart_at: depart_at.min(SimTime::LIMIT), ..mission.clone() }
@@ -129,6 +145,10 @@ impl From<&Flight> for FlightForm {
             tube: Some(flight.into()),
             is_undecided: flight.is_undecided,
             zones_met: Some(flight.zones_met.iter().map(Id::to_string).collect()),
+            is_spent: flight.is_spent,
+            order: flight.order.map(|order| place(&ORDERS, order)),
+            paused_until: unless_never(flight.paused_until),
+            stops: flight.stops.iter().map(|&stop| stop.into()).collect(),
         }
     }
 }
@@ -163,6 +183,10 @@ impl FlightForm {
         let flight = Flight {
             is_undecided: self.is_undecided,
             zones_met,
+            is_spent: self.is_spent,
+            order: self.order.map(|order| at_place(&ORDERS, order)).transpose()?,
+            paused_until: SimTime(self.paused_until.unwrap_or(f64::NEG_INFINITY)),
+            stops: self.stops.into_iter().map(Into::into).collect(),
             ending: at_place(&ENDINGS, self.ending)?,
             exemption: leeway.transpose()?,
             ..Flight::new(MissionForm { slack, ..self.mission }.restore()?, trajectory)

@@ -2,6 +2,7 @@
 //! forms are spelled out apart from the live types, so that a change to those cannot change them
 //! by accident.
 
+mod drone;
 mod flight;
 mod record;
 mod replan_queue;
@@ -9,9 +10,11 @@ mod tube;
 mod values;
 mod zone;
 
+use std::collections::BTreeSet;
 use std::mem::take;
 use std::sync::Arc;
 
+use drone::DroneEntry;
 use record::MissionEntry;
 use replan_queue::ReplanQueueForm;
 use serde::{Deserialize, Serialize};
@@ -34,6 +37,7 @@ enum Entry {
     Run(RunEntry),
     Mission(Box<MissionEntry>),
     Zone(ZoneEntry),
+    Drone(DroneEntry),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -78,6 +82,11 @@ impl Dispatcher {
                 self.zones.entries.get(&id).map(|entry| Entry::Zone(entry.into())),
             ));
         }
+        for name in take(&mut self.drones.unsaved) {
+            let entry =
+                self.drones.get(&name).map(|drone| Entry::Drone(DroneEntry::new(&name, drone)));
+            entries.push((format!("drone/{name}"), entry));
+        }
         entries.into_iter().map(|(key, entry)| (key, entry.map(Saved))).collect()
     }
 
@@ -89,11 +98,13 @@ impl Dispatcher {
         entries: impl IntoIterator<Item = Saved>,
     ) -> Result<Self, RestoreError> {
         let (mut run, mut records, mut zones) = (None, Vec::new(), Vec::new());
+        let mut drones = Vec::new();
         for Saved(entry) in entries {
             match entry {
                 Entry::Run(entry) => run = Some(entry),
                 Entry::Mission(entry) => records.push(entry),
                 Entry::Zone(entry) => zones.push(entry.restore(map.grid())?),
+                Entry::Drone(entry) => drones.push(entry.restore(map.grid())?),
             }
         }
         let run = run.ok_or_else(|| RestoreError("the entry `run` is missing".into()))?;
@@ -157,6 +168,13 @@ impl Dispatcher {
                 "it was planned under other rules, or other limits: {fault}"
             )));
         }
+        drones.iter().for_each(|(name, drone)| restored.drones.set(name, drone.clone()));
+        restored.drones.unsaved.clear();
+        let names = restored.drones.names().chain(restored.ledger.busy_drones());
+        for name in names.cloned().collect::<BTreeSet<_>>() {
+            restored.park(&name);
+        }
+        restored.parking.settle(restored.now);
         Ok(restored)
     }
 }

@@ -13,6 +13,11 @@ use crate::geometry::SimTime;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct MissionEntry {
     request: MissionForm,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    first_request: Option<MissionForm>,
+    /// The first release flew a drone's missions in the order of their flights' numbers.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    turn: Option<u64>,
     state: u8,
     /// The code and the detail.
     reason: Option<(String, String)>,
@@ -42,6 +47,8 @@ impl From<&Record> for MissionEntry {
         });
         Self {
             request: record.mission.as_ref().into(),
+            first_request: record.first_request.as_deref().map(Into::into),
+            turn: record.mission.drone.as_ref().map(|_| record.turn),
             state: place(&MISSION_STATES, record.status.state),
             reason: record
                 .status
@@ -82,6 +89,8 @@ impl MissionEntry {
                 state: at_place(&MISSION_STATES, self.state)?,
                 reason,
             },
+            first_request: self.first_request.map(MissionForm::restore).transpose()?,
+            turn: self.turn.unwrap_or(self.flight_number),
             flight: self.flight_number,
             revisions: self.revisions,
             revision: revision.transpose()?,

@@ -5,22 +5,29 @@ use std::fmt::Display;
 use super::RestoreError;
 use crate::airspace::Id;
 use crate::dispatch::{MissionState, ZoneState};
-use crate::flight::{Ending, Phase};
+use crate::flight::{Ending, Order, Phase};
 use crate::geometry::SimTime;
 
 /// Every reason that a status or a revision can give.
 const REASONS: &[&str] = &[
+    "blocked",
     "cancelled",
     "cut_off",
     "deadline",
     "deviation",
     "diverted",
     "ended",
+    "endurance",
     "going_home",
+    "hold",
     "in_obstacle",
     "internal_error",
+    "land",
+    "landed",
+    "landing",
     "late",
     "make_way",
+    "moved",
     "no_clearance",
     "off_map",
     "out_of_budget",
@@ -32,6 +39,8 @@ const REASONS: &[&str] = &[
     "stalled",
     "unconfirmed",
     "unreachable",
+    "updated",
+    "waiting",
     "zone",
     "zone_lifted",
 ];
@@ -43,6 +52,7 @@ pub(super) const ENDINGS: [Ending; 4] = [
     Ending::Diverted { delivered: false },
     Ending::Diverted { delivered: true },
 ];
+pub(super) const ORDERS: [Order; 2] = [Order::Hold, Order::Land];
 pub(super) const ZONE_STATES: [ZoneState; 4] =
     [ZoneState::Pending, ZoneState::Active, ZoneState::Expired, ZoneState::Cancelled];
 pub(super) const MISSION_STATES: [MissionState; 6] = {

@@ -27,9 +27,8 @@ const IN_A_ROW_S: f64 = 6.0;
 const RESTARTS_AT_REST: u8 = 2;
 const REST_GAP_S: f64 = 4.0;
 const STALLED_S: f64 = 10.0;
-/// The place of a drone at rest is kept for this long, or for twice as long as it has been there;
-/// and for at least the second of these once there is no plan for it to follow.
-const STAY_S: (f64, f64) = (6.0, 60.0);
+/// The place of a drone at rest is kept for this long, or for twice as long as it has been there.
+const STAY_S: f64 = 6.0;
 
 /// A drone that has not moved, though its plan has.
 #[derive(Clone, Copy, Debug)]
@@ -345,13 +344,13 @@ impl Track {
             .is_some_and(|rest| rest.restarts >= RESTARTS_AT_REST && now - rest.since >= STALLED_S);
         let path = match self.rest {
             Some(Rest { place, since, has_no_way, .. }) => {
-                let least_s = if is_stalled || has_no_way { STAY_S.1 } else { STAY_S.0 };
+                let least_s = if is_stalled || has_no_way { Guard::STRANDED_S } else { STAY_S };
                 let at_rest = Motion { position: place, velocity: Vector::zeros() };
                 forecast::stopping(last.t, at_rest, 1.0, least_s.max(2.0 * (now - since)))
             }
             None if stops => {
                 let accel = self.slowing(own.velocity).max(HARD_STOP * self.scale.max_accel);
-                forecast::stopping(last.t, own, accel, STAY_S.0)
+                forecast::stopping(last.t, own, accel, STAY_S)
             }
             None if self.is_lagging() => forecast::lagging(last.t, &flight.trajectory, own),
             None => forecast::onward(last.t, &flight.trajectory, error),

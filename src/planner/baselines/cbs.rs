@@ -177,7 +177,7 @@ impl Tree<'_> {
     ) -> Result<Agent, Stop> {
         self.meter.check_time()?;
         let Cbs { bound, mirrored, .. } = *self.options;
-        let mut replanned = Reservations::new(self.context.airspace.grid());
+        let mut replanned = Reservations::new(self.context.airspace.grid(), self.context.rules);
         let mut slack_s = credit_s + TIE_S;
         for (id, other) in (0..).zip(&node.agents).filter(|&(id, _)| id as usize != index) {
             replanned.insert(id, &other.flight, self.context.rules);

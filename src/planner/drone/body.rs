@@ -33,7 +33,7 @@ pub(in crate::planner) struct Body<'a> {
     /// Whether its clearance includes that. It then gets no nearer to things over a pad's gate than
     /// it is there, even on the upright line.
     pub takes_room: bool,
-    /// The hub, the destination, and then any place where it restarts or is diverted to.
+    /// The hub, the destination, and then any other place where it starts, waits or ends.
     pub pads: Vec<Pad>,
     /// The voxels, in order, that no zone closes to it.
     pub exempt: Vec<Voxel>,
@@ -76,7 +76,8 @@ impl<'a> Body<'a> {
             ceiling_z: one.1.max(other.1),
             solids: zones.iter().copied().filter(|zone| zone.options().solid).collect(),
         };
-        own.into_iter().for_each(|pad| body.add_pad(pad));
+        let home = Some(mission.home()).filter(|&home| home != mission.hub);
+        own.into_iter().chain(home).for_each(|pad| body.add_pad(pad));
         body
     }
 
@@ -193,7 +194,7 @@ impl<'a> Body<'a> {
 }
 
 /// The heights of the surface beneath a point, and of the ceiling or the top of the map above it.
-pub(in crate::planner) fn shaft(grid: &Grid, point: Point) -> (f64, f64) {
+fn shaft(grid: &Grid, point: Point) -> (f64, f64) {
     let voxel = grid.voxel_at(point);
     let (mut below, mut above) = (-1, grid.size()[2] as i32);
     grid.columns().any_run(Voxel { z: 0, ..voxel }, Voxel { z: above, ..voxel }, |first, top| {
@@ -208,7 +209,18 @@ pub(in crate::planner) fn shaft(grid: &Grid, point: Point) -> (f64, f64) {
     (height(below, 0.5), height(above, -0.5))
 }
 
-/// The same for a pad. One in the voxel over a surface stands on the real ground, however far below
+/// The place on the surface beneath a point in free air.
+pub(in crate::planner) fn surface_under(grid: &Grid, point: Point) -> Point {
+    let z = shaft(grid, point).0 + 0.5 * grid.voxel_size();
+    Point::new(point.x, point.y, z.min(point.z))
+}
+
+/// Whether a drone at a point stands on something, rather than hovers.
+pub(crate) fn is_on_ground(grid: &Grid, point: Point, radius_m: f64) -> bool {
+    point.z - shaft(grid, point).0 <= grid.voxel_size() + radius_m
+}
+
+/// The same as [`shaft`] for a pad. One in the voxel over a surface stands on the real ground, however far below
 /// it a coarse map puts that.
 fn shaft_under_pad(grid: &Grid, pad: Point) -> (f64, f64) {
     let (surface, ceiling) = shaft(grid, pad);

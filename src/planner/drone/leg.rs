@@ -45,6 +45,11 @@ pub(in crate::planner) trait Legs {
         f64::INFINITY
     }
 
+    /// Whether the drone's body fits at a point that its centre can be at.
+    fn has_room_at(&self, _drone: &Drone, _point: Point) -> bool {
+        true
+    }
+
     /// The zones that a drone is in, or cannot stop short of.
     fn zones_in_reach<'z>(&self, drone: &Drone<'z>, start: Start) -> Vec<&'z Zone>;
 

@@ -9,7 +9,8 @@ mod probe;
 mod tuning;
 mod windows;
 
-pub(super) use body::{Body, Pad, shaft};
+pub(crate) use body::is_on_ground;
+pub(super) use body::{Body, Pad, surface_under};
 pub(super) use closures::Closures;
 pub(super) use leg::{Failure, Goal, Leg, Legs, Place, Start, coincide};
 pub(super) use moving_zone::MovingZone;
@@ -18,7 +19,7 @@ pub(super) use tuning::{Patience, Rung, Tuning};
 pub(super) use windows::Windows;
 
 use crate::airspace::{Airspace, Grid, Voxel, Zone};
-use crate::flight::{Flight, Mission, Rules, Trajectory, Tube};
+use crate::flight::{Flight, Mission, Order, Rules, Trajectory, Tube};
 use crate::geometry::{Point, SimTime};
 use crate::planner::Settings;
 use crate::planner::traffic::{Berth, DISTANCE_MARGIN_M, OtherFlights, Sky, Softness};
@@ -51,6 +52,8 @@ pub(super) struct Drone<'a> {
     pub is_in_flight: bool,
     /// The trajectory that it is on.
     pub flown: Option<&'a Trajectory>,
+    /// Whether a pad of its own that is in the air is no place to land.
+    pub must_touch_down: bool,
 }
 
 impl<'a> Drone<'a> {
@@ -74,6 +77,7 @@ impl<'a> Drone<'a> {
             body,
             is_in_flight: false,
             flown: None,
+            must_touch_down: mission.endurance.is_some(),
             traffic: OtherFlights { sky: Some(sky), berth, softness },
         }
     }
@@ -93,6 +97,7 @@ impl<'a> Drone<'a> {
     pub fn in_flight(self, flight: &'a Flight) -> Self {
         let mut drone = self.drifting(flight.drift_m);
         drone.traffic.berth.partings = &flight.partings;
+        drone.must_touch_down |= flight.order == Some(Order::Land);
         Self { is_in_flight: true, flown: Some(&flight.trajectory), ..drone }
     }
 
@@ -124,6 +129,16 @@ impl<'a> Drone<'a> {
         let mut drone = self.clone();
         drone.body.iter_mut().for_each(|body| body.add_pad(point));
         drone
+    }
+
+    pub fn is_on_ground(&self, point: Point) -> bool {
+        is_on_ground(self.grid(), point, self.mission.radius)
+    }
+
+    /// Whether it can end its flight at a point by staying on a pad of its own.
+    pub fn lands_on_own_pad(&self, point: Point) -> bool {
+        [self.mission.hub, self.mission.destination].iter().any(|&pad| coincide(point, pad))
+            && (!self.must_touch_down || self.is_on_ground(point))
     }
 
     /// The same drone with no other in the air.

@@ -74,6 +74,8 @@ impl Tuning {
     pub const INCURSION_WEIGHT: f64 = 30.0;
     /// A trip that could leave later waits in the air for at most this share of its flying time.
     pub const WAITING_SHARE: f64 = 0.3;
+    /// A drone that is kept in one place for longer than this lands to wait.
+    pub const LONG_WAIT_S: f64 = 60.0;
     /// A route that takes this many times as long as in empty air is worth a search for another.
     pub const SLOW_ROUTE: f64 = 1.15;
     /// The most nodes of each such search.

@@ -34,6 +34,8 @@ pub(super) struct Dodge {
 /// The least shifts up, down, left and right that clear the other flight if both keep their course.
 pub(super) fn dodges(body: &Body, conflict: &Conflict, at: Point) -> impl Iterator<Item = Dodge> {
     let Conflict { own, other, t, after_s, apart_m, lags_s, .. } = *conflict;
+    let downwash = body.rules.downwash;
+    let (own, at) = (own.flattened(downwash), Point::new(at.x, at.y, at.z / downwash));
     let closing = own.velocity - other.segment.velocity;
     let longest_s = LONGEST_PASS * body.tuning.passing_s(apart_m);
     let approach = closing.try_normalize(apart_m / (2.0 * longest_s)).unwrap_or_default();
@@ -64,7 +66,7 @@ pub(super) fn dodges(body: &Body, conflict: &Conflict, at: Point) -> impl Iterat
         (a.sqrt() >= LEAST_ACROSS && shift_m > 0.0).then_some(Dodge {
             other: other.owner,
             side,
-            offset: direction * shift_m,
+            offset: Vector::new(direction.x, direction.y, direction.z * downwash) * shift_m,
             span_s,
         })
     })

@@ -22,7 +22,7 @@ pub(super) struct Conflict {
     pub apart_m: f64,
     /// How much earlier and later the other counts as being where it is.
     pub lags_s: (f64, f64),
-    /// No smaller delay ends it.
+    /// No smaller delay ends it. It is infinite for a drone that stands there for good.
     pub delay_s: f64,
 }
 
@@ -102,7 +102,8 @@ impl<'a> Lookout<'a> {
                 .filter_map(|other| Some((self.drone.traffic.meeting(&own, other)?, other)));
             let (meeting, &other) = meetings.min_by(|a, b| a.0.first.total_cmp(&b.0.first))?;
             let Meeting { first: t, apart_m, lags_s, .. } = meeting;
-            let delay_s = meeting.last_blocked_departure(&own, &other) - own.start + TIME_MARGIN_S;
+            let last = self.drone.traffic.last_blocked(&meeting, &own, &other);
+            let delay_s = last - own.start + TIME_MARGIN_S;
             Some(Conflict { t, after_s: t - begins, own, line, other, apart_m, lags_s, delay_s })
         })
     }

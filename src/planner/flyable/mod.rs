@@ -26,9 +26,7 @@ use crate::airspace::Zone;
 use crate::flight::Trajectory;
 use crate::geometry::{Point, SimTime, Vector};
 use crate::planner::Effort;
-use crate::planner::drone::{
-    Body, Drone, Failure, Goal, Leg, Legs, Start, Tuning, Windows, coincide,
-};
+use crate::planner::drone::{Body, Drone, Failure, Goal, Leg, Legs, Start, Tuning, Windows};
 
 /// Legs under the flyable rules.
 #[derive(Default)]
@@ -145,6 +143,10 @@ impl Legs for FlyableLegs {
         places.map(|place| space.room_at(place)).fold(body(drone).room_m, f64::min)
     }
 
+    fn has_room_at(&self, drone: &Drone, point: Point) -> bool {
+        Space::new(body(drone), &[]).is_clear(point, point)
+    }
+
     fn zones_in_reach<'z>(&self, drone: &Drone<'z>, start: Start) -> Vec<&'z Zone> {
         let (body, voxel) = (body(drone), drone.grid().voxel_at(start.position));
         let stop = start.position + 1.1 * body.braking(start.velocity);
@@ -158,12 +160,21 @@ impl Legs for FlyableLegs {
 /// Where a drone that cannot get home lands: on the pad that it is on, or near where it can stop.
 fn landing_spot(drone: &Drone, start: Start, effort: &mut Effort) -> Result<Point, Failure> {
     let body = body(drone);
-    if body.pads[..2].iter().any(|pad| coincide(pad.point, start.position)) {
+    if drone.lands_on_own_pad(start.position) {
         return Ok(start.position);
     }
     let lasting: Vec<_> =
         drone.closures.zones.iter().copied().filter(|zone| zone.is_lasting()).collect();
     let (space, stop) = (Space::new(body, &lasting), start.position + body.braking(start.velocity));
     let from = if space.is_clear(start.position, stop) { stop } else { start.position };
-    refuge::landing_spot(drone, space, from, effort)
+    // A named drone stays where it lands, so it keeps out of everyone's way if it can.
+    let is_taken = |spot: Point, by_passers: bool| {
+        let visits = drone.traffic.visits(spot, start.time);
+        visits.iter().any(|visit| by_passers || visit.until - visit.from > Tuning::LONG_WAIT_S)
+    };
+    let mut nearest = |by_passers: bool| {
+        refuge::landing_spot(drone, space, from, &|spot| !is_taken(spot, by_passers), effort)
+    };
+    let is_named = drone.mission.drone.is_some();
+    nearest(is_named).or_else(|why| if is_named { nearest(false) } else { Err(why) })
 }

@@ -10,7 +10,7 @@ use super::space::{Space, Span};
 use crate::airspace::Zone;
 use crate::geometry::{Point, Vector};
 use crate::planner::Effort;
-use crate::planner::drone::{Body, Drone, Failure, Place, Tuning, shaft};
+use crate::planner::drone::{Body, Drone, Failure, Place, Tuning, surface_under};
 
 /// The headings in which a straight way out is looked for, each level and climbing.
 const HEADINGS: u32 = 32;
@@ -114,21 +114,22 @@ impl Dash {
     }
 }
 
-/// The nearest spot on a roof or the ground that no zone will cover.
+/// The nearest spot on a roof or the ground that no zone will cover, and that `is_free`.
 pub(super) fn landing_spot(
     drone: &Drone,
     space: Space,
     from: Point,
+    is_free: &dyn Fn(Point) -> bool,
     effort: &mut Effort,
 ) -> Result<Point, Failure> {
     let grid = space.body.grid;
     let spot_under = |place: Point| {
-        let z = shaft(grid, place).0 + 0.5 * grid.voxel_size();
-        let spot = Point::new(place.x, place.y, z.min(place.z));
+        let spot = surface_under(grid, place);
         let is_covered = |zone: &&Zone| zone.contains(grid.voxel_at(spot));
         let is_open = grid.is_free(grid.voxel_at(place))
             && !drone.closures.zones.iter().any(is_covered)
-            && !space.zones.iter().any(|zone| space.touches(zone, place, spot));
+            && !space.zones.iter().any(|zone| space.touches(zone, place, spot))
+            && is_free(spot);
         is_open.then_some(spot)
     };
     if let Some(spot) = spot_under(from).filter(|_| grid.obstacle_at(from).is_none()) {

@@ -32,19 +32,7 @@ impl Solver<'_> {
             }
         }
         grounded.sort_by(Task::rank_cmp);
-        for task in grounded {
-            let sky = self.fleet.sky(&[]);
-            match task.plan(
-                (self.context, &*self.legs),
-                self.fleet,
-                sky,
-                Softness::HARD,
-                &mut self.effort,
-            ) {
-                Ok(flight) => self.fleet.set(task.id, Some(flight)),
-                Err(refusal) => self.give_up(&task, refusal),
-            }
-        }
+        grounded.iter().for_each(|task| self.replan_parked(task));
     }
 
     /// Gives one of some flights a trajectory that collides with nothing, if there is one. It has a

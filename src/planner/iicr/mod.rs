@@ -4,8 +4,10 @@ mod batch;
 mod fallback;
 mod improve;
 mod neighbourhood;
+mod parked;
 mod precedence;
 mod prioritized;
+mod queue;
 mod repair;
 mod reroute;
 mod strays;
@@ -23,6 +25,7 @@ use crate::planner::traffic::{Fleet, Softness};
 use crate::planner::{Effort, FlightId, Progress, Refusal};
 pub(super) use batch::plan_by;
 pub use batch::{Plan, plan};
+pub(crate) use queue::{Queue, Whereabouts};
 pub(crate) use strays::Stray;
 pub(super) use task::Task;
 
@@ -83,12 +86,34 @@ impl<'a> Solver<'a> {
     }
 
     /// Plans missions that have passed [`Refusal::screen`], under ids above all in the fleet.
-    /// Of the flights already there, only parked ones that they outrank may be disturbed.
+    /// Of the flights already there, only those that wait on the ground may be disturbed.
     pub fn admit(&mut self, missions: Vec<(FlightId, Arc<Mission>)>) {
         let grid = self.context.airspace.grid();
         let tasks = missions.into_iter().map(|(id, mission)| Task::parked(id, &mission, grid));
         let tasks = self.by_urgency(tasks.collect());
         self.admit_in_order(&tasks);
+    }
+
+    /// The same for one mission, in place of its parked flight. If it `may_be_late`, it keeps that
+    /// flight's trajectory sooner than be refused for its deadline.
+    pub fn admit_in_place_of(
+        &mut self,
+        old: FlightId,
+        (id, mission): (FlightId, Arc<Mission>),
+        may_be_late: bool,
+    ) {
+        let flight = self.fleet.get(old).cloned();
+        if flight.as_ref().is_some_and(|flight| !flight.is_parked_at(self.context.frozen_until)) {
+            return;
+        }
+        self.fleet.set(old, None);
+        self.admit(vec![(id, mission.clone())]);
+        if let Some(flight) = flight.filter(|_| may_be_late && self.fleet.get(id).is_none()) {
+            let mission =
+                Arc::new(Mission { priority: mission.priority, ..Mission::clone(&flight.mission) });
+            self.fleet.set(id, Some(Arc::new(Flight { mission, ..Flight::clone(&flight) })));
+            self.refused.retain(|&(refused, _)| refused != id);
+        }
     }
 
     /// The same for tasks that are in order of urgency.
@@ -104,6 +129,16 @@ impl<'a> Solver<'a> {
     /// An airborne one for which nothing can be found is left as it was.
     pub fn revise(&mut self, flights: Vec<(FlightId, Arc<Flight>)>) {
         let tasks = flights.into_iter().map(|(id, flight)| self.task_for(id, flight)).collect();
+        self.revise_tasks(tasks);
+    }
+
+    /// The same for one flight that has new orders. It takes up its delivery again if it `resumes`.
+    pub fn redirect(&mut self, id: FlightId, flight: Arc<Flight>, resumes: bool) {
+        self.can_wait = true;
+        self.revise_tasks(vec![Task { resumes, ..self.task_for(id, flight) }]);
+    }
+
+    fn revise_tasks(&mut self, tasks: Vec<Task>) {
         let tasks = self.by_urgency(tasks);
         tasks.iter().for_each(|task| self.fleet.set(task.id, None));
         self.requested = tasks.clone();

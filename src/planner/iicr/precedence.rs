@@ -1,5 +1,6 @@
 //! A new mission that is kept waiting by parked flights of a lower priority goes before them. One
-//! that they would make miss its deadline also goes before its equals with a later one.
+//! that they would make miss its deadline also goes before its equals with a later one. A
+//! drone that waits on the ground in mid-mission moves aside for any.
 
 use std::sync::Arc;
 
@@ -30,7 +31,8 @@ impl Solver<'_> {
             let is_less_pressed = planned.is_none()
                 && other.priority == own.priority
                 && other.deliver_by > own.deliver_by;
-            (other.priority < own.priority || is_less_pressed) && flight.is_parked_at(cut)
+            let is_outranked = other.priority < own.priority || is_less_pressed;
+            (is_outranked && flight.is_parked_at(cut)) || flight.is_waiting_at(cut)
         });
         let mut hidden: Vec<FlightId> = outranked.map(|(id, _)| id).collect();
         if hidden.is_empty() {

@@ -103,7 +103,7 @@ impl Solver<'_> {
         let (context, legs, fleet) = (self.context, &*self.legs, &*self.fleet);
         let replan = |group: &[Task], effort: &mut Effort| {
             let mut hidden: Vec<_> = group.iter().map(|task| task.id).collect();
-            let mut replanned = Reservations::new(context.airspace.grid());
+            let mut replanned = Reservations::new(context.airspace.grid(), context.rules);
             let mut proposal = Proposal::new();
             for (index, task) in group.iter().enumerate() {
                 let sky = Sky { replanned: &replanned, ..fleet.sky(&hidden) };

@@ -235,7 +235,7 @@ impl Solver<'_> {
                 paths.flat_map(|path| path.segments().take_while(|line| line.start <= until));
             let frozen =
                 lines.filter_map(|line| Segment { end: line.end.min(until), ..line }.since(from));
-            frozen.collect::<Vec<_>>()
+            frozen.map(|line| line.flattened(rules.downwash())).collect::<Vec<_>>()
         });
         let distances = own.iter().flat_map(|a| theirs.iter().filter_map(|b| a.least_distance(b)));
         let nearest_m = distances.fold(f64::INFINITY, f64::min);

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::parked::overlooked_stands;
 use crate::airspace::Grid;
-use crate::flight::{Flight, Mission};
+use crate::flight::{Ending, Flight, Mission};
 use crate::planner::drone::{Context, Drone, Legs};
 use crate::planner::traffic::{Fleet, Sky, Softness};
 use crate::planner::trip::{Trip, plan_round_trip, replan_in_flight};
@@ -46,7 +47,50 @@ impl Task {
             None if is_accepted => Softness::HARD,
             None => softness,
         };
-        let drone = Drone::new(context, &self.mission, sky, softness);
+        let mut plan_past = |stands: &[FlightId]| {
+            let hidden = &[sky.hidden, stands].concat();
+            self.flight(
+                Drone::new(context, &self.mission, Sky { hidden, ..sky }, softness),
+                legs,
+                effort,
+            )
+        };
+        let overlooked = |widely| overlooked_stands(fleet, context, &self.mission, widely);
+        let stands = overlooked(false);
+        let mut found = plan_past(&stands);
+        let falls_short = match (&found, &self.airborne) {
+            (Ok(new), Some(old)) => old.order.is_none() && self.wanted(old).beats(new.ending),
+            (Ok(_), None) => false,
+            (Err(why), _) => matches!(why, Refusal::Blocked | Refusal::OutOfBudget),
+        };
+        if falls_short
+            && let more = overlooked(true)
+            && more != stands
+            && let Ok(new) = plan_past(&more)
+            && found.as_ref().map_or(true, |old| new.ending.beats(old.ending))
+        {
+            found = Ok(new);
+        }
+        let flight = found?;
+        // A mission that has been accepted flies even if it is late.
+        if flight.is_late() && !is_accepted {
+            return Err(Refusal::Deadline(flight.trajectory.delivery_time()));
+        }
+        Ok(Arc::new(flight))
+    }
+
+    /// The best ending that a flight in the air can hope for.
+    fn wanted(&self, old: &Flight) -> Ending {
+        if self.resumes || old.ending.delivers() { Ending::Complete } else { Ending::Aborted }
+    }
+
+    fn flight(
+        &self,
+        drone: Drone,
+        legs: &dyn Legs,
+        effort: &mut Effort,
+    ) -> Result<Flight, Refusal> {
+        let context = drone.context;
         let mut flight = match &self.airborne {
             Some(flight) if flight.stalled_until() > Some(context.frozen_until) => None,
             Some(flight) => {
@@ -60,10 +104,6 @@ impl Task {
             }
         }
         .ok_or(Refusal::OutOfBudget)?;
-        // A mission that has been accepted flies even if it is late.
-        if flight.is_late() && !is_accepted {
-            return Err(Refusal::Deadline(flight.trajectory.delivery_time()));
-        }
         if context.frozen_until.is_finite() {
             // What it flies on from was shaped by the zones that it met before.
             let before = |id| self.airborne.as_ref().is_some_and(|old| old.zones_met.contains(id));
@@ -71,6 +111,6 @@ impl Task {
             flight.zones_met =
                 ids.filter(|&id| drone.closures.has_met(id) || before(id)).cloned().collect();
         }
-        Ok(Arc::new(flight))
+        Ok(flight)
     }
 }

@@ -42,9 +42,7 @@ impl Goal<'_> {
                     && !zones.iter().any(|zone| zone.contains(v))
             }
             Self::Surface => {
-                [drone.mission.hub, drone.mission.destination]
-                    .iter()
-                    .any(|&pad| coincide(position, pad))
+                drone.lands_on_own_pad(position)
                     || (!drone.grid().is_free(v.offset(0, 0, -1))
                         && drone.closures.holding(v, t).next().is_none())
             }

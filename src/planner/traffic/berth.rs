@@ -1,4 +1,4 @@
-//! How far one drone keeps from the others, in space and in time.
+//! How far one drone keeps from the others, in space and in time. Motions here are flattened.
 
 use super::Reserved;
 use crate::flight::{Parting, Rules, Tube};
@@ -27,7 +27,7 @@ pub(in crate::planner) struct Meeting {
 
 impl Meeting {
     /// The latest start of the motion that is still blocked.
-    pub fn last_blocked_departure(&self, own: &Segment, other: &Reserved) -> SimTime {
+    pub(super) fn last_blocked_departure(&self, own: &Segment, other: &Reserved) -> SimTime {
         let last = last_blocked_departure(own, &other.segment, self.apart_m);
         last.map_or(own.start, |last| own.start.max(last - self.lags_s.0))
     }

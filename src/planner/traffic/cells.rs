@@ -23,12 +23,14 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub fn new(grid: &Grid) -> Self {
+    pub fn new(grid: &Grid, downwash: f64) -> Self {
         // A larger map has longer flights and thinner traffic, which both favour larger cells.
         let longest_side = f64::from(grid.size().into_iter().fold(0, u32::max));
         let cell_voxels = LEAST_CELL_VOXELS.max(longest_side.sqrt());
+        let mut corner = grid.origin() - Vector::repeat(0.5 * grid.voxel_size());
+        corner.z /= downwash;
         Self {
-            corner: grid.origin() - Vector::repeat(0.5 * grid.voxel_size()),
+            corner,
             cells_per_m: 1.0 / (cell_voxels * grid.voxel_size()),
             overlap_m: OVERLAP_VOXELS * grid.voxel_size(),
             // A thin remainder joins the cell before it.
@@ -74,7 +76,8 @@ impl Layout {
         span: (f64, f64),
     ) -> impl Iterator<Item = (i16, (f64, f64))> {
         let (from, rate) = (motion.from[axis], motion.velocity[axis]);
-        let (one, other) = (from + rate * span.0, from + rate * span.1);
+        // A drone that stands still may do so for ever.
+        let (one, other) = (from + rate * span.0, from + rate * span.1.min(f64::MAX));
         let (low, high) =
             (self.index(axis, one.min(other) - reach), self.index(axis, one.max(other) + reach));
         (low..high + 1).map(move |index| {

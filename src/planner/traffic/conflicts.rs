@@ -1,6 +1,7 @@
 //! The other flights as one drone meets them: the paper's `GeoConflict`, asked in three ways.
 
 use super::bundle::bundles;
+use super::reservations::FIRST_STAND;
 use super::{Berth, Meeting, Reservations, Reserved};
 use crate::geometry::{Point, Segment, SimTime};
 use crate::planner::{FlightId, TIME_MARGIN_S};
@@ -70,15 +71,22 @@ impl OtherFlights<'_> {
         })
     }
 
+    #[inline]
+    fn flattened(&self, own: &Segment) -> Segment {
+        self.sky.map_or(*own, |sky| own.flattened(sky.reserved.downwash))
+    }
+
     /// Visits the contacts with a motion that ends at `to`.
     #[inline]
     fn contacts(
         &self,
         own: &Segment,
-        to: Point,
+        mut to: Point,
         mut visit: impl FnMut(&Reserved, (SimTime, SimTime), &mut SimTime),
     ) {
         let Some(sky) = self.sky else { return };
+        let own = &self.flattened(own);
+        to.z /= sky.reserved.downwash;
         for (layer, hidden) in [(sky.reserved, sky.hidden), (sky.replanned, &[])] {
             layer.near(
                 (own.from, to),
@@ -113,7 +121,7 @@ impl OtherFlights<'_> {
             return visit(only, span);
         }
         for other in lines {
-            if let Some(meeting) = self.meeting(own, other) {
+            if let Some(meeting) = self.berth.meeting(own, other, SimTime(f64::NEG_INFINITY)) {
                 visit(other, (meeting.first, meeting.last));
             }
         }
@@ -121,12 +129,17 @@ impl OtherFlights<'_> {
 
     #[inline]
     pub fn meeting(&self, own: &Segment, other: &Reserved) -> Option<Meeting> {
-        self.berth.meeting(own, other, SimTime(f64::NEG_INFINITY))
+        self.berth.meeting(&self.flattened(own), other, SimTime(f64::NEG_INFINITY))
+    }
+
+    /// The latest start of a motion that still has this meeting.
+    pub fn last_blocked(&self, meeting: &Meeting, own: &Segment, other: &Reserved) -> SimTime {
+        meeting.last_blocked_departure(&self.flattened(own), other)
     }
 
     pub fn is_soft(&self, other: &Reserved) -> bool {
         other.owner >= self.softness.first_soft
-            && !other.is_guard
+            && !other.is_fixed
             && !(other.is_at_pad && self.softness.spares_pads)
     }
 
@@ -155,7 +168,7 @@ impl OtherFlights<'_> {
         let (mut last_blocked, mut all_soft, mut begun) = (None, true, Vec::new());
         for other in met {
             let Some(meeting @ Meeting { first, .. }) = self.meeting(own, other) else { continue };
-            let last = meeting.last_blocked_departure(own, other);
+            let last = self.last_blocked(&meeting, own, other);
             last_blocked = Some(last_blocked.unwrap_or(last).max(last));
             all_soft &= self.is_soft(other);
             if all_soft
@@ -221,7 +234,7 @@ impl Sky<'_> {
         found
     }
 
-    /// Visits each time that they are, some more than once.
+    /// Visits each time that they are, some more than once. Stands are no part of this.
     pub fn meetings(
         &self,
         motions: impl Iterator<Item = Segment>,
@@ -229,7 +242,8 @@ impl Sky<'_> {
         mut visit: impl FnMut(FlightId, Meeting),
     ) {
         let present = self.reserved.present;
-        let motions: Vec<_> = motions.filter(|line| line.end + berth.slack_s >= present).collect();
+        let motions = motions.filter(|line| line.end + berth.slack_s >= present);
+        let motions: Vec<_> = motions.map(|line| line.flattened(self.reserved.downwash)).collect();
         for own in bundles(&motions, |&line| line) {
             let wider = berth.widened(own.spread_m);
             for (layer, hidden) in [(self.reserved, self.hidden), (self.replanned, &[])] {
@@ -237,6 +251,7 @@ impl Sky<'_> {
                     let tube = (slot.radius, slot.slack_s);
                     if wider.overlap(&own.chord, &slot.bundle.chord, tube).is_none()
                         || hidden.contains(&slot.owner)
+                        || slot.owner >= FIRST_STAND
                     {
                         return;
                     }

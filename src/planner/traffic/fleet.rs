@@ -4,22 +4,25 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::collision_graph::CollisionGraph;
+use super::stands::Stands;
 use super::{Berth, DISTANCE_MARGIN_M, Meeting, Reservations, Sky};
 use crate::airspace::Grid;
-use crate::flight::{Flight, Rules};
-use crate::geometry::SimTime;
+use crate::flight::{Flight, Rules, Stand, Tube};
+use crate::geometry::{Point, Segment, SimTime};
 use crate::planner::FlightId;
 
 /// What each changed flight was before; `None` for one that is new.
 pub(crate) type Changes = BTreeMap<FlightId, Option<Arc<Flight>>>;
 
-/// A set of flights. Outside the solver none of them collide.
+/// A set of flights. Outside the solver none of them collide. The stands of parked drones are kept
+/// beside them: searches go round those, but they take no part in collisions or changes.
 #[derive(Debug)]
 pub(crate) struct Fleet {
     flights: BTreeMap<FlightId, Arc<Flight>>,
     reservations: Reservations,
     no_reservations: Reservations,
     pub(in crate::planner) graph: CollisionGraph,
+    stands: Stands,
     changes: Changes,
     rules: Rules,
 }
@@ -28,9 +31,10 @@ impl Fleet {
     pub fn new(grid: &Grid, rules: &Rules) -> Self {
         Self {
             flights: BTreeMap::new(),
-            reservations: Reservations::new(grid),
-            no_reservations: Reservations::new(grid),
+            reservations: Reservations::new(grid, rules),
+            no_reservations: Reservations::new(grid, rules),
             graph: CollisionGraph::default(),
+            stands: Stands::default(),
             changes: Changes::new(),
             rules: rules.clone(),
         }
@@ -142,6 +146,41 @@ impl Fleet {
             self.reservations.insert(id, &flight, &self.rules);
             self.flights.insert(id, flight);
         }
+    }
+
+    pub fn stands(&self) -> &Stands {
+        &self.stands
+    }
+
+    /// Reserves a stand, and returns its number.
+    pub fn add_stand(&mut self, stand: Stand) -> FlightId {
+        let id = self.stands.add(stand);
+        self.reservations.insert_stand(id, &self.stands[id]);
+        id
+    }
+
+    pub fn remove_stand(&mut self, id: FlightId) {
+        self.stands.remove(id);
+        self.reservations.remove(id);
+    }
+
+    /// Makes searches keep less far from a stand than its radius, or as far again.
+    pub(in crate::planner) fn resize_stand(&mut self, id: FlightId, radius_m: f64) {
+        self.reservations.remove(id);
+        self.reservations.insert_stand(id, &Stand { radius_m, ..self.stands[id].clone() });
+    }
+
+    /// The stands, in order, whose spheres are within `reach_m` of a point from the present on.
+    pub(in crate::planner) fn stands_near(&self, point: Point, reach_m: f64) -> Vec<FlightId> {
+        self.reservations.stands_near(point, reach_m)
+    }
+
+    /// The flights, in order, that are too close to a stand.
+    pub fn passing(&self, stand: &Stand) -> Vec<FlightId> {
+        let tube = Tube { radius_m: stand.radius_m, slack_s: 0.0 };
+        let until = stand.until.min(self.reservations.clear_at());
+        let stay = Segment { end: until, ..stand.segment() }.since(self.present());
+        self.sky(&[]).colliding(stay.into_iter(), Berth::new(tube, &self.rules, &[], 0.0))
     }
 
     /// Takes out the flights that land before `t`. This is not a change.

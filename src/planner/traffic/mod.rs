@@ -7,6 +7,7 @@ mod collision_graph;
 mod conflicts;
 mod fleet;
 mod reservations;
+mod stands;
 
 pub(super) use berth::{Berth, Meeting};
 pub(super) use bundle::LINES_PER_BUNDLE;

@@ -1,16 +1,19 @@
 //! Who is where, and when: the paper's soft obstacles `O_s`, as segments in a spatial hash whose
-//! cells are sorted by time.
+//! cells are sorted by time. They are all [flattened](Segment::flattened) by the downwash.
 
 use rustc_hash::FxHashMap;
 
 use super::bundle::{Bundle, bundles};
 use super::cells::{CellKey, Layout};
 use crate::airspace::Grid;
-use crate::flight::{Flight, Rules, Tube};
+use crate::flight::{Flight, Rules, Stand, Tube};
 use crate::geometry::{Point, Segment, SimTime};
 use crate::planner::FlightId;
 
-/// One straight piece of a flight.
+/// Stands are reserved under numbers from this one on, which no flight reaches.
+pub(super) const FIRST_STAND: FlightId = 1 << 62;
+
+/// One straight piece of a flight, or a stand.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::planner) struct Reserved {
     pub segment: Segment,
@@ -19,8 +22,8 @@ pub(in crate::planner) struct Reserved {
     pub slack_s: f64,
     pub owner: FlightId,
     pub is_take_off: bool,
-    /// Whether it is where a straying drone is expected to be. No revision can move that.
-    pub is_guard: bool,
+    /// Whether it is a stand or a guard, which no revision can move.
+    pub is_fixed: bool,
     /// Whether it starts or ends close to one of its flight's pads.
     pub is_at_pad: bool,
 }
@@ -73,6 +76,7 @@ fn stay(enters: SimTime, leaves: SimTime) -> (f32, usize) {
 #[derive(Clone, Debug)]
 pub(in crate::planner) struct Reservations {
     layout: Layout,
+    pub downwash: f64,
     cells: FxHashMap<CellKey, Cell>,
     slots: Vec<Slot>,
     free_slots: Vec<u32>,
@@ -85,9 +89,10 @@ pub(in crate::planner) struct Reservations {
 }
 
 impl Reservations {
-    pub fn new(grid: &Grid) -> Self {
+    pub fn new(grid: &Grid, rules: &Rules) -> Self {
         Self {
-            layout: Layout::new(grid),
+            layout: Layout::new(grid, rules.downwash()),
+            downwash: rules.downwash(),
             cells: Default::default(),
             slots: vec![],
             free_slots: vec![],
@@ -114,16 +119,19 @@ impl Reservations {
 
     pub fn insert(&mut self, owner: FlightId, flight: &Flight, rules: &Rules) {
         let Tube { radius_m: radius, slack_s } = flight.tube(rules);
-        let (pads, pad_m) =
-            ([flight.mission.hub, flight.mission.destination], 2.0 * flight.mission.radius);
+        let (pads, pad_m) = (
+            [flight.mission.hub, flight.mission.destination, flight.mission.home()],
+            2.0 * flight.mission.radius,
+        );
         let is_at_pad = |point: Point| pads.iter().any(|pad| (point - pad).norm() <= pad_m);
+        let downwash = self.downwash;
         let reserve = |segment: Segment| Reserved {
-            segment,
+            segment: segment.flattened(downwash),
             radius,
             slack_s,
             owner,
             is_take_off: segment.start == flight.trajectory.start(),
-            is_guard: false,
+            is_fixed: false,
             is_at_pad: is_at_pad(segment.from) || is_at_pad(segment.at(segment.end)),
         };
         let flown: Vec<_> = flight.reserved(slack_s).map(reserve).collect();
@@ -131,40 +139,57 @@ impl Reservations {
             let radius = radius + guard.spare_m;
             guard.path.segments().map(move |line| Reserved {
                 radius,
-                is_guard: true,
+                is_fixed: true,
                 ..reserve(line)
             })
         });
         let guarded: Vec<_> = guarded.collect();
-        let mut owned = Vec::new();
         let since = (self.present - slack_s).min(flight.trajectory.end());
         let all =
             [&flown, &guarded].into_iter().flat_map(|lines| bundles(lines, |line| line.segment));
-        for bundle in all.filter(|bundle| bundle.chord.end >= since) {
-            let (segment, radius) = (bundle.chord, bundle.lines[0].radius + bundle.spread_m);
-            let reserved = Slot { bundle, radius, slack_s, owner };
-            let slot = self.free_slots.pop().unwrap_or(self.slots.len() as u32);
-            match self.slots.get_mut(slot as usize) {
-                Some(reused) => *reused = reserved,
-                None => self.slots.push(reserved),
-            }
-            owned.push(slot);
-            self.layout.cells_along(
-                &segment,
-                radius + self.layout.overlap_m,
-                |key, enters, leaves| {
-                    let (stays_s, list) = stay(enters, leaves + slack_s);
-                    let cell = &mut self.cells.entry(key).or_default()[list];
-                    let at = cell.entries.partition_point(|entry| entry.enters <= enters);
-                    cell.entries.insert(at, Entry { enters, stays_s, slot });
-                    cell.longest_s = cell.longest_s.max(stays_s);
-                },
-            );
-        }
+        let owned: Vec<_> = all
+            .filter(|bundle| bundle.chord.end >= since)
+            .map(|bundle| self.list(bundle))
+            .collect();
         for (times, t) in self.span_lists(&owned) {
             times.insert(times.partition_point(|&other| other <= t), t);
         }
         self.by_owner.insert(owner, owned);
+    }
+
+    pub(super) fn insert_stand(&mut self, owner: FlightId, stand: &Stand) {
+        let chord = stand.segment().flattened(self.downwash);
+        let line = Reserved {
+            segment: chord,
+            radius: stand.radius_m,
+            slack_s: 0.0,
+            owner,
+            is_take_off: true,
+            is_fixed: true,
+            is_at_pad: true,
+        };
+        let slot = self.list(Bundle { chord, spread_m: 0.0, lines: [line].into() });
+        self.by_owner.insert(owner, vec![slot]);
+    }
+
+    /// Gives a bundle a slot, and enters that in the cells.
+    fn list(&mut self, bundle: Bundle<Reserved>) -> u32 {
+        let Reserved { radius, slack_s, owner, .. } = bundle.lines[0];
+        let (segment, radius) = (bundle.chord, radius + bundle.spread_m);
+        let reserved = Slot { bundle, radius, slack_s, owner };
+        let slot = self.free_slots.pop().unwrap_or(self.slots.len() as u32);
+        match self.slots.get_mut(slot as usize) {
+            Some(reused) => *reused = reserved,
+            None => self.slots.push(reserved),
+        }
+        self.layout.cells_along(&segment, radius + self.layout.overlap_m, |key, enters, leaves| {
+            let (stays_s, list) = stay(enters, leaves + slack_s);
+            let cell = &mut self.cells.entry(key).or_default()[list];
+            let at = cell.entries.partition_point(|entry| entry.enters <= enters);
+            cell.entries.insert(at, Entry { enters, stays_s, slot });
+            cell.longest_s = cell.longest_s.max(stays_s);
+        });
+        slot
     }
 
     /// The list of take-offs and that of landings, each with one flight's entry.
@@ -216,11 +241,28 @@ impl Reservations {
     /// Frees the slots of a flight, and returns them so that their entries can be removed.
     fn disown(&mut self, owner: FlightId) -> Vec<u32> {
         let Some(owned) = self.by_owner.remove(&owner) else { return Vec::new() };
-        for (times, t) in self.span_lists(&owned) {
-            times.remove(times.partition_point(|&other| other < t));
+        if owner < FIRST_STAND {
+            for (times, t) in self.span_lists(&owned) {
+                times.remove(times.partition_point(|&other| other < t));
+            }
         }
         self.free_slots.extend(&owned);
         owned
+    }
+
+    pub(super) fn stands_near(&self, point: Point, reach_m: f64) -> Vec<FlightId> {
+        let point = Point::new(point.x, point.y, point.z / self.downwash);
+        let mut found = Vec::new();
+        self.near((point, point), (reach_m, 0.0), (self.present, SimTime::NEVER), |slot, _| {
+            if slot.owner >= FIRST_STAND
+                && (slot.bundle.chord.from - point).norm() <= reach_m + slot.radius
+            {
+                found.push(slot.owner);
+            }
+        });
+        found.sort_unstable();
+        found.dedup();
+        found
     }
 
     /// Visits at least every segment whose sphere comes within `clearance` of a motion from

@@ -1,4 +1,4 @@
-use crate::flight::{Phase, Trajectory, Waypoint};
+use crate::flight::{Flyable, Phase, Trajectory, Waypoint};
 use crate::geometry::{Point, SimTime, Vector};
 use crate::planner::TIME_MARGIN_S;
 use crate::planner::drone::{Leg, Start};
@@ -9,11 +9,15 @@ pub(super) struct Course {
     waypoints: Vec<Waypoint>,
     /// At its end.
     velocity: Vector,
+    /// Where it lands to wait.
+    pub stops: Vec<Point>,
+    /// The end of its last hold or long wait.
+    pub paused_until: SimTime,
 }
 
 impl Course {
     pub fn from_take_off(t: SimTime, hub: Point) -> Self {
-        Self { waypoints: vec![Waypoint::new(t, hub, Phase::Outbound)], velocity: Vector::zeros() }
+        Self::new(vec![Waypoint::new(t, hub, Phase::Outbound)], Vector::zeros())
     }
 
     /// A flight up to `t`, at which it is in the air.
@@ -23,7 +27,11 @@ impl Course {
         if last.t < t {
             waypoints.push(Waypoint::new(t, flown.position_at(t), last.phase));
         }
-        Self { waypoints, velocity }
+        Self::new(waypoints, velocity)
+    }
+
+    fn new(waypoints: Vec<Waypoint>, velocity: Vector) -> Self {
+        Self { waypoints, velocity, stops: Vec::new(), paused_until: SimTime(f64::NEG_INFINITY) }
     }
 
     pub fn end(&self) -> Start {
@@ -59,6 +67,15 @@ impl Course {
         if t > end.time {
             self.push(t, end.position, Phase::Dwell);
         }
+    }
+
+    /// Stays at its end, where it is at rest. On the pad where it has delivered, that is a dwell.
+    pub fn pause_until(&mut self, t: SimTime, phase: Phase) {
+        let Start { position, time, .. } = self.end();
+        if t > time + Flyable::STEP_S {
+            self.fly(&Leg { corners: vec![(time, position), (t, position)] }, phase);
+        }
+        self.paused_until = self.end().time;
     }
 
     pub fn finish(mut self) -> Trajectory {

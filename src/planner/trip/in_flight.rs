@@ -2,15 +2,16 @@
 
 use super::Trip;
 use super::course::Course;
-use super::round_trip::way_home;
+use super::ending::{Errand, Rest, carry_on, land};
+use super::pause::fly_to_pad;
 use crate::airspace::Zone;
-use crate::flight::{Ending, Exemption, Flight, Phase, Trajectory};
+use crate::flight::{Ending, Exemption, Flight, Flyable, Phase, Trajectory};
 use crate::geometry::{Point, SimTime, Vector};
 use crate::planner::drone::{Drone, Failure, Goal, MovingZone, Start};
 use crate::planner::{Effort, PRESSING_S};
 
-/// How often to try for a later delivery when there is no way out after the dwell.
-const DELIVERY_RETRIES: usize = 3;
+/// The most earlier stops that a revision keeps, the latest ones.
+const MOST_STOPS: usize = 4;
 
 /// Plans the rest of a flight: the mission if it can be done, or else the way home, or else the
 /// way down. A drone that zones have caught leaves them first. `None` means that it is trapped.
@@ -24,18 +25,33 @@ pub(in crate::planner) fn replan_in_flight(
     let (cut, velocity) = legs.cut(drone, &flight.trajectory)?;
     let first = flight.trajectory.waypoints()[0].position;
     let drone = &if flight.is_restart { drone.with_pad(first) } else { drone.clone() };
+    let near_stops = stops_near(drone, flight, cut);
+    let drone = &near_stops.iter().fold(drone.clone(), |drone, &stop| drone.with_pad(stop));
     let trip = Trip { drone, ..trip };
     let mut prefix = Course::from_prefix(&flight.trajectory, cut, velocity);
+    prefix.stops = near_stops;
     let (mut phase, delivers) = match flight.ending.delivers() {
         false if resumes => (Phase::Outbound, true),
         delivers => (flight.phase_at(cut), delivers),
     };
     let voxel = drone.grid().voxel_at(prefix.end().position);
-    let finished = |Rest { course, ending, is_undecided }, caught: &[&Zone], escaped_at| {
+    let order = flight.order_at(cut);
+    let finished = |rest: Rest, caught: &[&Zone], escaped_at| {
+        let Rest { course, ending, is_undecided, is_spent } = rest;
         let escapes = caught.iter().map(|zone| zone.id().clone()).collect();
-        let exemption = Some(Exemption { frozen_until: cut, escapes, escaped_at });
-        let (trajectory, zones_met) = (course.finish(), Vec::new());
-        Flight { trajectory, ending, exemption, is_undecided, zones_met, ..flight.clone() }
+        // A drone whose hold has run out is on its way for the reason that it was before.
+        let has_lapsed = order != flight.order;
+        Flight {
+            exemption: Some(Exemption { frozen_until: cut, escapes, escaped_at }),
+            zones_met: Vec::new(),
+            is_spent: is_spent || (flight.is_spent && !resumes),
+            paused_until: if has_lapsed { flight.paused_until } else { course.paused_until },
+            stops: course.stops.clone(),
+            trajectory: course.finish(),
+            ending,
+            is_undecided,
+            ..flight.clone()
+        }
     };
 
     let closes_first = |zone: &&Zone| {
@@ -48,9 +64,19 @@ pub(in crate::planner) fn replan_in_flight(
         prefix.dwell_until(flight.trajectory.delivery_time() + drone.mission.stay_s());
         phase = Phase::Return;
     }
-    let errand = Errand { phase, delivers, is_pressed: is_pressed(trip, &flight.trajectory, cut) };
+    let lands_by = drone.mission.lands_by(flight.trajectory.start());
+    let errand = Errand {
+        phase,
+        delivers,
+        order,
+        lands_by,
+        has_no_plan: flight.is_restart
+            && (flight.exemption.is_none() || flight.trajectory.end() > lands_by),
+        is_pressed: is_pressed(trip, &flight.trajectory, cut),
+    };
     if caught.is_empty() {
-        if let Some(rest) = keeping_delivery(trip, flight, cut, effort) {
+        let kept = order.is_none().then(|| keeping_delivery(trip, flight, cut, effort)).flatten();
+        if let Some(rest) = kept.filter(|rest| errand.has_time_for(&rest.course)) {
             return Some(finished(rest, &[], cut));
         }
         match carry_on(trip, &prefix, errand, effort) {
@@ -94,12 +120,9 @@ pub(in crate::planner) fn replan_in_flight(
                 return None;
             }
             // There is no way out but down.
-            let landed = land(Trip { drone: &inside, ..trip }, course, effort).ok()?;
-            let escaped_at = landed.end().time;
-            let delivered = delivers && phase != Phase::Outbound;
-            let rest =
-                Rest { course: landed, ending: Ending::Diverted { delivered }, is_undecided };
-            return Some(finished(rest, zones, escaped_at));
+            let landed = land(Trip { drone: &inside, ..trip }, &course, errand, effort).ok()?;
+            let escaped_at = landed.course.end().time;
+            return Some(finished(Rest { is_undecided, ..landed }, zones, escaped_at));
         }
     }
     None
@@ -120,8 +143,23 @@ fn keeping_delivery(
     }
     let mut course = Course::from_prefix(flown, arrival, Vector::zeros());
     course.dwell_until(leaves);
-    course.fly(&way_home(trip, &course, effort).ok()?, Phase::Return);
-    Some(Rest { course, ending: Ending::Complete, is_undecided: false })
+    (course.stops, course.paused_until) = (flight.stops.clone(), flight.paused_until.min(arrival));
+    let course = fly_to_pad(trip, &course, Phase::Return, 0.0, effort).ok()?;
+    Some(Rest::new(course, Ending::Complete))
+}
+
+/// The places that a flight has stopped at or was to end at, and that it is still beside. It leaves
+/// them as it would a pad.
+fn stops_near(drone: &Drone, flight: &Flight, cut: SimTime) -> Vec<Point> {
+    let (path, mission) = (&flight.trajectory, drone.mission);
+    let reach_m = Flyable::pad_reach_m(mission.radius, drone.grid().voxel_size())
+        + mission.speed * mission.speed / mission.max_accel;
+    let spot =
+        matches!(flight.ending, Ending::Diverted { .. }).then(|| path.position_at(path.end()));
+    let mut near: Vec<_> = flight.stops.iter().copied().chain(spot).collect();
+    near.retain(|stop| (stop - path.position_at(cut)).xy().norm() <= reach_m);
+    near.dedup();
+    near.split_off(near.len().saturating_sub(MOST_STOPS))
 }
 
 /// For each moving zone that a drone may be too late to get away from, its course over the drone.
@@ -138,22 +176,6 @@ fn courses_over(drone: &Drone, start: Start) -> Vec<Zone> {
     drone.closures.moving.iter().filter_map(course).collect()
 }
 
-/// The rest of a flight.
-struct Rest {
-    course: Course,
-    ending: Ending,
-    /// Whether a better ending was given up when its search ran out of budget.
-    is_undecided: bool,
-}
-
-/// What a flight still has to do, and whether it must change course now.
-#[derive(Clone, Copy)]
-struct Errand {
-    phase: Phase,
-    delivers: bool,
-    is_pressed: bool,
-}
-
 /// Whether a flight, as it stands, will be unable to stop short of a zone before it is next tried.
 fn is_pressed(Trip { legs, drone }: Trip, flown: &Trajectory, cut: SimTime) -> bool {
     (0..=4).map(|step| cut + f64::from(step) * PRESSING_S / 4.0).any(|t| {
@@ -162,76 +184,4 @@ fn is_pressed(Trip { legs, drone }: Trip, flown: &Trajectory, cut: SimTime) -> b
         !legs.zones_in_reach(drone, start).is_empty()
             || drone.closures.passages(start.position, t).any(|(comes, _)| comes <= t + PRESSING_S)
     })
-}
-
-/// The best ending that can still be flown from the end of a course. A search that runs out of
-/// budget has not shown that there is no way, so only a drone that is pressed then settles for less.
-fn carry_on(
-    trip: Trip,
-    course: &Course,
-    errand: Errand,
-    effort: &mut Effort,
-) -> Result<Rest, Failure> {
-    let give_up = |why: Failure| match why {
-        Failure::OutOfBudget if !errand.is_pressed => Err(why),
-        _ => Ok(why == Failure::OutOfBudget),
-    };
-    let (mut course, mut ending, mut is_undecided) = (course.clone(), Ending::Aborted, false);
-    match errand.phase {
-        Phase::Outbound if errand.delivers => match deliver(trip, &course, effort) {
-            Ok(course) => return Ok(Rest { course, ending: Ending::Complete, is_undecided }),
-            Err(why) => is_undecided |= give_up(why)?,
-        },
-        Phase::Return | Phase::Divert if errand.delivers => ending = Ending::Complete,
-        _ => {}
-    }
-    match way_home(trip, &course, effort) {
-        Ok(home) => course.fly(&home, Phase::Return),
-        Err(why) => {
-            is_undecided |= give_up(why)?;
-            (course, ending) =
-                (land(trip, course, effort)?, Ending::Diverted { delivered: ending.delivers() });
-        }
-    }
-    Ok(Rest { course, ending, is_undecided })
-}
-
-/// The rest of the outbound leg, the dwell and the return.
-fn deliver(
-    trip @ Trip { legs, drone }: Trip,
-    prefix: &Course,
-    effort: &mut Effort,
-) -> Result<Course, Failure> {
-    let mission = drone.mission;
-    let (mut stay_s, mut failure) = (mission.stay_s(), Failure::Exhausted);
-    for _ in 0..=DELIVERY_RETRIES {
-        let mut course = prefix.clone();
-        course.fly(
-            &legs.to_pad(drone, prefix.end(), mission.destination, stay_s, effort)?,
-            Phase::Outbound,
-        );
-        if mission.one_way {
-            return Ok(course);
-        }
-        course.dwell_until(course.end().time + mission.dwell);
-        match way_home(trip, &course, effort) {
-            Ok(home) => {
-                course.fly(&home, Phase::Return);
-                return Ok(course);
-            }
-            Err(why) => failure = why,
-        }
-        // Ask for a window with room to wait in.
-        stay_s = 2.0 * stay_s + 5.0;
-    }
-    Err(failure)
-}
-
-fn land(
-    Trip { legs, drone }: Trip,
-    mut course: Course,
-    effort: &mut Effort,
-) -> Result<Course, Failure> {
-    course.fly(&legs.find(drone, course.end(), Goal::Surface, effort)?, Phase::Divert);
-    Ok(course)
 }

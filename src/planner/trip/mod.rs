@@ -1,7 +1,9 @@
 //! Legs joined into a round trip, or into the rest of a flight.
 
 mod course;
+mod ending;
 mod in_flight;
+mod pause;
 mod round_trip;
 mod timetable;
 

@@ -7,7 +7,7 @@ use super::course::Course;
 use super::timetable::Timetable;
 use crate::flight::{Flight, Mission, Phase, Trajectory};
 use crate::geometry::{SimTime, Vector};
-use crate::planner::drone::{Drone, Failure, Goal, Leg, Place, Start, Windows, coincide};
+use crate::planner::drone::{Drone, Failure, Goal, Place, Start, Windows, coincide};
 use crate::planner::{Effort, Refusal, TIME_MARGIN_S};
 
 /// A round trip that fails, usually for want of a way out after the dwell, is tried again after
@@ -26,10 +26,10 @@ pub(in crate::planner) fn plan_round_trip(
 ) -> Result<Flight, Refusal> {
     let earliest = mission.depart_at.max(drone.context.frozen_until);
     let flight = |trajectory| Flight::new(mission.clone(), trajectory);
-    if coincide(mission.hub, mission.destination) {
-        return Ok(flight(dwell_in_place(drone, earliest)));
-    }
-    let leg_s = legs.lone_leg_s(drone, effort).map_err(refusal_for)?;
+    let leg_s = match coincide(mission.hub, mission.destination) {
+        true => 0.0,
+        false => legs.lone_leg_s(drone, effort).map_err(refusal_for)?,
+    };
     let timetable = Timetable::new(drone, earliest, leg_s);
     let clear_at =
         || drone.traffic.clear_at().max(drone.context.airspace.settled_at()).max(earliest) + 1.0;
@@ -38,12 +38,26 @@ pub(in crate::planner) fn plan_round_trip(
     loop {
         let delay = delays.next();
         ready = delay.map_or_else(clear_at, |&delay| ready + delay);
-        if !drone.context.settings.exact {
+        if !drone.context.settings.exact && leg_s > 0.0 {
             ready = timetable.departure(ready, mission.deliver_by);
         }
-        let failure = match attempt(trip, &timetable, ready, effort) {
-            Ok(trajectory) => {
-                return Ok(flight(ground_waits(trip, &timetable, trajectory, effort)));
+        let found = attempt(trip, &timetable, ready, effort);
+        let failure = match found.map(|found| ground_waits(trip, &timetable, found, effort)) {
+            Ok(found) if found.end() <= mission.lands_by(found.start()) => {
+                return Ok(flight(found));
+            }
+            Ok(found) => {
+                // Zones and traffic may be what makes it too long, and they pass.
+                let is_short_enough =
+                    |lone: &Trajectory| lone.end() <= mission.lands_by(lone.start());
+                let quickest = in_empty_air(trip, (ready, leg_s), effort).unwrap_or(found.clone());
+                if !is_short_enough(&quickest) {
+                    return Err(Refusal::Endurance(quickest.end() - quickest.start()));
+                }
+                if delay.is_none() {
+                    return Err(Refusal::Endurance(found.end() - found.start()));
+                }
+                Failure::Exhausted
             }
             Err(failure) => failure,
         };
@@ -60,29 +74,38 @@ pub(in crate::planner) fn plan_round_trip(
     }
 }
 
-/// Why a round trip failed that had the air to itself.
-fn cause_of(
-    failure: Failure,
+/// The round trip with no other drone and no zone.
+fn in_empty_air(
     trip: Trip,
     (ready, leg_s): (SimTime, f64),
     effort: &mut Effort,
+) -> Result<Trajectory, Failure> {
+    let mut free = trip.drone.alone();
+    free.closures.zones.clear();
+    free.closures.moving.clear();
+    attempt(Trip { drone: &free, ..trip }, &Timetable::new(&free, ready, leg_s), ready, effort)
+}
+
+/// Why a round trip failed after all other flights had landed.
+fn cause_of(
+    failure: Failure,
+    trip: Trip,
+    timing @ (ready, leg_s): (SimTime, f64),
+    effort: &mut Effort,
 ) -> Refusal {
-    let drone = trip.drone;
-    if failure != Failure::OutOfBudget && drone.closures.zones.iter().any(|zone| zone.is_lasting())
+    let (drone, lone) = (trip.drone, &trip.drone.alone());
+    let timetable = Timetable::new(lone, ready, leg_s);
+    if failure == Failure::Exhausted
+        && attempt(Trip { drone: lone, ..trip }, &timetable, ready, effort).is_ok()
     {
-        // They may leave a gap that is too small for the sphere, or outside the altitude band.
-        let mut free = drone.alone();
-        free.closures.zones.clear();
-        if attempt(
-            Trip { drone: &free, ..trip },
-            &Timetable::new(&free, ready, leg_s),
-            ready,
-            effort,
-        )
-        .is_ok()
-        {
-            return Refusal::blaming_zones(drone.mission, drone.context.airspace);
-        }
+        return Refusal::Blocked;
+    }
+    // They may leave a gap that is too small for the sphere, or outside the altitude band.
+    if failure != Failure::OutOfBudget
+        && drone.closures.zones.iter().any(|zone| zone.is_lasting())
+        && in_empty_air(trip, timing, effort).is_ok()
+    {
+        return Refusal::blaming_zones(drone.mission, drone.context.airspace);
     }
     refusal_for(failure)
 }
@@ -97,35 +120,26 @@ fn refusal_for(failure: Failure) -> Refusal {
 }
 
 fn attempt(
-    trip @ Trip { legs, drone }: Trip,
+    Trip { legs, drone }: Trip,
     timetable: &Timetable,
     ready: SimTime,
     effort: &mut Effort,
 ) -> Result<Trajectory, Failure> {
     let mission = drone.mission;
-    let start = Start::parked(mission.hub, ready);
-    let outbound = legs.find(
-        drone,
-        start,
-        Goal::pad(drone, mission.destination, &timetable.delivery),
-        effort,
-    )?;
-    let mut course = Course::from_take_off(outbound.corners[0].0, mission.hub);
-    course.fly(&outbound, Phase::Outbound);
-    if !mission.one_way {
-        course.dwell_until(outbound.end().time + mission.dwell);
-        course.fly(&way_home(trip, &course, effort)?, Phase::Return);
+    let mut course = if coincide(mission.hub, mission.destination) {
+        dwell_in_place(drone, ready)?
+    } else {
+        let goal = Goal::pad(drone, mission.destination, &timetable.delivery);
+        let outbound = legs.find(drone, Start::parked(mission.hub, ready), goal, effort)?;
+        let mut course = Course::from_take_off(outbound.corners[0].0, mission.hub);
+        course.fly(&outbound, Phase::Outbound);
+        course.dwell_until(outbound.end().time + mission.stay_s());
+        course
+    };
+    if !coincide(mission.destination, mission.last_pad()) {
+        course.fly(&legs.to_pad(drone, course.end(), mission.home(), 0.0, effort)?, Phase::Return);
     }
     Ok(course.finish())
-}
-
-/// The leg from the end of a course to the hub.
-pub(super) fn way_home(
-    Trip { legs, drone }: Trip,
-    course: &Course,
-    effort: &mut Effort,
-) -> Result<Leg, Failure> {
-    legs.to_pad(drone, course.end(), drone.mission.hub, 0.0, effort)
 }
 
 /// Tries a flight that waits in the air again with that wait on the ground. A short wait is moved
@@ -172,11 +186,12 @@ fn ground_waits(
     best
 }
 
-fn dwell_in_place(drone: &Drone, earliest: SimTime) -> Trajectory {
+fn dwell_in_place(drone: &Drone, earliest: SimTime) -> Result<Course, Failure> {
     let (pad, stay_s) = (drone.mission.hub, drone.mission.stay_s().max(TIME_MARGIN_S));
     let windows = Windows::arrivals(drone, pad, pad, stay_s + TIME_MARGIN_S, earliest);
-    let (take_off, _) = windows.best(earliest);
+    let take_off = Some(windows.best(earliest).0).filter(|t| t.is_finite());
+    let take_off = take_off.ok_or(Failure::Exhausted)?;
     let mut course = Course::from_take_off(take_off, pad);
     course.dwell_until(take_off + stay_s);
-    course.finish()
+    Ok(course)
 }

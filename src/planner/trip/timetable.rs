@@ -24,7 +24,7 @@ impl Timetable {
         let way_back = (!mission.one_way).then(|| {
             (
                 Windows::departures(drone, destination, Vec::new(), earliest),
-                Windows::arrivals(drone, destination, hub, 0.0, earliest),
+                Windows::arrivals(drone, destination, mission.home(), 0.0, earliest),
             )
         });
         Self {

@@ -136,6 +136,9 @@ impl<'a> Search<'a> {
     /// A drone that is in flight may slow down or stop on its way; any other leaves later.
     pub(super) fn offer_delays(&mut self, candidate: &Rc<Candidate<'a>>, delay: Delay) {
         let (Delay { seconds, after_s, berth_m, .. }, tuning) = (delay, self.body.tuning);
+        if seconds.is_infinite() {
+            return;
+        }
         let (cost_s, duration_s) = (self.cost_s(candidate), candidate.flown.duration_s());
         let (agenda, is_at_rest) =
             (&mut self.agenda, candidate.origin.opening.velocity == Vector::zeros());
@@ -182,7 +185,7 @@ impl<'a> Search<'a> {
         let seconds = match means {
             Means::LaterStart => return self.started_later(parent, delay),
             _ if !self.agenda.may_branch() => return None,
-            _ => self.delay_past(parent, delay, f64::INFINITY),
+            _ => Some(self.delay_past(parent, delay, f64::MAX)).filter(|s| s.is_finite())?,
         };
         let path = match means {
             Means::LongerWait(corner) => {
@@ -200,9 +203,8 @@ impl<'a> Search<'a> {
         // The flights that a path was changed for are soon elsewhere, and the plain route will do.
         let longest_s = self.body.tuning.passing_s(self.drone.traffic.berth.clearance);
         let longest_s = if self.agenda.may_branch() { longest_s } else { 0.0 };
-        let most_s = parent
-            .first_changed_at_s
-            .map_or(f64::INFINITY, |then_s| then_s + longest_s - parent.wait_s);
+        let most_s =
+            parent.first_changed_at_s.map_or(f64::MAX, |then_s| then_s + longest_s - parent.wait_s);
         let seconds = delay.seconds.max(SHORTEST_S - parent.wait_s);
         let seconds = self.delay_past(parent, Delay { seconds, ..delay }, most_s);
         (seconds <= most_s).then(|| {

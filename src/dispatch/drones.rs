@@ -1,0 +1,102 @@
+//! Where each named drone is while it flies no mission. The paper's rules keep no such record.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::airspace::Id;
+use crate::geometry::{Point, SimTime, Vector};
+use crate::planner::Whereabouts;
+
+/// A report with no other for this long before it is taken at its word.
+const LONE_S: f64 = 2.0;
+/// A stream of them has moved a drone once it has had it elsewhere for so long, and so many times.
+const MOVED_S: f64 = 1.0;
+const MOVED_REPORTS: u32 = 5;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Drone {
+    pub place: Point,
+    /// Those of its sphere, and of its tube.
+    pub radii_m: [f64; 2],
+    /// Whether it has landed or was reported there. Until then it is wherever its first mission starts.
+    pub is_placed: bool,
+    /// The mission that put it there.
+    pub mission: Id,
+}
+
+/// The recent reports on an idle drone. They are not stored.
+#[derive(Debug)]
+struct Reports {
+    heard_at: SimTime,
+    /// Of those in a row that had it elsewhere: since when, how many, and their sum.
+    elsewhere: Option<(SimTime, u32, Vector)>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Drones {
+    all: BTreeMap<String, Drone>,
+    reports: BTreeMap<String, Reports>,
+    /// The drones that have changed since they were last saved.
+    pub unsaved: BTreeSet<String>,
+}
+
+impl Drones {
+    /// The most that are known at once.
+    pub const MOST: usize = 100_000;
+
+    pub fn get(&self, name: &str) -> Option<&Drone> {
+        self.all.get(name)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &String> {
+        self.all.keys()
+    }
+
+    pub fn has_room_for(&self, name: &str) -> bool {
+        self.all.len() < Self::MOST || self.all.contains_key(name)
+    }
+
+    /// For the first of a drone's open missions.
+    pub fn whereabouts(&self, name: &str) -> Whereabouts {
+        let place = self.get(name).filter(|drone| drone.is_placed).map(|drone| drone.place);
+        Whereabouts { place, free_at: SimTime(f64::NEG_INFINITY) }
+    }
+
+    pub fn set(&mut self, name: &str, drone: Drone) {
+        if self.get(name) != Some(&drone) {
+            self.all.insert(name.to_owned(), drone);
+            self.unsaved.insert(name.to_owned());
+        }
+    }
+
+    /// The same for one that has just landed, so that late reports from the air do not move it.
+    pub fn land(&mut self, name: &str, drone: Drone, now: SimTime) {
+        self.set(name, drone);
+        self.reports.insert(name.to_owned(), Reports { heard_at: now, elsewhere: None });
+    }
+
+    pub fn forget(&mut self, name: &str) {
+        self.reports.remove(name);
+        self.unsaved.extend(self.all.remove(name).map(|_| name.to_owned()));
+    }
+
+    /// Takes a report on an idle drone, and returns where it is if that is no longer its place.
+    pub fn note_report(
+        &mut self,
+        name: &str,
+        (t, position): (SimTime, Point),
+        tolerance_m: f64,
+    ) -> Option<Point> {
+        let is_elsewhere = (position - self.get(name)?.place).norm() > tolerance_m;
+        let Some(reports) = self.reports.get_mut(name).filter(|old| t - old.heard_at <= LONE_S)
+        else {
+            self.reports.insert(name.to_owned(), Reports { heard_at: t, elsewhere: None });
+            return is_elsewhere.then_some(position);
+        };
+        reports.heard_at = reports.heard_at.max(t);
+        let (since, count, sum) = reports.elsewhere.take().unwrap_or((t, 0, Vector::zeros()));
+        let (count, sum) = (count + 1, sum + position.coords);
+        let has_moved = t - since >= MOVED_S && count >= MOVED_REPORTS;
+        reports.elsewhere = (is_elsewhere && !has_moved).then_some((since, count, sum));
+        (is_elsewhere && has_moved).then(|| (sum / f64::from(count)).into())
+    }
+}

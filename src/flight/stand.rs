@@ -1,0 +1,23 @@
+use crate::geometry::{Point, Segment, SimTime};
+
+/// A named drone that stays in one place between two of its flights, on a pad or in the air.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Stand {
+    /// `None` for a place in the air that several drones share.
+    pub drone: Option<String>,
+    pub place: Point,
+    pub radius_m: f64,
+    pub from: SimTime,
+    /// [`SimTime::NEVER`] if no flight is planned to take it away.
+    pub until: SimTime,
+}
+
+impl Stand {
+    pub fn is_lasting(&self) -> bool {
+        !self.until.is_finite()
+    }
+
+    pub fn segment(&self) -> Segment {
+        Segment::hover(self.place, self.from, self.until)
+    }
+}

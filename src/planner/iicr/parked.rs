@@ -1,0 +1,93 @@
+//! Flights and the stands of parked drones: which of those a flight cannot keep clear of, and how
+//! it gets out of the way of a new one.
+
+use super::Solver;
+use crate::flight::{Flight, Mission, Rules};
+use crate::geometry::Point;
+use crate::planner::FlightId;
+use crate::planner::drone::Context;
+use crate::planner::traffic::{DISTANCE_MARGIN_M, Fleet};
+
+/// A drone that finds no way in or out of its pad overlooks the stands that are within this many
+/// times its clearance.
+const WIDE_REACH: f64 = 3.0;
+/// One that is too late to keep the whole distance from a stand tries these shares of it in turn.
+const DISTANCE_SHARES: [f64; 5] = [1.0, 0.85, 0.7, 0.5, 0.3];
+
+/// The stands that a mission's searches leave out, in order: those of its own drone, those that are
+/// too close to its hub, and those at its other pads that it would wait for in vain.
+pub(super) fn overlooked_stands(
+    fleet: &Fleet,
+    context: Context,
+    mission: &Mission,
+    widely: bool,
+) -> Vec<FlightId> {
+    let stands = fleet.stands();
+    if stands.is_empty() {
+        return Vec::new();
+    }
+    let reach_m = (clearance_m(context.rules, mission) + context.drift_m + DISTANCE_MARGIN_M)
+        * if widely { WIDE_REACH } else { 1.0 };
+    let near = |pad: Point| fleet.stands_near(pad, reach_m);
+    let mut found = near(mission.hub);
+    found.extend(mission.drone.iter().flat_map(|name| stands.of_drone(name)));
+
+    let soonest = mission.depart_at.max(context.frozen_until)
+        + (mission.destination - mission.hub).norm() / mission.speed;
+    let is_there_first = |id: FlightId| stands[id].from <= soonest + mission.stay_s();
+    let at_destination = near(mission.destination).into_iter();
+    found.extend(
+        at_destination.filter(|&id| stands[id].is_lasting() && (widely || is_there_first(id))),
+    );
+
+    // Where both are to stay for good, waiting for the other to make a trip gains nothing.
+    let at_last_pad = near(mission.last_pad());
+    let staying = at_last_pad.iter().map(|&id| &stands[id]).filter(|stand| stand.is_lasting());
+    let staying: Vec<_> = staying.map(|stand| &stand.drone).collect();
+    found.extend(at_last_pad.iter().filter(|&&id| staying.contains(&&stands[id].drone)));
+    found.sort_unstable();
+    found.dedup();
+    found
+}
+
+fn clearance_m(rules: &Rules, mission: &Mission) -> f64 {
+    rules.tube(mission).radius_m + rules.buffer
+}
+
+impl Solver<'_> {
+    /// Takes flights out of the way of stands that have appeared. Each pair is a flight and a stand,
+    /// and `distance_m` tells how near a flight comes to a stand, if that is too near.
+    pub fn make_way_for_stands(
+        &mut self,
+        pairs: &[(FlightId, FlightId)],
+        distance_m: impl Fn(&Flight, FlightId) -> Option<f64>,
+    ) {
+        for &(id, stand) in pairs {
+            let Some(old) = self.fleet.get(id).cloned() else { continue };
+            let Some(before_m) = distance_m(&old, stand) else { continue };
+            if overlooked_stands(self.fleet, self.context, &old.mission, false).contains(&stand) {
+                continue;
+            }
+            let task = self.task_for(id, old.clone());
+            if task.airborne.is_none() {
+                self.replan_parked(&task);
+                continue;
+            }
+            let (radius_m, own_m) = (
+                self.fleet.stands()[stand].radius_m,
+                clearance_m(self.context.rules, &old.mission),
+            );
+            let wanted = DISTANCE_SHARES.map(|share| share * (radius_m + own_m));
+            for wanted_m in wanted.into_iter().filter(|&wanted_m| wanted_m > before_m) {
+                self.fleet.resize_stand(stand, wanted_m - own_m);
+                let new = self.clear_flight(&task);
+                self.fleet.resize_stand(stand, radius_m);
+                let Some(new) = new else { continue };
+                if distance_m(&new, stand).is_none_or(|after_m| after_m > before_m) {
+                    self.fleet.set_with_collisions(id, Some(new), Vec::new());
+                }
+                break;
+            }
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! The flights of one drone, each of which starts when and where the one before has left it.
+
+use std::sync::Arc;
+
+use super::{Solver, Task};
+use crate::airspace::Grid;
+use crate::flight::{Flight, Mission, Rules};
+use crate::geometry::{Point, SimTime};
+use crate::planner::traffic::Softness;
+use crate::planner::{FlightId, Refusal, WORTHWHILE_SAVING_S};
+
+/// The least time on the ground between two missions of one drone.
+const TURNAROUND_S: f64 = 0.1;
+
+/// Where a drone is before a mission, if that is known, and from when it is free.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Whereabouts {
+    pub place: Option<Point>,
+    pub free_at: SimTime,
+}
+
+impl Whereabouts {
+    /// The paper's rules know nothing of a drone between its missions.
+    pub fn after(flight: &Flight, rules: &Rules) -> Self {
+        let path = &flight.trajectory;
+        let place = rules.flyable.as_ref().map(|_| path.position_at(path.end()));
+        Self { place, free_at: flight.stranded_until().map_or(path.end(), |t| t.max(path.end())) }
+    }
+
+    /// Whether the drone counts as being at a mission's hub. Its simulator knows best where it is, so
+    /// a hub that is within its radius is taken at its word.
+    pub fn is_at_hub(&self, mission: &Mission, grid: &Grid) -> bool {
+        self.place
+            .is_none_or(|place| (grid.on_surface(mission.hub) - place).norm() <= mission.radius)
+    }
+
+    /// A mission as the drone can fly it from here.
+    pub fn fit(&self, request: &Arc<Mission>, grid: &Grid) -> Arc<Mission> {
+        let mut mission = request.on_surface(grid);
+        if self.free_at + TURNAROUND_S > mission.depart_at {
+            Arc::make_mut(&mut mission).depart_at = self.free_at + TURNAROUND_S;
+        }
+        if let Some(place) = self.place.filter(|_| !self.is_at_hub(request, grid)) {
+            let mission = Arc::make_mut(&mut mission);
+            (mission.asked_hub, mission.hub) = (Some(mission.hub), place);
+        }
+        mission
+    }
+
+    /// Whether a parked flight can stay as it is for a request.
+    pub fn suits(
+        &self,
+        flight: &Flight,
+        request: &Arc<Mission>,
+        grid: &Grid,
+        cut: SimTime,
+    ) -> bool {
+        let (old, new) = (&flight.mission, self.fit(request, grid));
+        flight.trajectory.start() > self.free_at
+            && old.depart_at - new.depart_at.max(cut) < WORTHWHILE_SAVING_S
+            && (old.hub, old.asked_hub) == (new.hub, new.asked_hub)
+    }
+}
+
+/// A drone's flights in their order, each with its mission as it was requested.
+#[derive(Clone, Debug)]
+pub(crate) struct Queue {
+    pub start: Whereabouts,
+    pub turns: Vec<(FlightId, Arc<Mission>)>,
+}
+
+impl Solver<'_> {
+    /// Takes out the parked flights that follow the first of some `subjects` in a queue, so that they
+    /// are not in its way. [`Solver::follow`] puts them back.
+    pub fn lift_behind(&mut self, queue: &Queue, subjects: &[FlightId]) {
+        let ids = queue.turns.iter().map(|&(id, _)| id);
+        for id in ids.skip_while(|id| !subjects.contains(id)).filter(|id| !subjects.contains(id)) {
+            if self
+                .fleet
+                .get(id)
+                .is_some_and(|flight| flight.is_parked_at(self.context.frozen_until))
+            {
+                self.fleet.set(id, None);
+            }
+        }
+    }
+
+    /// Plans again each parked flight of a queue that no longer fits behind the one before it.
+    pub fn follow(&mut self, queue: &Queue) {
+        let (cut, grid) = (self.context.frozen_until, self.context.airspace.grid());
+        let mut drone = queue.start;
+        for (id, request) in &queue.turns {
+            let is_refused = self.refused.iter().any(|(refused, _)| refused == id);
+            let old =
+                self.fleet.get(*id).or(self.fleet.original(*id)).filter(|_| !is_refused).cloned();
+            if let Some(old) = old.filter(|old| old.is_parked_at(cut)) {
+                let is_lifted = self.fleet.get(*id).is_none();
+                if !drone.suits(&old, request, grid, cut)
+                    || (is_lifted && !self.fleet.colliding(self.fleet.sky(&[]), &old).is_empty())
+                {
+                    self.lift_behind(queue, &[*id]);
+                    let mission = drone.fit(request, grid);
+                    self.replan_parked(&Task::parked(*id, &mission, grid));
+                } else if is_lifted {
+                    self.fleet.set_with_collisions(*id, Some(old), Vec::new());
+                }
+            }
+            if let Some(flight) = self.fleet.get(*id) {
+                drone = Whereabouts::after(flight, self.context.rules);
+            }
+        }
+    }
+
+    /// Plans a parked flight again round all the others, or else takes it out of the fleet.
+    pub(super) fn replan_parked(&mut self, task: &Task) {
+        let (hidden, grid) = ([task.id], self.context.airspace.grid());
+        let request = Mission { depart_at: SimTime::ZERO, ..Mission::clone(&task.mission) };
+        let found = Refusal::screen(&request, grid).and_then(|()| {
+            let sky = self.fleet.sky(&hidden);
+            task.plan(
+                (self.context, &*self.legs),
+                self.fleet,
+                sky,
+                Softness::HARD,
+                &mut self.effort,
+            )
+        });
+        self.fleet.set(task.id, found.clone().ok());
+        self.refused.extend(found.err().map(|why| (task.id, why)));
+    }
+}
