@@ -13,7 +13,10 @@ const HINTS = {
   circle: ["Drag from the centre outward", "Now the edge"],
   polygon: ["Click each corner", "Click each corner; the first one again, or Enter, ends it"],
   mission: ["Click the hub", "Now click the destination"],
+  destination: ["Click the new destination"],
 };
+/** @type {Record<string, string>} The form that finishes each tool's sketch, if it is not a zone. */
+const FORMS = { mission: "mission-form", destination: "update-form" };
 
 /**
  * Sends an input, and shows the answer.
@@ -75,6 +78,7 @@ export class Composer {
     sketch.addEventListener("change", () => this.#show());
     this.#bind("zone-form", () => this.#sendZone());
     this.#bind("mission-form", () => this.#sendMission());
+    this.#bind("update-form", () => this.#sendUpdate());
   }
 
   /**
@@ -107,8 +111,8 @@ export class Composer {
     }
     byId("map").dataset.tool = tool;
     setText(byId("hint"), isComplete ? "" : (HINTS[tool]?.[Math.min(points.length, 1)] ?? ""));
-    byId("zone-form").hidden = !isComplete || tool === "mission";
-    byId("mission-form").hidden = !isComplete || tool !== "mission";
+    const formId = FORMS[tool] ?? "zone-form";
+    for (const form of document.forms) form.hidden = !isComplete || form.id !== formId;
     const { terrain } = fleet;
     if (!isComplete || !terrain) return;
     // The form opens in the upper corner that the top of the sketch is not in.
@@ -119,13 +123,17 @@ export class Composer {
       fill("hub-height", terrain.pad(points[0]).z);
       fill("destination-height", terrain.pad(points[1]).z);
       setText(byId("mission-size"), `${sketch.length.toFixed(0)} m direct`);
+    } else if (tool === "destination") {
+      setText(byId("update-id"), this.#desk.selected);
+      fill("update-height", terrain.pad(points[0]).z);
+      inputById("update-priority").value = "";
     } else {
       inputById("zone-id").value = freshId("zone", fleet.zones);
       fill("zone-floor", terrain.bottom);
       fill("zone-ceiling", terrain.top);
       setText(byId("zone-size"), this.#size());
     }
-    byId(tool === "mission" ? "mission-form-send" : "zone-form-send").focus();
+    byId(`${formId}-send`).focus();
   }
 
   #size() {
@@ -151,6 +159,13 @@ export class Composer {
     return request("nfz", zone, `Zone ${id} accepted`);
   }
 
+  #sendUpdate() {
+    const { sketch, fleet, selected: id } = this.#desk;
+    const destination = { ...fleet.terrain?.pad(sketch.points[0]), z: numberIn("update-height") };
+    const update = { id, destination, priority: numberIn("update-priority") };
+    return request("mission_update", update, `Mission ${id} changed`);
+  }
+
   async #sendMission() {
     const { sketch, fleet } = this.#desk;
     const id = inputById("mission-id").value;
@@ -162,6 +177,7 @@ export class Composer {
       destination: { ...destination, z: numberIn("destination-height") },
       speed: numberIn("mission-speed"),
       dwell: numberIn("mission-dwell"),
+      endurance: numberIn("mission-endurance"),
       depart_at: fleet.t,
       one_way: inputById("mission-one-way").checked,
     };

@@ -1,8 +1,6 @@
 // The selected mission.
 
-import { request } from "./composer.js";
 import { byId, element, instant, setText, shift, syncList, words } from "./dom.js";
-import { FINAL_STATES } from "./fleet.js";
 import { drawProfile } from "./profile.js";
 
 /** @import { Mission } from "./fleet.js" */
@@ -18,15 +16,18 @@ const REASONS = {
   make_way: "Makes way for another",
   queue: "Its drone's earlier flight changed",
   deviation: "It strayed from its plan",
+  updated: "Its mission was changed",
+  hold: "Told to hold",
+  land: "Told to land",
   cancelled: "Cancelled",
   ended: "Its drone is gone",
 };
 
+const ON_HOLD = "on hold";
+
 /** @param {Desk} desk */
 export function bindDetail(desk) {
   byId("detail-close").onclick = () => (desk.selected = "");
-  byId("mission-cancel").onclick = () =>
-    request("mission_cancel", { id: desk.selected }, `Mission ${desk.selected} cancelled`);
 }
 
 /** @param {Desk} desk */
@@ -39,18 +40,18 @@ export function showDetail(desk) {
   const state = mission.stateAt(t);
   const at = state === "airborne" ? route?.at(t) : undefined;
   byId("detail").dataset.state = state;
-  byId("mission-cancel").hidden = FINAL_STATES.includes(status.state);
-  const [delay, basis] = delayOf(mission);
+  const isOnHold = fleet.isOnHold(mission);
+  const [delay, basis] = isOnHold ? [ON_HOLD, "It is known once the hold ends"] : delayOf(mission);
   for (const [name, text] of Object.entries({
     id: mission.id,
     drone: mission.drone,
-    state: at && route ? `${state} · ${route.phaseAt(t)}` : state,
+    state: at ? `${state} · ${mission.phaseAt(t)}` : state,
     status: status.detail,
     altitude: at ? `${at.z.toFixed(1)} m` : "–",
     speed: at ? `${Math.hypot(at.vx, at.vy, at.vz).toFixed(1)} m/s` : "–",
     radius: route ? `${Number(route.radius.toFixed(3))} m` : "–",
-    takeoff: route ? instant(route.start) : "–",
-    landing: route ? instant(route.end) : "–",
+    takeoff: !route ? "–" : isOnHold && status.reason !== "hold" ? ON_HOLD : instant(route.start),
+    landing: !route ? "–" : isOnHold ? ON_HOLD : instant(route.end),
     delay,
   })) {
     setText(byId(`detail-${name}`), text);
@@ -67,8 +68,8 @@ export function showDetail(desk) {
  */
 function delayOf({ delay, route, revisions }) {
   if (delay !== undefined) return [shift(delay), "Against the same flight alone in an empty grid"];
-  const first = revisions.find((revision) => revision.landing !== null);
-  const isUnknown = revisions.length === 1 && revisions[0].number > 1;
+  const first = revisions.find(({ landing, isOnHold }) => landing !== null && !isOnHold);
+  const isUnknown = first === revisions.at(-1) && first?.number !== 1;
   if (!route || !first || isUnknown) return ["–", "No earlier landing time is known"];
   return [shift(route.end - Number(first.landing)), `Against revision ${first.number}`];
 }
@@ -76,9 +77,11 @@ function delayOf({ delay, route, revisions }) {
 /** @param {Mission} mission */
 function showRevisions({ id, revisions }) {
   const rows = revisions.map((revision, index) => {
-    const { number, reason, from, landing } = revision;
-    const before = revisions[index - 1]?.landing ?? null;
-    const change = landing === null ? "withdrawn" : before === null ? "" : shift(landing - before);
+    const { number, reason, from, landing, isOnHold } = revision;
+    const before = revisions.slice(0, index).findLast((other) => !other.isOnHold)?.landing ?? null;
+    let change = isOnHold ? ON_HOLD : "";
+    if (landing === null) change = "withdrawn";
+    else if (before !== null) change ||= shift(landing - before);
     const cells = [`${number}`, REASONS[reason] ?? words(reason), change, instant(from)];
     return { id: [id, ...cells].join(), cells };
   });

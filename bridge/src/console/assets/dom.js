@@ -95,10 +95,13 @@ export function span(seconds) {
 export const instant = (t) => `${t.toFixed(1)} s`;
 
 /**
- * A change of time, with its sign.
+ * A change of time, with its sign. A long one is given as a span.
  * @param {number} seconds
  */
-export const shift = (seconds) => `${seconds <= -0.05 ? "−" : "+"}${instant(Math.abs(seconds))}`;
+export function shift(seconds) {
+  const size = Math.abs(seconds);
+  return `${seconds <= -0.05 ? "−" : "+"}${size < 1000 ? instant(size) : span(size)}`;
+}
 
 /**
  * A stable word of the bus, for people.

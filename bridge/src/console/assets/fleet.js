@@ -2,12 +2,23 @@
 
 import { Area } from "./area.js";
 import { shift, words } from "./dom.js";
-import { Route } from "./route.js";
+import { staysOf } from "./parking.js";
+import { Route, lulls } from "./route.js";
 import { Terrain } from "./terrain.js";
 
+/** @import { Stay } from "./parking.js" */
 /** @import * as Wire from "./types.js" */
 
-/** @typedef {{number: number, reason: string, from: number, landing: number | null}} Revision */
+/**
+ * @typedef {object} Revision
+ * @property {number} number
+ * @property {string} reason
+ * @property {number} from
+ * @property {number | null} landing Null if it withdraws the flight.
+ * @property {boolean} isOnHold If so, `landing` only tells when a hold would run out.
+ * @property {{hub: Stay["at"], radius: number}} [start] Of the flight that it withdraws.
+ * @property {number} [goneAt] When its drone was ended, if no revision says so.
+ */
 /** @typedef {{id: string, t: number, tone: string, kind: string, text: string, mission: string}} News */
 /** @typedef {Omit<Wire.ZoneUpdate, "area"> & {floor: number, ceiling: number, area: Area}} Zone */
 /** @typedef {{old: Route, mission: Mission, from: number, heardAt: number}} Replan */
@@ -20,7 +31,11 @@ const MAX_REVISIONS = 32;
 const MAX_ENDED = 10_000;
 export const FINAL_STATES = ["completed", "cancelled", "rejected"];
 /** The reasons for which a flight ends without its delivery. */
-const CUT_SHORT = ["going_home", "diverted", "cancelled"];
+const TURNED_BACK = ["going_home", "cancelled"];
+/** Those for which it ends early, whether it has delivered or not. */
+const CUT_SHORT = [...TURNED_BACK, "diverted", "endurance", "hold", "landing", "landed"];
+/** While a drone holds, the look-ahead ends where nothing would move for this long. */
+const LULL_S = 600;
 const STORAGE_KEY = "dtapp-revisions";
 
 export class Mission {
@@ -51,7 +66,40 @@ export class Mission {
     if (!route) return status.state;
     if (t <= route.end) return t < route.start ? "planned" : "airborne";
     if (FINAL_STATES.includes(status.state)) return status.state;
-    return CUT_SHORT.includes(status.reason) ? "cancelled" : "completed";
+    return this.delivers ? "completed" : "cancelled";
+  }
+
+  /**
+   * What it is doing at a time of its flight.
+   * @param {number} t
+   */
+  phaseAt(t) {
+    const { route, status } = this;
+    if (!route) return "";
+    if (status.reason === "landing" && route.phaseAt(t) === "divert") return "landing";
+    const { vx, vy, vz } = route.at(t);
+    const isPaused = ["hold", "waiting"].includes(status.reason) && Math.hypot(vx, vy, vz) === 0;
+    return isPaused ? status.reason : route.phaseAt(t);
+  }
+
+  /** Whether its route takes it to its destination. */
+  get delivers() {
+    const { state, reason } = this.status;
+    if (FINAL_STATES.includes(state)) return state === "completed";
+    if (TURNED_BACK.includes(reason)) return false;
+    return !CUT_SHORT.includes(reason) || this.route?.delivers === true;
+  }
+
+  /** When an operator said that its drone is gone, or else minus infinity. */
+  get goneAt() {
+    const last = this.revisions.at(-1);
+    return last?.goneAt ?? (last && this.status.reason === "ended" ? last.from : -Infinity);
+  }
+
+  /** When its flight was withdrawn before take-off, and where its drone was waiting. */
+  get withdrawn() {
+    const last = this.revisions.at(-1);
+    return last?.start && this.goneAt === -Infinity ? { ...last.start, at: last.from } : undefined;
   }
 }
 
@@ -79,8 +127,10 @@ export class Fleet {
   stats = {};
   /** The heights that the colours of drones span. */
   altitudes = { low: 0, high: 1 };
-  /** The last landing. */
-  horizon = 0;
+  /** @type {Set<Mission>} Those that hold in the air. */
+  #holding = new Set();
+  /** @type {{version: number, stays: Stay[]}} */
+  #parking = { version: -1, stays: [] };
   #epoch = "";
   #newsCount = 0;
   /** @type {Set<string>} The oldest first. */
@@ -94,7 +144,7 @@ export class Fleet {
     else if (update.type === "stats") this.stats = update.stats;
     else this.version++;
     if (update.type === "start") this.#start(update);
-    if (update.type === "ready") this.isReady = true;
+    if (update.type === "ready") this.#ready();
     if (update.type === "route") this.#revise(update);
     if (update.type === "status") this.#setStatus(update);
     if (update.type === "zone") this.#setZone(update);
@@ -133,12 +183,21 @@ export class Fleet {
       this.news = [];
       if (this.#epoch) this.#tell("info", "run", `Now following run ${run}`, "", true);
     }
-    Object.assign(this, { title, run, buffer, isReady: false, horizon: 0, replans: [] });
+    Object.assign(this, { title, run, buffer, isReady: false, replans: [] });
     this.#epoch = epoch;
     this.terrain = new Terrain(heights);
     const { origin, voxel_size: side } = heights.grid;
     this.altitudes = { low: origin[2], high: origin[2] + 5 * side };
-    for (const collection of [this.missions, this.zones, this.#ended]) collection.clear();
+    for (const kept of [this.missions, this.zones, this.#ended, this.#holding]) kept.clear();
+  }
+
+  /** The state comes in any order, so only now is it known which flights wait for a hold. */
+  #ready() {
+    this.isReady = true;
+    for (const mission of this.missions.values()) {
+      const last = mission.revisions.at(-1);
+      if (last) last.isOnHold = this.isOnHold(mission);
+    }
   }
 
   /** @param {string} id */
@@ -155,19 +214,23 @@ export class Fleet {
     const old = number > 1 ? mission.route : undefined;
     const route = update.path.length > 0 ? new Route(update) : undefined;
     Object.assign(mission, { route, previous: old, drone: update.drone, delay: update.delay });
+    const wasOnHold = mission.revisions.at(-1)?.isOnHold;
+    const isOnHold = route !== undefined && (reason === "hold" || this.isOnHold(mission));
+    const start = old && !route ? { hub: old.at(old.start), radius: old.radius } : undefined;
+    // The same revision comes again after a reload, and what the page had learnt of it stays.
+    const known = mission.revisions.find((revision) => revision.number === number);
     mission.revisions = mission.revisions.filter((revision) => revision.number < number);
-    mission.revisions.push({ number, reason, from, landing: route?.end ?? null });
+    const landing = route?.end ?? null;
+    mission.revisions.push({ start, ...known, number, reason, from, landing, isOnHold });
     if (mission.revisions.length > MAX_REVISIONS) mission.revisions.splice(1, 1);
-    if (route) {
-      this.horizon = Math.max(this.horizon, route.end);
-      this.altitudes.high = Math.max(this.altitudes.high, Math.ceil(route.top));
-    }
+    if (route) this.altitudes.high = Math.max(this.altitudes.high, Math.ceil(route.top));
     if (old) {
       this.replans.push({ old, mission, from, heardAt: performance.now() });
       this.replans = this.replans.slice(-MAX_REPLANS);
     }
     if (number > 1) {
-      const change = old && route ? `, lands ${shift(route.end - old.end)}` : "";
+      const isComparable = old && route && !wasOnHold && !isOnHold;
+      const change = isComparable ? `, lands ${shift(route.end - old.end)}` : "";
       const text = `${mission.id}: revision ${number} (${words(reason)})${change}`;
       this.#tell("replan", route ? "replan" : "withdrawn", text, mission.id);
     }
@@ -175,7 +238,14 @@ export class Fleet {
 
   /** @param {Wire.StatusUpdate} update */
   #setStatus({ mission: id, state, reason, detail }) {
-    this.#mission(id).status = { state, reason, detail };
+    const mission = this.#mission(id);
+    mission.status = { state, reason, detail };
+    const last = mission.revisions.at(-1);
+    // A status follows its revision, so this is where the one that ends a hold is known for such.
+    if (reason === "hold" && state !== "held") this.#holding.add(mission);
+    else if (this.#holding.delete(mission) && last) last.isOnHold = false;
+    // To end a mission that has no flight makes no revision.
+    if (reason === "ended" && last && last.reason !== "ended" && this.isReady) last.goneAt = this.t;
     if (reason) this.#tell(state === "rejected" ? "bad" : "warn", state, `${id}: ${detail}`, id);
     this.#ended.delete(id);
     if (FINAL_STATES.includes(state)) this.#ended.add(id);
@@ -211,6 +281,55 @@ export class Fleet {
     if (!isNews) return;
     this.news.unshift({ id: String(this.#newsCount++), t: this.t, tone, kind, text, mission });
     this.news.length = Math.min(this.news.length, MAX_NEWS);
+  }
+
+  /**
+   * Whether a flight's times rest on a hold: its own, or that of its drone's earlier mission.
+   * @param {Mission} mission
+   */
+  isOnHold(mission) {
+    const { drone, route } = mission;
+    if (!route) return false;
+    for (const other of this.#holding) {
+      if (other === mission) return true;
+      if (drone && other.drone === drone && other.route && other.route.end <= route.start) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * The last landing. A hold may last a day, so what comes only after a long one is left out.
+   * @param {number} t The time from which to look.
+   */
+  horizon(t) {
+    const routes = [...this.missions.values()].flatMap(({ route }) => route ?? []);
+    const last = routes.reduce((latest, { end }) => Math.max(latest, end), 0);
+    if (this.#holding.size === 0) return last;
+    const spells = routes.flatMap(({ spells }) => spells).filter(([, to]) => to > t);
+    return lulls([[t, t], ...spells], LULL_S)[0]?.[0] ?? last;
+  }
+
+  /**
+   * The named drones that are between flights at a time.
+   * @param {number} t
+   */
+  parked(t) {
+    const { version } = this;
+    if (this.#parking.version !== version) {
+      this.#parking = { version, stays: staysOf(this.missions.values()) };
+    }
+    return this.#parking.stays.filter(({ from, until }) => from < t && t < until);
+  }
+
+  /**
+   * Takes a parked drone off the map. The daemon publishes nothing when one is ended.
+   * @param {Mission} mission The last that it flew.
+   */
+  removeDroneOf({ revisions }) {
+    revisions[revisions.length - 1].goneAt = this.t;
+    this.version++;
   }
 
   /**

@@ -10,6 +10,7 @@ import { bindGestures } from "./gestures.js";
 import { showHeadline } from "./headline.js";
 import { follow } from "./link.js";
 import { bindMissions, showMissions } from "./missions.js";
+import { Orders } from "./orders.js";
 import { Scene } from "./scene.js";
 import { Sketch } from "./sketch.js";
 import { LiveTimeline, PlayedTimeline } from "./timeline.js";
@@ -33,7 +34,8 @@ const desk = {
   hovered: "",
   reveal(id) {
     desk.selected = id;
-    const at = fleet.missions.get(id)?.route?.at(desk.t);
+    const stay = fleet.parked(desk.t).find((stay) => stay.id === id);
+    const at = stay?.at ?? fleet.missions.get(id)?.route?.at(desk.t);
     if (at && !camera.sees(camera.x(at.x), camera.y(at.y), 0)) camera.centre(at.x, at.y);
   },
 };
@@ -66,6 +68,7 @@ const scene = new Scene(desk);
 bindGestures(desk, scene);
 bindMissions(desk);
 bindDetail(desk);
+const orders = plan ? undefined : new Orders(desk);
 
 let panels = { at: -Infinity, selected: "" };
 
@@ -80,6 +83,7 @@ function frame(now) {
   panels = { at: now, selected: desk.selected };
   showMissions(desk);
   showDetail(desk);
+  orders?.show();
   showHeadline(desk, scene.drones);
   showZoneList(desk);
   showFeed(desk);

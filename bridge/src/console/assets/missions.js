@@ -8,6 +8,18 @@ import { FINAL_STATES } from "./fleet.js";
 
 /** As in `style/panels.css`. */
 const ROW_PX = 44;
+/** @type {Record<string, string>} For the reasons whose own word says too little. */
+const REMARKS = {
+  hold: "told to hold",
+  queue: "waits its turn",
+  landing: "told to land",
+  landed: "landed by order",
+  endurance: "short of endurance",
+  waiting: "waits for a way",
+  moved: "starts elsewhere",
+  blocked: "parked drones in the way",
+  ended: "drone gone",
+};
 
 /** @param {Desk} desk */
 export function bindMissions(desk) {
@@ -52,7 +64,7 @@ export function showMissions(desk) {
     row.ariaPressed = String(mission.id === desk.selected);
     setText(row.children[1], state);
     setText(row.children[2], noteOn(mission, t));
-    setText(row.children[3], nextChange(mission, t));
+    setText(row.children[3], fleet.isOnHold(mission) ? "on hold" : nextChange(mission, t));
   });
 }
 
@@ -66,7 +78,8 @@ const revisionOf = (mission) => mission.revisions.at(-1)?.number ?? 0;
 function noteOn(mission, t) {
   const phase = mission.stateAt(t) === "airborne" && mission.route?.phaseAt(t);
   const revision = revisionOf(mission) > 1 && `rev ${revisionOf(mission)}`;
-  const notes = [mission.drone, words(mission.status.reason) || phase, revision];
+  const { reason } = mission.status;
+  const notes = [mission.drone, (REMARKS[reason] ?? words(reason)) || phase, revision];
   return notes.filter(Boolean).join(" · ");
 }
 

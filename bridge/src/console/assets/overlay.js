@@ -67,7 +67,8 @@ export function drawReplans(context, { fleet, camera, selected }, now) {
  * @param {Desk} desk
  */
 export function drawSelection(context, { fleet, camera, t, selected }) {
-  const route = fleet.missions.get(selected)?.route;
+  const mission = fleet.missions.get(selected);
+  const route = mission?.route;
   if (!route) return;
   context.save();
   context.strokeStyle = context.fillStyle = INK.selected;
@@ -82,7 +83,7 @@ export function drawSelection(context, { fleet, camera, t, selected }) {
   }
   const hub = route.at(route.start);
   context.strokeRect(camera.x(hub.x) - 6, camera.y(hub.y) - 6, 12, 12);
-  if (route.arrival < Infinity) {
+  if (route.arrival < Infinity && (route.delivers || mission.delivers)) {
     const destination = route.at(route.arrival);
     drawPin(context, camera.x(destination.x), camera.y(destination.y));
   }

@@ -4,6 +4,8 @@ export const INK = {
   outside: "#090d13",
   ground: "#10161f",
   gridLine: "#ffffff0a",
+  fold: "#ffab4026",
+  parked: "#c9d6e6",
   border: "#2a3647",
   label: "#090d13d9",
   text: "#e6edf5",

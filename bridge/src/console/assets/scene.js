@@ -6,6 +6,7 @@ import { drawReplans, drawSelection, drawZones } from "./overlay.js";
 import { ALTITUDE_BANDS, INK, altitudeBand } from "./palette.js";
 
 /** @import { Drone } from "./fleet.js" */
+/** @import { Stay } from "./parking.js" */
 /** @import { Terrain } from "./terrain.js" */
 /** @import { Desk } from "./types.js" */
 
@@ -13,6 +14,10 @@ import { ALTITUDE_BANDS, INK, altitudeBand } from "./palette.js";
 const LEAST_RADIUS_PX = 2.5;
 /** The line ahead of a drone is as long as it flies in this time. */
 const LEADER_S = 1;
+/** Parked drones show their names while no more than this many are in view. */
+const MOST_NAMES = 24;
+/** A longer name is cut short there. */
+const NAME_CHARACTERS = 16;
 
 export class Scene {
   #desk;
@@ -24,6 +29,8 @@ export class Scene {
   #state = "";
   /** @type {Drone[]} Those in the last frame. */
   drones = [];
+  /** @type {Stay[]} The same. */
+  #parked = [];
 
   /** @param {Desk} desk */
   constructor(desk) {
@@ -51,8 +58,10 @@ export class Scene {
   droneAt(x, y) {
     const { camera } = this.#desk;
     let nearest = { id: "", gap: 8 };
-    for (const { id, route, at } of this.drones) {
-      const gap = Math.hypot(camera.x(at.x) - x, camera.y(at.y) - y) - route.radius * camera.scale;
+    for (const drone of [...this.drones, ...this.#parked]) {
+      const { id, at } = drone;
+      const { radius } = "route" in drone ? drone.route : drone;
+      const gap = Math.hypot(camera.x(at.x) - x, camera.y(at.y) - y) - radius * camera.scale;
       if (gap < nearest.gap) nearest = { id, gap };
     }
     return nearest.id;
@@ -75,6 +84,7 @@ export class Scene {
     if (state === this.#state && fleet.replans.length === 0) return;
     this.#state = state;
     this.drones = fleet.airborne(t);
+    this.#parked = fleet.parked(t);
     this.#drawTraffic(now);
   }
 
@@ -86,6 +96,7 @@ export class Scene {
     drawZones(context, this.#desk);
     drawReplans(context, this.#desk, now);
     drawSelection(context, this.#desk);
+    this.#drawParked();
 
     /** @type {Drone[][]} From low to high, which is also the order in which they hide each other. */
     const bands = ALTITUDE_BANDS.map(() => []);
@@ -111,21 +122,51 @@ export class Scene {
     sketch.draw(context, camera);
   }
 
+  /** Each is a grey diamond. Those that share a pad are drawn once, and counted. */
+  #drawParked() {
+    const { camera } = this.#desk;
+    const context = this.#traffic;
+    /** @type {Map<number, {x: number, y: number, size: number, drone: string, count: number}>} */
+    const pads = new Map();
+    for (const { at, radius, drone } of this.#parked) {
+      const [x, y] = [camera.x(at.x), camera.y(at.y)];
+      const size = Math.max(radius * camera.scale, LEAST_RADIUS_PX + 1);
+      if (!camera.sees(x, y, size)) continue;
+      const pixel = Math.round(y) * 2 ** 16 + Math.round(x);
+      pads.set(pixel, { x, y, size, drone, count: (pads.get(pixel)?.count ?? 0) + 1 });
+    }
+    context.fillStyle = INK.parked;
+    context.font = "11px system-ui, sans-serif";
+    for (const { x, y, size, drone, count } of pads.values()) {
+      context.beginPath();
+      context.moveTo(x - size, y);
+      context.lineTo(x, y - size);
+      context.lineTo(x + size, y);
+      context.lineTo(x, y + size);
+      context.fill();
+      if (pads.size > MOST_NAMES) continue;
+      const name = drone.length > NAME_CHARACTERS ? `${drone.slice(0, NAME_CHARACTERS)}…` : drone;
+      context.fillText(count > 1 ? `${count} drones` : name, x + size + 7, y + 12);
+    }
+  }
+
   /** @param {string} id */
   #drawLabel(id) {
     const { camera, fleet, t } = this.#desk;
     const route = fleet.missions.get(id)?.route;
-    if (!route) return;
+    const stay = this.#parked.find((stay) => stay.id === id);
+    const drone = stay ?? (route && { at: route.at(t), radius: route.radius });
+    if (!drone) return;
     const context = this.#traffic;
-    const at = route.at(t);
+    const { at } = drone;
     const [x, y] = [camera.x(at.x), camera.y(at.y)];
-    const radius = Math.max(route.radius * camera.scale, LEAST_RADIUS_PX) + 4;
+    const radius = Math.max(drone.radius * camera.scale, LEAST_RADIUS_PX) + 4;
     context.strokeStyle = INK.selected;
     context.lineWidth = 1.5;
     context.beginPath();
     context.arc(x, y, radius, 0, 2 * Math.PI);
     context.stroke();
-    const text = `${id} · ${at.z.toFixed(1)} m`;
+    const text = `${id} · ${stay ? "parked" : `${at.z.toFixed(1)} m`}`;
     context.font = "600 12px system-ui, sans-serif";
     context.fillStyle = INK.label;
     context.beginPath();

@@ -1,4 +1,4 @@
-// The zone or the mission that is being drawn.
+// The zone, the mission or the new destination that is being drawn.
 
 import { drawPin } from "./overlay.js";
 import { INK } from "./palette.js";
@@ -8,12 +8,14 @@ import { INK } from "./palette.js";
 
 /** As on the bus. */
 const MAX_VERTICES = 4096;
+/** @type {Record<string, number>} The other tools take two. */
+const MOST_POINTS = { polygon: MAX_VERTICES, destination: 1 };
 /** A click this near to a corner is a click on it. */
 const SNAP_PX = 7;
 
 /** Sends `change` when its tool or its points change. */
 export class Sketch extends EventTarget {
-  /** `select`, `box`, `circle`, `polygon` or `mission`. */
+  /** `select`, `box`, `circle`, `polygon`, `mission` or `destination`. */
   tool = "select";
   /** @type {Spot[]} */
   points = [];
@@ -48,7 +50,7 @@ export class Sketch extends EventTarget {
       return this.close();
     }
     this.points.push(spot);
-    this.isComplete = this.points.length === (this.tool === "polygon" ? MAX_VERTICES : 2);
+    this.isComplete = this.points.length === (MOST_POINTS[this.tool] ?? 2);
     this.#changed();
   }
 
@@ -111,6 +113,8 @@ export class Sketch extends EventTarget {
     if (this.tool === "mission") {
       context.strokeRect(x - 6, y - 6, 12, 12);
       drawPin(context, toX, toY);
+    } else if (this.tool === "destination") {
+      drawPin(context, x, y);
     } else {
       for (const [cornerX, cornerY] of pixels) context.fillRect(cornerX - 3, cornerY - 3, 6, 6);
     }

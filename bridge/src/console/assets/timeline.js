@@ -43,7 +43,7 @@ export class LiveTimeline {
 
   show() {
     const ahead = this.#ahead;
-    const reach = Math.ceil(Math.max(this.#fleet.horizon - this.#shown, ahead, 10));
+    const reach = Math.ceil(Math.max(this.#fleet.horizon(this.#shown) - this.#shown, ahead, 10));
     this.#slider.max = String(reach);
     this.#slider.style.setProperty("--share", String(ahead / reach));
     document.body.classList.toggle("ahead", ahead > 0);
@@ -54,7 +54,7 @@ export class LiveTimeline {
 }
 
 export class PlayedTimeline {
-  #fleet;
+  #horizon;
   #slider = inputById("slider");
   #t = 0;
   #isPlaying = true;
@@ -62,15 +62,15 @@ export class PlayedTimeline {
 
   /** @param {Fleet} fleet With the whole plan in it. */
   constructor(fleet) {
-    this.#fleet = fleet;
+    this.#horizon = fleet.horizon(0);
     const starts = [...fleet.missions.values()].map(({ route }) => route?.start ?? Infinity);
-    const first = starts.reduce((a, b) => Math.min(a, b), fleet.horizon);
+    const first = starts.reduce((a, b) => Math.min(a, b), this.#horizon);
     this.#t = Math.floor(first);
-    Object.assign(this.#slider, { min: this.#t, max: Math.floor(fleet.horizon) + 1 });
+    Object.assign(this.#slider, { min: this.#t, max: Math.floor(this.#horizon) + 1 });
     this.#slider.oninput = () => (this.#t = this.#slider.valueAsNumber);
     byId("play").onclick = () => {
       this.#isPlaying = !this.#isPlaying;
-      if (this.#isPlaying && this.#t >= fleet.horizon) this.#t = Number(this.#slider.min);
+      if (this.#isPlaying && this.#t >= this.#horizon) this.#t = Number(this.#slider.min);
     };
   }
 
@@ -90,6 +90,6 @@ export class PlayedTimeline {
     this.#slider.style.setProperty("--share", String((this.#t - start) / (end - start || 1)));
     setText(byId("play"), this.#isPlaying ? "Pause" : "Play");
     setText(byId("clock"), instant(this.#t));
-    setText(byId("reach"), instant(this.#fleet.horizon));
+    setText(byId("reach"), instant(this.#horizon));
   }
 }

@@ -1,6 +1,7 @@
 // What the server says, as `update.rs` writes it: ENU metres and simulator seconds.
 
 /** @typedef {[number, number]} Spot East and north. */
+/** @typedef {[number, number]} Span From one time to another. */
 /** @typedef {{size: number[], origin: number[], voxel_size: number}} Grid */
 /** @typedef {{grid: Grid, step: number, runs: number[]}} Heights */
 
