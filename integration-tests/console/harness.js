@@ -3,6 +3,7 @@
 import { execFile, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
+import { createConnection } from "node:net";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
@@ -21,6 +22,7 @@ const ENVIRONMENT = {
   ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("DTAPP_"))),
   RUST_LOG: "error",
 };
+const CDR_HEADER = Buffer.of(0, 1, 0, 0);
 
 export function launchBrowser() {
   return chromium.launch({
@@ -75,7 +77,33 @@ export class Bench {
       if (done) throw new Error("the daemon did not start");
       return String(value.split(" ").at(-1));
     };
-    return { child, connect: `--connect ${await lastWord()}`, url: await lastWord() };
+    const connect = `--connect ${await lastWord()}`;
+    const gateway = flags.includes("--ros-tcp") ? await lastWord() : "";
+    return { child, connect, gateway, url: await lastWord() };
+  }
+
+  /**
+   * Joins a daemon's ROS-TCP gateway, as Unity would.
+   * @param {string} gateway
+   * @returns {Promise<(t: number) => void>} Sets the simulator's time, in lockstep.
+   */
+  async clock(gateway) {
+    const [host, port] = gateway.split(":");
+    const socket = createConnection(Number(port), host);
+    this.#endings.push(async () => socket.destroy());
+    await once(socket, "connect");
+    const u32 = (/** @type {number} */ value) => Buffer.from(Uint32Array.of(value).buffer);
+    const send = (/** @type {string} */ name, /** @type {Buffer} */ payload) =>
+      // eslint-disable-next-line no-restricted-properties -- This is a socket, not a document.
+      socket.write(
+        Buffer.concat([u32(name.length), Buffer.from(name), u32(payload.length), payload]),
+      );
+    const topic = "/dtapp/in/clock";
+    send("__publish", Buffer.from(JSON.stringify({ topic, message_name: "std_msgs/String" })));
+    return (t) => {
+      const text = Buffer.from(`${JSON.stringify({ t })}\0`);
+      send(topic, Buffer.concat([CDR_HEADER, u32(text.length), text]));
+    };
   }
 
   /**
@@ -142,16 +170,27 @@ export async function survey(page) {
  * @param {[number, number]} pixel
  * @param {boolean} isExpected
  */
-export function seesRoute(page, [x, y], isExpected) {
+export const seesRoute = (page, pixel, isExpected) =>
+  seesInk(page, pixel, [255, 255, 255], isExpected);
+
+/**
+ * Waits until the traffic on the map has, or has not, a solid colour near a pixel.
+ * @param {Page} page
+ * @param {[number, number]} pixel
+ * @param {number[]} colour Red, green and blue.
+ * @param {boolean} isExpected
+ */
+export function seesInk(page, [x, y], colour, isExpected) {
   return page.waitForFunction(
-    ({ x, y, isExpected }) => {
+    ({ x, y, ink, isExpected }) => {
       const canvas = /** @type {HTMLCanvasElement} */ (document.getElementById("traffic"));
       const { left, top } = canvas.getBoundingClientRect();
       const data =
         canvas.getContext("2d")?.getImageData(x - left - 4, y - top - 4, 9, 9).data ?? [];
-      const isWhite = (/** @type {number} */ at) => [0, 1, 2, 3].every((c) => data[at + c] > 235);
-      return Array.from({ length: 81 }, (_, index) => 4 * index).some(isWhite) === isExpected;
+      const isInk = (/** @type {number} */ at) =>
+        ink.every((level, c) => Math.abs(data[at + c] - level) < 20);
+      return Array.from({ length: 81 }, (_, index) => 4 * index).some(isInk) === isExpected;
     },
-    { x, y, isExpected },
+    { x, y, ink: [...colour, 255], isExpected },
   );
 }
