@@ -167,10 +167,10 @@ fn a_drone_s_missions_follow_each_other_through_delays_and_cancellations() {
     tower.zone("z", block([60, 0, 0], [62, 20, 7]), 0.0, 30.0);
     assert_eq!(
         (take_offs(&tower, ["b", "c"]), tower.revision("c").reason),
-        ([71.0, 121.0], "queue")
+        ([70.0, 120.0], "queue")
     );
     tower.cancel("b");
-    assert_eq!(take_offs(&tower, ["a", "c"]), [1.0, 71.0]);
+    assert_eq!(take_offs(&tower, ["a", "c"]), [1.0, 70.0]);
 }
 
 #[test]

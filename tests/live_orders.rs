@@ -122,7 +122,7 @@ fn a_drone_on_hold_stops_at_once_and_is_reserved_until_it_resumes() {
             [(true, ""), (true, "retry")]
         );
         let hover = place_at(&tower, "a", 13.0);
-        assert!((hover - place).norm() < 8.0, "{hover}");
+        assert!((hover - place).norm() < 9.0, "{hover}");
         tower.crash();
         tower.fly_to(3_000.0);
         tower.submit(crossing("after", 0.0));

@@ -8,9 +8,11 @@ use crate::planner::Whereabouts;
 
 /// A report with no other for this long before it is taken at its word.
 const LONE_S: f64 = 2.0;
-/// A stream of them has moved a drone once it has had it elsewhere for so long, and so many times.
+/// A stream of them has moved a drone once it has had it elsewhere for so long, and so many times, by
+/// more than this many standard errors of their mean.
 const MOVED_S: f64 = 1.0;
 const MOVED_REPORTS: u32 = 5;
+const SIGMAS: f64 = 3.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Drone {
@@ -27,8 +29,9 @@ pub(super) struct Drone {
 #[derive(Debug)]
 struct Reports {
     heard_at: SimTime,
-    /// Of those in a row that had it elsewhere: since when, how many, and their sum.
-    elsewhere: Option<(SimTime, u32, Vector)>,
+    /// Of those in a row that had it elsewhere: since when, how many, and the sums of their offsets
+    /// and of the squares of those.
+    elsewhere: Option<(SimTime, u32, Vector, f64)>,
 }
 
 #[derive(Debug, Default)]
@@ -79,24 +82,29 @@ impl Drones {
         self.unsaved.extend(self.all.remove(name).map(|_| name.to_owned()));
     }
 
-    /// Takes a report on an idle drone, and returns where it is if that is no longer its place.
-    pub fn note_report(
-        &mut self,
-        name: &str,
-        (t, position): (SimTime, Point),
-        tolerance_m: f64,
-    ) -> Option<Point> {
-        let is_elsewhere = (position - self.get(name)?.place).norm() > tolerance_m;
+    /// Takes a report on an idle drone, and returns where it is if that is more than its radius from
+    /// its place.
+    pub fn note_report(&mut self, name: &str, t: SimTime, position: Point) -> Option<Point> {
+        let &Drone { place, radii_m: [radius_m, _], .. } = self.get(name)?;
+        let offset = position - place;
         let Some(reports) = self.reports.get_mut(name).filter(|old| t - old.heard_at <= LONE_S)
         else {
             self.reports.insert(name.to_owned(), Reports { heard_at: t, elsewhere: None });
-            return is_elsewhere.then_some(position);
+            return (offset.norm() > radius_m).then_some(position);
         };
         reports.heard_at = reports.heard_at.max(t);
-        let (since, count, sum) = reports.elsewhere.take().unwrap_or((t, 0, Vector::zeros()));
-        let (count, sum) = (count + 1, sum + position.coords);
-        let has_moved = t - since >= MOVED_S && count >= MOVED_REPORTS;
-        reports.elsewhere = (is_elsewhere && !has_moved).then_some((since, count, sum));
-        (is_elsewhere && has_moved).then(|| (sum / f64::from(count)).into())
+        let run = reports.elsewhere.take().unwrap_or((t, 0, Vector::zeros(), 0.0));
+        let (since, count, sum, squares) =
+            (run.0, run.1 + 1, run.2 + offset, run.3 + offset.norm_squared());
+        if offset.norm() <= radius_m {
+            return None;
+        }
+        if t - since < MOVED_S || count < MOVED_REPORTS {
+            reports.elsewhere = Some((since, count, sum, squares));
+            return None;
+        }
+        let (count, mean) = (f64::from(count), sum / f64::from(count));
+        let error_m = ((squares / count - mean.norm_squared()).max(0.0) / (count - 1.0)).sqrt();
+        (mean.norm() > radius_m + SIGMAS * error_m).then_some(place + mean)
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{Dispatcher, MissionState, Output, Reason, Revision, Status};
 use crate::airspace::Id;
 use crate::flight::Mission;
+use crate::geometry::Point;
 use crate::planner::FlightId;
 
 #[derive(Debug)]
@@ -15,6 +16,8 @@ pub(super) struct Record {
     pub first_request: Option<Arc<Mission>>,
     /// The open missions of a drone are flown in the order of this number.
     pub turn: u64,
+    /// Where its drone was taken to be when it was last held. This is not stored.
+    pub held_from: Option<Point>,
     pub status: Status,
     /// Its latest number in the fleet, where it is while it is planned or airborne.
     pub flight: FlightId,
@@ -136,6 +139,7 @@ impl Ledger {
         self.insert(Record {
             turn: last.map_or(0, |last| self.records[last].turn + 1),
             first_request: None,
+            held_from: None,
             mission,
             status,
             flight,

@@ -9,6 +9,10 @@ use super::{Answer, Command, Dispatcher, MissionState, Reason};
 use crate::airspace::Id;
 use crate::flight::{Flight, Order};
 use crate::geometry::SimTime;
+use crate::planner::is_on_ground;
+
+/// The last stop of a flight takes at most this much longer than gentle braking.
+const LAST_STOP_S: f64 = 1.0;
 
 impl Dispatcher {
     pub(super) fn obey(&mut self, id: &Id, command: Command) -> Answer {
@@ -53,8 +57,24 @@ impl Dispatcher {
                     "already landing"
                 })
             }
+            Some(Order::Land) if self.is_touching_down(&flight) && self.ends_on_ground(&flight) => {
+                retry("already landing")
+            }
             _ => self.give_order(flight, order, cause),
         }
+    }
+
+    /// Whether a flight may be in its last stop before anything can change it.
+    fn is_touching_down(&self, flight: &Flight) -> bool {
+        let (path, cut) = (&flight.trajectory, self.frozen_until());
+        let braking_s = path.velocity_from(path.index_at(cut)).norm() / flight.mission.max_accel;
+        path.end() - cut
+            <= LAST_STOP_S + self.rules.flyable.as_ref().map_or(0.0, |_| 1.5 * braking_s)
+    }
+
+    fn ends_on_ground(&self, flight: &Flight) -> bool {
+        let pad = flight.trajectory.position_at(flight.trajectory.end());
+        is_on_ground(self.grid(), pad, flight.mission.radius)
     }
 
     /// The flight of a mission, with the ending that it should have, if it is too late to keep it on
@@ -109,7 +129,7 @@ impl Dispatcher {
         let new = self.fleet.get(number).filter(|_| self.fleet.changed().any(|id| id == number));
         let objection = match new {
             Some(new) => objects(self, new),
-            None if wanted.trajectory.end() <= self.frozen_until() + 1.0 => {
+            None if self.is_touching_down(&wanted) => {
                 Some(Reason::new("too_late", format!("mission {id} is about to land")))
             }
             None => Some(no_way(&id)),
@@ -140,8 +160,8 @@ impl Dispatcher {
         self.answer_for(id)
     }
 
-    /// Ends a mission whose drone is gone, wherever it was. For the last mission of an idle drone,
-    /// that only frees the drone's place.
+    /// Ends a mission whose drone is gone, wherever it was. For one that is over, that only frees the
+    /// place of its drone.
     fn end_mission(&mut self, id: &Id) -> Answer {
         let record = self.ledger.get(id).expect("it was looked up");
         let (number, status, name) =
@@ -156,9 +176,7 @@ impl Dispatcher {
         };
         let gone = name.filter(|name| !is_elsewhere(name));
         if status.state.is_final() {
-            let is_last =
-                |name: &String| self.drones.get(name).is_some_and(|drone| drone.mission == *id);
-            if !gone.as_ref().is_some_and(is_last) {
+            if gone.as_ref().is_none_or(|name| self.drones.get(name).is_none()) {
                 return too_late(id, status.state);
             }
         } else {

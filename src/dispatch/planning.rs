@@ -182,6 +182,8 @@ impl Dispatcher {
     /// Sets the status of a mission that has no flight.
     pub(super) fn ground(&mut self, mission: &Mission, why: Refusal) {
         let state = if why.may_pass() { MissionState::Held } else { MissionState::Rejected };
+        let asked = self.ledger.record_mut(&mission.id).mission.clone();
+        self.ledger.record_mut(&mission.id).held_from = Some(self.as_its_drone_can(&asked).hub);
         self.set_status(&mission.id, state, Some(why.into()));
     }
 }

@@ -91,8 +91,16 @@ fn best_place(
     let best = |is_pressed: bool| {
         let rank = |&place: &usize| {
             let drone = before[place];
-            let is_astray = (!drone.is_at_hub(own, grid), drone.place.is_none());
-            (is_pressed && new.is_late(drone.free_at), place > first_later, is_astray)
+            // A drone that has yet to fly is where its first mission starts, whichever that is.
+            let known =
+                drone.place.or(queue.first().map(|first| grid.on_surface(first.mission.hub)));
+            let is_away = !Whereabouts { place: known, ..drone }.is_at_hub(own, grid);
+            let breaks_a_chain = queue.get(place).map(|next| next.mission).is_some_and(|next| {
+                let after = Whereabouts { place: Some(grid.on_surface(own.last_pad())), ..drone };
+                next.one_way && own.priority <= next.priority && !after.is_at_hub(next, grid)
+            });
+            let strays = (is_away, is_away && drone.place.is_some(), breaks_a_chain && !is_away);
+            (is_pressed && new.is_late(drone.free_at), place > first_later, strays)
         };
         let start = |&place: &usize| new.start(before[place].free_at);
         let mut places: Vec<_> = (0..=queue.len()).rev().collect();

@@ -83,7 +83,13 @@ impl Dispatcher {
         while let Some(drone) = self.ledger.changed_queues.pop_first() {
             self.hold_behind_a_hold(&drone);
             let free = self.ledger.queue(&drone).take_while(|record| !record.is_held_for("hold"));
-            let released = free.filter(|record| record.is_held_for("queue"));
+            // What cuts a mission off may not do so from where its drone now is.
+            let is_elsewhere = |record: &Record| {
+                record.status.state == MissionState::Held
+                    && record.held_from != Some(self.as_its_drone_can(&record.mission).hub)
+            };
+            let released =
+                free.filter(|record| record.is_held_for("queue") || is_elsewhere(record));
             let released: Vec<_> = released.map(|record| record.mission.clone()).collect();
             self.admit_in_turn(released, Cause::Released);
             if !self.is_in_order(&drone) {

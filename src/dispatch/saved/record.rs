@@ -91,6 +91,7 @@ impl MissionEntry {
             },
             first_request: self.first_request.map(MissionForm::restore).transpose()?,
             turn: self.turn.unwrap_or(self.flight_number),
+            held_from: None,
             flight: self.flight_number,
             revisions: self.revisions,
             revision: revision.transpose()?,

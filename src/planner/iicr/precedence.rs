@@ -5,7 +5,9 @@
 use std::sync::Arc;
 
 use super::{Solver, Task};
-use crate::flight::Flight;
+use crate::flight::{Flight, Mission, Rules};
+use crate::geometry::SimTime;
+use crate::planner::drone::Context;
 use crate::planner::traffic::Softness;
 use crate::planner::{FlightId, Refusal, WORTHWHILE_SAVING_S};
 
@@ -38,19 +40,35 @@ impl Solver<'_> {
         if hidden.is_empty() {
             return;
         }
+        let waiting =
+            hidden.iter().filter_map(|&id| self.fleet.get(id)).filter(|f| f.is_waiting_at(cut));
+        let hop_s =
+            waiting.map(|flight| hop_s(flight, &task.mission, context.rules)).reduce(f64::max);
         hidden.push(task.id);
+        // One that waits on the very pad needs time to get off it.
+        for ready in [cut].into_iter().chain(hop_s.map(|hop_s| cut + hop_s)) {
+            if self.go_first(task, &hidden, ready) {
+                return;
+            }
+        }
+    }
+
+    /// Plans a task from a time on as if some flights were not there, and those round it. Tells
+    /// whether that settles the matter.
+    fn go_first(&mut self, task: &Task, hidden: &[FlightId], ready: SimTime) -> bool {
+        let planned = self.fleet.get(task.id).cloned();
         let first = task.plan(
-            (context, &*self.legs),
+            (Context { frozen_until: ready, ..self.context }, &*self.legs),
             self.fleet,
-            self.fleet.sky(&hidden),
+            self.fleet.sky(hidden),
             Softness::HARD,
             &mut self.effort,
         );
-        let Ok(first) = first else { return };
+        let Ok(first) = first else { return true };
         if planned.as_ref().is_some_and(|planned| {
             planned.trajectory.end() - first.trajectory.end() < WORTHWHILE_SAVING_S
         }) {
-            return;
+            return true;
         }
 
         self.fleet.set(task.id, Some(first));
@@ -63,12 +81,20 @@ impl Solver<'_> {
                 && new.is_late()
                 && self.fleet.get(*id).is_some_and(|old| !old.is_late())
         };
-        match proposal.filter(|proposal| !proposal.iter().any(is_wronged)) {
-            Some(proposal) => {
-                self.apply(proposal);
-                self.refused.retain(|&(id, _)| id != task.id);
-            }
-            None => self.fleet.set(task.id, planned),
+        let proposal = proposal.filter(|proposal| !proposal.iter().any(is_wronged));
+        let goes_first = proposal.is_some_and(|proposal| self.apply_if_clear(proposal));
+        if goes_first {
+            self.refused.retain(|&(id, _)| id != task.id);
+        } else {
+            self.fleet.set(task.id, planned);
         }
+        goes_first
     }
+}
+
+/// About how long a drone that waits on the ground takes to move out of the way of another.
+fn hop_s(waiting: &Flight, other: &Mission, rules: &Rules) -> f64 {
+    let (own, tube) = (&waiting.mission, waiting.tube(rules));
+    let apart_m = tube.radius_m + rules.tube(other).radius_m + rules.buffer;
+    tube.slack_s + 4.0 * (apart_m * rules.downwash() / own.speed + own.speed / own.max_accel)
 }

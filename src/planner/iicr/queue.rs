@@ -90,17 +90,16 @@ impl Solver<'_> {
         let (cut, grid) = (self.context.frozen_until, self.context.airspace.grid());
         let mut drone = queue.start;
         for (id, request) in &queue.turns {
-            let is_refused = self.refused.iter().any(|(refused, _)| refused == id);
-            let old =
-                self.fleet.get(*id).or(self.fleet.original(*id)).filter(|_| !is_refused).cloned();
+            let old = self.fleet.get(*id).or(self.fleet.original(*id)).cloned();
             if let Some(old) = old.filter(|old| old.is_parked_at(cut)) {
-                let is_lifted = self.fleet.get(*id).is_none();
+                let is_refused = self.refused.iter().any(|(refused, _)| refused == id);
+                let is_lifted = self.fleet.get(*id).is_none() && !is_refused;
                 if !drone.suits(&old, request, grid, cut)
                     || (is_lifted && !self.fleet.colliding(self.fleet.sky(&[]), &old).is_empty())
                 {
+                    self.refused.retain(|(refused, _)| refused != id);
                     self.lift_behind(queue, &[*id]);
-                    let mission = drone.fit(request, grid);
-                    self.replan_parked(&Task::parked(*id, &mission, grid));
+                    self.replan_parked(&Task::parked(*id, &drone.fit(request, grid), grid));
                 } else if is_lifted {
                     self.fleet.set_with_collisions(*id, Some(old), Vec::new());
                 }

@@ -22,7 +22,11 @@ pub(in crate::planner) fn replan_in_flight(
     resumes: bool,
     effort: &mut Effort,
 ) -> Option<Flight> {
-    let (cut, velocity) = legs.cut(drone, &flight.trajectory)?;
+    // One that is too low to turn can touch down, and go on from there.
+    let end = flight.trajectory.end();
+    let touch_down =
+        (resumes && end > drone.context.frozen_until).then_some((end, Vector::zeros()));
+    let (cut, velocity) = legs.cut(drone, &flight.trajectory).or(touch_down)?;
     let first = flight.trajectory.waypoints()[0].position;
     let drone = &if flight.is_restart { drone.with_pad(first) } else { drone.clone() };
     let near_stops = stops_near(drone, flight, cut);
