@@ -170,7 +170,7 @@ fn a_round_trip_from_elsewhere_ends_at_its_hub_and_end_frees_the_drone() {
     assert_eq!(tower.position("round"), point([50, 10, 0]));
     tower.fly_out();
     assert_eq!(tower.position("round"), point([10, 10, 0]));
-    assert_eq!(["round"; 2].map(|id| verdict(tower.end(id))), [(true, ""), (false, "too_late")]);
+    assert_eq!(["round"; 2].map(|id| verdict(tower.end(id))), [(true, ""), (true, "retry")]);
     assert_eq!(verdict(tower.submit(of("A", "anew", [90, 90, 0], [30, 60, 0]))), (true, ""));
 }
 

@@ -43,7 +43,7 @@ pub(super) struct Drones {
 }
 
 impl Drones {
-    /// The most that are known at once.
+    /// Beyond this many, one that has long been idle is forgotten for each new one.
     pub const MOST: usize = 100_000;
 
     pub fn get(&self, name: &str) -> Option<&Drone> {

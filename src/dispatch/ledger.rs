@@ -195,14 +195,14 @@ impl Dispatcher {
         if record.status == status {
             return;
         }
-        record.status = status.clone();
+        let was_open = !std::mem::replace(&mut record.status, status.clone()).state.is_final();
         match record.is_held_for("blocked") {
             true => self.ledger.blocked.insert(id.clone()),
             false => self.ledger.blocked.remove(id),
         };
         self.ledger.note_queue_change(id);
         self.outputs.push(Output::Status(status));
-        if state.is_final() {
+        if was_open && state.is_final() {
             self.ledger.close(id);
         }
     }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::drones::Drones;
 use super::planning::Cause;
 use super::remarks::stalled;
 use super::{Answer, Dispatcher, Event, MissionState, Output, Reason};
@@ -71,10 +70,6 @@ impl Dispatcher {
                 "overload",
                 format!("{} missions are open already", Self::MAX_OPEN_MISSIONS),
             ))
-        } else if mission.drone.as_ref().is_some_and(|name| !self.drones.has_room_for(name)) {
-            let detail =
-                format!("{} named drones are known already; `end` forgets one", Drones::MOST);
-            Some(Reason::new("overload", detail))
         } else {
             Refusal::screen(&mission, self.airspace.grid()).err().map(Reason::from)
         };
@@ -94,6 +89,7 @@ impl Dispatcher {
                 Intake::Refused(reason)
             }
             None => {
+                self.make_room_for_drone(&mission);
                 self.give_turn(&mission);
                 fresh.push(mission);
                 Intake::New(id)

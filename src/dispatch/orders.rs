@@ -138,6 +138,8 @@ impl Dispatcher {
             self.fleet.roll_back();
             return Answer::refused(reason);
         }
+        // The lead may shrink again, but a flight that has orders is not parked.
+        self.frozen_floor = self.frozen_floor.max(SimTime(wanted.trajectory.start().0.next_up()));
         match self.publish_revisions(cause, &[number], refused) {
             Some(_) => Answer::OK,
             None => Answer::refused(unchecked()),
@@ -179,12 +181,11 @@ impl Dispatcher {
             if gone.as_ref().is_none_or(|name| self.drones.get(name).is_none()) {
                 return too_late(id, status.state);
             }
-        } else {
-            if self.fleet.get(number).is_some() {
-                self.withdraw(number, id, reason.code);
-            }
-            self.set_status(id, MissionState::Cancelled, Some(reason));
+        } else if self.fleet.get(number).is_some() {
+            self.withdraw(number, id, reason.code);
         }
+        let state = if status.state.is_final() { status.state } else { MissionState::Cancelled };
+        self.set_status(id, state, Some(reason));
         if let Some(name) = gone {
             self.drones.forget(&name);
             self.ledger.changed_queues.insert(name);

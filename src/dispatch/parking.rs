@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::take;
 
-use super::drones::Drone;
+use super::drones::{Drone, Drones};
 use super::pads::{Pads, Stay, is_same_pad};
 use super::planning::Cause;
 use super::{Dispatcher, Event, MissionState, Output};
@@ -68,6 +68,20 @@ impl Dispatcher {
         Drone { place, radii_m, is_placed, mission: mission.id.clone() }
     }
 
+    /// If too many drones are known to add a mission's, forgets one of which no mission is remembered.
+    pub(super) fn make_room_for_drone(&mut self, mission: &Mission) {
+        if mission.drone.as_ref().is_none_or(|name| self.drones.has_room_for(name)) {
+            return;
+        }
+        let idle = self.drones.names().find(|name| !self.ledger.knows_drone(name)).cloned();
+        let Some(name) = idle else { return };
+        let detail =
+            format!("{} drones are known, so the idle drone {name:?} is forgotten", Drones::MOST);
+        self.warn(mission.id.clone(), detail, None);
+        self.drones.forget(&name);
+        self.ledger.changed_queues.insert(name);
+    }
+
     /// Reserves the places where a drone stays before, between and after its flights.
     pub(super) fn park(&mut self, name: &str) {
         if self.rules.flyable.is_none() {
@@ -122,7 +136,7 @@ impl Dispatcher {
     /// Takes flights out of the way of new stands, lets those go on that waited for old ones, and
     /// warns of each that is still too close to one.
     pub(super) fn keep_clear_of_stands(&mut self) {
-        let mut suspects = BTreeSet::new();
+        let (mut suspects, mut yielded) = (BTreeSet::new(), BTreeSet::new());
         for round in 0..=ROUNDS {
             let news = self.parking.pads.take_news(self.now);
             for (mission, other) in news.stacked {
@@ -141,7 +155,7 @@ impl Dispatcher {
             if round == ROUNDS || (pairs.is_empty() && self.parking.vacated.is_empty()) {
                 break;
             }
-            self.make_way_for_stands(&pairs);
+            self.make_way_for_stands(&pairs, &mut yielded);
             let vacated = take(&mut self.parking.vacated);
             vacated.iter().for_each(|stand| self.release_from(stand));
             if round == 0 && vacated.iter().any(Stand::is_lasting) {
@@ -157,7 +171,11 @@ impl Dispatcher {
         suspects.into_iter().for_each(|id| self.warn_of_stands(id));
     }
 
-    fn make_way_for_stands(&mut self, pairs: &[(FlightId, FlightId)]) {
+    fn make_way_for_stands(
+        &mut self,
+        pairs: &[(FlightId, FlightId)],
+        yielded: &mut BTreeSet<FlightId>,
+    ) {
         let stands: BTreeMap<_, _> =
             pairs.iter().map(|&(_, id)| (id, self.fleet.stands()[id].clone())).collect();
         let (rules, now) = (self.rules.clone(), self.now);
@@ -170,8 +188,10 @@ impl Dispatcher {
         };
         let pairs: Vec<_> = pairs.iter().filter(is_real).copied().collect();
         if !pairs.is_empty() {
-            let refused = self.solve(|solver| solver.make_way_for_stands(&pairs, distance_m));
-            self.publish_revisions(Cause::MakeWay, &[], refused);
+            let refused =
+                self.solve(|solver| solver.make_way_for_stands(&pairs, yielded, distance_m));
+            yielded
+                .extend(self.publish_revisions(Cause::MakeWay, &[], refused).into_iter().flatten());
         }
     }
 

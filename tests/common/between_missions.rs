@@ -47,7 +47,13 @@ impl Tower {
         let is_shared = |stay: &Stay| {
             let is_beside =
                 |other: &&Stay| (other.place - stay.place).norm() <= other.radius.max(stay.radius);
+            // A drone that has no flight waits on the hub of its first mission.
+            let mut named = self.requests.iter().filter(|mission| mission.drone.is_some());
             stays.iter().filter(is_beside).any(|other| other.drone != stay.drone)
+                || named.any(|mission| {
+                    (mission.hub - stay.place).norm() <= stay.radius
+                        && mission.drone.as_deref() != Some(stay.drone)
+                })
         };
         let is_known =
             |stay: &&Stay| self.rules.flyable.is_some() && !self.carried.contains(stay.drone);

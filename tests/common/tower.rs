@@ -34,6 +34,8 @@ pub struct Tower {
     pub starts_late: bool,
     /// The drones that were ended, or reported from elsewhere, and so may start anywhere.
     pub carried: BTreeSet<String>,
+    /// Every mission that was sent.
+    pub requests: Vec<Mission>,
 }
 
 impl Tower {
@@ -59,6 +61,7 @@ impl Tower {
             in_waves: false,
             starts_late: false,
             carried: BTreeSet::new(),
+            requests: Vec::new(),
         };
         opening.into_iter().for_each(|output| tower.receive(output));
         tower
@@ -70,6 +73,11 @@ impl Tower {
 
     pub fn send_all(&mut self, inputs: Vec<Input>) -> Vec<Answer> {
         let count = inputs.len();
+        for input in &inputs {
+            if let Input::Mission(mission) = input {
+                self.requests.push(mission.clone());
+            }
+        }
         let step = if self.in_waves {
             self.dispatcher.begin(inputs)
         } else {
@@ -157,8 +165,8 @@ impl Tower {
     }
 
     pub fn end(&mut self, id: &str) -> Answer {
-        let revision = self.revisions.get(&id.parse().unwrap());
-        self.carried.extend(revision.and_then(|revision| revision.mission.drone.clone()));
+        let requests = self.requests.iter().filter(|mission| mission.id.as_str() == id);
+        self.carried.extend(requests.filter_map(|mission| mission.drone.clone()));
         self.order(id, Command::End)
     }
 

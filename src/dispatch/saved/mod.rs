@@ -170,7 +170,7 @@ impl Dispatcher {
         }
         drones.iter().for_each(|(name, drone)| restored.drones.set(name, drone.clone()));
         restored.drones.unsaved.clear();
-        let names = restored.drones.names().chain(restored.ledger.busy_drones());
+        let names = drones.iter().map(|(name, _)| name).chain(restored.ledger.busy_drones());
         for name in names.cloned().collect::<BTreeSet<_>>() {
             restored.park(&name);
         }

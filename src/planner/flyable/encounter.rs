@@ -6,7 +6,7 @@ use crate::airspace::Zone;
 use crate::flight::Flyable;
 use crate::geometry::{Segment, SimTime, Vector};
 use crate::planner::drone::{Drone, MovingZone};
-use crate::planner::traffic::{LINES_PER_BUNDLE, Meeting, Reserved};
+use crate::planner::traffic::{LINES_PER_BUNDLE, Meeting, OtherFlights, Reserved};
 use crate::planner::{FlightId, TIME_MARGIN_S};
 
 /// The first contact with another flight.
@@ -41,6 +41,7 @@ pub(super) enum Closer<'a> {
 
 pub(super) struct Lookout<'a> {
     drone: &'a Drone<'a>,
+    traffic: OtherFlights<'a>,
     space: Space<'a>,
     near: Vec<Reserved>,
 }
@@ -56,7 +57,13 @@ fn line(pair: &[Sample], begins: SimTime) -> Segment {
 
 impl<'a> Lookout<'a> {
     pub fn new(drone: &'a Drone<'a>, space: Space<'a>) -> Self {
-        Self { drone, space, near: Vec::new() }
+        Self { drone, traffic: drone.traffic, space, near: Vec::new() }
+    }
+
+    /// The first conflict with a drone that stands somewhere for good.
+    pub fn lasting_stand(&self, samples: &[Sample], begins: SimTime) -> Option<Conflict> {
+        let traffic = self.traffic.lasting_stands()?;
+        Self { traffic, near: Vec::new(), ..*self }.conflict(samples, 0, begins, &[])
     }
 
     /// The first conflict, on the lines from index `first` on, with a flight that is not `ignored`.
@@ -67,7 +74,7 @@ impl<'a> Lookout<'a> {
         begins: SimTime,
         ignored: &[FlightId],
     ) -> Option<Conflict> {
-        self.drone.traffic.sky?;
+        self.traffic.sky?;
         let is_short = |pair: &[Sample]| pair[1].after_s - pair[0].after_s <= Flyable::STEP_S;
         while first + 1 < samples.len() {
             let count = samples[first..]
@@ -94,15 +101,15 @@ impl<'a> Lookout<'a> {
         let off_chord =
             |sample: &Sample| (sample.position - chord.at(begins + sample.after_s)).norm_squared();
         let spread_m = part.iter().map(off_chord).fold(0.0, f64::max).sqrt();
-        self.drone.traffic.gather(&chord, spread_m + 1e-4, &mut self.near);
+        self.traffic.gather(&chord, spread_m + 1e-4, &mut self.near);
         self.near.retain(|other| !ignored.contains(&other.owner));
         part.windows(2).enumerate().filter(|_| !self.near.is_empty()).find_map(|(line, pair)| {
             let own = self::line(pair, begins);
             let meetings = (self.near.iter())
-                .filter_map(|other| Some((self.drone.traffic.meeting(&own, other)?, other)));
+                .filter_map(|other| Some((self.traffic.meeting(&own, other)?, other)));
             let (meeting, &other) = meetings.min_by(|a, b| a.0.first.total_cmp(&b.0.first))?;
             let Meeting { first: t, apart_m, lags_s, .. } = meeting;
-            let last = self.drone.traffic.last_blocked(&meeting, &own, &other);
+            let last = self.traffic.last_blocked(&meeting, &own, &other);
             let delay_s = last - own.start + TIME_MARGIN_S;
             Some(Conflict { t, after_s: t - begins, own, line, other, apart_m, lags_s, delay_s })
         })

@@ -3,9 +3,11 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::repair::Proposal;
 use super::{Solver, Task};
 use crate::flight::Flight;
 use crate::planner::FlightId;
+use crate::planner::drone::Tuning;
 use crate::planner::traffic::Softness;
 
 impl Solver<'_> {
@@ -65,6 +67,30 @@ impl Solver<'_> {
         let hidden = [task.id];
         let (sky, effort) = (self.fleet.sky(&hidden), &mut self.effort);
         task.plan((self.context, &*self.legs), self.fleet, sky, Softness::HARD, effort).ok()
+    }
+
+    /// A drone that stays over another's pad costs that one a long wait. If a task has done that, and
+    /// can instead keep out of everyone's way, it does.
+    pub(super) fn spare_bystanders(&mut self, task: &Task) {
+        let changed = self.fleet.changed().filter(|id| !self.lifted.contains_key(id));
+        let made: Proposal =
+            changed.filter_map(|id| Some((id, self.fleet.get(id)?.clone()))).collect();
+        let originals =
+            made.iter().filter_map(|&(id, _)| Some((id, self.fleet.original(id)?.clone())));
+        let originals: Proposal = originals.collect();
+        let waits =
+            |((id, new), (_, old)): (&(FlightId, Arc<Flight>), &(FlightId, Arc<Flight>))| {
+                *id != task.id && new.trajectory.end() - old.trajectory.end() > Tuning::LONG_WAIT_S
+            };
+        if !made.iter().zip(&originals).any(waits) {
+            return;
+        }
+        self.apply(originals);
+        let ending = made.iter().find(|(id, _)| *id == task.id).map(|(_, flight)| flight.ending);
+        match self.clear_flight(task).filter(|flight| Some(flight.ending) == ending) {
+            Some(flight) => self.fleet.set(task.id, Some(flight)),
+            None => drop(self.apply(made)),
+        }
     }
 
     /// Gives back its original to each flight that the repair changed needlessly.

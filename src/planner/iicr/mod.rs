@@ -13,6 +13,7 @@ mod reroute;
 mod strays;
 mod task;
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -53,6 +54,8 @@ pub(crate) struct Solver<'a> {
     pub(super) first_movable: FlightId,
     /// The flights that the caller asked to have replanned, as it gave them.
     pub(super) requested: Vec<Task>,
+    /// The parked flights that are out of the fleet until their queues are followed.
+    pub(super) lifted: BTreeMap<FlightId, Arc<Flight>>,
     pub(super) progress: Progress,
     observer: &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + 'a),
     is_out_of_time: bool,
@@ -76,6 +79,7 @@ impl<'a> Solver<'a> {
             rng: ChaCha8Rng::seed_from_u64(context.settings.seed),
             first_movable: 0,
             requested: Vec::new(),
+            lifted: BTreeMap::new(),
             progress: Progress::default(),
             observer,
             is_out_of_time: false,
@@ -135,7 +139,9 @@ impl<'a> Solver<'a> {
     /// The same for one flight that has new orders. It takes up its delivery again if it `resumes`.
     pub fn redirect(&mut self, id: FlightId, flight: Arc<Flight>, resumes: bool) {
         self.can_wait = true;
-        self.revise_tasks(vec![Task { resumes, ..self.task_for(id, flight) }]);
+        let task = Task { resumes, ..self.task_for(id, flight) };
+        self.revise_tasks(vec![task.clone()]);
+        self.spare_bystanders(&task);
     }
 
     fn revise_tasks(&mut self, tasks: Vec<Task>) {

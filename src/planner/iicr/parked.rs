@@ -1,8 +1,10 @@
 //! Flights and the stands of parked drones: which of those a flight cannot keep clear of, and how
 //! it gets out of the way of a new one.
 
+use std::collections::BTreeSet;
+
 use super::Solver;
-use crate::flight::{Flight, Mission, Rules};
+use crate::flight::{Flight, Mission, Rules, Stand};
 use crate::geometry::Point;
 use crate::planner::FlightId;
 use crate::planner::drone::Context;
@@ -12,7 +14,7 @@ use crate::planner::traffic::{DISTANCE_MARGIN_M, Fleet};
 /// times its clearance.
 const WIDE_REACH: f64 = 3.0;
 /// One that is too late to keep the whole distance from a stand tries these shares of it in turn.
-const DISTANCE_SHARES: [f64; 5] = [1.0, 0.85, 0.7, 0.5, 0.3];
+const DISTANCE_SHARES: [f64; 4] = [1.0, 0.8, 0.6, 0.35];
 
 /// The stands that a mission's searches leave out, in order: those of its own drone, those that are
 /// too close to its hub, and those at its other pads that it would wait for in vain.
@@ -32,13 +34,7 @@ pub(super) fn overlooked_stands(
     let mut found = near(mission.hub);
     found.extend(mission.drone.iter().flat_map(|name| stands.of_drone(name)));
 
-    let soonest = mission.depart_at.max(context.frozen_until)
-        + (mission.destination - mission.hub).norm() / mission.speed;
-    let is_there_first = |id: FlightId| stands[id].from <= soonest + mission.stay_s();
-    let at_destination = near(mission.destination).into_iter();
-    found.extend(
-        at_destination.filter(|&id| stands[id].is_lasting() && (widely || is_there_first(id))),
-    );
+    found.extend(near(mission.destination).into_iter().filter(|&id| stands[id].is_lasting()));
 
     // Where both are to stay for good, waiting for the other to make a trip gains nothing.
     let at_last_pad = near(mission.last_pad());
@@ -56,21 +52,55 @@ fn clearance_m(rules: &Rules, mission: &Mission) -> f64 {
 
 impl Solver<'_> {
     /// Takes flights out of the way of stands that have appeared. Each pair is a flight and a stand,
-    /// and `distance_m` tells how near a flight comes to a stand, if that is too near.
+    /// and `distance_m` tells how near a flight comes to a stand, if that is too near. None stays longer
+    /// on its pad in the way of one that has `yielded` already, or two could wait for each other.
     pub fn make_way_for_stands(
         &mut self,
         pairs: &[(FlightId, FlightId)],
+        yielded: &BTreeSet<FlightId>,
         distance_m: impl Fn(&Flight, FlightId) -> Option<f64>,
     ) {
-        for &(id, stand) in pairs {
+        let can_avoid = |&&(id, stand): &&(FlightId, FlightId)| {
+            self.fleet.get(id).is_some_and(|flight| {
+                !overlooked_stands(self.fleet, self.context, &flight.mission, false)
+                    .contains(&stand)
+            })
+        };
+        let pairs: Vec<_> = pairs.iter().filter(can_avoid).copied().collect();
+        // Most simply go round, and those are planned side by side.
+        let is_airborne =
+            |id| self.fleet.get(id).is_some_and(|f| !f.is_parked_at(self.context.frozen_until));
+        let flying: BTreeSet<_> =
+            pairs.iter().map(|&(id, _)| id).filter(|&id| is_airborne(id)).collect();
+        if flying.len() > 1 {
+            let clears = |old: &Flight, new: &Flight| {
+                pairs
+                    .iter()
+                    .all(|&(_, id)| distance_m(old, id).is_none() || distance_m(new, id).is_none())
+            };
+            self.reroute_where(&Vec::from_iter(flying), clears);
+        }
+        for (id, stand) in pairs {
             let Some(old) = self.fleet.get(id).cloned() else { continue };
             let Some(before_m) = distance_m(&old, stand) else { continue };
-            if overlooked_stands(self.fleet, self.context, &old.mission, false).contains(&stand) {
-                continue;
-            }
             let task = self.task_for(id, old.clone());
             if task.airborne.is_none() {
                 self.replan_parked(&task);
+                let later =
+                    self.fleet.get(id).map_or(old.trajectory.start(), |new| new.trajectory.start());
+                let longer = Stand {
+                    drone: old.mission.drone.clone(),
+                    place: old.mission.hub,
+                    radius_m: old.mission.radius,
+                    from: old.trajectory.start(),
+                    until: later,
+                };
+                let mut passing = self.fleet.passing(&longer).into_iter();
+                if longer.drone.is_some()
+                    && passing.any(|other| other != id && yielded.contains(&other))
+                {
+                    self.fleet.set(id, Some(old));
+                }
                 continue;
             }
             let (radius_m, own_m) = (

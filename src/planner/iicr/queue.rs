@@ -75,11 +75,9 @@ impl Solver<'_> {
     pub fn lift_behind(&mut self, queue: &Queue, subjects: &[FlightId]) {
         let ids = queue.turns.iter().map(|&(id, _)| id);
         for id in ids.skip_while(|id| !subjects.contains(id)).filter(|id| !subjects.contains(id)) {
-            if self
-                .fleet
-                .get(id)
-                .is_some_and(|flight| flight.is_parked_at(self.context.frozen_until))
-            {
+            let flight = self.fleet.get(id).filter(|f| f.is_parked_at(self.context.frozen_until));
+            if let Some(flight) = flight {
+                self.lifted.insert(id, flight.clone());
                 self.fleet.set(id, None);
             }
         }
@@ -90,7 +88,8 @@ impl Solver<'_> {
         let (cut, grid) = (self.context.frozen_until, self.context.airspace.grid());
         let mut drone = queue.start;
         for (id, request) in &queue.turns {
-            let old = self.fleet.get(*id).or(self.fleet.original(*id)).cloned();
+            let lifted = self.lifted.remove(id);
+            let old = self.fleet.get(*id).or(lifted.as_ref()).or(self.fleet.original(*id)).cloned();
             if let Some(old) = old.filter(|old| old.is_parked_at(cut)) {
                 let is_refused = self.refused.iter().any(|(refused, _)| refused == id);
                 let is_lifted = self.fleet.get(*id).is_none() && !is_refused;

@@ -28,6 +28,9 @@ pub(in crate::planner) struct Meeting {
 impl Meeting {
     /// The latest start of the motion that is still blocked.
     pub(super) fn last_blocked_departure(&self, own: &Segment, other: &Reserved) -> SimTime {
+        if !other.segment.end.is_finite() {
+            return SimTime::NEVER;
+        }
         let last = last_blocked_departure(own, &other.segment, self.apart_m);
         last.map_or(own.start, |last| own.start.max(last - self.lags_s.0))
     }

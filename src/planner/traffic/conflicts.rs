@@ -32,6 +32,9 @@ pub(in crate::planner) struct Sky<'a> {
     pub reserved: &'a Reservations,
     pub hidden: &'a [FlightId],
     pub replanned: &'a Reservations,
+    /// Of those that are reserved, the stands that last for good.
+    pub lasting: &'a Reservations,
+    pub nothing: &'a Reservations,
 }
 
 /// What stands in the way of a move.
@@ -62,6 +65,15 @@ impl OtherFlights<'_> {
     /// About how many flights are in the air at `t`.
     pub fn airborne_at(&self, t: SimTime) -> usize {
         self.sky.map_or(0, |sky| sky.reserved.airborne_at(t))
+    }
+
+    /// The same with nothing but the drones that stand somewhere for good, if there are any.
+    pub fn lasting_stands(&self) -> Option<Self> {
+        let sky = self.sky.filter(|sky| !sky.lasting.is_empty())?;
+        Some(Self {
+            sky: Some(Sky { reserved: sky.lasting, replanned: sky.nothing, ..sky }),
+            ..*self
+        })
     }
 
     /// When the last of it has landed.

@@ -20,6 +20,7 @@ pub(crate) type Changes = BTreeMap<FlightId, Option<Arc<Flight>>>;
 pub(crate) struct Fleet {
     flights: BTreeMap<FlightId, Arc<Flight>>,
     reservations: Reservations,
+    lasting_stands: Reservations,
     no_reservations: Reservations,
     pub(in crate::planner) graph: CollisionGraph,
     stands: Stands,
@@ -32,6 +33,7 @@ impl Fleet {
         Self {
             flights: BTreeMap::new(),
             reservations: Reservations::new(grid, rules),
+            lasting_stands: Reservations::new(grid, rules),
             no_reservations: Reservations::new(grid, rules),
             graph: CollisionGraph::default(),
             stands: Stands::default(),
@@ -97,7 +99,9 @@ impl Fleet {
 
     /// All flights but the `hidden` ones.
     pub(in crate::planner) fn sky<'a>(&'a self, hidden: &'a [FlightId]) -> Sky<'a> {
-        Sky { reserved: &self.reservations, hidden, replanned: &self.no_reservations }
+        let (reserved, lasting, nothing) =
+            (&self.reservations, &self.lasting_stands, &self.no_reservations);
+        Sky { reserved, hidden, replanned: nothing, lasting, nothing }
     }
 
     /// The flights in `sky` that collide with `flight`.
@@ -155,19 +159,24 @@ impl Fleet {
     /// Reserves a stand, and returns its number.
     pub fn add_stand(&mut self, stand: Stand) -> FlightId {
         let id = self.stands.add(stand);
-        self.reservations.insert_stand(id, &self.stands[id]);
+        self.resize_stand(id, self.stands[id].radius_m);
         id
     }
 
     pub fn remove_stand(&mut self, id: FlightId) {
         self.stands.remove(id);
+        self.lasting_stands.remove(id);
         self.reservations.remove(id);
     }
 
     /// Makes searches keep less far from a stand than its radius, or as far again.
     pub(in crate::planner) fn resize_stand(&mut self, id: FlightId, radius_m: f64) {
-        self.reservations.remove(id);
-        self.reservations.insert_stand(id, &Stand { radius_m, ..self.stands[id].clone() });
+        let stand = Stand { radius_m, ..self.stands[id].clone() };
+        let lasting = stand.is_lasting().then_some(&mut self.lasting_stands);
+        for table in lasting.into_iter().chain([&mut self.reservations]) {
+            table.remove(id);
+            table.insert_stand(id, &stand);
+        }
     }
 
     /// The stands, in order, whose spheres are within `reach_m` of a point from the present on.

@@ -103,7 +103,7 @@ impl Reservations {
         }
     }
 
-    fn is_empty(&self) -> bool {
+    pub(super) fn is_empty(&self) -> bool {
         self.by_owner.is_empty()
     }
 

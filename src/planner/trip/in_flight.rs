@@ -147,7 +147,10 @@ fn keeping_delivery(
     }
     let mut course = Course::from_prefix(flown, arrival, Vector::zeros());
     course.dwell_until(leaves);
-    (course.stops, course.paused_until) = (flight.stops.clone(), flight.paused_until.min(arrival));
+    course.stops = flight.stops.clone();
+    if flight.paused_until <= arrival {
+        course.paused_until = flight.paused_until;
+    }
     let course = fly_to_pad(trip, &course, Phase::Return, 0.0, effort).ok()?;
     Some(Rest::new(course, Ending::Complete))
 }

@@ -41,7 +41,9 @@ pub(super) fn fly_to_pad(
         if wait_s > Tuning::LONG_WAIT_S {
             course.paused_until = until;
         }
-        Ok((course, if drone.is_on_ground(place) { 0.0 } else { wait_s }))
+        let pads = [mission.hub, mission.destination, mission.home()];
+        let has_landed = pads.iter().chain(&course.stops).any(|&pad| coincide(pad, place));
+        Ok((course, if has_landed && drone.is_on_ground(place) { 0.0 } else { wait_s }))
     };
     let (direct, hover_s) = onward(drone, course.clone(), effort)?;
     let centre = if is_outbound { mission.home() } else { start.position };

@@ -88,24 +88,26 @@ fn in_empty_air(
 
 /// Why a round trip failed after all other flights had landed.
 fn cause_of(
-    failure: Failure,
+    mut failure: Failure,
     trip: Trip,
     timing @ (ready, leg_s): (SimTime, f64),
     effort: &mut Effort,
 ) -> Refusal {
-    let (drone, lone) = (trip.drone, &trip.drone.alone());
-    let timetable = Timetable::new(lone, ready, leg_s);
-    if failure == Failure::Exhausted
-        && attempt(Trip { drone: lone, ..trip }, &timetable, ready, effort).is_ok()
-    {
-        return Refusal::Blocked;
+    let drone = trip.drone;
+    if drone.traffic.lasting_stands().is_some() {
+        let lone = Trip { drone: &drone.alone(), ..trip };
+        match attempt(lone, &Timetable::new(lone.drone, ready, leg_s), ready, effort) {
+            Ok(_) => return Refusal::Blocked,
+            Err(why) => failure = why,
+        }
     }
-    // They may leave a gap that is too small for the sphere, or outside the altitude band.
-    if failure != Failure::OutOfBudget
-        && drone.closures.zones.iter().any(|zone| zone.is_lasting())
-        && in_empty_air(trip, timing, effort).is_ok()
+    if failure != Failure::OutOfBudget && drone.closures.zones.iter().any(|zone| zone.is_lasting())
     {
-        return Refusal::blaming_zones(drone.mission, drone.context.airspace);
+        // They may leave a gap that is too small for the sphere, or outside the altitude band.
+        match in_empty_air(trip, timing, effort) {
+            Ok(_) => return Refusal::blaming_zones(drone.mission, drone.context.airspace),
+            Err(why) => failure = why,
+        }
     }
     refusal_for(failure)
 }
@@ -120,24 +122,47 @@ fn refusal_for(failure: Failure) -> Refusal {
 }
 
 fn attempt(
-    Trip { legs, drone }: Trip,
+    trip: Trip,
     timetable: &Timetable,
     ready: SimTime,
     effort: &mut Effort,
 ) -> Result<Trajectory, Failure> {
+    with_way_back(trip, way_out(trip, timetable, ready, effort)?, effort)
+}
+
+/// The flight to the destination, and the dwell.
+fn way_out(
+    Trip { legs, drone }: Trip,
+    timetable: &Timetable,
+    ready: SimTime,
+    effort: &mut Effort,
+) -> Result<Course, Failure> {
     let mission = drone.mission;
-    let mut course = if coincide(mission.hub, mission.destination) {
-        dwell_in_place(drone, ready)?
-    } else {
-        let goal = Goal::pad(drone, mission.destination, &timetable.delivery);
-        let outbound = legs.find(drone, Start::parked(mission.hub, ready), goal, effort)?;
-        let mut course = Course::from_take_off(outbound.corners[0].0, mission.hub);
-        course.fly(&outbound, Phase::Outbound);
-        course.dwell_until(outbound.end().time + mission.stay_s());
-        course
-    };
+    if coincide(mission.hub, mission.destination) {
+        return dwell_in_place(drone, ready);
+    }
+    let goal = Goal::pad(drone, mission.destination, &timetable.delivery);
+    let outbound = legs.find(drone, Start::parked(mission.hub, ready), goal, effort)?;
+    let mut course = Course::from_take_off(outbound.corners[0].0, mission.hub);
+    course.fly(&outbound, Phase::Outbound);
+    course.dwell_until(outbound.end().time + mission.stay_s());
+    Ok(course)
+}
+
+fn with_way_back(
+    Trip { legs, drone }: Trip,
+    mut course: Course,
+    effort: &mut Effort,
+) -> Result<Trajectory, Failure> {
+    let mission = drone.mission;
     if !coincide(mission.destination, mission.last_pad()) {
-        course.fly(&legs.to_pad(drone, course.end(), mission.home(), 0.0, effort)?, Phase::Return);
+        let way_back = legs.to_pad(drone, course.end(), mission.home(), 0.0, effort);
+        let as_on_the_way_out = |why| match why {
+            Failure::NoRoom(Place::Start) => Failure::NoRoom(Place::End),
+            Failure::NoRoom(Place::End) => Failure::NoRoom(Place::Start),
+            why => why,
+        };
+        course.fly(&way_back.map_err(as_on_the_way_out)?, Phase::Return);
     }
     Ok(course.finish())
 }

@@ -51,6 +51,8 @@ pub(super) struct Candidate<'a> {
     pub passed: Vec<(FlightId, u8)>,
     /// Whether its arcs are known to clear the obstacles.
     pub fits: bool,
+    /// Whether its route has been tested against the drones that stand somewhere for good.
+    pub passes_stands: bool,
     /// The stretch of its path, by distance, whose arcs are new since it was last tested.
     new_m: Option<(f64, f64)>,
     /// So many of its lines are known to meet no traffic.
@@ -69,6 +71,7 @@ impl<'a> Candidate<'a> {
             first_changed_at_s: None,
             passed,
             fits: true,
+            passes_stands: false,
             new_m: None,
             clear_lines: 0,
         }

@@ -27,6 +27,7 @@ use crate::planner::Effort;
 use crate::planner::drone::{
     Body, Drone, Failure, Leg, MovingZone, Patience, Start, Tuning, Windows,
 };
+use crate::planner::traffic::Reserved;
 
 /// Gives the routes within a space, for a drone's state and the first corner that suits it.
 type Router<'a> = &'a dyn Fn(Space, (State, Point), &mut Effort) -> Result<Vec<Path>, Failure>;
@@ -48,6 +49,8 @@ enum Step<'a> {
     Openings,
     /// A route that also avoids what a moving zone covers between two times.
     RoundShadow(Origin<'a>, MovingZone<'a>, (SimTime, SimTime)),
+    /// A route that also avoids a drone that stands somewhere for good.
+    RoundStand(Origin<'a>, Reserved),
     /// The ways to begin by leaving the course of a moving zone.
     Sidesteps(MovingZone<'a>),
     Dodge {
@@ -125,6 +128,7 @@ impl<'a> Search<'a> {
             Step::RoundShadow(origin, zone, span) => {
                 self.route_round_shadow(origin, zone, span, effort)
             }
+            Step::RoundStand(origin, stand) => self.route_round_stand(origin, &stand, effort),
             Step::Sidesteps(zone) => self.offer_sidesteps(zone, effort),
             Step::Dodge { parent, dodge, is_at_start } => {
                 self.offer(self.dodged(&parent, dodge, is_at_start)?)
@@ -158,6 +162,7 @@ impl<'a> Search<'a> {
 
     /// Flies a candidate until it meets something, and returns it if it does not. What a dodge
     /// cannot mend comes first: zones, the pad's windows, and the descent, where conflicts gather.
+    /// Parked drones come before the traffic too, since no delay gets past them.
     fn test(&mut self, mut candidate: Candidate<'a>) -> Option<Candidate<'a>> {
         // Few arcs are bad, so a parked drone, whose search is short, tests them last.
         if self.drone.is_in_flight && candidate.has_bad_arc(self.body) {
@@ -179,6 +184,14 @@ impl<'a> Search<'a> {
         if let Some(closure) = self.lookout.closure(samples, begins, avoided) {
             self.offer_ways_past_zone(candidate, closure);
             return None;
+        }
+        if !candidate.passes_stands {
+            if let Some(conflict) = self.lookout.lasting_stand(samples, begins) {
+                self.offer_remedies(Rc::new(candidate), conflict);
+                return None;
+            }
+            // What it was changed for will still be there however late it starts.
+            (candidate.passes_stands, candidate.first_changed_at_s) = (true, None);
         }
         let usable = self.destination.pad.map_or(arrival, |(_, windows)| windows.best(arrival).0);
         if usable > arrival {

@@ -62,6 +62,12 @@ impl<'a> Search<'a> {
             accepting.origin.accepted.push(other.owner);
             self.offer(accepting);
         }
+        if delay_s.is_infinite() && candidate.passed.is_empty() {
+            // A dodge is usually enough, and far quicker to find.
+            let (cost_s, duration_s) = (self.cost_s(&candidate), candidate.flown.duration_s());
+            let round = Step::RoundStand(candidate.origin.clone(), other);
+            self.agenda.push(round, cost_s + Tuning::CRAMPED_COST_S, duration_s);
+        }
         let is_waiting = own.velocity == Vector::zeros();
         if !is_waiting {
             let delay = Delay {

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::candidate::{Candidate, Origin};
 use super::remedies::Delay;
 use super::{Search, Step};
-use crate::airspace::Zone;
+use crate::airspace::{Id, Shape, Zone, ZoneOptions};
 use crate::geometry::{SimTime, Vector};
 use crate::planner::drone::MovingZone;
 use crate::planner::flyable::encounter::{Closer, Closure};
@@ -15,25 +15,30 @@ use crate::planner::flyable::momentum::Opening;
 use crate::planner::flyable::profile::SHORTEST_S;
 use crate::planner::flyable::refuge::exits;
 use crate::planner::flyable::space::Space;
+use crate::planner::traffic::Reserved;
 use crate::planner::{Effort, TIME_MARGIN_S};
 
-/// The most shadows that one search goes round.
+/// The most shadows that one search goes round: of moving zones, and of parked drones.
 const MOST_SHADOWS: usize = 6;
+const MOST_STANDS: usize = 32;
 /// A path across the course of a moving zone is looked at in steps of this share of its width.
 const STEP_SHARE: f64 = 0.05;
 /// The most such steps, to each side of the contact.
 const MOST_STEPS: u32 = 2_000;
 
-/// Zones at rest that stand in for moving ones, so that routes can be found round them.
+/// Zones at rest that stand in for moving ones and for parked drones, so that routes can be found round them.
 pub(super) struct Shadows<'a> {
     kept: &'a [OnceCell<Zone>; MOST_SHADOWS],
+    stands: &'a [OnceCell<Zone>; MOST_STANDS],
     /// The moving zones for which sidesteps have been offered.
     sidestepped: Vec<&'a Zone>,
 }
 
 impl<'a> Shadows<'a> {
-    pub fn new(kept: &'a [OnceCell<Zone>; MOST_SHADOWS]) -> Self {
-        Self { kept, sidestepped: Vec::new() }
+    pub fn new(
+        (kept, stands): &'a ([OnceCell<Zone>; MOST_SHADOWS], [OnceCell<Zone>; MOST_STANDS]),
+    ) -> Self {
+        Self { kept, stands, sidestepped: Vec::new() }
     }
 }
 
@@ -114,6 +119,36 @@ impl<'a> Search<'a> {
         let room_m = (stop - start.position).norm() + self.berth_m();
         let is_on_pad = stop == start.position && self.body.is_own_pad(stop);
         is_on_pad || flown.at(enters_s).along_m > room_m || zone.passage(stop, start.time).is_none()
+    }
+
+    /// Offers the routes that keep the drone's sphere off a column of air round a stand.
+    pub(super) fn route_round_stand(
+        &mut self,
+        origin: Origin<'a>,
+        stand: &Reserved,
+        effort: &mut Effort,
+    ) {
+        let (body, id) = (self.body, Id::from(stand.owner as usize));
+        let known =
+            self.shadows.stands.iter().filter_map(OnceCell::get).find(|zone| *zone.id() == id);
+        let shadow = known.or_else(|| {
+            let free = self.shadows.stands.iter().find(|cell| cell.get().is_none())?;
+            let (place, downwash) = (stand.segment.from, body.rules.downwash);
+            let apart_m = self.drone.traffic.berth.clearance + stand.radius;
+            let [radius, half_m] = [1.0, downwash].map(|times| times * apart_m - body.clearance_m);
+            let [floor, ceiling] = [-half_m, half_m].map(|up_m| place.z * downwash + up_m);
+            let shape = Shape::Cylinder { center: place.xy().into(), radius, floor, ceiling };
+            let options = ZoneOptions { solid: true, ..ZoneOptions::default() };
+            // With an end, it is not worth the longest search.
+            let zone =
+                Zone::with_options(id, shape, options, SimTime::ZERO, SimTime::LIMIT, body.grid);
+            Some(free.get_or_init(zone.map(|zone| || zone).ok()?))
+        });
+        if let Some(shadow) =
+            shadow.filter(|&shadow| !origin.zones.iter().any(|&zone| std::ptr::eq(zone, shadow)))
+        {
+            self.route(origin.avoiding(shadow), effort);
+        }
     }
 
     pub(super) fn route_round_shadow(
