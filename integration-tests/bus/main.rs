@@ -14,6 +14,7 @@ mod help;
 mod lifecycle;
 mod missions;
 mod network;
+mod orders;
 mod overload;
 mod protocol;
 mod recording;
