@@ -195,7 +195,10 @@ fn operate(dice: &mut Dice, tower: &mut Tower) {
     if open.is_empty() {
         return;
     }
-    let (id, said) = (dice.pick(&open), tower.transcript.len());
+    let id = dice.pick(&open);
+    // This finishes what the last input left over.
+    tower.fly_to(tower.now());
+    let said = tower.transcript.len();
     let (pad, by) = (dice.pad(tower.map.grid()), SimTime(tower.now() + dice.pick(&[3.0, 40.0])));
     let answer = match dice.0.random_range(0..10) {
         0..3 => tower.order(&id, Command::Hold),

@@ -14,10 +14,16 @@ fn last_place(trajectory: &Value) -> &Value {
 fn orders_and_a_drone_s_place_outlive_a_kill_and_replay() {
     let folder = tempfile::tempdir().unwrap();
     let recordings = ["first.mcap", "second.mcap"].map(|name| folder.path().join(name));
-    let serve = |index: usize| start(folder.path(), &["--record", recordings[index].to_str().unwrap()]);
+    let serve =
+        |index: usize| start(folder.path(), &["--record", recordings[index].to_str().unwrap()]);
     let order = |id: &str, command: &str| json!({"id": id, "command": command});
     let (daemon, mut client) = serve(0);
-    let leg = |id, north| with(mission(id, [10.0, north, 0.0], [90.0, north, 0.0]), json!({"drone": id, "one_way": true}));
+    let leg = |id, north| {
+        with(
+            mission(id, [10.0, north, 0.0], [90.0, north, 0.0]),
+            json!({"drone": id, "one_way": true}),
+        )
+    };
     for (input, payload) in [
         ("mission", leg("A", 10.0)),
         ("mission", with(leg("B", 40.0), json!({"endurance": 200}))),
@@ -39,7 +45,10 @@ fn orders_and_a_drone_s_place_outlive_a_kill_and_replay() {
     let outputs = client.accept("mission_command", order("B", "resume"));
     assert_eq!(*last_place(outputs.one("trajectory/B")), point([90.0, 70.0, 0.0]));
     let outputs = client.accept("mission", with(leg("A", 10.0), json!({"id": "next"})));
-    assert_eq!(&outputs.one("trajectory/next")["waypoints"][0]["position"], last_place(state("trajectory/A")));
+    assert_eq!(
+        &outputs.one("trajectory/next")["waypoints"][0]["position"],
+        last_place(state("trajectory/A"))
+    );
     drop(daemon);
     for recording in &recordings {
         assert_mentions(&exits(0, dtapp(&["replay"]).arg(recording)), "identical");
@@ -57,7 +66,10 @@ fn an_update_and_an_endurance_have_the_documented_bincode_layout() {
         let pads = floats(&[10.0, 0.0, 10.0, 50.0, 0.0, 10.0]);
         [text("m"), pads, vec![0; 8], some(&[1]), vec![0; 2], some(&floats(&[endurance]))]
     };
-    assert_eq!([5.0, 50.0].map(|endurance| is_accepted("mission", &request(endurance))), [false, true]);
+    assert_eq!(
+        [5.0, 50.0].map(|endurance| is_accepted("mission", &request(endurance))),
+        [false, true]
+    );
     let pad = [30.0, 0.0, 60.0];
     assert!(is_accepted("mission_update", &[text("m"), some(&floats(&pad)), vec![0; 2]]));
     let trajectory = client.get("out/trajectory/m").pop_first().unwrap().1;
@@ -82,7 +94,9 @@ fn the_terminal_gives_each_order_and_shows_each_refusal() {
         assert_mentions(&run(0, line), words);
     }
     assert_mentions(&run(1, "--update --destination -90,60,0"), "off_map");
-    for line in ["--update", "--hold --land", "--hold --priority 1", "--update --priority 1 --speed 3"] {
+    for line in
+        ["--update", "--hold --land", "--hold --priority 1", "--update --priority 1 --speed 3"]
+    {
         run(2, line);
     }
 }

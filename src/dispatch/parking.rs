@@ -137,6 +137,7 @@ impl Dispatcher {
     /// warns of each that is still too close to one.
     pub(super) fn keep_clear_of_stands(&mut self) {
         let (mut suspects, mut yielded) = (BTreeSet::new(), BTreeSet::new());
+        let mut has_retried = false;
         for round in 0..=ROUNDS {
             let news = self.parking.pads.take_news(self.now);
             for (mission, other) in news.stacked {
@@ -158,7 +159,7 @@ impl Dispatcher {
             self.make_way_for_stands(&pairs, &mut yielded);
             let vacated = take(&mut self.parking.vacated);
             vacated.iter().for_each(|stand| self.release_from(stand));
-            if round == 0 && vacated.iter().any(Stand::is_lasting) {
+            if vacated.iter().any(Stand::is_lasting) && !std::mem::replace(&mut has_retried, true) {
                 let blocked = self.ledger.blocked.iter().filter_map(|id| self.ledger.get(id));
                 self.admit_in_turn(
                     blocked.map(|record| record.mission.clone()).collect(),

@@ -33,6 +33,8 @@ pub(in crate::planner) struct Body<'a> {
     /// Whether its clearance includes that. It then gets no nearer to things over a pad's gate than
     /// it is there, even on the upright line.
     pub takes_room: bool,
+    /// The least that it rises upright from a pad on the ground.
+    lift_m: f64,
     /// The hub, the destination, and then any other place where it starts, waits or ends.
     pub pads: Vec<Pad>,
     /// The voxels, in order, that no zone closes to it.
@@ -50,6 +52,7 @@ impl<'a> Body<'a> {
         zones: &[&'a Zone],
         mission: &'a Mission,
         rules: &'a Flyable,
+        lift_m: f64,
     ) -> Self {
         let own = [mission.hub, mission.destination];
         let covers_its_voxel = |&pad: &Point| {
@@ -70,6 +73,7 @@ impl<'a> Body<'a> {
             clearance_m: mission.radius + rules.margin_m(mission),
             room_m: 0.0,
             takes_room: false,
+            lift_m,
             pads: Vec::new(),
             exempt,
             ground_z: one.0.min(other.0),
@@ -103,7 +107,7 @@ impl<'a> Body<'a> {
         let (surface, ceiling) = shaft_under_pad(self.grid, point);
         let radius = self.mission.radius;
         let rests = !self.grid.is_free(self.grid.voxel_at(point).offset(0, 0, -1));
-        let lift_off = point.z + if rests { 0.5 * radius } else { 0.0 };
+        let lift_off = point.z + if rests { self.lift_m.max(0.5 * radius) } else { 0.0 };
         let gate_z = self.gate_z(point, (surface, ceiling), lift_off);
         let gate = Point::new(point.x, point.y, gate_z);
         let solids = self.solids.iter().map(|zone| self.clearance_at(gate, zone.columns(), radius));

@@ -65,11 +65,14 @@ impl<'a> Drone<'a> {
     ) -> Self {
         let closures = Closures::new(context, mission);
         let berth = Berth::new(context.rules.tube(mission), context.rules, &[], DISTANCE_MARGIN_M);
-        let body = context
-            .rules
-            .flyable
-            .as_ref()
-            .map(|rules| Body::new(context.airspace.grid(), &closures.zones, mission, rules));
+        // A downwash makes the usual slanted climb too low to pass over a drone on the next pad.
+        let downwash = context.rules.downwash();
+        let is_among_others = downwash > 1.0 && mission.drone.is_some();
+        let lift_m =
+            if is_among_others { downwash * (berth.clearance + mission.radius) } else { 0.0 };
+        let body = context.rules.flyable.as_ref().map(|rules| {
+            Body::new(context.airspace.grid(), &closures.zones, mission, rules, lift_m)
+        });
         Self {
             context,
             mission,
