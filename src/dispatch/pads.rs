@@ -10,6 +10,8 @@ use crate::planner::{Fleet, FlightId};
 
 /// Two places are one pad if they are within this share of a drone's radius.
 const SAME_PAD_SHARE: f64 = 0.25;
+/// A drone has at most this many stays on one pad. The last of them spans all later ones.
+const MOST_STAYS: usize = 16;
 
 pub(super) fn is_same_pad(stand: &Stand, point: Point) -> bool {
     (stand.place - point).norm() <= SAME_PAD_SHARE * stand.radius_m
@@ -117,7 +119,11 @@ impl Pads {
         let fresh =
             || Pad { place, stays: BTreeMap::new(), reserved: Vec::new(), was_shared: false };
         let pad = self.pads.entry(key).or_insert_with(fresh);
-        pad.stays.entry(drone.to_owned()).or_default().push(stay);
+        let stays = pad.stays.entry(drone.to_owned()).or_default();
+        match stays.get_mut(MOST_STAYS - 1) {
+            Some(last) => last.stand.until = stay.stand.until,
+            None => stays.push(stay),
+        }
         key
     }
 

@@ -78,11 +78,10 @@ impl Solver<'_> {
         let originals =
             made.iter().filter_map(|&(id, _)| Some((id, self.fleet.original(id)?.clone())));
         let originals: Proposal = originals.collect();
-        let waits =
-            |((id, new), (_, old)): (&(FlightId, Arc<Flight>), &(FlightId, Arc<Flight>))| {
-                *id != task.id && new.trajectory.end() - old.trajectory.end() > Tuning::LONG_WAIT_S
-            };
-        if !made.iter().zip(&originals).any(waits) {
+        let has_to_wait = made.iter().zip(&originals).any(|((id, new), (_, old))| {
+            *id != task.id && new.trajectory.end() - old.trajectory.end() > Tuning::LONG_WAIT_S
+        });
+        if !has_to_wait {
             return;
         }
         self.apply(originals);

@@ -13,6 +13,9 @@ use crate::planner::drone::{Drone, Failure, Goal, Leg, Start, Tuning, coincide, 
 
 /// The most places that a way is looked for to, of those where the drone could stay.
 const MOST_SEARCHES: usize = 4;
+/// Each flight that is to pass a place must be planned again, so a drone stays where there are at most
+/// the first of these many, or else the second.
+const MOST_PASSERS: [usize; 2] = [8, 40];
 /// Places are looked for on so many rings round the first choice.
 const RINGS: u32 = 4;
 /// A stop is this many times as long as the hardest braking, so that the drone need not turn back.
@@ -90,7 +93,7 @@ pub(super) fn come_to_a_hover(
     effort: &mut Effort,
 ) -> Result<Course, Failure> {
     let near = |course: &Course, effort: &mut Effort| {
-        let places = hovers(drone, course.end()).map(|place| (place, drone.clone()));
+        let places = hovers(drone, course.end()).into_iter().map(|place| (place, drone.clone()));
         come_to_rest(trip, course, places, (phase, until), effort)
     };
     near(course, effort).or_else(|why| {
@@ -110,8 +113,8 @@ pub(super) fn come_to_a_hover(
     })
 }
 
-/// Places to hover at, the soonest first: straight ahead, further along its route, and round about.
-fn hovers<'a>(drone: &'a Drone, start: Start) -> impl Iterator<Item = Point> + 'a {
+/// Places to hover at, the nearest first: straight ahead, further along its route, and round about.
+fn hovers(drone: &Drone, start: Start) -> Vec<Point> {
     let (Start { position, time, velocity, .. }, mission) = (start, drone.mission);
     let braking_s = mission.speed / mission.max_accel;
     let ahead = position + velocity * (BRAKING_SHARE * 0.5 * velocity.norm() / mission.max_accel);
@@ -122,7 +125,9 @@ fn hovers<'a>(drone: &'a Drone, start: Start) -> impl Iterator<Item = Point> + '
     let lift = Vector::z() * (spacing_m(drone) * drone.context.rules.downwash());
     let over = (1..=2).map(move |level| ahead + lift * f64::from(level));
     let around = rings(drone, ahead).chain(rings(drone, ahead + lift));
-    [ahead].into_iter().chain(along).chain(over).chain(around)
+    let mut places: Vec<_> = [ahead].into_iter().chain(along).chain(over).chain(around).collect();
+    places.sort_by(|a, b| (a - ahead).norm().total_cmp(&(b - ahead).norm()));
+    places
 }
 
 /// How far apart two drones of this size can stay.
@@ -152,9 +157,12 @@ fn come_to_rest<'a>(
     effort: &mut Effort,
 ) -> Result<Course, Failure> {
     let (start, mut failure) = (course.end(), Failure::Exhausted);
-    let free =
-        places.filter(|(place, drone)| can_stay(Trip { drone, ..trip }, start, *place, until));
-    for (place, drone) in free.take(MOST_SEARCHES) {
+    let free = places.filter_map(|(place, drone)| {
+        Some((passers(Trip { drone: &drone, ..trip }, start, place, until)?, place, drone))
+    });
+    let mut free: Vec<_> = free.filter(|&(count, ..)| count <= MOST_PASSERS[1]).collect();
+    free.sort_by_key(|&(count, ..)| count > MOST_PASSERS[0]);
+    for (_, place, drone) in free.into_iter().take(MOST_SEARCHES) {
         let mut course = course.clone();
         if coincide(place, start.position) && start.velocity == Vector::zeros() {
             return Ok(course);
@@ -171,8 +179,13 @@ fn come_to_rest<'a>(
     Err(failure)
 }
 
-/// Whether no zone will cover a place, and every flight that passes it can go round.
-fn can_stay(Trip { legs, drone }: Trip, start: Start, place: Point, until: SimTime) -> bool {
+/// How often flights are to pass a place, if they can all go round and no zone will cover it.
+fn passers(
+    Trip { legs, drone }: Trip,
+    start: Start,
+    place: Point,
+    until: SimTime,
+) -> Option<usize> {
     let (grid, mut traffic) = (drone.grid(), drone.traffic);
     traffic.softness.spares_pads = true;
     let is_exempt = coincide(place, start.position) && drone.lands_on_own_pad(place);
@@ -181,10 +194,12 @@ fn can_stay(Trip { legs, drone }: Trip, start: Start, place: Point, until: SimTi
         zones.iter().any(|zone| zone.start() <= until)
             || drone.closures.passages(place, start.time).any(|(comes, _)| comes <= until)
     };
-    grid.contains(grid.voxel_at(place))
+    let is_open = grid.contains(grid.voxel_at(place))
         && grid.obstacle_at(place).is_none()
         && grid.connects(grid.voxel_at(start.position), grid.voxel_at(place))
         && (is_exempt || !is_closed())
-        && legs.has_room_at(drone, place)
-        && traffic.visits(place, start.time).iter().all(|visit| visit.is_soft || visit.from > until)
+        && legs.has_room_at(drone, place);
+    let mut visits = is_open.then(|| traffic.visits(place, start.time))?;
+    visits.retain(|visit| visit.from <= until);
+    visits.iter().all(|visit| visit.is_soft).then_some(visits.len())
 }
