@@ -6,7 +6,7 @@ use common::tower::{Tower, verdict};
 use common::*;
 use dtapp::airspace::Airspace;
 use dtapp::dispatch::MissionState::{Cancelled, Completed, Held, Planned};
-use dtapp::dispatch::{DroneReport, Input};
+use dtapp::dispatch::{Command, DroneReport, Input};
 use dtapp::flight::{Mission, Rules};
 use dtapp::geometry::{Point, SimTime, Vector};
 use dtapp::verify::{self, Fault};
@@ -262,4 +262,59 @@ fn downwash_keeps_small_drones_further_apart_vertically() {
     let (plain, wide) = (least_m(1.0), least_m(4.0));
     assert!(plain.0 < 0.22 && matches!(plain.2[0].fault, Fault::Separation { .. }));
     assert!(wide.0 > 0.22 && wide.1 == 8);
+}
+
+#[test]
+fn a_flight_onto_the_pad_of_a_drone_on_hold_waits_for_that_to_go() {
+    let mut tower = tower();
+    tower.submit(at(30.0, leg("A", "a", [50, 10, 0], [50, 60, 0])));
+    tower.submit(leg("B", "b", [10, 10, 0], [50, 10, 0]));
+    tower.fly_to(5.0);
+    tower.order("a", Command::Hold);
+    assert_eq!(tower.status("b"), (Held, "blocked"));
+    tower.order("a", Command::Resume);
+    assert_eq!((tower.status("b"), warnings(&tower)), ((Planned, ""), vec![]));
+    assert!(tower.least_gap_to_parked_m() > 0.5);
+}
+
+#[test]
+fn a_mission_that_waits_for_a_zone_leaves_its_drone_free_until_then() {
+    let mut tower = tower();
+    tower.zone("z", block([100, 0, 0], [120, 20, 29]), 0.0, 7_200.0);
+    tower.submit(of("A", "far", [10, 10, 0], [110, 10, 0]));
+    tower.submit(of("A", "near", [10, 10, 0], [10, 60, 0]));
+    assert_eq!((take_off(&tower, "near"), tower.revision("far").number), (0.5, 1));
+}
+
+#[test]
+fn all_the_flights_of_a_hub_leave_when_the_zone_that_kept_them_lifts() {
+    let mut tower = tower();
+    tower.zone("z", block([100, 0, 0], [120, 90, 29]), 0.0, 7_200.0);
+    (0..8).for_each(|i| {
+        drop(tower.submit(mission(&i.to_string(), [10, 50, 0], [110, 10 + 9 * i, 0])))
+    });
+    tower.lift("z");
+    assert!(tower.flights().all(|flight| flight.trajectory().start() < SimTime(60.0)));
+}
+
+#[test]
+fn a_stream_of_reports_undoes_a_first_one_that_was_far_out() {
+    let mut tower = tower();
+    tower.carried.insert("A".into());
+    tower.submit(at(60.0, of("A", "a", [30, 10, 0], [30, 60, 0])));
+    for (step, x) in [33].into_iter().chain([29, 31].repeat(7)).enumerate() {
+        tower.fly_to(0.1 * step as f64);
+        tower.report("a", point([x, 10, 0]));
+        assert!(step > 0 || tower.status("a") == (Planned, "moved"));
+    }
+    assert_eq!((tower.position("a"), tower.status("a")), (point([30, 10, 0]), (Planned, "")));
+}
+
+#[test]
+fn a_zone_over_a_drone_that_hovers_between_missions_is_warned_of() {
+    let mut tower = tower();
+    tower.submit(leg("A", "a", [10, 10, 0], [50, 10, 10]));
+    tower.fly_out();
+    tower.zone("z", block([40, 0, 0], [60, 20, 29]), 0.0, FOR_EVER);
+    assert_eq!((tower.events.len(), tower.events[0].zone.clone()), (1, "z".parse().ok()));
 }

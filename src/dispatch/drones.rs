@@ -32,6 +32,8 @@ struct Reports {
     /// Of those in a row that had it elsewhere: since when, how many, and the sums of their offsets
     /// and of the squares of those.
     elsewhere: Option<(SimTime, u32, Vector, f64)>,
+    /// Where it was before a lone report, which may yet prove to be the first of a noisy stream.
+    before: Option<Point>,
 }
 
 #[derive(Debug, Default)]
@@ -74,7 +76,8 @@ impl Drones {
     /// The same for one that has just landed, so that late reports from the air do not move it.
     pub fn land(&mut self, name: &str, drone: Drone, now: SimTime) {
         self.set(name, drone);
-        self.reports.insert(name.to_owned(), Reports { heard_at: now, elsewhere: None });
+        self.reports
+            .insert(name.to_owned(), Reports { heard_at: now, elsewhere: None, before: None });
     }
 
     pub fn forget(&mut self, name: &str) {
@@ -82,21 +85,28 @@ impl Drones {
         self.unsaved.extend(self.all.remove(name).map(|_| name.to_owned()));
     }
 
-    /// Takes a report on an idle drone, and returns where it is if that is more than its radius from
-    /// its place.
-    pub fn note_report(&mut self, name: &str, t: SimTime, position: Point) -> Option<Point> {
+    /// Takes a report on an idle drone, and returns where it is if that is not its place.
+    pub fn note_report(
+        &mut self,
+        name: &str,
+        t: SimTime,
+        position: Point,
+        tolerance_m: f64,
+    ) -> Option<Point> {
         let &Drone { place, radii_m: [radius_m, _], .. } = self.get(name)?;
-        let offset = position - place;
         let Some(reports) = self.reports.get_mut(name).filter(|old| t - old.heard_at <= LONE_S)
         else {
-            self.reports.insert(name.to_owned(), Reports { heard_at: t, elsewhere: None });
-            return (offset.norm() > radius_m).then_some(position);
+            let before = ((position - place).norm() > radius_m.max(tolerance_m)).then_some(place);
+            self.reports.insert(name.to_owned(), Reports { heard_at: t, elsewhere: None, before });
+            return before.map(|_| position);
         };
         reports.heard_at = reports.heard_at.max(t);
+        let known = reports.before.unwrap_or(place);
+        let offset = position - known;
         let run = reports.elsewhere.take().unwrap_or((t, 0, Vector::zeros(), 0.0));
         let (since, count, sum, squares) =
             (run.0, run.1 + 1, run.2 + offset, run.3 + offset.norm_squared());
-        if offset.norm() <= radius_m {
+        if offset.norm() <= radius_m && reports.before.is_none() {
             return None;
         }
         if t - since < MOVED_S || count < MOVED_REPORTS {
@@ -105,6 +115,9 @@ impl Drones {
         }
         let (count, mean) = (f64::from(count), sum / f64::from(count));
         let error_m = ((squares / count - mean.norm_squared()).max(0.0) / (count - 1.0)).sqrt();
-        (mean.norm() > radius_m + SIGMAS * error_m).then_some(place + mean)
+        let has_moved = mean.norm() > radius_m + SIGMAS * error_m;
+        let seen = has_moved.then_some(known + mean).or(reports.before.take());
+        reports.before = None;
+        seen.filter(|seen| (seen - place).norm() > SIGMAS * error_m || !has_moved)
     }
 }

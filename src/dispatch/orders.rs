@@ -92,10 +92,16 @@ impl Dispatcher {
         self.redirect(flight, resumes, cause, |_, _| None)
     }
 
-    /// Cancels a mission whose drone is holding or landing, which then flies home.
+    /// Cancels a mission whose drone is holding, which then flies home. One that is landing lands.
     pub(super) fn recall(&mut self, id: &Id) -> Answer {
         self.catch_up(self.now);
         let flight = self.in_the_air(id).expect("only a flight in the air has orders");
+        if flight.order == Some(Order::Land) {
+            return Answer::noted(Reason::new(
+                "landing",
+                format!("mission {id} lands as it was told"),
+            ));
+        }
         let has_delivered =
             flight.ending.delivers() && flight.trajectory.delivery_time() <= self.frozen_until();
         let record = self.ledger.record_mut(id);
@@ -187,6 +193,12 @@ impl Dispatcher {
         let state = if status.state.is_final() { status.state } else { MissionState::Cancelled };
         self.set_status(id, state, Some(reason));
         if let Some(name) = gone {
+            let next = self.ledger.queue(&name).next().map(|next| next.mission.id.clone());
+            if let Some(next) = next {
+                let detail =
+                    format!("drone {name:?} is gone, so mission {next} starts from its own hub");
+                self.warn(next, detail, None);
+            }
             self.drones.forget(&name);
             self.ledger.changed_queues.insert(name);
         }

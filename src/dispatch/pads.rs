@@ -53,7 +53,7 @@ impl Pad {
                 self.stays.values().filter(|stays| stays.iter().any(|stay| test(&stay.stand)));
             drones.nth(1).is_some()
         };
-        has_two(&Stand::is_lasting) || has_two(&|stand| stand.from <= now && now < stand.until)
+        has_two(&Stand::is_for_good) || has_two(&|stand| stand.from <= now && now < stand.until)
     }
 
     fn wanted(&self, now: SimTime) -> Vec<Stand> {
@@ -121,7 +121,7 @@ impl Pads {
         let pad = self.pads.entry(key).or_insert_with(fresh);
         let stays = pad.stays.entry(drone.to_owned()).or_default();
         match stays.get_mut(MOST_STAYS - 1) {
-            Some(last) => last.stand.until = stay.stand.until,
+            Some(last) => last.stand = Stand { from: last.stand.from, ..stay.stand },
             None => stays.push(stay),
         }
         key
@@ -138,6 +138,7 @@ impl Pads {
         gone.into_iter().for_each(|id| fleet.remove_stand(id));
         let covers = |outer: &Stand, inner: &Stand| {
             (outer.place, outer.radius_m) == (inner.place, inner.radius_m)
+                && (outer.may_leave || !inner.may_leave)
                 && outer.from <= inner.from.max(now)
                 && inner.until <= outer.until
         };

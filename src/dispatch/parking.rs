@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::mem::take;
 
 use super::drones::{Drone, Drones};
+use super::ledger::Record;
 use super::pads::{Pads, Stay, is_same_pad};
 use super::planning::Cause;
 use super::{Dispatcher, Event, MissionState, Output};
-use crate::airspace::Id;
+use crate::airspace::{Id, Zone};
 use crate::flight::{Flight, Mission, Rules, Stand};
 use crate::geometry::{Point, SimTime};
 use crate::planner::{FlightId, WORTHWHILE_SAVING_S, is_on_ground};
@@ -100,7 +101,12 @@ impl Dispatcher {
             (drone, from) = (Some(self.drone_at(pad, mission, true)), path.end());
             arrival = (pad != mission.home()).then(|| mission.id.clone());
         }
-        stays.extend(drone.map(|drone| self.stay(name, &drone, (from, SimTime::NEVER), arrival)));
+        let mut last = drone.map(|drone| self.stay(name, &drone, (from, SimTime::NEVER), arrival));
+        let is_paused =
+            |record: &Record| record.is_held_for("hold") || record.is_held_for("cut_off");
+        last.iter_mut()
+            .for_each(|last| last.stand.may_leave = self.ledger.queue(name).any(is_paused));
+        stays.extend(last);
         self.parking.pads.set(name, stays, &mut self.fleet, self.now);
     }
 
@@ -130,7 +136,11 @@ impl Dispatcher {
     ) -> Stay {
         let is_aloft = !is_on_ground(self.grid(), place, radii_m[0]);
         let (drone, radius_m) = (Some(name.to_owned()), radii_m[usize::from(is_aloft)]);
-        Stay { stand: Stand { drone, place, radius_m, from, until }, is_aloft, arrival }
+        Stay {
+            stand: Stand { drone, place, radius_m, from, until, may_leave: false },
+            is_aloft,
+            arrival,
+        }
     }
 
     /// Takes flights out of the way of new stands, lets those go on that waited for old ones, and
@@ -142,7 +152,7 @@ impl Dispatcher {
             let news = self.parking.pads.take_news(self.now);
             for (mission, other) in news.stacked {
                 let detail = format!(
-                    "mission {mission} ends where drone {other:?} stays, so that pad is a depot from now on and the two are not kept apart on it"
+                    "mission {mission} ends where drone {other:?} stays, so the two share that place and are not kept apart there"
                 );
                 self.warn(mission, detail, None);
             }
@@ -206,20 +216,13 @@ impl Dispatcher {
             let left_s = stand.until - mission.depart_at.max(self.now);
             let reach_m = stand.radius_m + self.rules.buffer + flight.tube(&self.rules).radius_m;
             let is_beside = |pad: &Point| (pad - stand.place).xy().norm() <= reach_m;
-            (end > stand.until && left_s > 0.0 && flight.order.is_none())
+            (stand.until - end < 0.5 * left_s && left_s > 0.0 && flight.order.is_none())
                 && is_another(stand, flight)
                 && ([mission.hub, mission.destination].iter().any(is_beside)
                     || flight.flowtime_s() > 2.0 * mission.lone_time_s(self.grid()) + left_s / 2.0)
         });
         let waiting: Vec<_> = waiting.map(|(id, _)| id).collect();
-        let gains = |old: &Flight, new: &Flight| {
-            new.ending == old.ending
-                && new.trajectory.end() + WORTHWHILE_SAVING_S <= old.trajectory.end()
-        };
-        if !waiting.is_empty() {
-            self.solve(|solver| solver.reroute_where(&waiting, gains));
-            self.publish_changes(Cause::Resumed, &waiting);
-        }
+        self.hasten(&waiting);
     }
 
     /// Tells, once, of each stand that a flight is too close to. One on its own hub shares a depot.
@@ -243,14 +246,32 @@ impl Dispatcher {
             }
         }
         for (other, passage) in found {
-            let other =
-                other.map_or("a shared place in the air".into(), |name| format!("drone {name:?}"));
+            let other = other.map_or("drones that share a place in the air".into(), |name| {
+                format!("the parked drone {name:?}")
+            });
             let detail = format!(
-                "mission {} cannot keep clear of {other}, which waits between missions: it comes within {:.2} m, and needs {:.2} m",
+                "mission {} cannot keep clear of {other}: it comes within {:.2} m, and needs {:.2} m",
                 mission.id, passage.distance_m, passage.needed_m
             );
             self.warn(mission.id.clone(), detail, Some(passage.until));
         }
+    }
+
+    /// Tells of each drone that hovers between missions where a zone is to close. No flight is there to
+    /// take it out.
+    pub(super) fn warn_of_hovering_in(&mut self, zone: &Zone) {
+        let grid = self.map.grid();
+        let caught = self.fleet.stands().iter().filter(|stand| {
+            stand.from.max(zone.start()) < stand.until.min(zone.end())
+                && zone.contains(grid.voxel_at(stand.place))
+                && !is_on_ground(grid, stand.place, stand.radius_m)
+        });
+        let names: BTreeSet<_> = caught.filter_map(|stand| stand.drone.as_ref()).collect();
+        self.outputs.extend(names.into_iter().map(|name| {
+            let detail =
+                format!("drone {name:?} hovers between its missions inside zone {}", zone.id());
+            Output::Event(Event { zone: Some(zone.id().clone()), ..Event::new("warning", detail) })
+        }));
     }
 
     pub(super) fn warn(&mut self, mission: Id, detail: String, until: Option<SimTime>) {

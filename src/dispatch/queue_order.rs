@@ -17,6 +17,8 @@ const BRAKING_TIMES: f64 = 2.0;
 /// A mission of the queue, and the seconds from its take-off to its delivery and to its landing.
 struct Turn<'a> {
     mission: &'a Mission,
+    /// A zone may keep it on the ground for longer than it asks.
+    ready: SimTime,
     delivery_s: f64,
     duration_s: f64,
 }
@@ -26,16 +28,16 @@ impl<'a> Turn<'a> {
         if let Some(path) = flight.map(Flight::trajectory) {
             let [delivery_s, duration_s] =
                 [path.delivery_time(), path.end()].map(|t| t - path.start());
-            return Self { mission, delivery_s, duration_s };
+            return Self { mission, ready: path.start(), delivery_s, duration_s };
         }
         let leg_s = DETOUR_SHARE * mission.leg_time_s(grid)
             + BRAKING_TIMES * mission.speed / mission.max_accel;
         let duration_s = if mission.one_way { leg_s } else { 2.0 * leg_s + mission.dwell };
-        Self { mission, delivery_s: leg_s, duration_s }
+        Self { mission, ready: mission.depart_at, delivery_s: leg_s, duration_s }
     }
 
     fn start(&self, free_at: SimTime) -> SimTime {
-        self.mission.depart_at.max(free_at)
+        self.ready.max(free_at)
     }
 
     fn end(&self, free_at: SimTime) -> SimTime {

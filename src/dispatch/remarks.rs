@@ -56,12 +56,10 @@ pub(super) fn remark(flight: &Flight, record: &Record, now: SimTime) -> Option<R
         _ if flight.is_waiting_at(now) => {
             says("waiting", &format!("its way is closed, so it waits until {until}"))
         }
-        _ => flight.mission.asked_hub.map(|hub| {
-            let away_m = (flight.mission.hub - hub).norm();
-            Reason::new(
-                "moved",
-                format!("its drone is {away_m:.1} m from `hub`, so it starts from there"),
-            )
-        }),
+        _ => {
+            let away_m = (flight.mission.hub - flight.mission.asked_hub?).norm();
+            let detail = format!("its drone is {away_m:.1} m from `hub`, so it starts from there");
+            (away_m > flight.mission.radius).then(|| Reason::new("moved", detail))
+        }
     }
 }

@@ -1,10 +1,13 @@
-//! A flight that goes home early, or is diverted, takes up its mission again when it can.
+//! A flight that goes home early, is diverted or waits on the ground takes up its mission again when it can.
 
 use super::Dispatcher;
 use super::planning::Cause;
 use crate::flight::{Ending, Flight};
 use crate::geometry::SimTime;
-use crate::planner::FlightId;
+use crate::planner::{FlightId, WORTHWHILE_SAVING_S};
+
+/// A flight that waits is tried again only after this long, and while it has as long to go.
+const RETRY_AFTER_S: f64 = 16.0;
 
 impl Dispatcher {
     /// Traffic alone may have been in the way, so each is also tried 1, 2, 4 and so on seconds
@@ -12,7 +15,28 @@ impl Dispatcher {
     pub(super) fn resume_due(&mut self, before: SimTime) {
         let now = self.now;
         let tries_by = |t: SimTime, since: SimTime| ((t - since) as u64).checked_ilog2();
-        self.resume_where(Cause::Resumed, |since| tries_by(before, since) < tries_by(now, since));
+        let is_due = |since| tries_by(before, since) < tries_by(now, since);
+        self.resume_where(Cause::Resumed, is_due);
+        let waiting = self.fleet.iter().filter(|(_, flight)| {
+            let revision = || self.ledger.get(&flight.mission.id)?.revision.as_ref();
+            flight.is_waiting_at(now + RETRY_AFTER_S)
+                && revision().is_some_and(|last| {
+                    now - last.valid_from >= RETRY_AFTER_S && is_due(last.valid_from)
+                })
+        });
+        self.hasten(&waiting.map(|(id, _)| id).collect::<Vec<_>>());
+    }
+
+    /// Plans flights again, and keeps each result that lands a good deal sooner.
+    pub(super) fn hasten(&mut self, ids: &[FlightId]) {
+        let gains = |old: &Flight, new: &Flight| {
+            new.ending == old.ending
+                && new.trajectory.end() + WORTHWHILE_SAVING_S <= old.trajectory.end()
+        };
+        if !ids.is_empty() {
+            self.solve(|solver| solver.reroute_where(ids, gains));
+            self.publish_changes(Cause::Resumed, ids);
+        }
     }
 
     /// `is_due` is given the `valid_from` of a flight's revision.

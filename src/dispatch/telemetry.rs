@@ -118,7 +118,7 @@ impl Dispatcher {
             return;
         }
         drop(flights);
-        if let Some(seen) = self.drones.note_report(name, t, position)
+        if let Some(seen) = self.drones.note_report(name, t, position, self.options.tolerance_m)
             && let Some(drone) = self.drones.get(name).cloned()
             && let Some(place) =
                 nearest_free_point(self.grid(), self.grid().on_surface(seen), drone.place)

@@ -122,6 +122,9 @@ impl Dispatcher {
                 self.note_new_course(&zone, &old)
             }
             replaced => {
+                if replaced.is_none() && zone.motion().is_none() {
+                    self.warn_of_hovering_in(&zone);
+                }
                 replaced.iter().for_each(|old| self.free_air_of(old));
                 self.note_contacts(&zone, self.now);
             }

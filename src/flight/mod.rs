@@ -206,6 +206,7 @@ impl Flight {
             radius_m,
             from: path.start(),
             until,
+            may_leave: false,
         })
     }
 

@@ -10,11 +10,17 @@ pub(crate) struct Stand {
     pub from: SimTime,
     /// [`SimTime::NEVER`] if no flight is planned to take it away.
     pub until: SimTime,
+    /// Whether it has a mission that is only held, so that it is worth waiting for all the same.
+    pub may_leave: bool,
 }
 
 impl Stand {
     pub fn is_lasting(&self) -> bool {
         !self.until.is_finite()
+    }
+
+    pub fn is_for_good(&self) -> bool {
+        self.is_lasting() && !self.may_leave
     }
 
     pub fn segment(&self) -> Segment {

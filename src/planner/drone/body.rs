@@ -215,7 +215,9 @@ fn shaft(grid: &Grid, point: Point) -> (f64, f64) {
 
 /// The place on the surface beneath a point in free air.
 pub(in crate::planner) fn surface_under(grid: &Grid, point: Point) -> Point {
-    let z = shaft(grid, point).0 + 0.5 * grid.voxel_size();
+    // The map's floor is half a voxel below the ground, however large that is.
+    let surface = shaft(grid, point).0;
+    let z = (surface + Tuning::PAD_HEIGHT_M.min(0.5 * grid.voxel_size())).max(grid.origin().z);
     Point::new(point.x, point.y, z.min(point.z))
 }
 

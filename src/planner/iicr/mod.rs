@@ -31,6 +31,7 @@ pub(crate) use strays::Stray;
 pub(super) use task::Task;
 
 use crate::flight::{Flight, Mission};
+use crate::geometry::SimTime;
 use crate::planner::trip::legs_under;
 
 /// Before take-off a conflict is worth this much delay: it is usually far cheaper for the other
@@ -98,8 +99,8 @@ impl<'a> Solver<'a> {
         self.admit_in_order(&tasks);
     }
 
-    /// The same for one mission, in place of its parked flight. If it `may_be_late`, it keeps that
-    /// flight's trajectory sooner than be refused for its deadline.
+    /// The same for one mission, in place of its parked flight. If it `may_be_late`, it is not
+    /// refused for a deadline that that flight was missing already.
     pub fn admit_in_place_of(
         &mut self,
         old: FlightId,
@@ -111,12 +112,16 @@ impl<'a> Solver<'a> {
             return;
         }
         self.fleet.set(old, None);
-        self.admit(vec![(id, mission.clone())]);
-        if let Some(flight) = flight.filter(|_| may_be_late && self.fleet.get(id).is_none()) {
+        let is_late = may_be_late && flight.is_some_and(|flight| flight.is_late());
+        let deliver_by = if is_late { SimTime::NEVER } else { mission.deliver_by };
+        self.admit(vec![(id, Arc::new(Mission { deliver_by, ..Mission::clone(&mission) }))]);
+        if let Some(flight) = self.fleet.get(id).filter(|_| is_late) {
             let mission =
-                Arc::new(Mission { priority: mission.priority, ..Mission::clone(&flight.mission) });
-            self.fleet.set(id, Some(Arc::new(Flight { mission, ..Flight::clone(&flight) })));
-            self.refused.retain(|&(refused, _)| refused != id);
+                Mission { deliver_by: mission.deliver_by, ..Mission::clone(&flight.mission) };
+            self.fleet.set(
+                id,
+                Some(Arc::new(Flight { mission: mission.into(), ..Flight::clone(flight) })),
+            );
         }
     }
 

@@ -34,11 +34,11 @@ pub(super) fn overlooked_stands(
     let mut found = near(mission.hub);
     found.extend(mission.drone.iter().flat_map(|name| stands.of_drone(name)));
 
-    found.extend(near(mission.destination).into_iter().filter(|&id| stands[id].is_lasting()));
+    found.extend(near(mission.destination).into_iter().filter(|&id| stands[id].is_for_good()));
 
     // Where both are to stay for good, waiting for the other to make a trip gains nothing.
     let at_last_pad = near(mission.last_pad());
-    let staying = at_last_pad.iter().map(|&id| &stands[id]).filter(|stand| stand.is_lasting());
+    let staying = at_last_pad.iter().map(|&id| &stands[id]).filter(|stand| stand.is_for_good());
     let staying: Vec<_> = staying.map(|stand| &stand.drone).collect();
     found.extend(at_last_pad.iter().filter(|&&id| staying.contains(&&stands[id].drone)));
     found.sort_unstable();
@@ -94,6 +94,7 @@ impl Solver<'_> {
                     radius_m: old.mission.radius,
                     from: old.trajectory.start(),
                     until: later,
+                    may_leave: true,
                 };
                 let mut passing = self.fleet.passing(&longer).into_iter();
                 if longer.drone.is_some()

@@ -23,12 +23,23 @@ impl Solver<'_> {
 
     fn reroute(&mut self, groups: &[Vec<Task>], gains: impl Fn(&Flight, &Flight) -> bool) {
         for groups in groups.chunks(NEIGHBOURHOODS_AT_ONCE) {
-            for proposal in self.propose(groups, Softness::HARD, false).into_iter().flatten() {
-                if proposal
-                    .iter()
-                    .all(|(id, new)| self.fleet.get(*id).is_some_and(|old| gains(old, new)))
-                {
-                    self.apply_if_clear(proposal);
+            let proposals = self.propose(groups, Softness::HARD, false);
+            for (group, proposal) in groups.iter().zip(proposals) {
+                let is_better = |solver: &Self, proposal: &Proposal| {
+                    let old = |id: &FlightId| solver.fleet.get(*id);
+                    proposal.iter().all(|(id, new)| old(id).is_some_and(|old| gains(old, new)))
+                };
+                let Some(proposal) = proposal.filter(|found| is_better(self, found)) else {
+                    continue;
+                };
+                if !self.apply_if_clear(proposal) {
+                    // One that was planned beside it has taken that air, as they do from one hub.
+                    let again = self.propose(std::slice::from_ref(group), Softness::HARD, false);
+                    if let Some(proposal) =
+                        again.into_iter().flatten().find(|found| is_better(self, found))
+                    {
+                        self.apply_if_clear(proposal);
+                    }
                 }
             }
         }

@@ -49,6 +49,11 @@ impl Legs for GridLegs {
         Some((cut_time(flown, drone.context.frozen_until, drone.grid())?, Vector::zeros()))
     }
 
+    /// On a voxel's face, a drone is in two voxels at once.
+    fn has_room_at(&self, drone: &Drone, point: Point) -> bool {
+        drone.grid().in_voxels(point).iter().all(|at| (at - at.round()).abs() < 0.5 - 1e-5)
+    }
+
     fn zones_in_reach<'z>(&self, drone: &Drone<'z>, start: Start) -> Vec<&'z Zone> {
         drone.closures.holding(drone.grid().voxel_at(start.position), start.time).collect()
     }
