@@ -315,3 +315,19 @@ fn a_long_wait_for_the_hub_is_taken_on_the_ground_and_ends_when_the_zone_lifts()
     tower.fly_to(130.0);
     assert_eq!(tower.status("a"), (Completed, ""));
 }
+
+#[test]
+fn a_drone_that_is_too_low_to_turn_touches_down_and_goes_on_to_its_new_destination() {
+    let mut tower = tower();
+    tower.submit(east("a"));
+    tower.fly_to(10.0);
+    tower.order("a", Land);
+    tower.fly_to(tower.flight("a").trajectory().end().0 - 1.2);
+    assert_eq!(
+        [verdict(tower.cancel("a")), verdict(tower.order("a", Hold))],
+        [(true, "landing"), (false, "too_late")]
+    );
+    assert!(tower.update("a", |u| u.destination = Some(point([60, 90, 0]))).ok);
+    tower.fly_out();
+    assert!(visits(&tower, "a", [60, 90, 0]) && tower.status("a") == (Completed, ""));
+}

@@ -88,8 +88,10 @@ impl Dispatcher {
         mission.destination = self.grid().on_surface(new.destination);
         (mission.deliver_by, mission.dwell) = (new.deliver_by, new.dwell);
         let order = flight.order_at(cut).filter(|&order| order == Order::Hold);
+        let left =
+            [flight.mission.destination, flight.trajectory.position_at(flight.trajectory.end())];
         let wanted = Flight {
-            stops: flight.stops.iter().copied().chain([flight.mission.destination]).collect(),
+            stops: flight.stops.iter().copied().chain(left).collect(),
             mission: Arc::new(mission),
             ending: Ending::Aborted,
             is_spent: false,

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::{Context, MovingZone};
+use super::{Context, MovingZone, Tuning};
 use crate::airspace::moves::{self, Direction};
 use crate::airspace::{Grid, Id, Voxel, Zone};
 use crate::flight::Mission;
@@ -60,6 +60,12 @@ impl<'a> Closures<'a> {
 
     pub fn has_met(&self, id: &Id) -> bool {
         self.met.borrow().contains(id)
+    }
+
+    /// Whether a zone that was in its way will end, but not for a long time after `t`.
+    pub fn has_long_wait(&self, t: SimTime) -> bool {
+        let ends_late = |zone: &&Zone| !zone.is_lasting() && zone.end() - t > Tuning::LONG_WAIT_S;
+        self.zones.iter().copied().filter(ends_late).any(|zone| self.has_met(zone.id()))
     }
 
     /// Lifts those that have the ids of some zones.

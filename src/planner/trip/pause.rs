@@ -48,14 +48,23 @@ pub(super) fn fly_to_pad(
         let has_landed = pads.iter().chain(&course.stops).any(|&pad| coincide(pad, place));
         Ok((course, if has_landed && drone.is_on_ground(place) { 0.0 } else { wait_s }))
     };
-    let (direct, hover_s) = onward(drone, course.clone(), effort)?;
+    let direct = onward(drone, course.clone(), effort);
+    // A hover that is in the way of others is hard to find, and is not needed to tell how long it is.
+    let (arrival, hover_s) = match &direct {
+        Ok((flown, hover_s)) => (flown.end().time, *hover_s),
+        Err(Failure::OutOfBudget) if drone.closures.has_long_wait(start.time) => {
+            let (lone, hover_s) = onward(&drone.alone(), course.clone(), effort)?;
+            (lone.end().time, hover_s)
+        }
+        Err(why) => return Err(*why),
+    };
+    let direct = direct.map(|(flown, _)| flown);
     let centre = if is_outbound { mission.home() } else { start.position };
     let way_s = |a: Point, b: Point| DETOUR_SHARE * (a - b).norm() / mission.speed;
     if hover_s <= Tuning::LONG_WAIT_S + 2.0 * way_s(start.position, centre) {
-        return Ok(direct);
+        return direct;
     }
 
-    let arrival = direct.end().time;
     let over_centre = centre + Vector::z() * mission.radius.min(0.4 * drone.grid().voxel_size());
     let spots = rings(drone, over_centre).map(|place| surface_under(drone.grid(), place));
     let first =
@@ -63,7 +72,7 @@ pub(super) fn fly_to_pad(
     let places = [first].into_iter().chain(spots).map(|place| (place, drone.with_pad(place)));
     let way_there = if is_outbound { Phase::Return } else { phase };
     let Ok(mut landed) = come_to_rest(trip, course, places, (way_there, arrival), effort) else {
-        return Ok(direct);
+        return direct;
     };
     let spot = landed.end().position;
     landed.stops.push(spot);
@@ -73,7 +82,7 @@ pub(super) fn fly_to_pad(
         is_late(arrival) || !is_late(rested.end().time)
     };
     let rested = onward(&drone.with_pad(spot), landed, effort).ok().filter(is_in_time);
-    Ok(rested.map_or(direct, |(rested, _)| rested))
+    rested.map_or(direct, |(rested, _)| Ok(rested))
 }
 
 /// How long a leg stays in one place at most, where, and until when.
