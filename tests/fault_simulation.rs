@@ -196,8 +196,6 @@ fn operate(dice: &mut Dice, tower: &mut Tower) {
         return;
     }
     let id = dice.pick(&open);
-    // This finishes what the last input left over.
-    tower.fly_to(tower.now());
     let said = tower.transcript.len();
     let (pad, by) = (dice.pad(tower.map.grid()), SimTime(tower.now() + dice.pick(&[3.0, 40.0])));
     let answer = match dice.0.random_range(0..10) {

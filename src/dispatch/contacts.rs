@@ -23,7 +23,7 @@ impl Dispatcher {
     }
 
     /// The same for a moving zone whose course is corrected. A drone that is getting out of its way
-    /// is left to do so. While corrections keep coming, so is one that has plenty of time, since
+    /// is left to do so, with a new event if that now takes longer. While corrections keep coming, so is one that has plenty of time, since
     /// the zone may well be elsewhere by then.
     pub(super) fn note_new_course(&mut self, zone: &Zone, old: &Zone) {
         let now = self.now;
@@ -33,6 +33,16 @@ impl Dispatcher {
             }
             _ => now,
         };
+        let clear_at = |flight, zone| clear_of_zone_at(flight, zone, self.grid(), &self.rules, now);
+        let is_kept_longer = |flight| {
+            since(flight) > now
+                && zone_fault(flight, zone, self.grid(), &self.rules, now)
+                    .is_some_and(|(first, _)| first <= since(flight))
+                && clear_at(flight, zone) > clear_at(flight, old)
+        };
+        let kept = self.fleet.iter().filter(|(_, flight)| is_kept_longer(flight));
+        let events: Vec<_> = kept.filter_map(|(_, flight)| self.incursion(flight, zone)).collect();
+        self.outputs.extend(events);
         let is_streamed = old.motion().is_some_and(|old| now - old.placed_at <= STREAM_GAP_S);
         let latest = now + if is_streamed { STREAM_GAP_S } else { 0.0 };
         for (id, debt) in self.debts_to(zone, since) {

@@ -147,7 +147,7 @@ impl Dispatcher {
     /// warns of each that is still too close to one.
     pub(super) fn keep_clear_of_stands(&mut self) {
         let (mut suspects, mut yielded) = (BTreeSet::new(), BTreeSet::new());
-        let mut has_retried = false;
+        let (mut hastened, mut has_retried) = (BTreeSet::new(), false);
         for round in 0..=ROUNDS {
             let news = self.parking.pads.take_news(self.now);
             for (mission, other) in news.stacked {
@@ -168,7 +168,7 @@ impl Dispatcher {
             }
             self.make_way_for_stands(&pairs, &mut yielded);
             let vacated = take(&mut self.parking.vacated);
-            vacated.iter().for_each(|stand| self.release_from(stand));
+            vacated.iter().for_each(|stand| self.release_from(stand, &mut hastened));
             if vacated.iter().any(Stand::is_lasting) && !std::mem::replace(&mut has_retried, true) {
                 let blocked = self.ledger.blocked.iter().filter_map(|id| self.ledger.get(id));
                 self.admit_in_turn(
@@ -178,6 +178,7 @@ impl Dispatcher {
             }
             self.keep_queues();
         }
+        self.parking.vacated.clear();
         suspects.append(&mut self.parking.revised);
         suspects.into_iter().for_each(|id| self.warn_of_stands(id));
     }
@@ -206,8 +207,9 @@ impl Dispatcher {
         }
     }
 
-    /// Lets the flights go on that were waiting for a drone to leave a place.
-    fn release_from(&mut self, stand: &Stand) {
+    /// Lets the flights go on that were waiting for a drone to leave a place. Each is `hastened` only
+    /// once for an input, or two that wait for each other would creep forward in turn.
+    fn release_from(&mut self, stand: &Stand, hastened: &mut BTreeSet<FlightId>) {
         if stand.is_lasting() || stand.until - self.now <= LONG_STAY_S {
             return;
         }
@@ -221,8 +223,9 @@ impl Dispatcher {
                 && ([mission.hub, mission.destination].iter().any(is_beside)
                     || flight.flowtime_s() > 2.0 * mission.lone_time_s(self.grid()) + left_s / 2.0)
         });
-        let waiting: Vec<_> = waiting.map(|(id, _)| id).collect();
-        self.hasten(&waiting);
+        let waiting: Vec<_> =
+            waiting.map(|(id, _)| id).filter(|id| !hastened.contains(id)).collect();
+        hastened.extend(self.hasten(&waiting));
     }
 
     /// Tells, once, of each stand that a flight is too close to. One on its own hub shares a depot.

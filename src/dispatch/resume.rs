@@ -27,16 +27,17 @@ impl Dispatcher {
         self.hasten(&waiting.map(|(id, _)| id).collect::<Vec<_>>());
     }
 
-    /// Plans flights again, and keeps each result that lands a good deal sooner.
-    pub(super) fn hasten(&mut self, ids: &[FlightId]) {
+    /// Plans flights again, and keeps each result that lands a good deal sooner. Returns those.
+    pub(super) fn hasten(&mut self, ids: &[FlightId]) -> Vec<FlightId> {
         let gains = |old: &Flight, new: &Flight| {
             new.ending == old.ending
                 && new.trajectory.end() + WORTHWHILE_SAVING_S <= old.trajectory.end()
         };
-        if !ids.is_empty() {
-            self.solve(|solver| solver.reroute_where(ids, gains));
-            self.publish_changes(Cause::Resumed, ids);
+        if ids.is_empty() {
+            return Vec::new();
         }
+        self.solve(|solver| solver.reroute_where(ids, gains));
+        self.publish_changes(Cause::Resumed, ids).unwrap_or_default()
     }
 
     /// `is_due` is given the `valid_from` of a flight's revision.
