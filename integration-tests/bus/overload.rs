@@ -125,6 +125,8 @@ fn revisions_that_a_stall_makes_late_are_counted_and_the_stalled_client_can_catc
         client.put("clock", json!({"t": 1}));
         assert_eq!(client.accept("nfz", far_zone("last")).all("trajectory").len(), COUNT);
 
+        // While the stopped one is still connected, a newcomer may wait for it and give up.
+        drop(watch);
         let state = exits(0, &mut daemon.command("watch --once"));
         assert_eq!(state.matches("revision 1").count(), COUNT);
         stats(&client)["late_revisions"].as_u64() > Some(0)
