@@ -403,7 +403,7 @@ test("End asks first, and takes a flying or a parked drone off the map", async (
   await press(page, "It is gone");
   await sees(page, ".toast", "Mission trip ended");
   await seesParked(page, at(10, 50), false);
-  await assert.rejects(mission("trip --end"), "the daemon should have forgotten the drone");
+  assert.equal((await onBus("trip")).status, "completed ended");
   await mission("later --hub 50,10,0 --destination 60,10,0 --depart-at 99 --drone c");
   await page.reload();
   await seesParked(page, at(50, 10), true);

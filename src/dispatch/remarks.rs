@@ -59,7 +59,7 @@ pub(super) fn remark(flight: &Flight, record: &Record, now: SimTime) -> Option<R
         _ => {
             let away_m = (flight.mission.hub - flight.mission.asked_hub?).norm();
             let detail = format!("its drone is {away_m:.1} m from `hub`, so it starts from there");
-            (away_m > flight.mission.radius).then(|| Reason::new("moved", detail))
+            says("moved", &detail)
         }
     }
 }

@@ -40,10 +40,7 @@ impl Tower {
                 assert!(one.end() < next.start(), "{ids:?} overlap");
                 let jump_m = (one.position_at(one.end()) - pair[1].mission().hub).norm();
                 let may_jump = self.rules.flyable.is_none() || self.carried.contains(name);
-                assert!(
-                    may_jump || jump_m <= 0.01 * pair[1].mission().radius,
-                    "{ids:?}: {jump_m} m"
-                );
+                assert!(may_jump || jump_m <= pair[1].mission().radius, "{ids:?}: {jump_m} m");
             }
         }
         let stays = self.stays();

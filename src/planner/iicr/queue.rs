@@ -11,8 +11,6 @@ use crate::planner::{FlightId, Refusal, WORTHWHILE_SAVING_S};
 
 /// The least time on the ground between two missions of one drone.
 const TURNAROUND_S: f64 = 0.1;
-/// A hub that is within this share of its radius from a drone is the same place, rounded.
-const ROUNDING_SHARE: f64 = 0.01;
 
 /// Where a drone is before a mission, if that is known, and from when it is free.
 #[derive(Clone, Copy, Debug)]
@@ -29,13 +27,11 @@ impl Whereabouts {
         Self { place, free_at: flight.stranded_until().map_or(path.end(), |t| t.max(path.end())) }
     }
 
-    /// Whether the drone covers a mission's hub.
+    /// Whether the drone counts as being at a mission's hub. A real one never lands on the very spot,
+    /// and its simulator knows best where it is, so a hub within its radius is taken at its word.
     pub fn is_at_hub(&self, mission: &Mission, grid: &Grid) -> bool {
-        self.off_hub_m(mission, grid) <= mission.radius
-    }
-
-    fn off_hub_m(&self, mission: &Mission, grid: &Grid) -> f64 {
-        self.place.map_or(0.0, |place| (grid.on_surface(mission.hub) - place).norm())
+        self.place
+            .is_none_or(|place| (grid.on_surface(mission.hub) - place).norm() <= mission.radius)
     }
 
     /// A mission as the drone can fly it from here.
@@ -44,8 +40,7 @@ impl Whereabouts {
         if self.free_at + TURNAROUND_S > mission.depart_at {
             Arc::make_mut(&mut mission).depart_at = self.free_at + TURNAROUND_S;
         }
-        let is_off = self.off_hub_m(request, grid) > ROUNDING_SHARE * request.radius;
-        if let Some(place) = self.place.filter(|_| is_off) {
+        if let Some(place) = self.place.filter(|_| !self.is_at_hub(request, grid)) {
             let mission = Arc::make_mut(&mut mission);
             (mission.asked_hub, mission.hub) = (Some(mission.hub), place);
         }
