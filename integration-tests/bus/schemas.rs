@@ -49,7 +49,7 @@ fn assert_fits(name: &str, message: &Value) {
 #[test]
 fn the_checked_in_schemas_are_those_of_the_types() {
     let names = exits(0, &mut dtapp(&["schema"]));
-    assert_eq!(names.lines().count(), 18);
+    assert_eq!(names.lines().count(), 19);
     for name in names.lines() {
         let made: Value = exits(0, &mut dtapp(&["schema", name])).parse().unwrap();
         assert_eq!(made, checked_in(name), "run: dtapp schema {name} > schemas/{name}.json");
@@ -88,7 +88,7 @@ fn the_manuals_examples_are_accepted_and_they_and_the_answers_fit_the_schemas() 
         let (_, message) = outputs.iter().find(|(topic, _)| topic.starts_with(family)).unwrap();
         assert_fits(&format!("out/{family}"), message);
     }
-    for key in ["info", "stats", "heights"] {
+    for key in ["info", "stats", "heights", "terrain"] {
         assert_fits(key, &client.get(key)[key]);
     }
 }

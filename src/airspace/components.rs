@@ -3,6 +3,8 @@
 
 use std::ops::RangeInclusive;
 
+use rustc_hash::FxHashSet;
+
 use super::Voxel;
 use super::voxel_set::VoxelSet;
 
@@ -48,6 +50,20 @@ impl Components {
         let (first, end) = self.row((v.y, v.z));
         let run = first + self.runs[first..end].partition_point(|run| *run.end() < v.x);
         (run < end && self.runs[run].contains(&v.x)).then(|| self.labels[run])
+    }
+
+    /// The first voxel and the length of each run that is joined to none in the top layer.
+    pub fn cut_off_from_top(&self) -> Vec<(Voxel, u32)> {
+        let sky: FxHashSet<_> = self.labels[self.row((0, self.max.z)).0..].iter().collect();
+        let firsts = Voxel::in_box(Voxel::default(), Voxel { x: 0, ..self.max });
+        let runs = firsts.filter(|_| !sky.is_empty()).flat_map(|first| {
+            let (start, end) = self.row((first.y, first.z));
+            (start..end).filter(|&run| !sky.contains(&self.labels[run])).map(move |run| {
+                let (&x, &last) = (self.runs[run].start(), self.runs[run].end());
+                (Voxel { x, ..first }, (last - x + 1) as u32)
+            })
+        });
+        runs.collect()
     }
 
     fn row(&self, (y, z): (i32, i32)) -> (usize, usize) {

@@ -1,9 +1,12 @@
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::Voxel;
 use super::columns::{Columns, Tiles};
 use super::components::Components;
+use super::ground::{Ground, level_rows};
 use super::moves::Direction;
+use super::raster::polygon_rows;
 use super::voxel_set::VoxelSet;
 use crate::geometry::{Point, Vector};
 
@@ -15,6 +18,8 @@ pub struct Grid {
     origin: Point,
     voxel_size: f64,
     obstacles: VoxelSet,
+    ground: Option<Ground>,
+    is_rounded_up: bool,
     components: OnceLock<Components>,
     /// The blocks of 4 x 4 x 4 voxels that hold an obstacle.
     blocks: OnceLock<VoxelSet>,
@@ -25,6 +30,7 @@ impl PartialEq for Grid {
     fn eq(&self, other: &Self) -> bool {
         (self.origin, self.voxel_size, &self.obstacles)
             == (other.origin, other.voxel_size, &other.obstacles)
+            && (&self.ground, self.is_rounded_up) == (&other.ground, other.is_rounded_up)
     }
 }
 
@@ -80,6 +86,8 @@ impl Grid {
             origin,
             voxel_size,
             obstacles,
+            ground: None,
+            is_rounded_up: false,
             components: OnceLock::new(),
             blocks: OnceLock::new(),
             tiles: Tiles::default(),
@@ -96,6 +104,50 @@ impl Grid {
     pub fn add_obstacle_row(&mut self, first: Voxel, count: u32) {
         self.obstacles.insert_row(first, count);
         self.forget_derived();
+    }
+
+    /// Gives the grid terrain: for each column, in rows from the south-west, how many voxels from
+    /// the bottom are ground. They become obstacles.
+    ///
+    /// # Panics
+    ///
+    /// If there is not one level for each column.
+    pub fn set_terrain(&mut self, levels: Vec<u16>) {
+        let [width, depth, height] = self.size;
+        assert_eq!(levels.len(), (width * depth) as usize, "each column has one level");
+        let ground = Ground::new(width, levels);
+        for y in 0..depth {
+            level_rows(ground.row(y).iter().map(|&level| 0..level.into()), height, |xs, z| {
+                self.obstacles.insert_row(Voxel::new(xs.start, y, z), xs.len() as u32);
+            });
+        }
+        self.ground = Some(ground);
+        self.forget_derived();
+    }
+
+    /// The levels that [`Grid::set_terrain`] was given.
+    pub fn terrain(&self) -> Option<&[u16]> {
+        self.ground.as_ref().map(Ground::levels)
+    }
+
+    /// The height of the ground under a point: the top of the terrain, or else that of the origin.
+    #[inline]
+    pub fn ground_z(&self, point: Point) -> f64 {
+        self.ground.as_ref().map_or(self.origin.z, |ground| {
+            let Voxel { x, y, .. } = self.voxel_at(point);
+            self.origin.z + (f64::from(ground.level(x, y)) - 0.5) * self.voxel_size
+        })
+    }
+
+    /// Says that real surfaces were rounded up to the faces of voxels. A pad that is up to one voxel
+    /// deep in a roof or the ground is then flown from the surface.
+    pub fn set_rounded_up(&mut self) {
+        self.is_rounded_up = true;
+    }
+
+    /// Whether [`Grid::set_rounded_up`] was called.
+    pub fn is_rounded_up(&self) -> bool {
+        self.is_rounded_up
     }
 
     fn forget_derived(&mut self) {
@@ -134,6 +186,26 @@ impl Grid {
     /// Every obstacle.
     pub fn obstacles(&self) -> impl Iterator<Item = Voxel> {
         self.obstacles.iter()
+    }
+
+    /// The same as the first voxel and the length of each row along x, which is much quicker.
+    pub fn obstacle_rows(&self) -> impl Iterator<Item = (Voxel, u32)> {
+        self.obstacles.rows()
+    }
+
+    /// The rows of free voxels that no path joins to the top layer, unless that is all obstacles.
+    pub fn sealed_rows(&self) -> Vec<(Voxel, u32)> {
+        self.components().cut_off_from_top()
+    }
+
+    /// The columns that a polygon covers, wholly or in part: an index north, and a range east. The
+    /// corners of the polygon and of its holes are given as east and north.
+    pub fn columns_under(
+        &self,
+        outline: &[[f64; 2]],
+        holes: &[Vec<[f64; 2]>],
+    ) -> Vec<(i32, Range<i32>)> {
+        polygon_rows(outline, holes, self)
     }
 
     /// The centre of a voxel.
@@ -184,8 +256,8 @@ impl Grid {
     pub(crate) fn on_surface(&self, pad: Point) -> Point {
         let is_open =
             |point| self.contains(self.voxel_at(point)) && self.obstacle_at(point).is_none();
-        let raised =
-            pad + Vector::z() * Self::PAD_DEPTH_M.max(Self::PAD_DEPTH_VOXELS * self.voxel_size);
+        let depth_voxels = if self.is_rounded_up { 1.001 } else { Self::PAD_DEPTH_VOXELS };
+        let raised = pad + Vector::z() * Self::PAD_DEPTH_M.max(depth_voxels * self.voxel_size);
         if is_open(pad) || !is_open(raised) {
             return pad;
         }
@@ -229,7 +301,10 @@ impl Grid {
         let block = |v: Voxel| Voxel::from(v.to_array().map(|index| index >> 2));
         let blocks = self.blocks.get_or_init(|| {
             let mut blocks = VoxelSet::new(Voxel::default(), block(self.obstacles.bounds().1));
-            self.obstacles().for_each(|v| blocks.insert(block(v)));
+            for (first, count) in self.obstacle_rows() {
+                let (first, last) = (block(first), block(first.offset(count as i32 - 1, 0, 0)));
+                blocks.insert_row(first, (last.x - first.x + 1) as u32);
+            }
             blocks
         });
         blocks.any_in(block(min), block(max), |_| true)
@@ -237,8 +312,12 @@ impl Grid {
 
     /// Whether any path joins two free voxels.
     pub(crate) fn connects(&self, a: Voxel, b: Voxel) -> bool {
-        let components = self.components.get_or_init(|| Components::label(&self.obstacles));
+        let components = self.components();
         components.of(a).is_some_and(|label| components.of(b) == Some(label))
+    }
+
+    fn components(&self) -> &Components {
+        self.components.get_or_init(|| Components::label(&self.obstacles))
     }
 
     /// How many free voxels lie between `v` and the roof or ground beneath it.

@@ -4,6 +4,7 @@ mod columns;
 mod components;
 mod depth;
 mod grid;
+mod ground;
 mod id;
 mod invalid;
 mod motion;

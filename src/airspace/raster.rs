@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::depth::Upright;
+use super::ground::level_rows;
 use super::voxel_set::VoxelSet;
 use super::{Grid, Shape, Voxel, ZoneOptions};
 use crate::geometry::Point;
@@ -37,15 +38,15 @@ pub(super) fn upright(shape: &Shape, options: &ZoneOptions, grid: &Grid) -> Opti
 
 /// The voxels of `grid` that a valid zone blocks.
 pub(super) fn rasterise(shape: &Shape, options: &ZoneOptions, grid: &Grid) -> VoxelSet {
-    let in_voxels = |&[x, y]: &[f64; 2]| grid.in_voxels(Point::new(x, y, 0.0));
-    let polygon = |ring: &Vec<[f64; 2]>| Footprint::Polygon(ring.iter().map(in_voxels).collect());
+    let polygon = |ring: &Vec<[f64; 2]>| Footprint::polygon(ring, grid);
     let (low, high) = shape.bounds(grid).unwrap_or_default();
     let (low, high) = (grid.in_voxels(low), grid.in_voxels(high));
     let outer = match shape {
         Shape::Box { .. } => Footprint::Rectangle { low, high },
-        Shape::Cylinder { center, radius, .. } => {
-            Footprint::Circle { centre: in_voxels(center), radius: radius / grid.voxel_size() }
-        }
+        Shape::Cylinder { center, radius, .. } => Footprint::Circle {
+            centre: in_voxels(center, grid),
+            radius: radius / grid.voxel_size(),
+        },
         Shape::Prism { vertices, .. } => polygon(vertices),
         Shape::Voxels(voxels) if options.keep_in => return all_but(voxels, grid),
         Shape::Voxels(voxels) => return listed(voxels, grid),
@@ -68,12 +69,51 @@ pub(super) fn rasterise(shape: &Shape, options: &ZoneOptions, grid: &Grid) -> Vo
     }
     let [xs, ys] = [0, 1].map(|i| overlapped(low[i], high[i], grid.size()[i] as i32));
     let (min, end) = (Voxel::new(xs.start, ys.start, zs.start), Voxel::new(xs.end, ys.end, zs.end));
-    let mut set = VoxelSet::with_layers(min, end.offset(-1, -1, -1), |_| 0);
-    for y in ys {
-        let in_holes = holes.iter().flat_map(|hole| hole.enclosed(y, width));
-        fill(&mut set, &without(outer.overlapped(y, width), in_holes.collect()), y, zs.start);
+    if options.follows_ground() {
+        let mut set = VoxelSet::new(min, end.offset(-1, -1, -1));
+        for y in ys {
+            for xs in outer.less(&holes, y, width) {
+                let columns = xs.clone().map(|x| layers_over(Voxel::new(x, y, 0), options, grid));
+                level_rows(columns, height, |row, z| {
+                    set.insert_row(Voxel::new(xs.start + row.start, y, z), row.len() as u32);
+                });
+            }
+        }
+        return set;
     }
+    let mut set = VoxelSet::with_layers(min, end.offset(-1, -1, -1), |_| 0);
+    ys.for_each(|y| fill(&mut set, &outer.less(&holes, y, width), y, zs.start));
     set
+}
+
+/// The layers of a column that lie between a zone's heights above the ground.
+fn layers_over(column: Voxel, options: &ZoneOptions, grid: &Grid) -> Cells {
+    let ground = grid.ground_z(grid.centre(column));
+    // Terrain is rounded up, so the real ground may be a voxel lower.
+    let sunk_m = if grid.terrain().is_some() { grid.voxel_size() } else { 0.0 };
+    let floor = options.floor_agl.map_or(f64::NEG_INFINITY, |height| ground + height - sunk_m);
+    let ceiling = options.ceiling_agl.map_or(f64::INFINITY, |height| ground + height);
+    let [floor, ceiling] = [floor, ceiling].map(|z| (z - grid.origin().z) / grid.voxel_size());
+    overlapped(floor, ceiling, grid.size()[2] as i32)
+}
+
+/// See [`Grid::columns_under`].
+pub(super) fn polygon_rows(
+    outline: &[[f64; 2]],
+    holes: &[Vec<[f64; 2]>],
+    grid: &Grid,
+) -> Vec<(i32, Cells)> {
+    let [width, depth, _] = grid.size().map(|side| side as i32);
+    let norths = || outline.iter().map(|corner| in_voxels(corner, grid)[1]);
+    let (south, north) = (norths().fold(f64::MAX, f64::min), norths().fold(f64::MIN, f64::max));
+    let holes: Vec<_> = holes.iter().map(|ring| Footprint::polygon(ring, grid)).collect();
+    let outer = Footprint::polygon(outline, grid);
+    let row = |y| outer.less(&holes, y, width).into_iter().map(move |xs| (y, xs));
+    overlapped(south, north, depth).flat_map(row).collect()
+}
+
+fn in_voxels(&[x, y]: &[f64; 2], grid: &Grid) -> [f64; 3] {
+    grid.in_voxels(Point::new(x, y, 0.0))
 }
 
 fn fill(set: &mut VoxelSet, row: &[Cells], y: i32, z: i32) {
@@ -129,6 +169,16 @@ fn without(kept: Vec<Cells>, removed: Vec<Cells>) -> Vec<Cells> {
 }
 
 impl Footprint {
+    fn polygon(ring: &[[f64; 2]], grid: &Grid) -> Self {
+        Self::Polygon(ring.iter().map(|corner| in_voxels(corner, grid)).collect())
+    }
+
+    /// The voxels of a row whose inside it meets, but for those that lie wholly in a hole.
+    fn less(&self, holes: &[Self], y: i32, width: i32) -> Vec<Cells> {
+        let in_holes = holes.iter().flat_map(|hole| hole.enclosed(y, width));
+        without(self.overlapped(y, width), in_holes.collect())
+    }
+
     /// The voxels of a row whose inside it meets.
     fn overlapped(&self, y: i32, width: i32) -> Vec<Cells> {
         let spans = match self {

@@ -192,16 +192,7 @@ impl VoxelSet {
 
     /// Adds another set's members, a run at a time.
     pub fn insert_all(&mut self, other: &Self) {
-        for z in other.min.z..=other.max.z {
-            for y in other.min.y..=other.max.y {
-                for xs in other.runs(y, z, true) {
-                    self.insert_row(
-                        Voxel::new(*xs.start(), y, z),
-                        xs.end().abs_diff(*xs.start()) + 1,
-                    );
-                }
-            }
-        }
+        other.rows().for_each(|(first, count)| self.insert_row(first, count));
     }
 
     pub fn is_empty(&self) -> bool {
@@ -216,8 +207,17 @@ impl VoxelSet {
 
     /// The members, with x running fastest.
     pub fn iter(&self) -> impl Iterator<Item = Voxel> {
-        let firsts = Voxel::in_box(self.min, Voxel { x: self.min.x, ..self.max });
-        firsts.flat_map(|v| self.runs(v.y, v.z, true).flatten().map(move |x| Voxel { x, ..v }))
+        self.rows().flat_map(|(first, count)| (0..count as i32).map(move |x| first.offset(x, 0, 0)))
+    }
+
+    /// The same as the first voxel and the length of each run along x.
+    pub fn rows(&self) -> impl Iterator<Item = (Voxel, u32)> {
+        Voxel::in_box(self.min, Voxel { x: self.min.x, ..self.max }).flat_map(|v| {
+            let run = move |xs: RangeInclusive<i32>| {
+                (Voxel { x: *xs.start(), ..v }, xs.end().abs_diff(*xs.start()) + 1)
+            };
+            self.runs(v.y, v.z, true).map(run)
+        })
     }
 }
 

@@ -188,7 +188,8 @@ impl Zone {
             return 0.0;
         }
         let field = self.derived.depths.get_or_init(|| {
-            DepthField::new(&self.voxels, upright(&self.shape, &self.options, grid), grid)
+            let upright = upright(&self.shape, &self.options, grid);
+            DepthField::new(&self.voxels, upright.filter(|_| !self.options.follows_ground()), grid)
         });
         field.as_ref().map_or(0.0, |field| field.at(v, grid))
     }

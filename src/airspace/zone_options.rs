@@ -19,11 +19,19 @@ pub struct ZoneOptions {
     pub keep_in: bool,
     /// For a prism: rings of corners, as east and north, that are not part of it.
     pub holes: Vec<Vec<[f64; 2]>>,
+    /// The part of the shape that is less than this high above the ground is open.
+    pub floor_agl: Option<f64>,
+    /// The part of the shape that is more than this high above the ground is open.
+    pub ceiling_agl: Option<f64>,
 }
 
 impl ZoneOptions {
     pub(crate) fn moves(&self) -> bool {
         self.velocity != Vector::zeros()
+    }
+
+    pub(crate) fn follows_ground(&self) -> bool {
+        self.floor_agl.or(self.ceiling_agl).is_some()
     }
 
     pub(super) fn validate(&self, shape: &Shape) -> Result<(), InvalidField> {
@@ -36,6 +44,14 @@ impl ZoneOptions {
             "velocity",
             "cannot be given with `keep_in`, since pads do not move",
         )?;
+        for (field, height) in [("floor_agl", self.floor_agl), ("ceiling_agl", self.ceiling_agl)] {
+            InvalidField::check_coordinates(field, &height)?;
+            let is_plain = !(self.keep_in || self.moves() || matches!(shape, Shape::Voxels(_)));
+            let problem = "cannot be given with `keep_in`, `velocity` or a list of voxels";
+            InvalidField::unless(is_plain || height.is_none(), field, problem)?;
+        }
+        let is_in_order = self.floor_agl.zip(self.ceiling_agl).is_none_or(|(low, high)| low < high);
+        InvalidField::unless(is_in_order, "ceiling_agl", "must be above `floor_agl`")?;
         let is_prism = matches!(shape, Shape::Prism { .. });
         InvalidField::unless(is_prism || self.holes.is_empty(), "holes", "are only for a prism")?;
         let count: usize = self.holes.iter().map(Vec::len).sum();

@@ -99,7 +99,7 @@ pub struct Dispatcher {
 impl Dispatcher {
     /// The most missions that may be planned, held or airborne at once.
     const MAX_OPEN_MISSIONS: usize = 100_000;
-    /// The most zones that may be pending or active at once.
+    /// The most zones that may be pending or active at once, besides as many as the map has.
     const MAX_OPEN_ZONES: usize = 1_000;
     /// How many missions that have ended are remembered, for retries and for late joiners.
     const REMEMBERED_MISSIONS: usize = 10_000;

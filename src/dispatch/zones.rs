@@ -55,9 +55,9 @@ impl Dispatcher {
                 format!("zone {id} is already {}", state.as_str()),
             ));
         }
-        if self.airspace.zones().len() >= Self::MAX_OPEN_ZONES && self.airspace.zone(&id).is_none()
-        {
-            let detail = format!("zone {id}: {} zones are open already", Self::MAX_OPEN_ZONES);
+        let most = Self::MAX_OPEN_ZONES + self.map.zones().len();
+        if self.airspace.zones().len() >= most && self.airspace.zone(&id).is_none() {
+            let detail = format!("zone {id}: {most} zones are open already");
             return Answer::refused(Reason::new("overload", detail));
         }
         let (start, track) = (request.start, self.track_after(&request));
@@ -83,9 +83,8 @@ impl Dispatcher {
 
     /// What is known of a zone's motion, once a request for it is taken into account.
     fn track_after(&self, ZoneRequest { id, shape, options, .. }: &ZoneRequest) -> Track {
-        let Some(bounds) =
-            shape.bounds(self.grid()).filter(|_| !options.moves() && !options.keep_in)
-        else {
+        let may_drift = !(options.moves() || options.keep_in || options.follows_ground());
+        let Some(bounds) = shape.bounds(self.grid()).filter(|_| may_drift) else {
             return Track::default();
         };
         let open = self.airspace.zone(id).map(|_| &self.zones.entries[id]);

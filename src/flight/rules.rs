@@ -34,6 +34,9 @@ pub struct Flyable {
     pub cruise_height: Option<f64>,
     /// How many times further apart two drones stay vertically than sideways.
     pub downwash: f64,
+    /// Whether the two altitudes and the cruise height count from the terrain under the drone, on a
+    /// grid that has some.
+    pub follows_ground: bool,
 }
 
 impl Flyable {
@@ -76,6 +79,7 @@ impl Default for Flyable {
             max_altitude: unlimited,
             cruise_height: None,
             downwash: 1.0,
+            follows_ground: true,
         }
     }
 }

@@ -34,9 +34,32 @@ pub(super) fn fault(
         {
             Some((t, Fault::Clearance))
         } else {
-            (lowest < rules.min_altitude || highest > rules.max_altitude)
-                .then_some((t, Fault::Altitude))
+            let is_outside =
+                |(lowest, highest)| lowest < rules.min_altitude || highest > rules.max_altitude;
+            let breaks_band = if rules.follows_ground && grid.terrain().is_some() {
+                heights_above_terrain(grid, a, b).any(is_outside)
+            } else {
+                is_outside((lowest, highest))
+            };
+            breaks_band.then_some((t, Fault::Altitude))
         }
+    })
+}
+
+/// The least and the greatest height of a line above each column of terrain that it crosses.
+fn heights_above_terrain(grid: &Grid, a: Point, b: Point) -> impl Iterator<Item = (f64, f64)> {
+    let ([from, to], mut marks) = ([a, b].map(|end| grid.in_voxels(end)), vec![0.0, 1.0]);
+    for axis in 0..2 {
+        let [first, last] = [from[axis].min(to[axis]), from[axis].max(to[axis])];
+        let faces = ((first + 0.5).floor() as i32..(last + 0.5).floor() as i32).map(f64::from);
+        marks.extend(faces.map(|face| (face + 0.5 - from[axis]) / (to[axis] - from[axis])));
+    }
+    marks.sort_by(f64::total_cmp);
+    (1..marks.len()).map(move |index| {
+        let [enters, leaves] = [marks[index - 1], marks[index]].map(|share| a.lerp(&b, share));
+        let ground = grid.ground_z(enters.lerp(&leaves, 0.5));
+        let (low, high) = (enters.z.min(leaves.z), enters.z.max(leaves.z));
+        (low - ground + TOLERANCE_M, high - ground - TOLERANCE_M)
     })
 }
 

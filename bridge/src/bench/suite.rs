@@ -67,8 +67,12 @@ impl Suite {
             Self { folder, seed, is_quick, airspace, missions, map, scenario, zones_map };
         suite.missions = match &suite.scenario {
             Some(path) => {
-                let scenario =
-                    files::read_scenario(path, suite.grid(), None, &Settings::default())?;
+                let scenario = files::read_scenario(
+                    path,
+                    &suite.airspace.clone().into(),
+                    None,
+                    &Settings::default(),
+                )?;
                 ensure!(!scenario.missions.is_empty(), "{} has no missions", path.display());
                 scenario.missions
             }
@@ -213,7 +217,7 @@ impl Suite {
 }
 
 pub(super) fn read_airspace(path: &Path) -> anyhow::Result<Airspace> {
-    files::read_map(path, &Settings::default())
+    files::read_map(path)
 }
 
 /// A square box of the grid's full height. `middle` is a share of each of the grid's sides.

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use dtapp::airspace::Airspace;
+use dtapp_world::{Site, World};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use zenoh::handlers::FifoChannelHandler;
@@ -12,7 +14,9 @@ use zenoh::{Session, Wait};
 
 use super::{BusError, Keys, encoding_of, session};
 use crate::settings::Settings;
-use crate::wire::{BadInput, Clock, Encoding, Info, InputKind, Reader, Reply, Writer, ZoneMessage};
+use crate::wire::{
+    BadInput, Clock, Encoding, Info, InputKind, Reader, Reply, Terrain, Writer, ZoneMessage,
+};
 
 /// For a query that does not wait for the planner.
 pub(super) const LOOKUP_TIMEOUT: Duration = Duration::from_secs(10);
@@ -142,6 +146,20 @@ impl Client {
     /// The answer to a query that takes no payload, such as `heights`.
     pub fn look_up<T: DeserializeOwned>(&self, name: &str) -> Result<T, ClientError> {
         look_up(&self.session, &format!("{}/{name}", self.keys.prefix()))
+    }
+
+    /// The daemon's grid with its ground and its place on the Earth, but with no buildings or zones.
+    pub fn bare_world(&self) -> anyhow::Result<World> {
+        let Info { ref grid, geo_origin, start_time, .. } = self.info;
+        let mut grid = grid.empty_grid()?;
+        // Terrain always gives the origin an elevation.
+        if geo_origin.is_some_and(|origin| origin.amsl.is_some()) {
+            self.look_up::<Terrain>("terrain")?.lay_on(&mut grid)?;
+        }
+        Ok(World {
+            airspace: Airspace::new(grid),
+            site: Site { geo_origin, start_time, ..Site::default() },
+        })
     }
 
     /// What the daemon says of itself now.

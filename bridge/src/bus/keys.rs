@@ -24,10 +24,6 @@ impl Keys {
         self.key("info")
     }
 
-    pub fn heights(&self) -> KeyExpr<'static> {
-        self.key("heights")
-    }
-
     pub fn stats(&self) -> KeyExpr<'static> {
         self.key("stats")
     }
@@ -50,7 +46,8 @@ impl Keys {
         key.strip_prefix(&self.prefix)?.strip_prefix("/out/")
     }
 
-    fn key(&self, rest: &str) -> KeyExpr<'static> {
+    /// Any other key, such as `heights`.
+    pub fn key(&self, rest: &str) -> KeyExpr<'static> {
         KeyExpr::new(format!("{}/{rest}", self.prefix)).expect("ids are valid in keys")
     }
 }

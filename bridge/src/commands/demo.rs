@@ -106,7 +106,7 @@ fn start_daemon(args: &Args, airspace: &Airspace) -> Result<(Daemon, Settings), 
     let start = |listen: Option<&str>| {
         let listen = listen.map_or(settings.listen.clone(), |endpoint| vec![endpoint.into()]);
         let settings = Settings { listen, ..settings.clone() };
-        Daemon::start(&settings, airspace.clone(), &Persistence::default())
+        Daemon::start(&settings, airspace.clone().into(), &Persistence::default())
     };
     let daemon = match start(args.listen.as_deref().or(args.headless.then_some(ANY_PORT))) {
         Err(Failure::Bus(BusError::PortTaken(_))) if args.listen.is_none() => {

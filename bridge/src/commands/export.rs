@@ -1,16 +1,20 @@
 //! `dtapp export`: a plan file in the format of another tool.
 
 use std::collections::HashSet;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{fs, io, slice};
 
 use anyhow::{Context, bail, ensure};
 use dtapp::airspace::Id;
+use dtapp_world::Date;
 
 use super::Outcome;
 use crate::export::path_file::{self, Leg};
-use crate::export::{Flattened, flatten, table};
+use crate::export::{Flattened, flatten, geo, table};
+use crate::files;
 use crate::offline::{OutputFile, ProblemFlags, Roll, plan_file};
+use crate::settings::MapFlags;
 use crate::terminal::{plain, say, unless_pipe_closed};
 use crate::wire::{Frame, clipped};
 
@@ -24,6 +28,10 @@ pub struct Args {
 enum Format {
     /// Timed waypoints, a row for each: mission, drone, t, x, y, z, vx, vy, vz, phase
     Csv(CsvArgs),
+    /// A line for each flight, in longitude, latitude and altitude, with the date of each point
+    Geojson(Box<GeoArgs>),
+    /// The same for Google Earth, whose time slider plays it
+    Kml(Box<GeoArgs>),
     /// The outbound and return path files of UNetyEmu's aamas26 scene
     Aamas26(Box<PathArgs>),
 }
@@ -44,6 +52,21 @@ struct CsvArgs {
 }
 
 #[derive(Debug, clap::Args)]
+struct GeoArgs {
+    /// The plan (JSON)
+    plan: PathBuf,
+    /// Write here, and not to stdout
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// A TOML file of settings
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// These are needed only for a plan that does not say where and when it is
+    #[command(flatten)]
+    flags: MapFlags,
+}
+
+#[derive(Debug, clap::Args)]
 struct PathArgs {
     /// The plan (JSON)
     plan: PathBuf,
@@ -57,6 +80,12 @@ struct PathArgs {
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     match &args.format {
         Format::Csv(args) => write_csv(args)?,
+        Format::Geojson(args) => {
+            write_geo(args, |tracks, setting, out| geo::write_geojson(tracks, setting, out))?
+        }
+        Format::Kml(args) => {
+            write_geo(args, |tracks, setting, out| geo::write_kml(tracks, setting, out))?
+        }
         Format::Aamas26(args) => write_paths(args)?,
     }
     Ok(Outcome::Done)
@@ -76,14 +105,45 @@ fn write_csv(args: &CsvArgs) -> anyhow::Result<()> {
                 .write(|out| table::write(slice::from_ref(track), args.frame, out))?;
         }
         say!("wrote      {} files in {}", tracks.len(), folder.display())?;
-    } else if let Some(path) = args.out.as_deref().filter(|&path| path != Path::new("-")) {
-        let file = OutputFile::new(path, &[&args.plan])?;
-        file.write(|out| table::write(&tracks, args.frame, out))?;
-        say!("wrote      {}", file.name())?;
-    } else {
-        unless_pipe_closed(table::write(&tracks, args.frame, io::stdout().lock()))?;
+        return Ok(());
     }
-    Ok(())
+    deliver(args.out.as_deref(), &args.plan, |out| table::write(&tracks, args.frame, out))
+}
+
+type GeoWriter = fn(&[table::Track], &geo::Setting, &mut dyn Write) -> io::Result<()>;
+
+fn write_geo(args: &GeoArgs, write: GeoWriter) -> anyhow::Result<()> {
+    let (file, settings) =
+        (plan_file::read(&args.plan)?, args.flags.settings(args.config.as_deref())?);
+    let mut site = file.site();
+    if site.geo_origin.is_none() && settings.names_a_world() {
+        site = files::read_world(&settings)?.site;
+    }
+    let origin = settings.recipe().geo_origin.or(site.geo_origin);
+    let origin = origin.context(
+        "the plan does not say where on the Earth it is: give --geo-origin LAT,LON[,AMSL]",
+    )?;
+    let start = settings.start_time.or(site.start_time).unwrap_or_else(|| {
+        tracing::info!("the plan has no date, so t = 0 is taken to be now; --start-time sets it");
+        Date::now()
+    });
+    let (tracks, setting) =
+        (table::tracks(file.trajectories)?, geo::Setting { origin, start, credit: &site.credit });
+    deliver(args.out.as_deref(), &args.plan, |out| write(&tracks, &setting, out))
+}
+
+/// Writes to a file, or with none or `-` to stdout.
+fn deliver(
+    path: Option<&Path>,
+    plan: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> anyhow::Result<()> {
+    let Some(path) = path.filter(|&path| path != Path::new("-")) else {
+        return Ok(unless_pipe_closed(write(&mut io::stdout().lock()))?);
+    };
+    let file = OutputFile::new(path, &[plan])?;
+    file.write(write)?;
+    Ok(say!("wrote      {}", file.name())?)
 }
 
 fn write_paths(args: &PathArgs) -> anyhow::Result<()> {
@@ -93,7 +153,7 @@ fn write_paths(args: &PathArgs) -> anyhow::Result<()> {
         bail!("{}: {fault}", args.plan.display());
     }
     let Flattened { outbound, back, warnings } = flatten(&roll.flights, &problem)?;
-    if problem.settings.voxel_size != 1.0 {
+    if problem.airspace.grid().voxel_size() != 1.0 {
         tracing::warn!("path files hold voxel indices, which the scene takes for metres");
     }
     for (mission, warning) in &warnings {

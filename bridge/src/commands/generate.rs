@@ -11,7 +11,7 @@ use dtapp::generate::{City, MonteCarlo, Traffic, World};
 use super::Outcome;
 use crate::files;
 use crate::offline::OutputFile;
-use crate::settings::{Settings, numbers};
+use crate::settings::{MapFlags, Settings, numbers};
 use crate::terminal::say;
 
 #[derive(Debug, clap::Args)]
@@ -27,7 +27,7 @@ enum Kind {
     /// The paper's Monte Carlo world: scattered obstacles under open air
     MonteCarlo(MonteCarloFlags),
     /// Missions for a map that you have
-    Missions(MissionsFlags),
+    Missions(Box<MissionsFlags>),
 }
 
 #[derive(Debug, clap::Args)]
@@ -90,16 +90,12 @@ struct MonteCarloFlags {
 
 #[derive(Debug, clap::Args)]
 struct MissionsFlags {
-    /// The obstacle map (.3dmap)
-    #[arg(long, value_name = "FILE")]
-    map: PathBuf,
-    /// The side of the map's voxels
-    #[arg(long, value_name = "METRES", default_value_t = Settings::default().voxel_size)]
-    voxel_size: f64,
     #[command(flatten)]
     common: CommonFlags,
     #[command(flatten)]
     traffic: TrafficFlags,
+    #[command(flatten)]
+    map: MapFlags,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
@@ -129,10 +125,12 @@ fn monte_carlo(flags: &MonteCarloFlags) -> anyhow::Result<()> {
 }
 
 fn missions(flags: &MissionsFlags) -> anyhow::Result<()> {
-    let file = flags.common.file(".3dscen", &[&flags.map])?;
-    let settings = Settings { voxel_size: flags.voxel_size, ..Settings::default() };
-    let airspace = files::read_map(&flags.map, &settings)?;
-    let grid = airspace.grid();
+    let settings = flags.map.over(Settings::default()).validated()?;
+    let inputs = settings.world_files();
+    let file =
+        flags.common.file(".3dscen", &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
+    let world = files::read_world(&settings)?;
+    let grid = world.airspace.grid();
     write_missions(&file, &flags.traffic.options(&flags.common).generate(grid)?, grid)
 }
 

@@ -4,8 +4,9 @@ use dtapp::airspace::Id;
 
 use super::Outcome;
 use super::request::send_and_show;
+use super::spot::{Finder, Spot};
 use crate::bus::Client;
-use crate::settings::{ClientFlags, number, numbers};
+use crate::settings::{ClientFlags, number};
 use crate::wire::{ById, CommandMessage, InputKind, Message, MissionRequest, UpdateMessage};
 
 #[derive(Debug, clap::Args)]
@@ -50,9 +51,9 @@ struct Order {
 #[derive(Debug, clap::Args)]
 struct Goal {
     /// Where it delivers
-    #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>)]
+    #[arg(long, value_name = "X,Y,Z")]
     #[arg(allow_hyphen_values = true, required_unless_present_any = ["Order", "update"])]
-    destination: Option<[f64; 3]>,
+    destination: Option<Spot<3>>,
     /// The latest arrival at the destination
     #[arg(long, value_name = "T", value_parser = number)]
     deliver_by: Option<f64>,
@@ -63,10 +64,10 @@ struct Goal {
 
 #[derive(Debug, clap::Args)]
 struct Request {
-    /// Where it takes off and lands, in the daemon's frame
-    #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>)]
+    /// Where it takes off and lands, in the daemon's frame or as geo:LAT,LON,AGL
+    #[arg(long, value_name = "X,Y,Z")]
     #[arg(allow_hyphen_values = true, required_unless_present_any = ["Order", "update"])]
-    hub: Option<[f64; 3]>,
+    hub: Option<Spot<3>>,
     /// The top speed
     #[arg(long, value_name = "M/S", value_parser = number)]
     speed: Option<f64>,
@@ -105,14 +106,17 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let commands =
         [("hold", order.hold), ("resume", order.resume), ("land", order.land), ("end", order.end)];
     let command = commands.into_iter().find(|&(_, is_given)| is_given);
-    let send = || match (command, flight.hub.zip(goal.destination)) {
+    let finder = Finder::new(&client);
+    let [hub, destination] =
+        [flight.hub, goal.destination].map(|spot| spot.map(|spot| finder.point(spot)));
+    let (hub, destination) = (hub.transpose()?, destination.transpose()?);
+    let send = || match (command, hub.zip(destination)) {
         (Some((command, _)), _) => {
             let order = CommandMessage { id: id.clone(), command: command.into() };
             client.send(InputKind::MissionCommand, &order)
         }
         _ if args.update => {
-            let (destination, &Goal { deliver_by, priority, .. }) =
-                (goal.destination.map(Into::into), goal);
+            let Goal { deliver_by, priority, .. } = *goal;
             let update = UpdateMessage { id: id.clone(), destination, deliver_by, priority };
             client.send(InputKind::MissionUpdate, &update)
         }
@@ -120,8 +124,8 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
         (_, Some((hub, destination))) => {
             let request = MissionRequest {
                 id: id.clone(),
-                hub: hub.into(),
-                destination: destination.into(),
+                hub,
+                destination,
                 speed: flight.speed,
                 radius: flight.radius,
                 max_accel: flight.max_accel,

@@ -1,4 +1,4 @@
-//! The subcommands, one to a file. Each has `Args` and `run`; `request` and `signal` are shared.
+//! The subcommands, one to a file. Each has `Args` and `run`; `request`, `signal` and `spot` are shared.
 
 mod bench;
 mod completions;
@@ -6,6 +6,7 @@ mod demo;
 mod export;
 mod gateway;
 mod generate;
+mod map;
 mod mission;
 mod nfz;
 mod plan;
@@ -18,6 +19,7 @@ mod serve;
 mod settings;
 mod signal;
 mod sim;
+mod spot;
 mod verify;
 mod watch;
 
@@ -67,6 +69,7 @@ pub enum Command {
     /// Run the daemon
     #[command(after_help = examples!(
         "serve --map city.3dmap --frame unity",
+        "serve --map helsinki.osm.pbf --geozones finland.geojson",
         "serve --airspace paris --zenoh-mode client --connect tcp/127.0.0.1:7447",
     ))]
     Serve(serve::Args),
@@ -107,18 +110,25 @@ pub enum Command {
     /// List the runs in a stopped daemon's store, or print one
     #[command(after_help = examples!("runs", "runs 4 --json"))]
     Runs(runs::Args),
+    /// Say what is made of a map and its geozones, draw it, or ask about points on it
+    #[command(after_help = examples!(
+        "map --map helsinki.osm.pbf --geozones finland.geojson --png helsinki.png",
+        "map --map scene.glb --at 120,80,10 --json",
+    ))]
+    Map(map::Args),
     /// Plan a scenario on a map, with no daemon
     #[command(after_help = examples!(
         "plan --map city.3dmap --scenario city.3dscen --out plan.json",
-        "plan --map city.3dmap --scenario city.3dscen --html plan.html",
+        "plan --map helsinki.osm.pbf --scenario deliveries.csv --html plan.html",
     ))]
     Plan(plan::Args),
     /// Check a plan file against its map and scenario
     #[command(after_help = examples!("verify --map city.3dmap --scenario city.3dscen plan.json"))]
     Verify(verify::Args),
-    /// Write a plan as CSV, or as UNetyEmu's path files
+    /// Write a plan as CSV, GeoJSON, KML or UNetyEmu's path files
     #[command(after_help = examples!(
         "export csv plan.json --out plan.csv",
+        "export kml plan.json --out plan.kml",
         "export aamas26 plan.json --map city.3dmap --scenario city.3dscen --out paths",
     ))]
     Export(export::Args),
@@ -157,6 +167,7 @@ impl Command {
             Self::Watch(args) => watch::run(&args),
             Self::Replay(args) => replay::run(&args),
             Self::Runs(args) => runs::run(&args),
+            Self::Map(args) => map::run(&args),
             Self::Plan(args) => plan::run(&args),
             Self::Verify(args) => verify::run(&args),
             Self::Export(args) => export::run(&args),

@@ -5,6 +5,7 @@ use dtapp::airspace::{Id, Shape, Voxel, ZoneOptions};
 
 use super::Outcome;
 use super::request::send_and_show;
+use super::spot::{Finder, Spot};
 use crate::bus::Client;
 use crate::settings::{ClientFlags, number, numbers, positive};
 use crate::wire::{
@@ -13,7 +14,7 @@ use crate::wire::{
 };
 
 /// The alias keeps clap from taking each corner for a value of its own.
-type Ring = Vec<[f64; 2]>;
+type Ring = Vec<Spot<2>>;
 
 #[derive(Debug, clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -23,25 +24,25 @@ type Ring = Vec<[f64; 2]>;
 pub struct Args {
     /// The zone's name; to use one again changes that zone
     id: Id,
-    /// A cylinder's axis, by the two level coordinates of the daemon's frame: x,y, or x,z in unity
-    #[arg(long, value_name = "A,B", value_parser = numbers::<2>, allow_hyphen_values = true)]
+    /// A cylinder's axis, by the two level coordinates of the daemon's frame: x,y, or x,z in unity; or geo:LAT,LON
+    #[arg(long, value_name = "A,B", allow_hyphen_values = true)]
     #[arg(requires = "radius")]
-    center: Option<[f64; 2]>,
+    center: Option<Spot<2>>,
     /// A cylinder's radius
     #[arg(long, value_name = "METRES", value_parser = number)]
     #[arg(conflicts_with_all = ["min", "vertex", "voxel", "cancel"])]
     radius: Option<f64>,
-    /// A box's least corner, in the daemon's frame
-    #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>, allow_hyphen_values = true)]
+    /// A box's least corner, in the daemon's frame or as geo:LAT,LON,AGL
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true)]
     #[arg(requires = "max")]
-    min: Option<[f64; 3]>,
+    min: Option<Spot<3>>,
     /// A box's greatest corner
-    #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true)]
     #[arg(conflicts_with_all = ["center", "vertex", "voxel", "cancel"])]
-    max: Option<[f64; 3]>,
+    max: Option<Spot<3>>,
     /// A prism's corner, written as --center is; give three or more
-    #[arg(long, value_name = "A,B", value_parser = numbers::<2>, allow_hyphen_values = true)]
-    vertex: Vec<[f64; 2]>,
+    #[arg(long, value_name = "A,B", allow_hyphen_values = true)]
+    vertex: Vec<Spot<2>>,
     /// A voxel, by grid index; may be repeated
     #[arg(long, value_name = "I,J,K", value_parser = voxel)]
     voxel: Vec<Voxel>,
@@ -53,6 +54,12 @@ pub struct Args {
     #[arg(long, value_name = "HEIGHT", value_parser = number)]
     #[arg(conflicts_with_all = ["min", "voxel", "cancel"])]
     ceiling: Option<f64>,
+    /// Leave open what is less than this high above the ground
+    #[arg(long, value_name = "METRES", value_parser = positive, conflicts_with = "cancel")]
+    floor_agl: Option<f64>,
+    /// Leave open what is more than this high above the ground
+    #[arg(long, value_name = "METRES", value_parser = positive, conflicts_with = "cancel")]
+    ceiling_agl: Option<f64>,
     /// When it closes, on the simulator's clock [default: now]
     #[arg(long, value_name = "T", value_parser = number)]
     start: Option<f64>,
@@ -85,19 +92,16 @@ pub struct Args {
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let client = Client::connect(&args.flags.settings()?)?;
     let id = args.id.to_string();
+    let finder = Finder::new(&client);
+    let (shape, options) =
+        (args.shape(client.info(), &finder)?, args.options(client.info().frame, &finder)?);
     let send = || {
         if args.cancel {
             return client.send(InputKind::NfzCancel, &ById { id: id.clone() });
         }
         let start = args.start.unwrap_or(client.info().t);
         let end = args.end.or(args.duration.map(|seconds| start + seconds)).unwrap_or(0.0);
-        client.send_zone(&ZoneMessage {
-            id: id.clone(),
-            start,
-            end,
-            shape: args.shape(client.info()),
-            options: args.options(client.info().frame),
-        })
+        client.send_zone(&ZoneMessage { id: id.clone(), start, end, shape, options })
     };
     send_and_show(&client, send, |message| match message {
         Message::Zone { zone, .. } => zone.id == id,
@@ -108,42 +112,51 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
 }
 
 impl Args {
-    fn shape(&self, info: &Info) -> ShapeMessage {
-        if let Some((min, max)) = self.min.zip(self.max) {
-            return ShapeMessage::Box(BoxFields { min: min.into(), max: max.into() });
+    fn shape(&self, info: &Info, finder: &Finder) -> anyhow::Result<ShapeMessage> {
+        if let Some(corners @ (min, max)) = self.min.zip(self.max) {
+            let (min, max) = (finder.point(min)?, finder.point(max)?);
+            if let (Spot::Metres(_), Spot::Metres(_)) = corners {
+                return Ok(ShapeMessage::Box(BoxFields { min, max }));
+            }
+            let [a, b] = [min, max].map(|corner| info.frame.to_enu(corner));
+            return Ok(ShapeMessage::new(
+                &Shape::Box { min: a.inf(&b), max: a.sup(&b) },
+                info.frame,
+            ));
         }
         let GridInfo { size: [.., layers], origin: [.., base], voxel_size } = info.grid;
         let floor = self.floor.unwrap_or(base - voxel_size / 2.0);
         let ceiling = self.ceiling.unwrap_or(base + voxel_size * (f64::from(layers) - 0.5));
-        let east_north = |place| east_north(place, info.frame);
         let shape = if let Some((center, radius)) = self.center.zip(self.radius) {
-            Shape::Cylinder { center: east_north(center), radius, floor, ceiling }
+            Shape::Cylinder { center: finder.east_north(center)?, radius, floor, ceiling }
         } else if self.voxel.is_empty() {
-            let vertices = self.vertex.iter().copied().map(east_north).collect();
-            Shape::Prism { vertices, floor, ceiling }
+            Shape::Prism { vertices: in_enu(&self.vertex, finder)?, floor, ceiling }
         } else {
             Shape::Voxels(self.voxel.clone())
         };
-        ShapeMessage::new(&shape, info.frame)
+        Ok(ShapeMessage::new(&shape, info.frame))
     }
 
-    fn options(&self, frame: Frame) -> OptionFields {
-        let in_enu = |ring: &Ring| ring.iter().map(|&place| east_north(place, frame)).collect();
+    fn options(&self, frame: Frame, finder: &Finder) -> anyhow::Result<OptionFields> {
         let mut options = ZoneOptions::default();
         options.velocity = frame.to_enu(self.velocity.unwrap_or_default().into()).coords;
         (options.solid, options.keep_in) = (self.solid, self.keep_in);
-        options.holes = self.hole.iter().map(in_enu).collect();
-        OptionFields::new(&options, frame)
+        (options.floor_agl, options.ceiling_agl) = (self.floor_agl, self.ceiling_agl);
+        options.holes =
+            self.hole.iter().map(|ring| in_enu(ring, finder)).collect::<Result<_, _>>()?;
+        Ok(OptionFields::new(&options, frame))
     }
 }
 
-fn east_north([a, b]: [f64; 2], frame: Frame) -> [f64; 2] {
-    let point = if frame.height_axis() == 1 { [a, 0.0, b] } else { [a, b, 0.0] };
-    frame.to_enu(point.into()).xy().into()
+fn in_enu(ring: &Ring, finder: &Finder) -> anyhow::Result<Vec<[f64; 2]>> {
+    ring.iter().map(|&corner| finder.east_north(corner)).collect()
 }
 
 fn ring(text: &str) -> Result<Ring, String> {
-    text.split(':').map(numbers::<2>).collect()
+    text.replace("geo:", "geo=")
+        .split(':')
+        .map(|corner| corner.replace("geo=", "geo:").parse())
+        .collect()
 }
 
 fn voxel(text: &str) -> Result<Voxel, &'static str> {

@@ -59,7 +59,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let problem = args.problem.load()?;
     check_solver(args, problem.settings.rules)?;
     let to_stdout = args.out.as_deref() == Some(Path::new("-"));
-    let inputs = problem.files.each_ref().map(PathBuf::as_path);
+    let inputs = problem.files();
     let path = args.out.as_deref().filter(|_| !to_stdout);
     let file = path.map(|path| OutputFile::new(path, &inputs)).transpose()?;
     let page = args.html.as_deref().map(|path| OutputFile::new(path, &inputs)).transpose()?;

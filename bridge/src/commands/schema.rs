@@ -5,7 +5,9 @@ use anyhow::Context;
 use super::Outcome;
 use crate::daemon::Counts;
 use crate::terminal::say;
-use crate::wire::{Heights, Info, InputKind, Reply, input_schema, output_schema, schema_of};
+use crate::wire::{
+    Heights, Info, InputKind, Reply, Terrain, input_schema, output_schema, schema_of,
+};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -22,6 +24,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
         ("info".to_owned(), schema_of::<Info>()),
         ("stats".to_owned(), schema_of::<Counts>()),
         ("heights".to_owned(), schema_of::<Heights>()),
+        ("terrain".to_owned(), schema_of::<Terrain>()),
     ];
     let mut all = inputs.into_iter().chain(outputs).chain(answers);
     let Some(wanted) = &args.message else {

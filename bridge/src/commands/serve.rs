@@ -1,6 +1,7 @@
 //! `dtapp serve`: the daemon, until it is told to stop.
 
 use dtapp::airspace::{Airspace, Grid};
+use dtapp_world::{Site, World};
 
 use super::Outcome;
 use super::signal::stop_signal;
@@ -27,14 +28,14 @@ pub struct Args {
 #[tokio::main(worker_threads = 1)]
 pub async fn run(args: &Args) -> anyhow::Result<Outcome> {
     let settings = args.flags.settings()?;
-    let airspace = load_airspace(&settings)?;
+    let world = load_world(&settings)?;
     let gateway = Gateway::bind(&settings)?;
     let doorway = Doorway::bind(&settings)?;
     // Before `alive` appears, so that a signal sent on seeing it is caught.
     let stop_signal = stop_signal()?;
     let persistence = Persistence { folder: settings.state_folder()?, new_run: args.new_run };
-    let mut daemon = Daemon::start(&settings, airspace, &persistence)?;
-    if settings.map.is_none() && daemon.is_fresh() {
+    let mut daemon = Daemon::start(&settings, world, &persistence)?;
+    if !settings.names_a_world() && daemon.is_fresh() {
         tracing::warn!(
             "no map was given: until in/map brings one, the grid is {OPEN_SKY:?} empty voxels"
         );
@@ -59,11 +60,11 @@ pub async fn run(args: &Args) -> anyhow::Result<Outcome> {
     Ok(Outcome::Done)
 }
 
-fn load_airspace(settings: &Settings) -> anyhow::Result<Airspace> {
-    match &settings.map {
-        Some(path) => files::read_map(path, settings),
-        None => {
-            Ok(Airspace::new(Grid::new(OPEN_SKY, settings.origin.into(), settings.voxel_size)?))
-        }
+fn load_world(settings: &Settings) -> anyhow::Result<World> {
+    if settings.names_a_world() {
+        return files::read_world(settings);
     }
+    let grid = Grid::new(OPEN_SKY, settings.origin.into(), settings.voxel_size.unwrap_or(1.0))?;
+    let site = Site { start_time: settings.start_time, ..Site::default() };
+    Ok(World { airspace: Airspace::new(grid), site })
 }

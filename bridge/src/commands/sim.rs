@@ -2,25 +2,25 @@
 
 use std::path::PathBuf;
 
+use dtapp::airspace::Airspace;
+use dtapp_world::World;
+
 use super::Outcome;
 use crate::bus::Client;
 use crate::files;
 use crate::narration::describe;
-use crate::settings::{ClientFlags, Settings, positive};
+use crate::settings::{ClientFlags, MapFlags, Settings, positive};
 use crate::sim::{Faults, Obstacles, Pace, Script, Simulation};
 use crate::terminal::say;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// The missions (.3dscen), in voxels of the daemon's map
+    /// The missions (CSV, or .3dscen in voxels of the daemon's map)
     #[arg(long, value_name = "FILE")]
     scenario: PathBuf,
     /// Fly only the first N
     #[arg(long, value_name = "N")]
     agents: Option<usize>,
-    /// The daemon's map (.3dmap), to check for crashes [default: the roofs that the daemon tells of]
-    #[arg(long, value_name = "FILE")]
-    map: Option<PathBuf>,
     /// Zones to close and lift during the run (TOML or JSON)
     #[arg(long, value_name = "FILE")]
     script: Option<PathBuf>,
@@ -40,6 +40,9 @@ pub struct Args {
     faults: Faults,
     #[command(flatten)]
     flags: ClientFlags,
+    // The daemon's map, to check for crashes. Without it, the roofs that the daemon tells of are used.
+    #[command(flatten)]
+    map: MapFlags,
 }
 
 fn step(text: &str) -> Result<f64, &'static str> {
@@ -50,32 +53,26 @@ fn step(text: &str) -> Result<f64, &'static str> {
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let settings = args.flags.settings()?;
     let client = Client::connect(&settings)?.patient()?;
-    let grid = client.info().grid.empty_grid()?;
-    let scenario = files::read_scenario(&args.scenario, &grid, args.agents, &settings)?;
+    let world = client.bare_world()?;
+    let scenario = files::read_scenario(&args.scenario, &world, args.agents, &settings)?;
     let is_unknown = |id: &&str| scenario.missions.iter().all(|mission| mission.id.as_str() != *id);
     if let Some(id) = args.faults.stalled().find(is_unknown) {
         anyhow::bail!(
             "--stall names mission {id}, which is not flown; a row's id is its index from 0"
         );
     }
-    let script = args.script.as_ref().map(|path| Script::read(path, client.info().frame, &grid));
+    let script =
+        args.script.as_ref().map(|path| Script::read(path, client.info().frame, world.locator()));
     let mut script = script.transpose()?.unwrap_or_default();
 
-    let obstacles = match &args.map {
-        Some(path) => {
-            let (origin, voxel_size) = (grid.origin().into(), grid.voxel_size());
-            let map = files::read_map(path, &Settings { origin, voxel_size, ..settings })?;
-            let (given, served) = (map.grid().size(), grid.size());
-            anyhow::ensure!(
-                given == served,
-                "--map has {given:?} voxels, and the daemon's has {served:?}"
-            );
-            Some(Obstacles::Voxels(map))
-        }
-        None => Obstacles::of_heights(client.look_up("heights")?),
+    let obstacles = if args.map.has_obstacles() {
+        Some(Obstacles::Voxels(served_map(&args.map, settings, &world)?))
+    } else {
+        Obstacles::of_heights(client.look_up("heights")?)
     };
     let (missions, faults) = (scenario.missions, args.faults.clone());
     let mut simulation = Simulation::start(client, missions, args.step, faults, obstacles)?;
+    simulation.fly_over(world.airspace);
     let mut pace = Pace::new(args.speed, args.step);
     loop {
         while let Some(action) = script.take_due(simulation.now()) {
@@ -94,4 +91,24 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let report = simulation.fleet().report();
     say!("{report}")?;
     Ok(Outcome::done_if(report.is_clean()))
+}
+
+/// The daemon's map from its files, placed as the daemon has placed it.
+fn served_map(flags: &MapFlags, below: Settings, served: &World) -> anyhow::Result<Airspace> {
+    let (grid, place) = (served.airspace.grid(), served.site.geo_origin);
+    let settings = Settings {
+        origin: grid.origin().into(),
+        voxel_size: Some(grid.voxel_size()),
+        geo_origin: place
+            .map(|place| [place.lat, place.lon].into_iter().chain(place.amsl).collect()),
+        geozones: Vec::new(),
+        ..flags.over(below)
+    };
+    let map = files::load_world(&settings.validated()?)?.world.airspace;
+    let (given, served) = (map.grid().size(), grid.size());
+    anyhow::ensure!(
+        given == served,
+        "--map has {given:?} voxels, and the daemon's has {served:?}; give the flags for the map that it was given"
+    );
+    Ok(map)
 }

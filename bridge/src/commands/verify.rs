@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::Outcome;
 use crate::export::path_file::{self, Leg};
-use crate::offline::plan_file::{self, Entry};
+use crate::offline::plan_file::{self, Entry, PlanFile};
 use crate::offline::{Problem, ProblemFlags, Roll, Summary, listed};
 use crate::settings::RuleSet;
 use crate::terminal::say;
@@ -33,10 +33,17 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
-    let problem = args.problem.load()?;
+    let plan =
+        args.plan.as_ref().or(args.plan_by_position.as_ref()).map(|path| plan_file::read(path));
+    // A plan's times mean nothing to a schedule without the date that they count from.
+    let start_time = plan.iter().flatten().find_map(|file| file.site().start_time);
+    let problem = args.problem.load_from(start_time)?;
     let (entries, rules) = match &args.outbound {
         Some(outbound) => (read_paths(outbound, args, &problem)?, problem.path_file_rules()),
-        None => (read_plan(args, &problem)?, problem.settings.rules()),
+        None => (
+            entries_of(plan.context("no plan is given: pass --plan")??, &problem),
+            problem.settings.rules(),
+        ),
     };
     let roll = Roll::call(&problem.missions, entries);
     let pool = problem.settings.thread_pool()?;
@@ -59,10 +66,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     Ok(Outcome::done_if(faults.is_empty()))
 }
 
-fn read_plan(args: &Args, problem: &Problem) -> anyhow::Result<Vec<Entry>> {
-    let path = args.plan.as_ref().or(args.plan_by_position.as_ref());
-    let path = path.context("no plan is given: pass --plan")?;
-    let file = plan_file::read(path)?;
+fn entries_of(file: PlanFile, problem: &Problem) -> Vec<Entry> {
     // The command line says what is asked for. A file cannot lower the bar for itself.
     if file.one_way.is_some_and(|one_way| one_way != problem.one_way) {
         let [made, checked] =
@@ -77,7 +81,7 @@ fn read_plan(args: &Args, problem: &Problem) -> anyhow::Result<Vec<Entry>> {
             "the plan was made with --rules {made}, and is being checked with {checked}"
         );
     }
-    Ok(file.trajectories)
+    file.trajectories
 }
 
 fn read_paths(outbound: &Path, args: &Args, problem: &Problem) -> anyhow::Result<Vec<Entry>> {

@@ -48,13 +48,14 @@ fn write_script(attributes: &str, value: &impl Serialize, out: &mut impl Write) 
 
 fn updates(problem: &Problem, plan: &Plan) -> Vec<Update> {
     let grid = problem.airspace.grid();
-    let [_, scenario] = &problem.files;
     let start = Update::Start {
-        title: scenario.file_name().unwrap_or_default().to_string_lossy().into(),
+        title: problem.scenario_file.file_name().unwrap_or_default().to_string_lossy().into(),
         epoch: String::new(),
         run: 0,
         buffer: problem.settings.buffer,
         heights: Heights::new(grid),
+        geo_origin: problem.site.geo_origin,
+        credit: problem.site.credit.clone(),
     };
     let zones = problem.airspace.zones().iter().filter_map(|zone| {
         let zone = ZoneMessage::new(zone, Frame::Enu);

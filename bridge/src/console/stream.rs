@@ -8,7 +8,7 @@ use tokio::sync::mpsc::Sender;
 
 use super::update::Update;
 use crate::bus::{Client, ClientError, Feed};
-use crate::wire::Heights;
+use crate::wire::{Heights, Info};
 
 /// How often the page hears the time, and with it whatever has been published.
 const TICK: Duration = Duration::from_millis(50);
@@ -48,8 +48,11 @@ fn follow_one_run(
     let heights: Heights = client.look_up("heights")?;
     let mut feed = Feed::with_state(client)?;
     let (title, epoch) = (airspace.to_owned(), format!("{}/{}", *INSTANCE, first.run));
-    let (run, buffer) = (first.run, first.buffer);
-    send(&[Update::Start { title, epoch, run, buffer, heights }, Update::Clock { t: first.t }]);
+    let Info { run, buffer, t, geo_origin, credit, .. } = first;
+    send(&[
+        Update::Start { title, epoch, run, buffer, heights, geo_origin, credit },
+        Update::Clock { t },
+    ]);
 
     let mut tick = 0_u32;
     while !page.is_closed() {

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use dtapp::airspace::{Shape, Voxel, ZoneOptions};
+use dtapp_world::GeoOrigin;
 use serde::Serialize;
 
 use crate::wire::{
@@ -20,6 +21,8 @@ pub(super) enum Update {
         run: u64,
         buffer: f64,
         heights: Heights,
+        geo_origin: Option<GeoOrigin>,
+        credit: String,
     },
     /// The state is complete, and what follows is news.
     Ready,
@@ -44,6 +47,8 @@ pub(super) enum Update {
         solid: bool,
         keep_in: bool,
         holes: Vec<Vec<[f64; 2]>>,
+        floor_agl: Option<f64>,
+        ceiling_agl: Option<f64>,
     },
     Event(EventMessage),
 }
@@ -107,11 +112,25 @@ impl Update {
     pub fn zone(state: &str, zone: &ZoneMessage, frame: Frame, grid: &GridInfo) -> Option<Self> {
         let area = Area::new(zone.shape.to_enu(frame).ok()?, grid)?;
         let (id, state) = (zone.id.clone(), state.into());
-        let ZoneOptions { velocity, placed_at, solid, keep_in, holes, .. } =
-            zone.options.to_enu(frame).ok()?;
+        let ZoneOptions {
+            velocity, placed_at, solid, keep_in, holes, floor_agl, ceiling_agl, ..
+        } = zone.options.to_enu(frame).ok()?;
         let (velocity, placed_at) = (velocity.into(), placed_at.unwrap_or_default().0);
         let ZoneMessage { start, end, .. } = *zone;
-        Some(Self::Zone { id, state, start, end, area, velocity, placed_at, solid, keep_in, holes })
+        Some(Self::Zone {
+            id,
+            state,
+            start,
+            end,
+            area,
+            velocity,
+            placed_at,
+            solid,
+            keep_in,
+            holes,
+            floor_agl,
+            ceiling_agl,
+        })
     }
 }
 

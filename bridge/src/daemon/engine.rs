@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, mpsc};
 
-use dtapp::airspace::Airspace;
 use dtapp::dispatch::{Dispatcher, Input, Options, Output, RestoreError, Saved, Step};
 use dtapp::flight::Rules;
 use dtapp::geometry::SimTime;
+use dtapp_world::{Site, World};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -19,7 +19,7 @@ use crate::settings::{ClockSource, Settings};
 /// What an engine starts from.
 #[derive(Clone)]
 pub struct Snapshot {
-    pub map: Airspace,
+    pub map: World,
     /// The dispatcher's state. With none, it starts a new run.
     pub entries: BTreeMap<String, Saved>,
     /// The runs of earlier dispatchers. This one's are numbered on from there.
@@ -28,8 +28,8 @@ pub struct Snapshot {
 
 impl Snapshot {
     /// The start of the run that follows `runs_before` others.
-    pub fn fresh(map: Airspace, runs_before: u64) -> Self {
-        Self { map, entries: BTreeMap::new(), runs_before }
+    pub fn fresh(map: impl Into<World>, runs_before: u64) -> Self {
+        Self { map: map.into(), entries: BTreeMap::new(), runs_before }
     }
 }
 
@@ -55,7 +55,7 @@ pub struct Turn {
     /// The entries of `run` that have changed; `None` deletes one.
     pub saved: Vec<(String, Option<Saved>)>,
     /// The map of `run`, if it is another than before.
-    pub new_map: Option<Airspace>,
+    pub new_map: Option<World>,
     /// The simulator's latest time, each time that the dispatcher asked for it.
     pub clocks: Vec<f64>,
     pub run: u64,
@@ -78,7 +78,7 @@ impl Engine {
         let mut turn = Turn::default();
         let mut dispatcher = if sound.entries.is_empty() {
             turn.new_map = Some(sound.map.clone());
-            Dispatcher::new(sound.map.clone(), rules.clone(), options.clone())
+            Dispatcher::new(sound.map.airspace.clone(), rules.clone(), options.clone())
         } else {
             restore(&sound, &rules, &options)?
         };
@@ -168,8 +168,15 @@ impl Engine {
             *run += self.sound.runs_before;
             self.sound.entries.clear();
             turn.saved.clear();
-            if !std::ptr::eq(self.dispatcher.airspace().grid(), self.sound.map.grid()) {
-                self.sound.map = self.dispatcher.airspace().without_zones();
+            if !std::ptr::eq(self.dispatcher.airspace().grid(), self.sound.map.airspace.grid()) {
+                // The frame stays where it is on the Earth, but all that the files gave is gone.
+                let Site { geo_origin, start_time, geozones, .. } = self.sound.map.site;
+                if geozones.is_some() {
+                    tracing::warn!("in/map has replaced the map, and the geozones went with it");
+                }
+                let site = Site { geo_origin, start_time, ..Site::default() };
+                self.sound.map =
+                    World { airspace: self.dispatcher.airspace().without_zones(), site };
                 turn.new_map = Some(self.sound.map.clone());
             }
         }
@@ -195,7 +202,7 @@ impl Engine {
 
 fn restore(from: &Snapshot, rules: &Rules, options: &Options) -> Result<Dispatcher, RestoreError> {
     let entries = from.entries.values().cloned();
-    Dispatcher::restore(from.map.clone(), rules.clone(), options.clone(), entries)
+    Dispatcher::restore(from.map.airspace.clone(), rules.clone(), options.clone(), entries)
 }
 
 /// A simulator with no clock cannot date its telemetry. It sends 0, which stands for the tick that
@@ -213,7 +220,7 @@ fn stamp_telemetry(inputs: &mut [Input]) {
 
 #[cfg(test)]
 mod tests {
-    use dtapp::airspace::{Grid, Shape};
+    use dtapp::airspace::{Airspace, Grid, Shape};
     use dtapp::dispatch::ZoneRequest;
     use dtapp::flight::Mission;
     use dtapp::geometry::Point;

@@ -1,8 +1,11 @@
 //! From samples and queries to the planning thread's queue. This runs on Zenoh's threads.
 
-use std::sync::Arc;
+use std::borrow::Cow;
+use std::sync::{Arc, Mutex};
 
+use dtapp::airspace::Airspace;
 use dtapp::dispatch::Input;
+use dtapp_world::World;
 use zenoh::bytes::ZBytes;
 use zenoh::key_expr::KeyExpr;
 use zenoh::query::Query;
@@ -13,15 +16,21 @@ use super::queue::{Arrival, Queue};
 use super::receipt::{Payload, Receipt, Verdict};
 use super::stats::Stats;
 use crate::bus::{Keys, encoding_of};
+use crate::lock::locked;
 use crate::settings::{ClockSource, Settings};
 use crate::wire::{
-    BadInput, ById, Decoder, Encoding, InputKind, MAX_MESSAGE_BYTES, Reader, clipped,
+    BadInput, ById, Decoder, Encoding, InputKind, MAX_MESSAGE_BYTES, Reader, clipped, in_metres,
 };
+
+/// A payload with all its points in metres, the input, and the names of its unknown fields.
+type Decoded<'a> = (Cow<'a, [u8]>, Input, Vec<String>);
 
 /// Fills the queue, and closes it when dropped.
 pub(super) struct Intake {
     inputs: [(InputKind, KeyExpr<'static>); InputKind::ALL.len()],
     decoder: Decoder,
+    /// The map that the next input will meet, which gives the ground for points in degrees.
+    map: Mutex<World>,
     clock: ClockSource,
     keeps_payloads: bool,
     queue: Arc<Queue>,
@@ -30,11 +39,18 @@ pub(super) struct Intake {
 }
 
 impl Intake {
-    pub fn new(settings: &Settings, queue: Arc<Queue>, jobs: Jobs, stats: Stats) -> Self {
+    pub fn new(
+        settings: &Settings,
+        map: &World,
+        queue: Arc<Queue>,
+        jobs: Jobs,
+        stats: Stats,
+    ) -> Self {
         let keys = Keys::new(&settings.airspace);
         let inputs = InputKind::ALL.map(|kind| (kind, keys.input(kind.as_str())));
         let (decoder, keeps_payloads) = (settings.decoder(), settings.record.is_some());
-        Self { inputs, decoder, clock: settings.clock, keeps_payloads, queue, jobs, stats }
+        let map = Mutex::new(map.clone());
+        Self { inputs, decoder, map, clock: settings.clock, keeps_payloads, queue, jobs, stats }
     }
 
     pub fn on_put(&self, sample: &Sample) {
@@ -78,8 +94,8 @@ impl Intake {
             return refused(receipt, Verdict::bad_input(BadInput::TooLarge(payload.len())));
         }
         let payload = payload.to_bytes();
-        match self.decoder.decode(kind, encoding, &payload) {
-            Ok((input, unknown_fields)) => {
+        match self.decode(kind, encoding, &payload) {
+            Ok((payload, input, unknown_fields)) => {
                 receipt.unknown_fields = unknown_fields;
                 receipt.id = match &input {
                     Input::Mission(mission) => Some(mission.id.clone()),
@@ -107,6 +123,23 @@ impl Intake {
                 refused(receipt, Verdict::bad_input(error))
             }
         }
+    }
+
+    fn decode<'a>(
+        &self,
+        kind: InputKind,
+        encoding: Encoding,
+        payload: &'a [u8],
+    ) -> Result<Decoded<'a>, BadInput> {
+        let payload = match encoding {
+            Encoding::Json => in_metres(payload, self.decoder.frame, locked(&self.map).locator())?,
+            Encoding::Bincode => payload.into(),
+        };
+        let (input, unknown_fields) = self.decoder.decode(kind, encoding, &payload)?;
+        if let Input::Map(grid) = &input {
+            locked(&self.map).airspace = Airspace::new(grid.clone());
+        }
+        Ok((payload, input, unknown_fields))
     }
 
     fn enqueue(&self, arrival: Arrival) {

@@ -32,7 +32,7 @@ use std::sync::Arc;
 use std::time::Duration;
 use std::{io, thread};
 
-use dtapp::airspace::Airspace;
+use dtapp_world::World;
 use tokio::sync::oneshot;
 use zenoh::liveliness::LivelinessToken;
 use zenoh::pubsub::Subscriber;
@@ -82,14 +82,14 @@ pub struct Daemon {
 
 impl Daemon {
     /// Returns once the daemon is ready. `map` is not served if the store has a run to resume.
-    pub fn start(settings: &Settings, map: Airspace, how: &Persistence) -> Result<Self, Failure> {
+    pub fn start(settings: &Settings, map: World, how: &Persistence) -> Result<Self, Failure> {
         let pool = settings.thread_pool()?;
         let Origin { store, head, snapshot, engine, first } =
             pool.install(|| Origin::new(settings, map, how))?;
         let (session, endpoints) = bus::listen(settings)?;
         let keys = Keys::new(&settings.airspace);
         let claim = Claim::stake(&session, &keys)?;
-        let survey = Survey::start(&session, &keys, &snapshot.map)?;
+        let survey = Survey::start(&session, &keys, &snapshot.map.airspace)?;
         let create = |path| Recorder::create(path, settings, &snapshot);
         let recorder = settings.record.as_deref().map(create).transpose()?;
         let is_recorded = recorder.is_some();
@@ -122,7 +122,13 @@ impl Daemon {
         let (jobs, backlog) = jobs::channel(delay.clone());
         let publishing_ended = spawn("publishing", move || outlet.run(&backlog))?;
 
-        let intake = Arc::new(Intake::new(settings, queue.clone(), jobs.clone(), stats.clone()));
+        let intake = Arc::new(Intake::new(
+            settings,
+            &snapshot.map,
+            queue.clone(),
+            jobs.clone(),
+            stats.clone(),
+        ));
         let (for_state, for_info) = (jobs.clone(), jobs.clone());
         let planning = Planning {
             engine,
@@ -213,17 +219,20 @@ impl Daemon {
     }
 }
 
-fn describe(settings: &Settings, map: &Airspace, seq: u64) -> Info {
+fn describe(settings: &Settings, map: &World, seq: u64) -> Info {
     Info {
         version: env!("CARGO_PKG_VERSION").into(),
         frame: settings.frame,
         encoding: settings.encoding,
         buffer: settings.buffer,
         lead: settings.lead,
-        grid: GridInfo::new(map.grid()),
+        grid: GridInfo::new(map.airspace.grid()),
         run: 0,
         seq,
         t: 0.0,
+        geo_origin: map.site.geo_origin,
+        start_time: map.site.start_time,
+        credit: map.site.credit.clone(),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use dtapp::airspace::Airspace;
+use dtapp_world::World;
 
 use super::Failure;
 use super::engine::{Engine, Snapshot, Turn};
@@ -30,7 +30,7 @@ pub(super) struct Origin {
 }
 
 impl Origin {
-    pub fn new(settings: &Settings, map: Airspace, how: &Persistence) -> Result<Self, Failure> {
+    pub fn new(settings: &Settings, map: World, how: &Persistence) -> Result<Self, Failure> {
         let Some(folder) = &how.folder else {
             let snapshot = Snapshot::fresh(map, 0);
             let (engine, first) = Engine::new(settings, snapshot.clone())?;
@@ -43,7 +43,7 @@ impl Origin {
         let snapshot = match contents.filter(|_| !how.new_run) {
             Some(Contents { snapshot, given_map, .. }) => {
                 if !given_map.iter().chain([&snapshot.map]).any(|old| is_same_map(old, &map)) {
-                    if settings.map.is_some() {
+                    if settings.names_a_world() {
                         return Err(store.error(Problem::OtherMap(run)).into());
                     }
                     tracing::warn!("no map was given: serving the stored one; --new-run drops it");

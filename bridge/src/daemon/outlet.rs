@@ -121,7 +121,8 @@ impl Outlet {
     fn send_step(&mut self, Handled { turn, answers, trace, wall_zero_s, .. }: Handled) {
         (self.info.run, self.info.t) = (turn.run, turn.now.0);
         if let Some(map) = &turn.new_map {
-            self.info.grid = GridInfo::new(map.grid());
+            (self.info.grid, self.info.credit) =
+                (GridInfo::new(map.airspace.grid()), map.site.credit.clone());
         }
         self.record(|recorder| trace.iter().try_for_each(|trace| recorder.begin_step(trace)));
         // A turn that planned nothing, such as the first after a restart, has only old revisions.

@@ -104,7 +104,7 @@ impl Planning {
         if turn.now < before {
             self.wall = self.wall.map(|_| WallClock::new(turn.now));
         }
-        turn.new_map.iter().for_each(|map| self.survey.follow(map));
+        turn.new_map.iter().for_each(|map| self.survey.follow(&map.airspace));
         if !waiting.is_empty() {
             self.stats.note_batch(waiting.len(), started.elapsed());
         }

@@ -2,7 +2,9 @@
 //! `aamas26` scene.
 
 mod flatten;
+pub mod geo;
 pub mod path_file;
+pub mod picture;
 pub mod table;
 mod voxel_path;
 

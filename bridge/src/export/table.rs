@@ -14,7 +14,7 @@ const COLUMNS: [&str; 10] = ["mission", "drone", "t", "x", "y", "z", "vx", "vy",
 /// An entry of a plan file that is known to be a trajectory.
 pub struct Track {
     pub entry: Entry,
-    trajectory: Trajectory,
+    pub(super) trajectory: Trajectory,
 }
 
 /// The entries that have waypoints.

@@ -7,6 +7,7 @@ use anyhow::{Context, anyhow, bail, ensure};
 use dtapp::flight::{InvalidTrajectory, Phase, Trajectory, Waypoint};
 use dtapp::geometry::{Point, SimTime};
 use dtapp::planner::Plan;
+use dtapp_world::Site;
 use rayon::ThreadPool;
 use rayon::prelude::*;
 use serde::de::{DeserializeOwned, Error};
@@ -42,6 +43,13 @@ pub fn write(
     write!(out, r#"{{"format":"{FORMAT}","version":{VERSION},"rules":"#)?;
     serde_json::to_writer(&mut *out, &problem.settings.rules)?;
     write!(out, r#","one_way":{},"seed":{},"#, problem.one_way, problem.settings.seed)?;
+    if problem.site != Site::default() {
+        write!(
+            out,
+            r#""site":{},"#,
+            serde_json::to_string(&Site { geozones: None, ..problem.site.clone() })?
+        )?;
+    }
     let encode = |flight| serde_json::to_vec(&TrajectoryMessage::from_flight(flight, Frame::Enu));
     let batches = plan.flights.chunks(FLIGHTS_AT_ONCE);
     let trajectories =
@@ -79,7 +87,16 @@ pub struct PlanFile {
     /// Another tool may mean something else by it.
     #[serde(default)]
     pub rules: Value,
+    #[serde(default)]
+    site: Value,
     pub trajectories: Vec<Entry>,
+}
+
+impl PlanFile {
+    /// Where and when it was planned, as far as the file tells in dtapp's way.
+    pub fn site(&self) -> Site {
+        Site::deserialize(&self.site).unwrap_or_default()
+    }
 }
 
 #[derive(Debug, Deserialize)]

@@ -1,18 +1,18 @@
 //! A map, a scenario and the settings: what `plan` solves and `verify` checks against.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Context;
 use dtapp::airspace::Airspace;
 use dtapp::flight::{Mission, Rules};
 use dtapp::formats::Scenario;
+use dtapp_world::{Date, Site, World};
 
 use crate::files;
 use crate::settings::{Settings, WorldFlags};
 
 #[derive(Debug, clap::Args)]
 pub struct ProblemFlags {
-    /// The missions (.3dscen); a mission's id is its row, from 0
+    /// The missions (CSV or .3dscen); unless it has a column for them, ids are rows, from 0
     #[arg(long, value_name = "FILE")]
     scenario: PathBuf,
     /// Take only the first N missions
@@ -28,15 +28,26 @@ pub struct ProblemFlags {
 pub struct Problem {
     pub settings: Settings,
     pub airspace: Airspace,
+    pub site: Site,
     pub missions: Vec<Mission>,
     pub one_way: bool,
     /// A benchmark's shortest one-way length for each mission, in metres.
     pub optimal_lengths: Option<Vec<f64>>,
-    /// The map and the scenario.
-    pub files: [PathBuf; 2],
+    pub scenario_file: PathBuf,
 }
 
 impl Problem {
+    /// The files that it was read from.
+    pub fn files(&self) -> Vec<&Path> {
+        let Settings { map, terrain, geozones, .. } = &self.settings;
+        map.iter()
+            .chain(terrain)
+            .chain(geozones)
+            .chain([&self.scenario_file])
+            .map(PathBuf::as_path)
+            .collect()
+    }
+
     /// The rules that path files can keep, with their instant turns.
     pub fn path_file_rules(&self) -> Rules {
         let mut rules = Rules::paper();
@@ -47,20 +58,26 @@ impl Problem {
 
 impl ProblemFlags {
     pub fn load(&self) -> anyhow::Result<Problem> {
-        let settings = self.world.settings()?;
-        let map_path = (settings.map.clone())
-            .context("no map is given: pass --map, or set `map` in the config file")?;
-        let airspace = files::read_map(&map_path, &settings)?;
+        self.load_from(None)
+    }
+
+    /// The same, with this date for t = 0 unless the settings give one.
+    pub fn load_from(&self, start_time: Option<Date>) -> anyhow::Result<Problem> {
+        let mut settings = self.world.settings()?;
+        settings.start_time = settings.start_time.or(start_time);
+        let world = files::read_world(&settings)?;
         let Scenario { mut missions, optimal_lengths, .. } =
-            files::read_scenario(&self.scenario, airspace.grid(), self.agents, &settings)?;
-        missions.iter_mut().for_each(|mission| mission.one_way = self.one_way);
+            files::read_scenario(&self.scenario, &world, self.agents, &settings)?;
+        missions.iter_mut().for_each(|mission| mission.one_way |= self.one_way);
+        let (World { airspace, site }, scenario_file) = (world, self.scenario.clone());
         Ok(Problem {
             settings,
             airspace,
+            site,
             missions,
             one_way: self.one_way,
             optimal_lengths,
-            files: [map_path, self.scenario.clone()],
+            scenario_file,
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{ClockSource, RuleSet, Settings, SettingsError, ZenohMode, layers, numbers};
+use super::{ClockSource, MapFlags, RuleSet, Settings, SettingsError, ZenohMode, layers};
 use crate::wire::{Encoding, Frame};
 
 /// For a command that plans or checks flights on a map.
@@ -11,15 +11,6 @@ pub struct WorldFlags {
     /// A TOML file of settings
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
-    /// The obstacle map (.3dmap); its zones count
-    #[arg(long, value_name = "FILE")]
-    map: Option<PathBuf>,
-    /// The centre of voxel (0, 0, 0), in ENU metres [default: 0,0,0]
-    #[arg(long, value_name = "E,N,U", value_parser = numbers::<3>, allow_hyphen_values = true)]
-    origin: Option<[f64; 3]>,
-    /// The side of a voxel [default: 1]
-    #[arg(long, value_name = "METRES")]
-    voxel_size: Option<f64>,
     /// The rules of flight [default: flyable]
     #[arg(long)]
     rules: Option<RuleSet>,
@@ -41,6 +32,8 @@ pub struct WorldFlags {
     /// Planning threads; 0 is one for each core [default: 0]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
+    #[command(flatten)]
+    map: MapFlags,
 }
 
 impl WorldFlags {
@@ -50,11 +43,8 @@ impl WorldFlags {
     }
 
     fn layered(&self, zenoh_config: Option<&Path>) -> Result<Settings, SettingsError> {
-        let below = layers::load(self.config.as_deref(), zenoh_config)?;
+        let below = self.map.over(layers::load(self.config.as_deref(), zenoh_config)?);
         Ok(Settings {
-            map: self.map.clone().or(below.map),
-            origin: self.origin.unwrap_or(below.origin),
-            voxel_size: self.voxel_size.unwrap_or(below.voxel_size),
             rules: self.rules.unwrap_or(below.rules),
             buffer: self.buffer.unwrap_or(below.buffer),
             margin: self.margin.unwrap_or(below.margin),
@@ -234,6 +224,6 @@ impl RouterFlags {
     }
 }
 
-fn given_or(flags: &[String], below: Vec<String>) -> Vec<String> {
+pub(super) fn given_or<T: Clone>(flags: &[T], below: Vec<T>) -> Vec<T> {
     if flags.is_empty() { below } else { flags.to_vec() }
 }

@@ -12,9 +12,9 @@ use crate::terminal::one_line;
 
 const PREFIX: &str = "DTAPP_";
 /// The keys whose variables hold lists, separated by commas.
-const LISTS: [&str; 3] = ["origin", "listen", "connect"];
+const LISTS: [&str; 6] = ["origin", "listen", "connect", "geo_origin", "geozones", "skip_zones"];
 /// The keys that are paths. In a file they start from that file, wherever the command is run.
-const PATHS: [&str; 4] = ["map", "state", "record", "zenoh_config"];
+const PATHS: [&str; 5] = ["map", "terrain", "state", "record", "zenoh_config"];
 const MAX_FILE_BYTES: u64 = 1 << 20;
 
 /// The defaults, overlaid with the file and then with this process's `DTAPP_*` variables. A
@@ -70,6 +70,14 @@ fn read(path: &Path) -> Result<Config, Box<dyn std::error::Error>> {
         {
             anchored = anchored.set_override(key, folder.join(text).to_string_lossy().as_ref())?;
         }
+    }
+    // One geozone file needs no list round it.
+    let files = config
+        .get::<Vec<String>>("geozones")
+        .or_else(|_| config.get_string("geozones").map(|one| vec![one]));
+    if let (Ok(files), Some(folder)) = (files, path.parent()) {
+        let files = files.iter().map(|file| folder.join(file).to_string_lossy().into_owned());
+        anchored = anchored.set_override("geozones", files.collect::<Vec<_>>())?;
     }
     Ok(anchored.build()?)
 }

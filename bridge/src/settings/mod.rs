@@ -2,6 +2,7 @@
 
 mod flags;
 mod layers;
+mod map_flags;
 mod ranges;
 mod values;
 mod zenoh_file;
@@ -11,10 +12,13 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use dtapp::dispatch::Options;
 use dtapp::flight::{Flyable, Rules};
+use dtapp_world::Date;
 use serde::{Deserialize, Deserializer, Serialize, de};
 
 pub use flags::{ClientFlags, DaemonFlags, RouterFlags, StoreFlags, WorldFlags};
-pub use values::{number, numbers, positive};
+pub use map_flags::MapFlags;
+use map_flags::{Conditional, UpAxis};
+pub use values::{number, number_list, numbers, positive};
 
 use crate::wire::{Decoder, Encoding, Frame, MissionDefaults, clipped};
 
@@ -30,7 +34,22 @@ pub struct Settings {
     pub airspace: String,
     pub map: Option<PathBuf>,
     pub origin: [f64; 3],
-    pub voxel_size: f64,
+    pub voxel_size: Option<f64>,
+    pub terrain: Option<PathBuf>,
+    pub geo_origin: Option<Vec<f64>>,
+    pub extent: Option<f64>,
+    pub ceiling: Option<f64>,
+    pub default_height: Option<f64>,
+    pub height_field: Option<String>,
+    #[serde(deserialize_with = "optional_choice")]
+    pub up: Option<UpAxis>,
+    pub scale: Option<f64>,
+    pub geozones: Vec<PathBuf>,
+    pub start_time: Option<Date>,
+    #[serde(deserialize_with = "choice")]
+    pub conditional_zones: Conditional,
+    pub skip_zones: Vec<String>,
+    pub schedule_days: Option<u32>,
     #[serde(deserialize_with = "choice")]
     pub rules: RuleSet,
     pub buffer: f64,
@@ -42,6 +61,7 @@ pub struct Settings {
     pub min_altitude: Option<f64>,
     pub max_altitude: Option<f64>,
     pub cruise_height: Option<f64>,
+    pub follow_ground: bool,
     #[serde(deserialize_with = "choice")]
     pub frame: Frame,
     #[serde(deserialize_with = "choice")]
@@ -118,7 +138,20 @@ impl Default for Settings {
             airspace: "default".into(),
             map: None,
             origin: [0.0; 3],
-            voxel_size: 1.0,
+            voxel_size: None,
+            terrain: None,
+            geo_origin: None,
+            extent: None,
+            ceiling: None,
+            default_height: None,
+            height_field: None,
+            up: None,
+            scale: None,
+            geozones: Vec::new(),
+            start_time: None,
+            conditional_zones: Conditional::Block,
+            skip_zones: Vec::new(),
+            schedule_days: None,
             rules: RuleSet::Flyable,
             buffer: Rules::paper().buffer,
             margin: 0.0,
@@ -129,6 +162,7 @@ impl Default for Settings {
             min_altitude: None,
             max_altitude: None,
             cruise_height: None,
+            follow_ground: Flyable::default().follows_ground,
             frame: Frame::Enu,
             encoding: Encoding::Json,
             listen: vec!["tcp/127.0.0.1:7447".into()],
@@ -178,7 +212,7 @@ impl Settings {
         flyable.max_descent = self.max_descent.unwrap_or(flyable.max_descent);
         flyable.min_altitude = self.min_altitude.unwrap_or(flyable.min_altitude);
         flyable.max_altitude = self.max_altitude.unwrap_or(flyable.max_altitude);
-        flyable.cruise_height = self.cruise_height;
+        (flyable.cruise_height, flyable.follows_ground) = (self.cruise_height, self.follow_ground);
         flyable
     }
 
@@ -231,7 +265,16 @@ impl Settings {
 
 /// Reads one of a few words. The config crate's own error would not say which there are.
 fn choice<'de, D: Deserializer<'de>, T: ValueEnum>(deserializer: D) -> Result<T, D::Error> {
-    let word = String::deserialize(deserializer)?;
+    chosen(String::deserialize(deserializer)?)
+}
+
+fn optional_choice<'de, D: Deserializer<'de>, T: ValueEnum>(
+    from: D,
+) -> Result<Option<T>, D::Error> {
+    Option::deserialize(from)?.map(chosen).transpose()
+}
+
+fn chosen<T: ValueEnum, E: de::Error>(word: String) -> Result<T, E> {
     T::from_str(&word, false).map_err(|_| {
         let choices = T::value_variants().iter().filter_map(T::to_possible_value);
         let names: Vec<_> = choices.map(|choice| choice.get_name().to_owned()).collect();

@@ -3,6 +3,7 @@
 use dtapp::airspace::{Grid, Id};
 use dtapp::flight::{Flyable, Mission};
 use dtapp::geometry::Point;
+use dtapp_world::GeoOrigin;
 
 use super::{RuleSet, Settings, SettingsError, ZenohMode, invalid};
 
@@ -14,9 +15,26 @@ impl Settings {
     pub fn validated(self) -> Result<Self, SettingsError> {
         let id: Id = self.airspace.parse().map_err(invalid("airspace"))?;
         Grid::new([1; 3], self.origin.into(), 1.0).map_err(invalid("origin"))?;
-        Grid::new([1; 3], Point::origin(), self.voxel_size).map_err(invalid("voxel_size"))?;
+        Grid::new([1; 3], Point::origin(), self.voxel_size.unwrap_or(1.0))
+            .map_err(invalid("voxel_size"))?;
+        self.geo_origin
+            .as_deref()
+            .map(GeoOrigin::from_numbers)
+            .transpose()
+            .map_err(invalid("geo_origin"))?;
+        for (key, value, least, most) in [
+            ("extent", self.extent, 0.1, 200_000.0),
+            ("ceiling", self.ceiling, 0.1, 100_000.0),
+            ("default_height", self.default_height, 0.0, 1_000.0),
+            ("scale", self.scale, 1e-6, 1e6),
+            ("schedule_days", self.schedule_days.map(f64::from), 1.0, 366.0),
+        ] {
+            if value.is_some_and(|value| !(least..=most).contains(&value)) {
+                return Err(invalid(key)(format!("must be from {least} to {most}")));
+            }
+        }
         if self.rules == RuleSet::Paper && self.flyable() != Flyable::default() {
-            let problem = "`margin`, `slack`, `downwash`, `cruise_height` and the limits on climb and altitude need `flyable`";
+            let problem = "`margin`, `slack`, `downwash`, `cruise_height`, `follow_ground` and the limits on climb and altitude need `flyable`";
             return Err(invalid("rules")(problem));
         }
         self.rules().validate().map_err(|error| invalid(error.field)(error.problem))?;

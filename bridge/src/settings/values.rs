@@ -2,10 +2,14 @@
 
 /// Parses a flag's value of `N` finite numbers separated by commas.
 pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
-    let finite = |item: &str| item.trim().parse().ok().filter(|number: &f64| number.is_finite());
-    let numbers: Option<Vec<f64>> = text.split(',').map(finite).collect();
-    (numbers.and_then(|numbers| numbers.try_into().ok()))
+    (number_list(text).ok().and_then(|numbers| numbers.try_into().ok()))
         .ok_or_else(|| format!("expected {N} numbers separated by commas"))
+}
+
+/// The same for any count of them.
+pub fn number_list(text: &str) -> Result<Vec<f64>, &'static str> {
+    let finite = |item: &str| item.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    text.split(',').map(finite).collect::<Option<_>>().ok_or("expected numbers separated by commas")
 }
 
 /// Parses a flag's value of one finite number.

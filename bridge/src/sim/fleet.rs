@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
+use dtapp::airspace::Airspace;
 use dtapp::flight::Mission;
 use dtapp::geometry::Point;
 
@@ -19,6 +20,8 @@ pub struct Fleet {
     daemon: Info,
     pub(super) faults: Faults,
     obstacles: Option<Obstacles>,
+    /// What gives the height of the ground, for the zones that follow it.
+    pub(super) ground: Option<Airspace>,
     now: f64,
     drones: BTreeMap<String, (Drone, Lot)>,
     /// The revisions on their way to the drones, each with when it arrives.
@@ -43,6 +46,7 @@ impl Fleet {
             daemon: daemon.clone(),
             faults,
             obstacles,
+            ground: None,
             now: 0.0,
             drones: BTreeMap::new(),
             delayed: VecDeque::new(),
@@ -160,7 +164,12 @@ impl Fleet {
                 crashes.entry(mission.clone()).or_insert(t);
             }
             for (id, zone) in &self.zones {
-                for (t, seconds) in zone.trespass(&fixes, &drone.errand, &self.daemon.grid) {
+                for (t, seconds) in zone.trespass(
+                    &fixes,
+                    &drone.errand,
+                    &self.daemon.grid,
+                    self.ground.as_ref().map(Airspace::grid),
+                ) {
                     let pair = (mission.clone(), id.clone());
                     if self.announced.get(&pair).is_some_and(|&until| t <= until) {
                         self.score.announced_s += seconds;

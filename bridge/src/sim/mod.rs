@@ -15,6 +15,7 @@ mod zones;
 
 use std::collections::VecDeque;
 
+use dtapp::airspace::Airspace;
 use dtapp::flight::Mission;
 use serde::Serialize;
 
@@ -86,6 +87,11 @@ impl Simulation {
     }
 
     /// The time, in seconds.
+    /// Gives it the daemon's ground, which is otherwise taken to be flat.
+    pub fn fly_over(&mut self, ground: Airspace) {
+        self.fleet.ground = Some(ground);
+    }
+
     pub fn now(&self) -> f64 {
         self.fleet.now()
     }

@@ -5,13 +5,14 @@ use std::path::Path;
 
 use anyhow::anyhow;
 use config::{Config, FileFormat};
-use dtapp::airspace::{Grid, Zone};
+use dtapp::airspace::Zone;
+use dtapp_world::Locator;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use crate::files;
 use crate::terminal::one_line;
-use crate::wire::{Encoding, Frame, MAX_MESSAGE_BYTES, Reader, ZoneMessage};
+use crate::wire::{Encoding, Frame, MAX_MESSAGE_BYTES, Reader, ZoneMessage, in_metres};
 
 type Problem = Box<dyn std::error::Error>;
 
@@ -50,17 +51,17 @@ struct Lift {
 }
 
 impl Script {
-    /// Reads a script for a daemon with this frame and grid. All of it is checked now, so that a
+    /// Reads a script for a daemon with this frame and map. All of it is checked now, so that a
     /// slip does not show only late in a run.
-    pub fn read(path: &Path, frame: Frame, grid: &Grid) -> anyhow::Result<Self> {
+    pub fn read(path: &Path, frame: Frame, map: Locator) -> anyhow::Result<Self> {
         let text = files::read_text(path)?;
         let is_json = text.trim_start().starts_with('{')
             || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
-        Self::parse(&text, is_json, frame, grid)
+        Self::parse(&text, is_json, frame, map)
             .map_err(|problem| anyhow!("{}: {}", path.display(), one_line(problem)))
     }
 
-    fn parse(text: &str, is_json: bool, frame: Frame, grid: &Grid) -> Result<Self, Problem> {
+    fn parse(text: &str, is_json: bool, frame: Frame, map: Locator) -> Result<Self, Problem> {
         if text.len() > MAX_MESSAGE_BYTES {
             return Err(format!("a script is at most {MAX_MESSAGE_BYTES} bytes").into());
         }
@@ -72,7 +73,7 @@ impl Script {
         };
         let mut actions = Vec::new();
         for (index, Close { at, message }) in file.zone.into_iter().enumerate() {
-            let zone = read_zone(&message, frame, grid)
+            let zone = read_zone(&message, frame, map)
                 .map_err(|problem| format!("zone {}: {problem}", index + 1))?;
             actions.push((at, Action::Close(zone)));
         }
@@ -98,9 +99,10 @@ impl Script {
 fn read_zone(
     message: &Map<String, Value>,
     frame: Frame,
-    grid: &Grid,
+    map: Locator,
 ) -> Result<ZoneMessage, Problem> {
     let json = serde_json::to_vec(message)?;
+    let json = in_metres(&json, frame, map)?;
     let mut reader = Reader::new(Encoding::Json, &json)?;
     let zone = ZoneMessage::read(&mut reader)?;
     if let Some(name) = reader.finish()?.first() {
@@ -113,7 +115,7 @@ fn read_zone(
         request.options,
         request.start,
         request.end,
-        grid,
+        map.grid,
     )?;
     Ok(zone)
 }

@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use dtapp::airspace::{Shape, ZoneOptions};
+use dtapp::airspace::{Grid, Shape, ZoneOptions};
 use dtapp::dispatch::ZoneRequest;
 use dtapp::geometry::Point;
 
@@ -35,7 +35,13 @@ impl From<ZoneRequest> for Zone {
 impl Zone {
     /// The moments at which a track is in the closed zone, outside the voxels of its own pads,
     /// each with the seconds that it stands for.
-    pub fn trespass(&self, track: &[Fix], errand: &Errand, grid: &GridInfo) -> Vec<(f64, f64)> {
+    pub fn trespass(
+        &self,
+        track: &[Fix],
+        errand: &Errand,
+        grid: &GridInfo,
+        ground: Option<&Grid>,
+    ) -> Vec<(f64, f64)> {
         let mut moments = Vec::new();
         for leg in track.windows(2) {
             let (from, to) = (leg[0].t.max(self.start), leg[1].t.min(self.end));
@@ -48,7 +54,11 @@ impl Zone {
             for t in (0..count as u32).map(|index| from + (f64::from(index) + 0.5) * seconds) {
                 let position = position_at(leg, t);
                 let is_on = |pad| is_in_voxel_of(position, pad, grid);
+                let height =
+                    position.z - ground.map_or(grid.origin[2], |ground| ground.ground_z(position));
                 if self.closes(position, t, grid)
+                    && self.options.floor_agl.is_none_or(|floor| floor < height)
+                    && self.options.ceiling_agl.is_none_or(|ceiling| height < ceiling)
                     && !is_on(errand.hub)
                     && !is_on(errand.destination)
                 {

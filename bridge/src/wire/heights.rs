@@ -24,16 +24,23 @@ impl Heights {
     pub fn new(grid: &Grid) -> Self {
         let [east, north, _] = grid.size();
         let step = east.max(north).div_ceil(MAX_SIDE);
-        let width = east.div_ceil(step);
-        let mut cells = vec![0; (width * north.div_ceil(step)) as usize];
-        for voxel in grid.obstacles() {
-            let [i, j, k] = voxel.to_array().map(i32::cast_unsigned);
-            let cell = &mut cells[(j / step * width + i / step) as usize];
-            *cell = (k + 1).max(*cell);
-        }
+        let cells = tops(grid, step);
         let runs = cells.chunk_by(u32::eq).flat_map(|run| [run[0], run.len() as u32]).collect();
         Self { grid: GridInfo::new(grid), step, runs }
     }
+}
+
+/// The height of each cell of `step` voxels square.
+pub fn tops(grid: &Grid, step: u32) -> Vec<u32> {
+    let [width, depth] = [0, 1].map(|axis| grid.size()[axis].div_ceil(step));
+    let mut cells = vec![0; (width * depth) as usize];
+    // Rows come from the lowest layer up.
+    for (first, count) in grid.obstacle_rows() {
+        let [i, j, k] = first.to_array().map(i32::cast_unsigned);
+        let [from, to] = [i, i + count - 1].map(|i| (j / step * width + i / step) as usize);
+        cells[from..=to].fill(k + 1);
+    }
+    cells
 }
 
 #[cfg(test)]

@@ -30,11 +30,11 @@ impl MapMessage {
     pub fn new(grid: &Grid, frame: Frame) -> Self {
         let [x, y, z] = grid.size().map(|side| side as i32);
         let mut runs = Vec::new();
-        for voxel in grid.obstacles() {
+        for (voxel, count) in grid.obstacle_rows() {
             let index = (voxel.x + x * (voxel.y + y * voxel.z)) as u32;
             match runs[..] {
-                [.., start, ref mut length] if start + *length == index => *length += 1,
-                _ => runs.extend([index, 1]),
+                [.., start, ref mut length] if start + *length == index => *length += count,
+                _ => runs.extend([index, count]),
             }
         }
         let (origin, voxel_size) = (Some(frame.point(grid.origin())), Some(grid.voxel_size()));

@@ -3,6 +3,7 @@
 
 mod codec;
 mod frame;
+mod geo;
 mod heights;
 mod input;
 mod map;
@@ -11,13 +12,15 @@ mod output;
 mod replies;
 mod schema;
 mod telemetry;
+mod terrain;
 mod unset;
 mod zone;
 mod zone_options;
 
 pub use codec::{BadInput, Encoding, MAX_MESSAGE_BYTES, Reader, Writer, clipped};
 pub use frame::{Frame, Xyz};
-pub use heights::Heights;
+pub use geo::in_metres;
+pub use heights::{Heights, tops};
 pub use input::{ById, Clock, Decoder, InputKind};
 pub use map::MapMessage;
 pub use mission::{CommandMessage, MissionDefaults, MissionRequest, UpdateMessage};
@@ -27,5 +30,6 @@ pub use output::{EventMessage, Message, Stamp, StatusMessage, TrajectoryMessage}
 pub use replies::{GridInfo, Info, Reply};
 pub use schema::{input_schema, output_schema, schema_of};
 pub use telemetry::{DroneMessage, TelemetryMessage};
+pub use terrain::Terrain;
 pub use zone::{BoxFields, ShapeMessage, ZoneMessage};
 pub use zone_options::OptionFields;

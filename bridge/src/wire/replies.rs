@@ -1,6 +1,7 @@
 //! The replies to queries on `in/` and on `info`.
 
 use dtapp::airspace::{Grid, GridError};
+use dtapp_world::{Date, GeoOrigin};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -29,6 +30,26 @@ pub struct Info {
     pub seq: u64,
     /// The simulator's time, as the daemon last heard it.
     pub t: f64,
+    /// Where (0, 0, 0) is on the Earth, if that is known.
+    #[serde(default)]
+    #[schemars(with = "Option<Degrees>")]
+    pub geo_origin: Option<GeoOrigin>,
+    /// The date of t = 0, in RFC 3339, if it was given or a geozone needs it.
+    #[serde(default)]
+    #[schemars(with = "Option<String>")]
+    pub start_time: Option<Date>,
+    /// The notice to show with the map, or nothing.
+    #[serde(default)]
+    pub credit: String,
+}
+
+/// WGS84 degrees, and the elevation of z = 0 above mean sea level if it is known.
+#[derive(JsonSchema)]
+#[expect(dead_code, reason = "it only gives the schema of a type from another crate")]
+struct Degrees {
+    lat: f64,
+    lon: f64,
+    amsl: Option<f64>,
 }
 
 /// Where the grid lies, in ENU whatever the frame.

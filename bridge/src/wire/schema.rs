@@ -4,9 +4,11 @@ use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
 use serde_json::{Map, Value, json};
 
+use super::geo::POINT_FIELDS;
 use super::input::Reset;
 use super::output::ZoneStatePart;
 use super::zone::{CylinderFields, Head, PrismFields, VoxelFields};
+use super::zone_options::GroundFields;
 use super::{
     BoxFields, ById, Clock, CommandMessage, EventMessage, InputKind, MapMessage, MissionRequest,
     OptionFields, Stamp, StatusMessage, TelemetryMessage, TrajectoryMessage, UpdateMessage,
@@ -20,7 +22,7 @@ pub fn schema_of<T: JsonSchema>() -> Value {
 
 /// The schema of an input.
 pub fn input_schema(kind: InputKind) -> Value {
-    match kind {
+    let mut schema = match kind {
         InputKind::Mission => schema_of::<MissionRequest>(),
         InputKind::MissionCancel | InputKind::NfzCancel => schema_of::<ById>(),
         InputKind::MissionCommand => schema_of::<CommandMessage>(),
@@ -30,6 +32,29 @@ pub fn input_schema(kind: InputKind) -> Value {
         InputKind::Telemetry => schema_of::<TelemetryMessage>(),
         InputKind::Map => schema_of::<MapMessage>(),
         InputKind::Reset => schema_of::<Reset>(),
+    };
+    allow_degrees(&mut schema, false);
+    schema
+}
+
+/// Lets each point be given by latitude and longitude too.
+fn allow_degrees(schema: &mut Value, holds_points: bool) {
+    if holds_points && schema["properties"].get("x").is_some() {
+        let number = json!({"type": "number"});
+        let degrees = json!({
+            "description": "WGS84 degrees, and metres above the ground.",
+            "type": "object",
+            "properties": {"lat": number, "lon": number, "agl": number},
+            "required": ["lat", "lon"],
+        });
+        *schema = json!({"anyOf": [schema.take(), degrees]});
+        return;
+    }
+    schema.get_mut("items").into_iter().for_each(|items| allow_degrees(items, holds_points));
+    for (name, field) in
+        schema.get_mut("properties").and_then(Value::as_object_mut).into_iter().flatten()
+    {
+        allow_degrees(field, POINT_FIELDS.contains(&name.as_str()));
     }
 }
 
@@ -59,7 +84,7 @@ fn zone_schema() -> Value {
         choices.push(json!({"properties": {"shape": {"const": name}}, "required": required}));
         parts.push(shape);
     }
-    parts.push(schema_of::<OptionFields>());
+    parts.extend([schema_of::<OptionFields>(), schema_of::<GroundFields>()]);
     let mut schema = joined(&parts);
     schema["oneOf"] = choices.into();
     schema

@@ -149,7 +149,7 @@ impl TelemetryMessage {
 }
 
 /// JSON has no NaN or infinity, but Python and Unity write them all the same.
-fn with_null_for_nan(mut json: &[u8]) -> Vec<u8> {
+pub(super) fn with_null_for_nan(mut json: &[u8]) -> Vec<u8> {
     let (mut plain, mut is_text) = (Vec::with_capacity(json.len()), false);
     while let [first, rest @ ..] = json {
         if let Some(after) = NOT_FINITE

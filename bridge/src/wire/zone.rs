@@ -29,6 +29,8 @@ const FIELDS: &[&str] = &[
     "solid",
     "keep_in",
     "holes",
+    "floor_agl",
+    "ceiling_agl",
 ];
 
 /// `in/nfz`, and the greater part of `out/nfz/<id>`.
@@ -230,6 +232,7 @@ impl ZoneMessage {
             }
         };
         let options = reader.later_part()?;
+        let options = OptionFields { agl: reader.later_part()?, ..options };
         Ok(Self { id, start: start.unwrap_or(0.0), end: end.unwrap_or(0.0), shape, options })
     }
 
@@ -246,7 +249,8 @@ impl ZoneMessage {
             ShapeMessage::Prism(fields) => writer.part(fields),
             ShapeMessage::Voxels(fields) => writer.part(fields),
         };
-        if self.options.is_plain() { writer } else { writer.part(&self.options) }
+        let writer = if self.options.is_plain() { writer } else { writer.part(&self.options) };
+        if self.options.agl.is_set() { writer.part(&self.options.agl) } else { writer }
     }
 
     pub fn to_request(&self, frame: Frame) -> Result<ZoneRequest, BadInput> {

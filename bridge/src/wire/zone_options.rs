@@ -22,6 +22,24 @@ pub struct OptionFields {
     pub keep_in: Option<bool>,
     #[serde(default, deserialize_with = "list_or_empty")]
     pub holes: Vec<Ring>,
+    /// It is a part of its own, which a payload may end before.
+    #[serde(skip)]
+    pub agl: GroundFields,
+}
+
+/// The heights above the ground between which a zone's shape is closed. 0 means unset.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub struct GroundFields {
+    #[serde(default, deserialize_with = "or_empty")]
+    pub floor_agl: Option<f64>,
+    #[serde(default, deserialize_with = "or_empty")]
+    pub ceiling_agl: Option<f64>,
+}
+
+impl GroundFields {
+    pub(super) fn is_set(self) -> bool {
+        nonzero(self.floor_agl).or(nonzero(self.ceiling_agl)).is_some()
+    }
 }
 
 /// The corners of a hole. JsonUtility has no lists of lists, so it may also be `{"vertices":[…]}`.
@@ -56,6 +74,10 @@ impl OptionFields {
             solid: Some(options.solid),
             keep_in: Some(options.keep_in),
             holes: options.holes.iter().map(ring).collect(),
+            agl: GroundFields {
+                floor_agl: Some(options.floor_agl.unwrap_or(0.0)),
+                ceiling_agl: Some(options.ceiling_agl.unwrap_or(0.0)),
+            },
         }
     }
 
@@ -69,6 +91,7 @@ impl OptionFields {
             && self.solid != Some(true)
             && self.keep_in != Some(true)
             && self.holes.is_empty()
+            && !self.agl.is_set()
     }
 
     /// These options of `frame` in ENU.
@@ -81,6 +104,8 @@ impl OptionFields {
         options.placed_at = nonzero(self.placed_at).map(SimTime);
         (options.solid, options.keep_in) = (self.solid == Some(true), self.keep_in == Some(true));
         options.holes = self.holes.iter().map(ring).collect::<Result<_, _>>()?;
+        (options.floor_agl, options.ceiling_agl) =
+            (nonzero(self.agl.floor_agl), nonzero(self.agl.ceiling_agl));
         Ok(options)
     }
 }

@@ -33,6 +33,10 @@ struct OptionsForm {
     solid: bool,
     keep_in: bool,
     holes: Vec<Vec<[f64; 2]>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    floor_agl: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    ceiling_agl: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -64,12 +68,20 @@ impl From<&zones::Entry> for ZoneEntry {
                 ShapeForm::Voxels(voxels.into_iter().map(Voxel::to_array).collect())
             }
         };
-        let ZoneOptions { velocity, placed_at, solid, keep_in, holes } =
+        let ZoneOptions { velocity, placed_at, solid, keep_in, holes, floor_agl, ceiling_agl } =
             entry.zone.options().clone();
         let (velocity, placed_at) = (velocity.into(), placed_at.map(|t| t.0));
         let sightings = entry.track.sightings.iter().map(|&(t, place)| (t.0, place.into()));
         Self {
-            options: OptionsForm { velocity, placed_at, solid, keep_in, holes },
+            options: OptionsForm {
+                velocity,
+                placed_at,
+                solid,
+                keep_in,
+                holes,
+                floor_agl,
+                ceiling_agl,
+            },
             track: TrackForm {
                 sightings: sightings.collect(),
                 size: entry.track.size.into(),
@@ -101,9 +113,11 @@ impl ZoneEntry {
             }
         };
         let end = self.end.map_or(SimTime::NEVER, SimTime);
-        let OptionsForm { velocity, placed_at, solid, keep_in, holes } = self.options;
+        let OptionsForm { velocity, placed_at, solid, keep_in, holes, floor_agl, ceiling_agl } =
+            self.options;
         let (velocity, placed_at) = (velocity.into(), placed_at.map(SimTime));
-        let options = ZoneOptions { velocity, placed_at, solid, keep_in, holes };
+        let options =
+            ZoneOptions { velocity, placed_at, solid, keep_in, holes, floor_agl, ceiling_agl };
         let TrackForm { sightings, size, is_moving } = self.track;
         let sightings =
             sightings.into_iter().map(|(t, place)| (SimTime(t), place.into())).collect();

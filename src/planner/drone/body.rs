@@ -2,6 +2,7 @@
 
 use super::Tuning;
 use super::probe::Probe;
+use super::relief::Relief;
 use crate::airspace::{Columns, Grid, Voxel, Zone};
 use crate::flight::{Flyable, Mission};
 use crate::geometry::{Point, Vector};
@@ -39,7 +40,8 @@ pub(in crate::planner) struct Body<'a> {
     pub pads: Vec<Pad>,
     /// The voxels, in order, that no zone closes to it.
     pub exempt: Vec<Voxel>,
-    /// The height of the lower of the surfaces under its hub and its destination.
+    pub relief: Relief<'a>,
+    /// The height over the relief of the lower of the surfaces under its hub and its destination.
     pub ground_z: f64,
     /// The height of the higher of the ceilings over them, or of the top of the air.
     pub ceiling_z: f64,
@@ -64,6 +66,8 @@ impl<'a> Body<'a> {
             own.into_iter().filter(covers_its_voxel).map(|pad| grid.voxel_at(pad)).collect();
         exempt.sort();
         let [one, other] = own.map(|pad| shaft_under_pad(grid, pad));
+        let relief =
+            Relief(Some(grid).filter(|_| rules.follows_ground && grid.terrain().is_some()));
         let mut body = Self {
             grid,
             mission,
@@ -76,7 +80,8 @@ impl<'a> Body<'a> {
             lift_m,
             pads: Vec::new(),
             exempt,
-            ground_z: one.0.min(other.0),
+            relief,
+            ground_z: if relief.is_flat() { one.0.min(other.0) } else { 0.0 },
             ceiling_z: one.1.max(other.1),
             solids: zones.iter().copied().filter(|zone| zone.options().solid).collect(),
         };
@@ -136,11 +141,12 @@ impl<'a> Body<'a> {
     fn gate_z(&self, point: Point, (surface, ceiling): (f64, f64), least: f64) -> f64 {
         let room = self.clearance_m + 2.0 * DISTANCE_MARGIN_M;
         let clear = surface + room + Tuning::PAD_HEIGHT_M.min(0.5 * self.mission.radius);
-        let wanted = least.max(clear).max(self.rules.min_altitude + DISTANCE_MARGIN_M);
+        let (low, high) = self.relief.around(point, self.pad_reach_m());
+        let wanted = least.max(clear).max(high + self.rules.min_altitude + DISTANCE_MARGIN_M);
         let is_roofed = ceiling < self.top_of_map();
         let highest =
             if is_roofed { (ceiling - room).max(0.5 * (surface + ceiling)) } else { ceiling };
-        wanted.min(highest).min(self.band().1).max(point.z)
+        wanted.min(highest).min(self.band().1).min(low + self.rules.max_altitude).max(point.z)
     }
 
     fn top_of_map(&self) -> f64 {
@@ -154,18 +160,32 @@ impl<'a> Body<'a> {
         let ground = pads.fold(self.grid.origin().z, f64::min);
         let lowest = self.grid.bounds().0.z + self.clearance_m + DISTANCE_MARGIN_M;
         let highest = self.top_of_map() - DISTANCE_MARGIN_M;
-        (lowest.max(ground).max(self.rules.min_altitude), highest.min(self.rules.max_altitude))
+        let (least, most) =
+            if self.relief.is_flat() { self.altitudes() } else { (ground, highest) };
+        (lowest.max(ground).max(least), highest.min(most))
     }
 
-    /// The height at which it cruises where nothing makes it go higher.
+    /// The same over the relief.
+    pub fn altitudes(&self) -> (f64, f64) {
+        (self.rules.min_altitude, self.rules.max_altitude)
+    }
+
+    /// Whether the altitudes bind it besides the band, since they rise and fall with the ground.
+    pub fn has_uneven_band(&self) -> bool {
+        let (least, most) = self.altitudes();
+        !self.relief.is_flat() && (least.is_finite() || most.is_finite())
+    }
+
+    /// The height over the relief at which it cruises where nothing makes it go higher.
     pub fn cruise_z(&self) -> f64 {
-        let usual = Tuning::CRUISE_HEIGHT_M.min(0.5 * (self.ceiling_z - self.ground_z));
-        let (lowest, highest) = self.band();
+        let floor = self.ground_z + self.relief.under(self.mission.hub);
+        let usual = Tuning::CRUISE_HEIGHT_M.min(0.5 * (self.ceiling_z - floor));
+        let (lowest, highest) = if self.relief.is_flat() { self.band() } else { self.altitudes() };
         let wanted = self.ground_z + self.rules.cruise_height.unwrap_or(usual);
         wanted.max(lowest + self.tuning.spare_m).min(highest)
     }
 
-    /// The height below which it flies only to take off and to land, if it has the choice.
+    /// The height over the relief below which it flies only to take off and to land, if it can choose.
     pub fn low_z(&self) -> f64 {
         let low_m =
             Tuning::LOW_SHARE * Tuning::CRUISE_HEIGHT_M.min(self.cruise_z() - self.ground_z);

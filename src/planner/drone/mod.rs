@@ -6,6 +6,7 @@ mod closures;
 mod leg;
 mod moving_zone;
 mod probe;
+mod relief;
 mod tuning;
 mod windows;
 

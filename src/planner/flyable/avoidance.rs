@@ -81,7 +81,8 @@ impl Dodge {
             .map(|share| flown.at(self.span_s.0 + share * (self.span_s.1 - self.span_s.0)));
         let is_long = last.along_m - first.along_m > 0.5 * run_m;
         let (first, last) = if is_long { (first, last) } else { (middle, middle) };
-        if (first.position + self.offset).z < first.position.z.min(body.low_z()) {
+        let aside = first.position + self.offset;
+        if aside.z < first.position.z.min(body.relief.under(aside) + body.low_z()) {
             return None;
         }
 

@@ -19,6 +19,33 @@ pub(super) fn taut(points: impl IntoIterator<Item = Flat>) -> Vec<Flat> {
     chain
 }
 
+/// The same chain in a profile, pulled down so that it passes under some limits, which are in order.
+pub(super) fn taut_under(points: Vec<Flat>, limits: &[Flat]) -> Vec<Flat> {
+    let (mut whole, mut parts) = (vec![points[0]], vec![(points, limits)]);
+    while let Some((points, limits)) = parts.pop() {
+        let chain = taut(points.iter().copied());
+        let excess = |(index, limit): (usize, &Flat)| {
+            let next = chain.partition_point(|corner| corner.x <= limit.x);
+            let (a, b) = (chain[next.checked_sub(1)?], *chain.get(next)?);
+            let above_m = a.y + (b.y - a.y) * (limit.x - a.x) / (b.x - a.x) - limit.y;
+            (above_m > 0.0 && limit.x > chain[0].x).then_some((index, above_m))
+        };
+        match limits.iter().enumerate().filter_map(excess).max_by(|a, b| a.1.total_cmp(&b.1)) {
+            None => whole.extend(&chain[1..]),
+            Some((index, _)) => {
+                let (pin, points) = (limits[index], points.iter().copied());
+                let after = [pin].into_iter().chain(points.clone().filter(|at| at.x > pin.x));
+                parts.push((after.collect(), &limits[index + 1..]));
+                parts.push((
+                    points.filter(|at| at.x < pin.x).chain([pin]).collect(),
+                    &limits[..index],
+                ));
+            }
+        }
+    }
+    whole
+}
+
 /// Replaces two corners that are closer than `near_m` with the point where the lines on each side
 /// of them meet, which lies outside the chain, where `allows` it. One turn can be wider than two.
 pub(super) fn merge_corners(
@@ -31,7 +58,9 @@ pub(super) fn merge_corners(
         let (before, after, edge) = (b - a, d - c, c - b);
         let meeting = b + before * (edge.perp(&after) / before.perp(&after));
         let outside_m = edge.perp(&(meeting - b)) / edge.norm();
-        if edge.norm() < near_m && before.perp(&after) < 0.0 && allows(meeting, outside_m) {
+        let turns_right =
+            before.perp(&after) < 0.0 && before.perp(&edge).max(edge.perp(&after)) <= 0.0;
+        if edge.norm() < near_m && turns_right && allows(meeting, outside_m) {
             chain.splice(index..index + 2, [meeting]);
         } else {
             index += 1;

@@ -2,6 +2,7 @@
 //! profile flies it as quickly as the drone can; and a search fits it between zones and traffic.
 
 mod avoidance;
+mod contour;
 mod encounter;
 mod hull;
 mod lattice;

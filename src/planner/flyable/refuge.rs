@@ -50,7 +50,8 @@ pub(super) fn exits(
             if straight.clone().flown_clear(space, state).is_some() {
                 return Some(straight);
             }
-            let over = Track::straight(from, end).over_roofs(space)?.path(body, from.z.min(end.z));
+            let [one, other] = [from, end].map(|point| point.z - body.relief.under(point));
+            let over = Track::straight(from, end).over_roofs(space)?.path(body, one.min(other));
             over.is_clear(space).then_some(over)
         })
     };

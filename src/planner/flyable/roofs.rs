@@ -1,6 +1,7 @@
 //! Routes that follow a track on the ground: the taut string over its roofs, lifted to a cruise.
 
-use super::hull::{Flat, merge_corners, round_on_the_left, taut};
+use super::contour::{Station, corridor};
+use super::hull::{Flat, merge_corners, round_on_the_left, taut_under};
 use super::path::{Corner, Path};
 use super::space::Space;
 use crate::geometry::Point;
@@ -14,6 +15,8 @@ pub(super) struct Track {
     corners: Vec<(Flat, f64)>,
     /// Distances along it and heights, in order.
     clears: Vec<Flat>,
+    /// The same for each voxel's length of it, over uneven ground.
+    roofs: Vec<f64>,
 }
 
 impl Track {
@@ -27,6 +30,7 @@ impl Track {
             ends: [from, to],
             corners: corners.iter().map(measure).collect(),
             clears: Vec::new(),
+            roofs: Vec::new(),
         }
     }
 
@@ -106,6 +110,10 @@ impl Track {
                 }
                 let is_inner = |side: usize| tops.get(side).is_some_and(|&other| other >= top);
                 let z = (top + clearance_m + spare_m).min(highest);
+                if !body.relief.is_flat() {
+                    self.roofs.resize(tops.len(), f64::NEG_INFINITY);
+                    self.roofs[index] = self.roofs[index].max(z);
+                }
                 let at = |by: f64| {
                     Flat::new(((index as f64 + 0.5) * size + by).clamp(0.0, self.length_m()), z)
                 };
@@ -144,7 +152,7 @@ impl Track {
         tops
     }
 
-    /// The path that climbs towards `level`, as far as the track's length allows.
+    /// The path that climbs towards `level` over the relief, as far as the track's length allows.
     pub fn path(&self, body: &Body, level: f64) -> Path {
         let ([from, to], length_m, highest) = (self.ends, self.length_m(), highest_z(body));
         if length_m < 1e-7 {
@@ -161,13 +169,19 @@ impl Track {
         marks[2..].iter_mut().for_each(|mark| *mark = mark.max(two_thirds));
 
         let mut points = self.clears.clone();
-        points.extend(
-            marks.into_iter().map(|along_m| Flat::new(along_m, floor(along_m).min(highest))),
-        );
+        let (preferred, limits) = if body.relief.is_flat() {
+            (
+                marks.into_iter().map(|along_m| Flat::new(along_m, floor(along_m))).collect(),
+                Vec::new(),
+            )
+        } else {
+            corridor(body, &self.stations(body, floor))
+        };
+        points.extend(preferred.into_iter().map(|at: Flat| Flat::new(at.x, at.y.min(highest))));
         points.extend([Flat::new(0.0, climbs[0].knee_z), Flat::new(length_m, climbs[1].knee_z)]);
         points.sort_by(|a, b| a.x.total_cmp(&b.x).then(b.y.total_cmp(&a.y)));
         points.dedup_by(|a, b| a.x == b.x);
-        let mut chain = taut(points);
+        let mut chain = taut_under(points, &limits);
         let tuning = body.tuning;
         // The upright ends take part, so that a roof beside a pad makes one turn and not two.
         chain.insert(0, Flat::new(0.0, from.z));
@@ -179,6 +193,21 @@ impl Track {
         let mut path = Path::new(self.lay_out(&chain));
         keep_upright(body, &mut path);
         path
+    }
+
+    /// A place in each voxel's length of the track.
+    fn stations(&self, body: &Body, preferred: impl Fn(f64) -> f64) -> Vec<Station> {
+        let (size, mut line) = (body.grid.voxel_size(), 0);
+        let station = |index: usize| {
+            let along_m = (index as f64 + 0.5) * size;
+            line += self.corners[line + 1..].partition_point(|corner| corner.1 < along_m);
+            let ((a, first_m), (b, last_m)) = (self.corners[line], self.corners[line + 1]);
+            let at = a.lerp(&b, (along_m - first_m) / (last_m - first_m));
+            let roofs_z = self.roofs.get(index).copied().unwrap_or(f64::NEG_INFINITY);
+            let point = Point::new(at.x, at.y, 0.0);
+            Station { along_m, point, preferred_m: preferred(along_m), roofs_z }
+        };
+        (0..(self.length_m() / size) as usize).map(station).collect()
     }
 
     /// The corners in space of a profile along the track.
@@ -231,6 +260,8 @@ pub(super) fn highest_z(body: &Body) -> f64 {
 #[derive(Clone, Copy)]
 pub(super) struct Climb {
     pub knee_z: f64,
+    /// These three are over the relief.
+    first_z: f64,
     low_z: f64,
     level: f64,
 }
@@ -240,23 +271,25 @@ impl Climb {
         let gate_z = body.gate_over(from);
         let turn_m = if gate_z > from.z { body.tuning.turn_out_m(leg_m) } else { 0.0 };
         let knee_z = (gate_z + turn_m).min(highest_z(body)).max(gate_z);
-        let low_z = body.low_z().min(level).max(knee_z);
-        Self { knee_z, low_z, level: level.max(low_z) }
+        let first_z = knee_z - body.relief.under(from);
+        let low_z = body.low_z().min(level).max(first_z);
+        Self { knee_z, first_z, low_z, level: level.max(low_z) }
     }
 
     /// The runs at which its slope changes.
     fn marks(&self) -> [f64; 2] {
-        let steep_m = (self.low_z - self.knee_z) / Tuning::STEEP_SLOPE;
+        let steep_m = (self.low_z - self.first_z) / Tuning::STEEP_SLOPE;
         [steep_m, steep_m + (self.level - self.low_z) / Tuning::CLIMB_SLOPE]
     }
 
+    /// Its height over the relief after a run.
     pub fn height(&self, run_m: f64) -> f64 {
         let [steep_m, gentle_m] = self.marks();
         let rise = |part_m: f64, whole_m: f64| {
             if part_m >= whole_m { 1.0 } else { (part_m / whole_m).max(0.0) }
         };
-        self.knee_z
-            + (self.low_z - self.knee_z) * rise(run_m, steep_m)
+        self.first_z
+            + (self.low_z - self.first_z) * rise(run_m, steep_m)
             + (self.level - self.low_z) * rise(run_m - steep_m, gentle_m - steep_m)
     }
 }

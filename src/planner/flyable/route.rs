@@ -150,7 +150,7 @@ fn quickest(
     let climbs = [from, to].map(|end| (end, Climb::new(body, end, leg_m, body.cruise_z())));
     let preferred = |place: Point| {
         let [one, other] = climbs.map(|(end, climb)| climb.height((place - end).xy().norm()));
-        one.min(other)
+        body.relief.under(place) + one.min(other)
     };
     let count = if direct.is_some() { 1 } else { usize::MAX };
     let (mut best, mut failure, mut is_shut_in) = (direct, Failure::OutOfBudget, false);

@@ -28,6 +28,8 @@ struct Limits {
     /// Beyond that, from those that are solid.
     from_solids_m: f64,
     heights: Span,
+    /// Whether the altitudes hold too, over uneven ground.
+    follows_ground: bool,
 }
 
 impl Limits {
@@ -47,8 +49,15 @@ impl<'a> Space<'a> {
                 let (from, to) = (self.in_voxels(a), self.in_voxels(b));
                 a.z.min(b.z) < limits.heights.0
                     || a.z.max(b.z) > limits.heights.1
+                    || (limits.follows_ground && self.leaves_altitudes(a, b))
                     || self.probes(limits).any(|probe| probe.is_near(from, to))
             })
+    }
+
+    fn leaves_altitudes(&self, a: Point, b: Point) -> bool {
+        let ((low, high), (least, most)) =
+            (self.body.relief.heights_of(a, b), self.body.altitudes());
+        low < least || high > most
     }
 
     /// Whether a line touches a zone or, away from the pads, comes within the margin of it.
@@ -74,6 +83,13 @@ impl<'a> Space<'a> {
         self.any_part(a, b, |a, b, limits| {
             remove(free, (f64::NEG_INFINITY, limits.heights.0));
             remove(free, (limits.heights.1, f64::INFINITY));
+            if limits.follows_ground {
+                let [a, b] = [a, b].map(|end| Point::new(end.x, end.y, 0.0));
+                let ((low, high), (least, most)) =
+                    (self.body.relief.heights_of(a, b), self.body.altitudes());
+                remove(free, (f64::NEG_INFINITY, least - low + rounding));
+                remove(free, (most - high - rounding, f64::INFINITY));
+            }
             let wider = Limits {
                 from_obstacles_m: limits.from_obstacles_m + 6.0 * rounding,
                 from_zones_m: limits.from_zones_m + 6.0 * rounding,
@@ -190,6 +206,7 @@ impl<'a> Space<'a> {
             from_zones_m: self.body.margin_m + DISTANCE_MARGIN_M + self.spare_m,
             from_solids_m: self.body.mission.radius,
             heights: self.body.band(),
+            follows_ground: self.body.has_uneven_band(),
         }
     }
 
@@ -207,7 +224,7 @@ impl<'a> Space<'a> {
                 let allowed =
                     |clearance_m| if self.is_tight || is_upright { 0.0 } else { clearance_m };
                 limits.from_obstacles_m = limits.from_obstacles_m.min(allowed(pad.clearance_m));
-                limits.from_zones_m = 0.0;
+                (limits.from_zones_m, limits.follows_ground) = (0.0, false);
                 limits.from_solids_m = limits.from_solids_m.min(allowed(pad.solid_clearance_m));
                 lowest_near = lowest_near.min(pad.point.z);
                 let top = body.grid.bounds().1.z - DISTANCE_MARGIN_M;

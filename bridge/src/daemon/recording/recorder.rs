@@ -51,6 +51,8 @@ impl Recorder {
             let (listen, connect) = (Vec::new(), Vec::new());
             let settings = Settings {
                 map: None,
+                terrain: None,
+                geozones: Vec::new(),
                 state: None,
                 record: None,
                 console: None,

@@ -135,7 +135,7 @@ impl Player {
         let Start { version, settings, map, entries, runs_before, .. } =
             serde_json::from_slice(start)?;
         let settings = settings.validated()?;
-        let snapshot = Snapshot { map: map.to_airspace()?, entries, runs_before };
+        let snapshot = Snapshot { map: map.into_world()?, entries, runs_before };
         let (engine, first) = Engine::new(&settings, snapshot)?;
         let (decoder, found) = (settings.decoder(), Replayed { version, ..Replayed::default() });
         let (first, inputs, outputs) = (Some(first), Vec::new(), Vec::new());

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 
-use dtapp::airspace::Airspace;
 use dtapp::dispatch::Output;
 use dtapp::geometry::SimTime;
+use dtapp_world::World;
 use redb::backends::FileBackend;
 use redb::{Database, ReadTransaction, ReadableDatabase, ReadableTable};
 use serde::de::DeserializeOwned;
@@ -28,7 +28,7 @@ pub struct Contents {
     pub head: Head,
     pub snapshot: Snapshot,
     /// The map that the daemon was given, if `in/map` has since replaced it.
-    pub given_map: Option<Airspace>,
+    pub given_map: Option<World>,
 }
 
 /// A store whose checksums hold.
@@ -142,8 +142,8 @@ fn meta<T: DeserializeOwned>(transaction: &ReadTransaction, key: &str) -> Result
 }
 
 /// A run's map, and the first run that used it.
-fn map_of(transaction: &ReadTransaction, run: u64) -> Result<(u64, Airspace), Cause> {
+fn map_of(transaction: &ReadTransaction, run: u64) -> Result<(u64, World), Cause> {
     let row = transaction.open_table(MAPS)?.range(..=run)?.next_back();
     let (first, json) = row.ok_or(format!("it has no map for run {run}"))??;
-    Ok((first.value(), serde_json::from_slice::<SavedMap>(json.value())?.to_airspace()?))
+    Ok((first.value(), serde_json::from_slice::<SavedMap>(json.value())?.into_world()?))
 }

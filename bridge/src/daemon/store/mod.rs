@@ -13,8 +13,8 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use dtapp::airspace::Airspace;
 use dtapp::dispatch::Saved;
+use dtapp_world::World;
 use redb::{Database, DatabaseError, ReadableTable, TableDefinition, WriteTransaction};
 use serde::{Deserialize, Serialize};
 
@@ -58,7 +58,7 @@ pub(super) enum Problem {
     )]
     Newer(u64),
     #[error(
-        "holds run {0} on another map. Leave out --map to resume that run, or add --new-run to \
+        "holds run {0} on another map. Leave out --map, --geozones and the like to resume that run, or add --new-run to \
          start one on this map and keep the old as a finished run"
     )]
     OtherMap(u64),
@@ -99,7 +99,7 @@ pub struct Head {
 /// The changes to one run that are not yet on disk.
 #[derive(Default)]
 struct Staged {
-    map: Option<Airspace>,
+    map: Option<World>,
     entries: BTreeMap<String, Option<Saved>>,
 }
 

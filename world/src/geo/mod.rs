@@ -1,0 +1,10 @@
+//! Between latitude and longitude, projected coordinates, and the map's metres.
+
+mod crs;
+mod origin;
+mod point;
+
+pub(crate) use crs::Crs;
+pub use origin::GeoOrigin;
+pub(crate) use origin::{check_degrees, near_meridian};
+pub use point::{GeoPoint, Locator};
