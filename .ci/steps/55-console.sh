@@ -20,4 +20,4 @@ export PATH="$PWD/$tests/node_modules/.bin:$PATH"
 prettier --print-width 100 --check $page $tests/*.js
 eslint --config $tests/eslint.config.js $page $tests/*.js
 tsc --project $tests
-node --test --test-reporter spec $tests/console.test.js
+node --test --test-reporter spec --test-concurrency 1 $tests/*.test.js

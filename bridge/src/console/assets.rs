@@ -15,10 +15,10 @@ macro_rules! modules {
 
 /// Each module's name and text. `types.js` holds only comments, and is never loaded.
 pub(super) const MODULES: &[(&str, &str)] = modules!(
-    "area.js" "backdrop.js" "camera.js" "composer.js" "detail.js" "dom.js" "feed.js" "fleet.js"
-    "gestures.js" "headline.js" "link.js" "main.js" "missions.js" "orders.js" "overlay.js"
-    "palette.js" "parking.js" "profile.js" "route.js" "scene.js" "sketch.js" "terrain.js"
-    "timeline.js" "zones.js"
+    "area.js" "backdrop.js" "camera.js" "composer.js" "credit.js" "detail.js" "dom.js" "feed.js"
+    "fleet.js" "geo.js" "gestures.js" "headline.js" "link.js" "locator.js" "main.js" "missions.js"
+    "orders.js" "overlay.js" "palette.js" "parking.js" "profile.js" "route.js" "scene.js"
+    "sketch.js" "terrain.js" "timeline.js" "zones.js"
 );
 
 /// The media type and the text of the file at a URL's path.

@@ -2,6 +2,7 @@
 
 /** @import { Camera } from "./camera.js" */
 /** @import { Zone } from "./fleet.js" */
+/** @import { Terrain } from "./terrain.js" */
 /** @import { Grid, Outline, Spot } from "./types.js" */
 
 /**
@@ -10,6 +11,25 @@
  * @param {number} t
  */
 export const drift = ({ velocity, placed_at }, t) => velocity.map((part) => part * (t - placed_at));
+
+/**
+ * Leaves out each pending zone that lies just where an earlier one in the list does. A geozone with
+ * a schedule is a zone for each period, and together they would hide the map.
+ * @param {Zone[]} zones
+ * @param {number} t
+ */
+export function withoutRepeats(zones, t) {
+  const seen = new Set();
+  return zones.filter(({ area, start, velocity, keep_in }) => {
+    if (keep_in || velocity.some((part) => part !== 0)) return true;
+    const isRepeat = t < start && seen.has(area.key);
+    seen.add(area.key);
+    return !isRepeat;
+  });
+}
+
+/** A circle that the map's edge cuts is taken as this many corners, to find its label a place. */
+const CIRCLE_CORNERS = 360;
 
 export class Area {
   /**
@@ -27,6 +47,23 @@ export class Area {
     this.anchor = this.circle
       ? [this.circle.center[0], this.circle.center[1] + this.circle.radius]
       : northOf(this.rings.flat());
+    /** The same for areas that look the same, such as the periods of one geozone. */
+    this.key = JSON.stringify([this.circle?.center, this.circle?.radius, this.rings]);
+  }
+
+  /**
+   * Moves the anchor to the part that is on the map, if there is such a part.
+   * @param {Terrain} terrain
+   */
+  anchorOn(terrain) {
+    if (terrain.contains(this.anchor)) return;
+    const { west, south, width, depth } = terrain;
+    const rings = this.circle ? [cornersOf(this.circle)] : this.rings;
+    const corners = rings.flatMap((ring) => {
+      const strip = cut(cut(ring, 0, west, 1), 0, west + width, -1);
+      return cut(cut(strip, 1, south, 1), 1, south + depth, -1);
+    });
+    if (corners.length > 0) this.anchor = northOf(corners);
   }
 
   /**
@@ -46,6 +83,36 @@ export class Area {
       context.closePath();
     }
   }
+}
+
+/**
+ * @param {{center: Spot, radius: number}} circle
+ * @returns {Spot[]}
+ */
+function cornersOf({ center: [east, north], radius }) {
+  return Array.from({ length: CIRCLE_CORNERS }, (_, index) => {
+    const angle = (2 * Math.PI * index) / CIRCLE_CORNERS;
+    return [east + radius * Math.cos(angle), north + radius * Math.sin(angle)];
+  });
+}
+
+/**
+ * The part of a ring on one side of a line, as in Sutherland and Hodgman's clipping.
+ * @param {Spot[]} ring
+ * @param {number} axis
+ * @param {number} limit
+ * @param {number} sign 1 keeps what is beyond the limit on that axis, and -1 what is short of it.
+ */
+function cut(ring, axis, limit, sign) {
+  const isKept = (/** @type {Spot} */ spot) => sign * (spot[axis] - limit) >= 0;
+  return ring.flatMap((from, index) => {
+    const to = ring[(index + 1) % ring.length];
+    const kept = isKept(from) ? [from] : [];
+    if (isKept(from) === isKept(to)) return kept;
+    const share = (limit - from[axis]) / (to[axis] - from[axis]);
+    const along = from[1 - axis] + share * (to[1 - axis] - from[1 - axis]);
+    return [...kept, /** @type {Spot} */ (axis === 0 ? [limit, along] : [along, limit])];
+  });
 }
 
 /**

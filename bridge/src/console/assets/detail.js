@@ -1,6 +1,7 @@
 // The selected mission.
 
 import { byId, element, instant, setText, shift, syncList, words } from "./dom.js";
+import { degrees } from "./geo.js";
 import { drawProfile } from "./profile.js";
 
 /** @import { Mission } from "./fleet.js" */
@@ -53,13 +54,30 @@ export function showDetail(desk) {
     takeoff: !route ? "–" : isOnHold && status.reason !== "hold" ? ON_HOLD : instant(route.start),
     landing: !route ? "–" : isOnHold ? ON_HOLD : instant(route.end),
     delay,
+    ...whereOnEarth(mission, desk),
   })) {
     setText(byId(`detail-${name}`), text);
   }
   byId("detail-delay").title = basis;
+  byId("detail-place").hidden = !fleet.earth;
+  byId("detail-sea").hidden = fleet.earth?.amsl === undefined;
   byId("profile").hidden = !route;
   drawProfile(mission, desk);
   showRevisions(mission);
+}
+
+/**
+ * Where its drone is, which is on a pad before and after the flight.
+ * @param {Mission} mission
+ * @param {Desk} desk
+ */
+function whereOnEarth({ id, route }, { fleet, t }) {
+  const { earth } = fleet;
+  const at = earth && (fleet.parked(t).find((stay) => stay.id === id)?.at ?? route?.at(t));
+  if (!earth || !at) return { latitude: "–", longitude: "–", elevation: "–" };
+  const { lat, lon } = earth.place([at.x, at.y]);
+  const elevation = `${(at.z + (earth.amsl ?? 0)).toFixed(1)} m`;
+  return { latitude: degrees(lat), longitude: degrees(lon), elevation };
 }
 
 /**

@@ -76,12 +76,14 @@ export function syncList(list, items, make, update) {
 }
 
 /**
- * A span of time, as 8 s, 2:05 or 1:02:05.
+ * A span of time, as 8 s, 2:05, 1:02:05 or 3 d 4 h.
  * @param {number} seconds
  */
 export function span(seconds) {
   const whole = Math.max(0, Math.ceil(seconds));
   if (whole < 60) return `${whole} s`;
+  const hours = Math.floor(whole / 3600);
+  if (hours >= 48) return `${Math.floor(hours / 24)} d ${hours % 24} h`;
   const two = (/** @type {number} */ value) => String(Math.floor(value) % 60).padStart(2, "0");
   const minutes = Math.floor(whole / 60);
   const start = minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${two(minutes)}`;

@@ -2,6 +2,7 @@
 
 import { Area } from "./area.js";
 import { shift, words } from "./dom.js";
+import { TangentPlane } from "./geo.js";
 import { staysOf } from "./parking.js";
 import { Route, lulls } from "./route.js";
 import { Terrain } from "./terrain.js";
@@ -115,6 +116,8 @@ export class Fleet {
   isReady = false;
   /** @type {Terrain | undefined} */
   terrain;
+  /** @type {TangentPlane | undefined} If the map is placed on the Earth. */
+  earth;
   /** @type {Map<string, Mission>} */
   missions = new Map();
   /** @type {Map<string, Zone>} Those that are pending or active. */
@@ -176,7 +179,7 @@ export class Fleet {
   }
 
   /** @param {Wire.StartUpdate} update */
-  #start({ title, epoch, run, buffer, heights }) {
+  #start({ title, epoch, run, buffer, heights, geo_origin }) {
     this.remember();
     this.#remembered = this.#recall(epoch);
     if (epoch !== this.#epoch) {
@@ -186,8 +189,10 @@ export class Fleet {
     Object.assign(this, { title, run, buffer, isReady: false, replans: [] });
     this.#epoch = epoch;
     this.terrain = new Terrain(heights);
+    this.earth = geo_origin ? new TangentPlane(geo_origin) : undefined;
     const { origin, voxel_size: side } = heights.grid;
-    this.altitudes = { low: origin[2], high: origin[2] + 5 * side };
+    const low = origin[2] + this.terrain.lowest * side;
+    this.altitudes = { low, high: low + 5 * side };
     for (const kept of [this.missions, this.zones, this.#ended, this.#holding]) kept.clear();
   }
 
@@ -264,6 +269,7 @@ export class Fleet {
     if (this.terrain && (state === "pending" || state === "active")) {
       const { floor, ceiling } = area;
       const shape = new Area(area, holes, this.terrain.grid);
+      if (update.velocity.every((part) => part === 0)) shape.anchorOn(this.terrain);
       this.zones.set(id, { ...update, end: end || Infinity, floor, ceiling, area: shape });
     } else {
       this.zones.delete(id);
@@ -330,6 +336,15 @@ export class Fleet {
   removeDroneOf({ revisions }) {
     revisions[revisions.length - 1].goneAt = this.t;
     this.version++;
+  }
+
+  /**
+   * The zones that have not ended by a time: the active ones, and then the rest as they start.
+   * @param {number} t
+   */
+  zonesAt(t) {
+    const zones = [...this.zones.values()].filter((zone) => t < zone.end);
+    return zones.sort((a, b) => Math.max(a.start, t) - Math.max(b.start, t));
   }
 
   /**

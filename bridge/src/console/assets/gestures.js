@@ -1,9 +1,10 @@
 // The mouse on the map, and the keyboard.
 
 import { byId, setText } from "./dom.js";
+import { degrees } from "./geo.js";
 
 /** @import { Scene } from "./scene.js" */
-/** @import { Desk } from "./types.js" */
+/** @import { Desk, Spot } from "./types.js" */
 
 /** A press that moves further than this is a drag, not a click. */
 const DRAG_PX = 4;
@@ -41,9 +42,7 @@ export function bindGestures(desk, scene) {
     sketch.hover(spot);
     desk.hovered = sketch.tool === "select" && !press ? scene.droneAt(x, y) : "";
     surface.classList.toggle("over-drone", desk.hovered !== "");
-    const [east, north] = spot.map((metres) => metres.toFixed(1));
-    const top = fleet.terrain?.surface(spot).toFixed(1);
-    setText(byId("pointer"), `E ${east}  N ${north}  surface ${top ?? "–"} m`);
+    setText(byId("pointer"), describe(spot, desk));
   });
   surface.addEventListener("pointerup", ({ offsetX: x, offsetY: y, button }) => {
     if (press && button === 0 && (press.draws || !press.isDrag)) {
@@ -74,6 +73,23 @@ export function bindGestures(desk, scene) {
 }
 
 /**
+ * What the page says of the place under the pointer.
+ * @param {Spot} spot
+ * @param {Desk} desk
+ */
+function describe(spot, { fleet: { terrain, earth } }) {
+  const [east, north] = spot.map((metres) => metres.toFixed(1));
+  const parts = [`E ${east}`, `N ${north}`];
+  if (terrain?.contains(spot)) {
+    const top = terrain.surface(spot);
+    parts.push(terrain.isSolid(spot) ? "solid to the ceiling" : `surface ${top.toFixed(1)} m`);
+  }
+  const place = earth?.place(spot);
+  if (place) parts.unshift(`${degrees(place.lat)}, ${degrees(place.lon)}`);
+  return parts.join("  ");
+}
+
+/**
  * Whether the field that has the focus needs this key. The slider needs only the arrows.
  * @param {KeyboardEvent} event
  */
@@ -88,6 +104,7 @@ function bindKeys(desk) {
   /** @type {Record<string, () => void>} */
   const actions = {
     "/": () => byId("search").focus(),
+    g: () => byId("place").focus(),
     ArrowLeft: () => camera.pan(PAN_STEP_PX, 0),
     ArrowRight: () => camera.pan(-PAN_STEP_PX, 0),
     ArrowUp: () => camera.pan(0, PAN_STEP_PX),

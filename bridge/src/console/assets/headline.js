@@ -79,6 +79,7 @@ function showLegend({ fleet: { altitudes, terrain } }) {
   ramp("drone-ramp", ALTITUDE_BANDS, altitudes.low, altitudes.high);
   ramp("roof-ramp", roofs, roof(terrain.lowest + 1), roof(terrain.highest));
   byId("roof-ramp").hidden = terrain.highest === terrain.lowest;
+  byId("solid-key").hidden = !terrain.hasSolid;
 }
 
 /**

@@ -2,6 +2,7 @@
 
 import { Camera } from "./camera.js";
 import { Composer } from "./composer.js";
+import { showCredit } from "./credit.js";
 import { bindDetail, showDetail } from "./detail.js";
 import { byId, setText } from "./dom.js";
 import { showFeed } from "./feed.js";
@@ -9,6 +10,7 @@ import { Fleet } from "./fleet.js";
 import { bindGestures } from "./gestures.js";
 import { showHeadline } from "./headline.js";
 import { follow } from "./link.js";
+import { bindLocator, showLocator } from "./locator.js";
 import { bindMissions, showMissions } from "./missions.js";
 import { Orders } from "./orders.js";
 import { Scene } from "./scene.js";
@@ -50,11 +52,16 @@ function setLink(state) {
 function apply(updates) {
   for (const update of updates) {
     fleet.apply(update);
-    if (update.type === "start") setLink("Connecting");
+    if (update.type === "start") {
+      setLink("Connecting");
+      showCredit(update.credit);
+      showLocator(desk);
+    }
     if (update.type === "ready") setLink(desk.isLive ? "Live" : "Plan");
   }
 }
 
+bindLocator(desk);
 document.body.classList.add(desk.isLive ? "live" : "played");
 if (plan) {
   apply(JSON.parse(plan));

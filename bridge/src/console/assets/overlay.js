@@ -1,20 +1,22 @@
 // What lies between the ground and the drones: zones, fresh replans and the selected route.
 
-import { drift } from "./area.js";
+import { drift, withoutRepeats } from "./area.js";
 import { INK } from "./palette.js";
 
 /** @import { Desk } from "./types.js" */
 
 /** How long an old route stays beside the new one, in wall time. */
 const FADE_MS = 8000;
+const OFF_MAP_STRENGTH = 0.3;
 
 /**
  * @param {CanvasRenderingContext2D} context
  * @param {Desk} desk
  */
 export function drawZones(context, { fleet, camera, t }) {
-  for (const zone of fleet.zones.values()) {
-    if (t >= zone.end) continue;
+  const zones = fleet.zonesAt(t);
+  // The active ones come last, and so lie on top.
+  for (const zone of withoutRepeats(zones, t).reverse()) {
     const [east, north] = drift(zone, t);
     const isActive = t >= zone.start;
     context.save();
@@ -30,6 +32,17 @@ export function drawZones(context, { fleet, camera, t }) {
     context.fill("evenodd");
     context.restore();
   }
+  if (!fleet.terrain || zones.length === 0) return;
+  // Off the map a zone closes nothing, and a geozone is cut short there, so that part is faint.
+  const { west, south, width, depth } = fleet.terrain;
+  context.save();
+  context.globalCompositeOperation = "destination-out";
+  context.globalAlpha = 1 - OFF_MAP_STRENGTH;
+  context.beginPath();
+  context.rect(0, 0, camera.width, camera.height);
+  context.rect(camera.x(west), camera.y(south + depth), width * camera.scale, depth * camera.scale);
+  context.fill("evenodd");
+  context.restore();
 }
 
 /**

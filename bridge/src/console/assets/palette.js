@@ -27,6 +27,11 @@ const ALTITUDE_STOPS = [
   [132, 226, 112],
   [255, 232, 92],
 ];
+/** The two stripes of a column that is solid to the ceiling. */
+export const SOLID_STRIPES = [
+  [92, 88, 96],
+  [62, 60, 68],
+];
 const ROOF_STOPS = [
   [33, 43, 57],
   [104, 120, 143],

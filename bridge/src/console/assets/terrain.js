@@ -1,6 +1,6 @@
 // The obstacles from above: how high each place is, and a picture of that.
 
-import { INK, roofColour } from "./palette.js";
+import { INK, SOLID_STRIPES, roofColour } from "./palette.js";
 
 /** @import { Camera } from "./camera.js" */
 /** @import { Heights, Spot } from "./types.js" */
@@ -9,6 +9,8 @@ import { INK, roofColour } from "./palette.js";
 const PICTURE_SIDE_PX = 1600;
 /** Light comes from the north-west; a shadow is this share of the height that casts it. */
 const SHADOW_SHARE = 0.12;
+/** A solid area has about this many stripes to the width of the map. */
+const STRIPES = 160;
 
 export class Terrain {
   /** @param {Heights} heights */
@@ -24,27 +26,51 @@ export class Terrain {
     this.top = this.bottom + size[2] * side;
     this.columns = Math.ceil(size[0] / step);
     this.rows = Math.ceil(size[1] / step);
-    /** Each cell's height in voxels, and the least and greatest of them. */
+    /** Each cell's height in voxels, and the least and greatest of those below the ceiling. */
     this.levels = new Uint16Array(this.columns * this.rows);
     this.lowest = Infinity;
     this.highest = 0;
+    /** Whether any cell is solid to the ceiling, as where a map has no data. */
+    this.hasSolid = false;
     for (let i = 0, at = 0; i < runs.length; at += runs[i + 1], i += 2) {
       this.levels.fill(runs[i], at, at + runs[i + 1]);
+      this.hasSolid ||= runs[i] === size[2];
+      if (runs[i] === size[2]) continue;
       this.lowest = Math.min(this.lowest, runs[i]);
       this.highest = Math.max(this.highest, runs[i]);
     }
+    this.lowest = Math.min(this.lowest, this.highest);
     this.picture = this.#paint();
+  }
+
+  /** @param {Spot} spot */
+  contains([east, north]) {
+    const [x, y] = [east - this.west, north - this.south];
+    return x >= 0 && x < this.width && y >= 0 && y < this.depth;
   }
 
   /**
    * The centre of the voxel that lies on the roof or the ground at a place.
+   *
+   * A cell of several voxels gives only its greatest height, which may be in mid-air over the rest
+   * of it. So the pad moves to the side of the cell on which the neighbours come nearest to that
+   * height: uphill, or in from the edge of a roof.
    * @param {Spot} spot
    */
-  pad([east, north]) {
-    const { origin, voxel_size: side } = this.grid;
-    const [i, j] = [Math.round((east - origin[0]) / side), Math.round((north - origin[1]) / side)];
-    const level = this.#level(Math.floor(i / this.step), Math.floor(j / this.step));
-    return { x: origin[0] + i * side, y: origin[1] + j * side, z: origin[2] + level * side };
+  pad(spot) {
+    const { origin, size, voxel_size: side } = this.grid;
+    const voxel = this.#voxel(spot);
+    const [column, row] = this.#cell(spot);
+    const level = this.#level(column, row) ?? 0;
+    const beside = (/** @type {number} */ east, /** @type {number} */ north) =>
+      Math.min(this.#level(column + east, row + north) ?? level, level);
+    const rises = [beside(1, 0) - beside(-1, 0), beside(0, 1) - beside(0, -1)];
+    const [x, y] = [column, row].map((cell, axis) => {
+      const [first, last] = [cell * this.step, Math.min((cell + 1) * this.step, size[axis]) - 1];
+      const index = rises[axis] === 0 ? voxel[axis] : rises[axis] > 0 ? last : first;
+      return origin[axis] + index * side;
+    });
+    return { x, y, z: origin[2] + level * side };
   }
 
   /**
@@ -52,7 +78,30 @@ export class Terrain {
    * @param {Spot} spot
    */
   surface(spot) {
-    return this.pad(spot).z - this.grid.voxel_size / 2;
+    return this.bottom + (this.#level(...this.#cell(spot)) ?? 0) * this.grid.voxel_size;
+  }
+
+  /**
+   * Whether a place is solid to the ceiling.
+   * @param {Spot} spot
+   */
+  isSolid(spot) {
+    return this.#level(...this.#cell(spot)) === this.grid.size[2];
+  }
+
+  /** @param {Spot} spot */
+  #voxel(spot) {
+    const { origin, voxel_size: side } = this.grid;
+    return spot.map((metres, axis) => Math.round((metres - origin[axis]) / side));
+  }
+
+  /**
+   * @param {Spot} spot
+   * @returns {[number, number]} Its column and its row.
+   */
+  #cell(spot) {
+    const [i, j] = this.#voxel(spot);
+    return [Math.floor(i / this.step), Math.floor(j / this.step)];
   }
 
   /**
@@ -61,7 +110,7 @@ export class Terrain {
    */
   #level(column, row) {
     const isInside = column >= 0 && column < this.columns && row >= 0 && row < this.rows;
-    return isInside ? this.levels[row * this.columns + column] : 0;
+    return isInside ? this.levels[row * this.columns + column] : undefined;
   }
 
   #paint() {
@@ -73,6 +122,7 @@ export class Terrain {
     const relief = Math.max(this.highest - this.lowest, 1);
     const colours = Array.from({ length: relief + 1 }, (_, level) => roofColour(level / relief));
     const fall = this.step / (SHADOW_SHARE * zoom);
+    const [solid, stripe] = [this.grid.size[2] - this.lowest, Math.ceil(width / STRIPES)];
     // For the row above and this one: each pixel's level, and that up to which it is in shadow.
     let [above, levels, shadeAbove, shade] = [0, 0, 0, 0].map(() => new Float32Array(width + 1));
     for (let y = 0; y < height; y++) {
@@ -81,8 +131,13 @@ export class Terrain {
         const level = this.levels[row + Math.floor(x / zoom)] - this.lowest;
         const shadow = shadeAbove[x] - fall;
         levels[x + 1] = level;
-        shade[x + 1] = Math.max(shadow, level);
+        shade[x + 1] = level === solid ? 0 : Math.max(shadow, level);
         const at = (y * width + x) * 4;
+        if (level === solid) {
+          data.set(SOLID_STRIPES[Math.floor((x + y) / stripe) % 2], at);
+          data[at + 3] = 255;
+          continue;
+        }
         if (level === 0) {
           data[at + 3] = shadow > 0 ? 110 : 0;
           continue;

@@ -4,6 +4,7 @@
 /** @typedef {[number, number]} Span From one time to another. */
 /** @typedef {{size: number[], origin: number[], voxel_size: number}} Grid */
 /** @typedef {{grid: Grid, step: number, runs: number[]}} Heights */
+/** @typedef {{lat: number, lon: number, amsl: number | null}} GeoOrigin Where (0, 0, 0) is. */
 
 /**
  * @typedef {{kind: "circle", center: Spot, radius: number}
@@ -19,6 +20,8 @@
  * @property {number} run
  * @property {number} buffer
  * @property {Heights} heights
+ * @property {GeoOrigin | null} geo_origin
+ * @property {string} credit
  */
 
 /**
@@ -48,6 +51,8 @@
  * @property {boolean} solid
  * @property {boolean} keep_in
  * @property {Spot[][]} holes
+ * @property {number | null} floor_agl If set, the area is open below this height above the ground.
+ * @property {number | null} ceiling_agl The same, above.
  */
 
 /** @typedef {{type: "status", mission: string, state: string, reason: string, detail: string}} StatusUpdate */

@@ -1,6 +1,6 @@
 // The zones as a list, and as labels on the map, each with a countdown and a way to cancel it.
 
-import { drift } from "./area.js";
+import { drift, withoutRepeats } from "./area.js";
 import { request } from "./composer.js";
 import { byId, element, setText, span, syncList } from "./dom.js";
 
@@ -29,31 +29,45 @@ const entry = (desk, className) => (zone) => {
   return element("li", className, ...parts);
 };
 
+/** @param {number} value */
+const short = (value) => Number(value.toFixed(1));
+
+/**
+ * A limit above the ground is given in place of the shape's, which is then only an envelope.
+ * @param {Zone} zone
+ * @param {Desk} desk
+ */
+function heights(zone, { fleet, t }) {
+  const { floor_agl: low, ceiling_agl: high } = zone;
+  const [floor, ceiling] = [zone.floor, zone.ceiling].map((z) => short(z + drift(zone, t)[2]));
+  if (low && high) return `${short(low)} to ${short(high)} m AGL`;
+  if (low) return `${short(low)} m AGL to ${ceiling} m`;
+  if (!high) return `${floor} to ${ceiling} m`;
+  const isFromGround = floor <= short(fleet.terrain?.bottom ?? 0);
+  return `${isFromGround ? 0 : `${floor} m`} to ${short(high)} m AGL`;
+}
+
 /**
  * @param {HTMLElement} row
  * @param {Zone} zone
- * @param {number} t
+ * @param {Desk} desk
  */
-function describe(row, zone, t) {
+function describe(row, zone, desk) {
+  const { t } = desk;
   const { start, end, velocity, solid, keep_in } = zone;
   row.dataset.state = t < start ? "pending" : "active";
   const left = end === Infinity ? "until cancelled" : `${span(end - t)} left`;
   setText(row.children[1], t < start ? `pending, in ${span(start - t)}` : `active, ${left}`);
-  const short = (/** @type {number} */ value) => Number(value.toFixed(1));
-  const [floor, ceiling] = [zone.floor, zone.ceiling].map((z) => short(z + drift(zone, t)[2]));
   const speed = Math.hypot(...velocity);
   const traits = [speed > 0 && `${short(speed)} m/s`, solid && "solid", keep_in && "keep in"];
-  setText(row.children[2], [`${floor} to ${ceiling} m`, ...traits].filter(Boolean).join(", "));
+  setText(row.children[2], [heights(zone, desk), ...traits].filter(Boolean).join(", "));
 }
 
 /** @param {Desk} desk */
-const current = ({ fleet, t }) => [...fleet.zones.values()].filter((zone) => t < zone.end);
-
-/** @param {Desk} desk */
 export function showZoneList(desk) {
-  const zones = current(desk);
+  const zones = desk.fleet.zonesAt(desk.t);
   setText(byId("zone-count"), String(zones.length));
-  syncList(byId("zones"), zones, entry(desk, "zone"), (row, zone) => describe(row, zone, desk.t));
+  syncList(byId("zones"), zones, entry(desk, "zone"), (row, zone) => describe(row, zone, desk));
 }
 
 /**
@@ -66,12 +80,18 @@ export function showZoneLabels(desk) {
     const [east, north] = zone.area.anchor.map((part, axis) => part + drift(zone, desk.t)[axis]);
     return { x: Math.round(camera.x(east)), y: Math.round(camera.y(north)) };
   };
-  const inView = current(desk).filter((zone) => camera.sees(pixel(zone).x, pixel(zone).y, 0));
-  syncList(byId("labels"), inView.slice(-MAX_LABELS), entry(desk, "label"), (label, zone) => {
-    describe(label, zone, desk.t);
+  const inView = withoutRepeats(desk.fleet.zonesAt(desk.t), desk.t).filter((zone) =>
+    camera.sees(pixel(zone).x, pixel(zone).y, 0),
+  );
+  // The last are kept and lie on top: the newest active zones, and before them the next to start.
+  const pending = inView.filter(({ start }) => desk.t < start).reverse();
+  const ranked = [...pending, ...inView.filter(({ start }) => desk.t >= start)];
+  syncList(byId("labels"), ranked.slice(-MAX_LABELS), entry(desk, "label"), (label, zone) => {
+    describe(label, zone, desk);
     // Drones may pass over or under such a zone, which from above looks like passing through.
     const { bottom = 0, top = 0 } = desk.fleet.terrain ?? {};
-    label.classList.toggle("partial", zone.floor > bottom || zone.ceiling < top);
+    const followsGround = Boolean(zone.floor_agl || zone.ceiling_agl);
+    label.classList.toggle("partial", followsGround || zone.floor > bottom || zone.ceiling < top);
     const { x, y } = pixel(zone);
     label.style.translate = `${x}px ${Math.max(y, LABEL_HEIGHT_PX)}px`;
   });
