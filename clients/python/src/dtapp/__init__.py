@@ -1,7 +1,8 @@
 """A client for dtapp, the daemon that keeps a simulated drone fleet apart. Start at `Client`."""
 
 from ._client import Client
-from ._errors import DtappError, RefusedError, UnavailableError
+from ._errors import DtappError, NotPlacedError, RefusedError, UnavailableError
+from ._geo import Geo, GeoOrigin
 from ._messages import Event, Info, Status, Zone
 from ._shapes import Box, Cylinder, Point, Prism, Shape, Vec3, Voxels
 from ._smoother import Smoother, SmoothSetpoint
@@ -13,7 +14,10 @@ __all__ = [
     "Cylinder",
     "DtappError",
     "Event",
+    "Geo",
+    "GeoOrigin",
     "Info",
+    "NotPlacedError",
     "Point",
     "Prism",
     "RefusedError",

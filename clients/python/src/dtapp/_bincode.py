@@ -36,6 +36,7 @@ _ZONE_OPTIONS: _Layout = {
     "keep_in?": "?",
     "holes": [[_POINT]],
 }
+_ZONE_AGL: _Layout = {"floor_agl?": "d", "ceiling_agl?": "d"}
 
 
 def read_output(kind: str, payload: bytes) -> dict[str, Any]:
@@ -44,7 +45,8 @@ def read_output(kind: str, payload: bytes) -> dict[str, Any]:
     fields: dict[str, Any] = reader.read(_STAMP) | reader.read(_OUTPUTS.get(kind, {}))
     if kind == "nfz":
         fields |= reader.read(_SHAPES[fields["shape"]])
-        fields |= reader.read(_ZONE_OPTIONS) if reader.has_more() else {}
+        for part in (_ZONE_OPTIONS, _ZONE_AGL):
+            fields |= reader.read(part) if reader.has_more() else {}
     return fields
 
 

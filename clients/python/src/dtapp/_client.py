@@ -6,10 +6,13 @@ import zenoh
 
 from . import _wire
 from ._bus import Bus
-from ._errors import DtappError, RefusedError
+from ._errors import DtappError, NotPlacedError, RefusedError
 from ._feed import Feed
+from ._geo import Geo
+from ._locator import Locator
 from ._messages import Event, Info, Status, Zone
-from ._shapes import Point, Shape
+from ._shapes import Point, Shape, Vec3
+from ._state import State
 from ._trajectory import Trajectory, Waypoint
 
 
@@ -20,7 +23,8 @@ class Client:
     lockstep. It raises `RefusedError` if the daemon refuses it. If the daemon is away it is sent
     again for `timeout` seconds, and then raises `UnavailableError`.
 
-    Points are in the daemon's frame, and times are seconds on the simulator's clock.
+    Points are in the daemon's frame, and times are seconds on the simulator's clock. If the map is
+    placed on the Earth, any position may be a `Geo`.
     """
 
     def __init__(
@@ -35,6 +39,7 @@ class Client:
         `connect` is the endpoint of the daemon or of a Zenoh router that it has joined; or a whole
         Zenoh config, as for TLS.
         """
+        self._located: tuple[State, Locator] | None = None
         self._bus = Bus(connect, airspace, timeout)
         try:
             self._open_feed: Feed | None = Feed(self._bus)
@@ -144,15 +149,19 @@ class Client:
         velocity: Point | None = None,
         solid: bool = False,
         keep_in: bool = False,
+        floor_agl: float | None = None,
+        ceiling_agl: float | None = None,
     ) -> None:
         """Closes some airspace, by default from now until cancelled. A known id is updated.
 
         With a `velocity` the shape moves on from where it is now. A drone's whole sphere keeps off
-        a `solid` zone. With `keep_in`, it is all outside the shape that is closed.
+        a `solid` zone. With `keep_in`, it is all outside the shape that is closed. With
+        `floor_agl` or `ceiling_agl`, the shape counts only between those heights above the ground.
         """
         end = None if end == float("inf") else end
-        moves = None if velocity is None else _wire.point("velocity", velocity)
-        options = {"velocity": moves, "solid": bool(solid), "keep_in": bool(keep_in)}
+        moves = None if velocity is None else _wire.xyz("velocity", velocity)
+        heights = {"floor_agl": floor_agl, "ceiling_agl": ceiling_agl}
+        options = {"velocity": moves, "solid": bool(solid), "keep_in": bool(keep_in), **heights}
         # A daemon that does not know an option warns of it, even if it is not set.
         given = {name: value for name, value in options.items() if value}
         self._send("nfz", id=zone, start=start, end=end, **_wire.shape_fields(shape), **given)
@@ -183,7 +192,7 @@ class Client:
             entry: dict[str, object] = {"drone" if by_drone else "mission": name}
             entry["position"] = _wire.point(name, position)
             if velocities is not None and name in velocities:
-                entry["velocity"] = _wire.point(name, velocities[name])
+                entry["velocity"] = _wire.xyz(name, velocities[name])
             drones.append(entry)
         self._send("telemetry", t=t, drones=drones)
 
@@ -202,8 +211,8 @@ class Client:
         """
         self._send(
             "map",
-            size=_wire.point("size", size),
-            origin=_wire.point("origin", origin),
+            size=_wire.xyz("size", size),
+            origin=_wire.xyz("origin", origin),
             voxel_size=voxel_size,
             obstacles=_wire.indices(obstacles),
         )
@@ -245,6 +254,34 @@ class Client:
         info = _wire.read_info(self._bus.insist(lambda: self._bus.ask("info")))
         feed.reach(info.seq)
         return info
+
+    def to_local(self, place: Geo) -> Vec3:
+        """The point in the daemon's frame at which the daemon puts a place.
+
+        It raises `NotPlacedError` if the map is not placed on the Earth. Only the first conversion
+        in a run asks the daemon, so it is cheap enough for every step.
+        """
+        if not isinstance(place, Geo):
+            raise TypeError(f"`place` must be a Geo, not {place!r}")
+        return self._locator().to_local(place)
+
+    def to_geo(self, point: Point) -> Geo:
+        """The reverse of `to_local`, for a point such as a setpoint's position."""
+        coordinates = Vec3(*map(float, _wire.xyz("point", point).values()))
+        return self._locator().to_geo(coordinates)
+
+    def _locator(self) -> Locator:
+        # Each new run or reconnection brings a new `State`, and only those can bring a new map.
+        while self._located is None or self._located[0] is not self._feed.poll():
+            state, info = self._feed.poll(), self.info()
+            if info.geo_origin is None:
+                raise NotPlacedError(
+                    "latitude and longitude need a map that is placed on the Earth:"
+                    " give --geo-origin LAT,LON to the command that loads the map"
+                )
+            terrain = self._bus.insist(lambda: self._bus.ask("terrain"))
+            self._located = state, Locator(info.geo_origin, info, terrain["runs"])
+        return self._located[1]
 
     @property
     def _feed(self) -> Feed:

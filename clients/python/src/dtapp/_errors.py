@@ -9,6 +9,10 @@ class UnavailableError(DtappError):
     """No daemon answered in time. An input may have been taken; it is safe to send it again."""
 
 
+class NotPlacedError(DtappError):
+    """The daemon's map is not placed on the Earth, so its points have no latitude or longitude."""
+
+
 class RefusedError(DtappError):
     """The daemon refused an input. `reason` is a stable word, and `detail` a sentence."""
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ._geo import GeoOrigin
 from ._shapes import Shape, Vec3
 
 _AT_REST = Vec3(0.0, 0.0, 0.0)
@@ -42,6 +43,10 @@ class Zone:
     """When a zone that moves is where `shape` says."""
     solid: bool = False
     keep_in: bool = False
+    floor_agl: float = 0.0
+    """If it is not 0, the shape is open below this height above the ground."""
+    ceiling_agl: float = 0.0
+    """If it is not 0, the shape is open above this height above the ground."""
 
     @property
     def has_ended(self) -> bool:
@@ -85,3 +90,9 @@ class Info:
     """The number of the last output."""
     t: float
     """The simulator's time, as the daemon last heard it."""
+    geo_origin: GeoOrigin | None = None
+    """None if the map is not placed on the Earth."""
+    start_time: str = ""
+    """The date and time of t = 0, in RFC 3339."""
+    credit: str = ""
+    """Whom to name wherever the map is shown."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 Point: TypeAlias = Iterable[float]
-"""Any three numbers: a tuple, a list, a `Vec3` or a NumPy array."""
+"""Any three numbers: a tuple, a list, a `Vec3` or a NumPy array. A position may be a `Geo`."""
 
 
 class Vec3(NamedTuple):
@@ -18,7 +18,7 @@ class Vec3(NamedTuple):
 
 @dataclass(frozen=True)
 class Box:
-    """A box along the frame's axes, with `min` at most `max` on each."""
+    """A box along the frame's axes, with `min` at most `max` on each, unless both are `Geo`."""
 
     min: Point
     max: Point

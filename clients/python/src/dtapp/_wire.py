@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import zenoh
 
 from . import _bincode
+from ._geo import Geo, GeoOrigin
 from ._messages import Event, Info, Status, Zone
 from ._shapes import Box, Cylinder, Point, Prism, Shape, Vec3, Voxels
 from ._trajectory import Trajectory, Waypoint
@@ -40,6 +41,13 @@ def given(**fields: object) -> dict[str, object]:
 
 
 def point(name: str, value: Point) -> dict[str, float]:
+    """A position, in metres or in degrees."""
+    return value._asdict() if isinstance(value, Geo) else xyz(name, value)
+
+
+def xyz(name: str, value: Point) -> dict[str, float]:
+    if isinstance(value, Geo):
+        raise TypeError(f"`{name}` needs x, y and z, not a latitude and a longitude")
     coordinates = list(value)
     if len(coordinates) != 3:
         raise ValueError(f"`{name}` needs 3 coordinates, not {len(coordinates)}")
@@ -70,9 +78,12 @@ def shape_fields(shape: Shape) -> dict[str, object]:
 def read_info(m: Any) -> Info:
     grid = m["grid"]
     place = tuple(grid["size"]), Vec3(*grid["origin"]), grid["voxel_size"]
-    return Info(
-        m["version"], m["frame"], m["buffer"], m["lead"], *place, m["run"], m["seq"], m["t"]
-    )
+    rules = m["version"], m["frame"], m["buffer"], m["lead"]
+    # An older daemon says none of this.
+    geo = m.get("geo_origin")
+    origin = GeoOrigin(geo["lat"], geo["lon"], geo["amsl"]) if geo else None
+    site = origin, m.get("start_time") or "", m.get("credit", "")
+    return Info(*rules, *place, m["run"], m["seq"], m["t"], *site)
 
 
 def read_output(sample: zenoh.Sample) -> Output | None:
@@ -99,7 +110,8 @@ def _message(kind: str, m: Any) -> Trajectory | Status | Zone | Event | None:
             zone = m["id"], m["state"], _shape(m), m["start"], m["end"] or math.inf
             if "velocity" not in m:
                 return Zone(*zone)
-            return Zone(*zone, _vec3(m["velocity"]), m["placed_at"], m["solid"], m["keep_in"])
+            options = _vec3(m["velocity"]), m["placed_at"], m["solid"], m["keep_in"]
+            return Zone(*zone, *options, m.get("floor_agl", 0.0), m.get("ceiling_agl", 0.0))
         case "event":
             return Event(m["kind"], m["detail"], m["mission"], m["zone"], m["until"])
     return None
