@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 
-for target in map scenario json bincode; do
+for target in map scenario json bincode world geozones missions; do
     mkdir -p "corpus/$target"
     cargo fuzz run --sanitizer none --codegen-units 16 "$target" "corpus/$target" "seeds/$target" -- \
         -max_total_time="${1:-120}" -rss_limit_mb=1024 -malloc_limit_mb=512 -timeout=60

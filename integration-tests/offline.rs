@@ -1,6 +1,8 @@
 //! `dtapp plan`, `verify` and `generate`, through the real binary.
 
 mod export;
+mod probes;
+mod worlds;
 
 use std::fs;
 use std::path::{Path, PathBuf};

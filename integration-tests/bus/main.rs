@@ -27,3 +27,4 @@ mod time;
 #[cfg(unix)]
 mod tls;
 mod unetyemu;
+mod worlds;

@@ -49,13 +49,14 @@ impl Format {
 
     fn of_text(head: &str) -> Self {
         let head = head.trim_start();
-        let mut words =
-            head.lines().filter_map(|line| line.split('#').next()?.split_whitespace().next());
+        let mut words = head
+            .split(['\r', '\n'])
+            .filter_map(|line| line.split('#').next()?.split_whitespace().next());
         match words.next().unwrap_or_default() {
             _ if head.starts_with(['{', '[', '\u{1e}']) => Self::Json,
             _ if head.starts_with('<') && head.contains("<osm") => Self::OsmXml,
             _ if head.starts_with('<') => Self::Kml,
-            "solid" => Self::Stl,
+            "solid" | "SOLID" => Self::Stl,
             "v" | "vn" | "vt" | "o" | "g" | "s" | "mtllib" | "usemtl" => Self::Obj,
             _ => Self::Voxels,
         }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::value::RawValue;
 use serde_json::{Deserializer, Value};
 
-use crate::clip::{Polygon, Ring};
+use crate::clip::{Polygon, Rect, Ring};
 use crate::flaw::{Flaw, passed_on, quoted};
 use crate::geo::{Crs, check_degrees};
 use crate::limits;
@@ -197,24 +197,31 @@ pub(crate) fn position(value: &Value, crs: Option<&Crs>) -> Result<[f64; 2], Str
     check_degrees(lat, lon).map(|()| [lon, lat]).map_err(|problem| problem + hint)
 }
 
-/// The polygons of a Polygon or a MultiPolygon, whichever its coordinates are nested as.
+/// The polygons of a Polygon or a MultiPolygon, whichever its coordinates are nested as. A ring of
+/// fewer than three corners has no area, and gives none.
 pub(crate) fn polygons(coordinates: &Value, crs: Option<&Crs>) -> Result<Vec<Polygon>, String> {
-    let ring = |corners: &Value| -> Result<Ring, String> {
-        let corners = corners.as_array().filter(|corners| corners.len() >= 3);
-        let corners = corners.ok_or("a ring is a list of at least 3 positions")?;
-        if corners.len() > limits::RING_CORNERS.most {
-            return Err(limits::RING_CORNERS.breach());
-        }
-        corners.iter().map(|corner| position(corner, crs)).collect()
-    };
-    let polygon = |rings: &Value| match items(rings) {
-        [] => Ok(None),
-        [outline, holes @ ..] => Ok(Some(Polygon {
-            outline: ring(outline)?,
-            holes: holes.iter().map(ring).collect::<Result<_, String>>()?,
-        })),
-    };
     let is_multiple = items(coordinates).iter().any(|part| part[0][0].is_array());
-    let parts = if is_multiple { items(coordinates) } else { std::slice::from_ref(coordinates) };
-    parts.iter().filter_map(|part| polygon(part).transpose()).collect()
+    let mut polygons: Vec<Polygon> = Vec::new();
+    for part in if is_multiple { items(coordinates) } else { std::slice::from_ref(coordinates) } {
+        let (first, mut bounds) = (polygons.len(), None::<Rect>);
+        for corners in items(part) {
+            let corners = corners.as_array().ok_or("a ring is a list of positions")?;
+            if corners.len() > limits::RING_CORNERS.most {
+                return Err(limits::RING_CORNERS.breach());
+            }
+            let ring: Ring =
+                corners.iter().map(|corner| position(corner, crs)).collect::<Result<_, _>>()?;
+            let Some(own) = Rect::round(ring.iter().copied()).filter(|_| ring.len() >= 3) else {
+                continue;
+            };
+            // Some writers list several outlines where the holes belong.
+            if bounds.is_some_and(|bounds| bounds.shared_with(own) == Some(own)) {
+                polygons[first].holes.push(ring);
+            } else {
+                polygons.push(Polygon { outline: ring, holes: Vec::new() });
+            }
+            bounds.get_or_insert(own);
+        }
+    }
+    Ok(polygons)
 }

@@ -100,7 +100,7 @@ impl Job<'_> {
             ("--default-height", recipe.default_height.is_some()),
             ("--height-field", recipe.height_field.is_some()),
             ("--up", recipe.up.is_some()),
-            ("--scale", recipe.scale.is_some()),
+            ("--scale", recipe.scale.is_some() && recipe.terrain.is_none()),
         ];
         for (flag, _) in
             given.into_iter().filter(|(flag, is_given)| *is_given && !used.contains(flag))
@@ -141,7 +141,12 @@ fn without_map(job: &mut Job) -> Result<Grid, Error> {
     if let Some(path) = &job.recipe.terrain {
         job.note_unused("terrain", &[]);
         let bytes = job.open(path)?;
-        return from_raster(Raster::open(&bytes).map_err(|flaw| flaw.of(path))?, path, None, job);
+        return from_raster(
+            Raster::open(&bytes, job.recipe.scale).map_err(|flaw| flaw.of(path))?,
+            path,
+            None,
+            job,
+        );
     }
     job.note_unused("an empty world", &[]);
     job.report.tell("map", "none: flat, empty ground");
@@ -159,7 +164,9 @@ fn read_map(path: &Path, job: &mut Job) -> Result<Airspace, Error> {
     let (bytes, of_map) = (job.open(path)?, |flaw: Flaw| flaw.of(path));
     let ground = job.recipe.terrain.as_deref().map(|path| job.open(path)).transpose()?;
     let open = |(path, bytes)| {
-        Raster::open(bytes).map(|raster| (raster, path)).map_err(|flaw: Flaw| flaw.of(path))
+        Raster::open(bytes, job.recipe.scale)
+            .map(|raster| (raster, path))
+            .map_err(|flaw: Flaw| flaw.of(path))
     };
     let terrain = job.recipe.terrain.as_deref().zip(ground.as_deref()).map(open).transpose()?;
     let unplaced =
@@ -167,9 +174,14 @@ fn read_map(path: &Path, job: &mut Job) -> Result<Airspace, Error> {
 
     let content = match Format::of(&bytes).map_err(of_map)? {
         Format::Tiff => {
-            job.note_unused("a raster", &[]);
-            return from_raster(Raster::open(&bytes).map_err(of_map)?, path, terrain, job)
-                .map(Airspace::new);
+            job.note_unused("a raster", &["--scale"]);
+            return from_raster(
+                Raster::open(&bytes, job.recipe.scale).map_err(of_map)?,
+                path,
+                terrain,
+                job,
+            )
+            .map(Airspace::new);
         }
         Format::Voxels if !mesh::is_cut_binary_stl(&bytes, path) => {
             return if terrain.is_some() {
@@ -257,7 +269,7 @@ fn from_footprints(
         }
     };
     (job.progress)("drawing the buildings");
-    footprints.extrude(&mut grid, heights.as_deref()).map_err(of_map)?;
+    footprints.extrude(&mut grid, heights.as_deref(), &mut job.report).map_err(of_map)?;
     Ok(grid)
 }
 

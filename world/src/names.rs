@@ -24,5 +24,5 @@ pub(crate) fn id_like(text: &str) -> Option<Id> {
 /// An id with a number after it.
 pub(crate) fn numbered(id: &Id, number: usize) -> Id {
     let stem = &id.as_str()[..id.as_str().len().min(MAX_STEM)];
-    format!("{stem}.{number}").parse().expect("a stem leaves room for any count of zones")
+    format!("{stem}.{number}").parse().expect("a stem leaves room for any count of zones or rows")
 }

@@ -53,7 +53,10 @@ fn step(text: &str) -> Result<f64, &'static str> {
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let settings = args.flags.settings()?;
     let client = Client::connect(&settings)?.patient()?;
-    let world = client.bare_world()?;
+    let mut world = client.bare_world()?;
+    if args.map.has_obstacles() {
+        world.airspace = served_map(&args.map, settings.clone(), &world)?;
+    }
     let scenario = files::read_scenario(&args.scenario, &world, args.agents, &settings)?;
     let is_unknown = |id: &&str| scenario.missions.iter().all(|mission| mission.id.as_str() != *id);
     if let Some(id) = args.faults.stalled().find(is_unknown) {
@@ -66,7 +69,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let mut script = script.transpose()?.unwrap_or_default();
 
     let obstacles = if args.map.has_obstacles() {
-        Some(Obstacles::Voxels(served_map(&args.map, settings, &world)?))
+        Some(Obstacles::Voxels(world.airspace.clone()))
     } else {
         Obstacles::of_heights(client.look_up("heights")?)
     };

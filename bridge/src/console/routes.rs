@@ -21,7 +21,7 @@ use crate::lock::locked;
 use crate::settings::Settings;
 use crate::wire::{
     BadInput, ById, CommandMessage, Encoding, Frame, InputKind, MissionRequest, OptionFields,
-    Reader, Reply, ShapeMessage, UpdateMessage, ZoneMessage,
+    Reader, Reply, ShapeMessage, UpdateMessage, ZoneMessage, has_degrees, in_metres,
 };
 
 /// The most pages that follow the daemon at once. Each has a thread.
@@ -130,7 +130,11 @@ async fn send(
     };
     let answer = spawn_blocking(move || {
         let _permit = permit;
-        match Order::read(&input, &body, shared.settings.frame) {
+        // The daemon's ground is asked for only if a point needs it.
+        let world = has_degrees(&body).then(|| shared.client().ok()?.bare_world().ok()).flatten();
+        let body = world
+            .map_or(Ok(body[..].into()), |world| in_metres(&body, Frame::Enu, world.locator()));
+        match body.and_then(|body| Order::read(&input, &body, shared.settings.frame)) {
             Ok(Some(order)) => match shared.client().and_then(|client| order.send(&client)) {
                 Ok(reply) => Json(reply).into_response(),
                 Err(error) => refusal(StatusCode::BAD_GATEWAY, "no_answer", error),

@@ -69,7 +69,7 @@ pub struct MapFlags {
     /// The axis of a mesh that points up [default: y for glTF and OBJ, z for STL]
     #[arg(long, ignore_case = true, help_heading = MAP)]
     up: Option<UpAxis>,
-    /// The metres in one unit of a mesh [default: 1]
+    /// The metres in one unit of a mesh, or of a raster's heights [default: 1]
     #[arg(long, value_name = "FACTOR", value_parser = number, help_heading = MAP)]
     scale: Option<f64>,
     /// Whether CONDITIONAL and USPACE geozones are closed [default: block]

@@ -14,16 +14,18 @@ use super::{BadInput, Frame};
 pub(super) const POINT_FIELDS: [&str; 8] =
     ["hub", "destination", "position", "center", "vertices", "holes", "min", "max"];
 
+/// False only if a payload has no such point.
+pub fn has_degrees(payload: &[u8]) -> bool {
+    str::from_utf8(payload).is_ok_and(|text| text.contains("\"lat\"") || text.contains("\"lon\""))
+}
+
 /// A payload with each such point in `frame`. One with none, or that is not JSON, stays as it is.
 pub fn in_metres<'a>(
     payload: &'a [u8],
     frame: Frame,
     locator: Locator,
 ) -> Result<Cow<'a, [u8]>, BadInput> {
-    let Some(text) = str::from_utf8(payload)
-        .ok()
-        .filter(|text| text.contains("\"lat\"") || text.contains("\"lon\""))
-    else {
+    let Some(text) = str::from_utf8(payload).ok().filter(|_| has_degrees(payload)) else {
         return Ok(payload.into());
     };
     let text = text

@@ -10,6 +10,7 @@ use super::{Building, Footprints, OSM_CREDIT, default_height};
 use crate::clip::Polygon;
 use crate::flaw::{Flaw, quoted};
 use crate::geo::Crs;
+use crate::geozones::is_kind_of_zone;
 use crate::json::{Document, Fields, items, number, polygons};
 use crate::limits;
 use crate::load::Job;
@@ -52,8 +53,12 @@ const LEVELS: [&str; 8] = [
 const MAX_OFFERED: usize = 64;
 
 pub(crate) fn read_geojson(document: &Document, job: &mut Job) -> Result<Footprints, Flaw> {
-    if document.member("CityObjects").is_some() {
-        return Err(Flaw::new("is CityJSON; export it as OBJ or glTF, with cjio"));
+    for (member, advice) in [
+        ("CityObjects", "is CityJSON; export it as OBJ or glTF"),
+        ("elements", "is Overpass's own JSON; ask for XML, or export GeoJSON"),
+        ("geometryType", "is Esri's own JSON; ask for GeoJSON"),
+    ] {
+        document.member(member).map_or(Ok(()), |_| Err(Flaw::new(advice)))?;
     }
     let (crs, asked) = (document.crs()?, job.recipe.height_field.as_deref().map(squashed));
     let mut reader = TagReader::new(default_height(job));
@@ -63,11 +68,8 @@ pub(crate) fn read_geojson(document: &Document, job: &mut Job) -> Result<Footpri
     document.for_each(|feature| {
         let properties = &feature["properties"];
         let fields = Fields::of(properties).under(&properties["tags"]);
-        if fields
-            .get(&["restriction", "limitedapplicability"])
-            .or(feature.get("restriction"))
-            .is_some()
-        {
+        let kinds = [&feature["restriction"], &properties["restriction"], &properties["type"]];
+        if kinds.into_iter().filter_map(Value::as_str).any(is_kind_of_zone) {
             return Err("this is a geozone, not a building; give the file to --geozones".into());
         }
         let shapes = shapes(feature.get("geometry").unwrap_or(feature), crs.as_ref())?;
@@ -83,6 +85,8 @@ pub(crate) fn read_geojson(document: &Document, job: &mut Job) -> Result<Footpri
             ("height", height) => height.clone().map(|(_, text)| text),
             ("building:height", _) => None,
             ("building:levels", _) => fields.text(&LEVELS),
+            // Beside a greatest height, the least is of the roof too.
+            ("min_height", Some(("maxheight", _))) => None,
             ("min_height", _) => fields.text(&["minheight", "renderminheight"]),
             _ => fields.text(&[&squashed(key)]),
         };

@@ -5,6 +5,7 @@ mod geojson;
 mod osm;
 mod osm_pbf;
 mod osm_xml;
+mod parts;
 mod rings;
 mod tags;
 
@@ -23,6 +24,8 @@ use crate::report::counted;
 const DEFAULT_HEIGHT_M: f64 = 15.0;
 /// A file that states no bounds gets this much room round its buildings.
 const MARGIN_M: f64 = 100.0;
+const NO_BUILDING: &str = "holds no outline of a building; GeoJSON needs polygons, and OpenStreetMap \
+                           needs the nodes of its ways too";
 const OSM_CREDIT: &str = "© OpenStreetMap contributors";
 
 struct Building {
@@ -54,7 +57,7 @@ impl Footprints {
         };
         let stated =
             stated.filter(|stated| stated.sides().iter().all(|&side| side > 0.0)).filter(suits);
-        let bounds = stated.or(built).ok_or_else(|| Flaw::new("holds no outline of a building"))?;
+        let bounds = stated.or(built).ok_or_else(|| Flaw::new(NO_BUILDING))?;
         Ok(Self { buildings, bounds, are_bounds_stated: stated.is_some() })
     }
 

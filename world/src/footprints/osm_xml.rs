@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::str::FromStr;
 
+use quick_xml::events::BytesStart;
+
 use super::osm::Visitor;
 use crate::clip::Rect;
 use crate::flaw::{Flaw, quoted};
@@ -19,21 +21,31 @@ struct Element {
 
 /// Returns the bounds that the file states.
 pub(super) fn scan(text: &str, mut visitor: Visitor) -> Result<Option<Rect>, Flaw> {
-    let (mut corners, mut open) = (Vec::new(), None::<Element>);
+    let (mut corners, mut open, mut depth) = (Vec::new(), None::<Element>, 0);
     walk(text, |step| {
+        depth +=
+            i32::from(matches!(step, Step::Open(..))) - i32::from(matches!(step, Step::Close(_)));
         match (step, &mut visitor, &mut open) {
-            (Step::Open("bounds", tag), _, None) if corners.is_empty() => {
+            // JOSM has one for each download. Those deeper down are single ways'.
+            (Step::Open("bounds", tag), ..) if depth == 2 => {
                 let [west, south, east, north] =
                     attributes(tag, ["minlon", "minlat", "maxlon", "maxlat"])?
                         .map(|c| number::<f64>("bounds", c));
                 corners.extend([[west?, south?], [east?, north?]]);
             }
-            // Overpass can give a way's places with its references.
             (Step::Open(name @ ("node" | "nd"), tag), Visitor::Nodes(visit), _) => {
-                let key = if name == "nd" { "ref" } else { "id" };
-                if let [id @ Some(_), lon @ Some(_), lat] = attributes(tag, [key, "lon", "lat"])? {
-                    visit(number(key, id)?, [number("lon", lon)?, number("lat", lat)?]);
+                if let (id, Some(place)) = node(tag, if name == "nd" { "ref" } else { "id" })? {
+                    visit(id, place);
                 }
+            }
+            (Step::Open("member", tag), Visitor::Ways(_), _) => {
+                let [way] = attributes(tag, ["ref"])?;
+                open = Some(Element { id: number("ref", way)?, ..Element::default() });
+            }
+            (Step::Close("member"), Visitor::Ways(visit), open) => {
+                open.take()
+                    .filter(|way| !way.nodes.is_empty())
+                    .inspect(|way| visit(way.id, &way.nodes, &[]));
             }
             (Step::Open("way", tag), Visitor::Ways(_), _)
             | (Step::Open("relation", tag), Visitor::Relations(_), _) => {
@@ -44,8 +56,7 @@ pub(super) fn scan(text: &str, mut visitor: Visitor) -> Result<Option<Rect>, Fla
                     .filter(|_| !is_gone);
             }
             (Step::Open("nd", tag), Visitor::Ways(_), Some(way)) => {
-                let [node] = attributes(tag, ["ref"])?;
-                way.nodes.push(number("ref", node)?);
+                way.nodes.push(node(tag, "ref")?.0);
             }
             (Step::Open("member", tag), _, Some(relation)) => {
                 let [kind, way, role] = attributes(tag, ["type", "ref", "role"])?;
@@ -80,6 +91,19 @@ pub(super) fn scan(text: &str, mut visitor: Visitor) -> Result<Option<Rect>, Fla
     })?;
     let is_on_earth = corners.iter().all(|[lon, lat]| lon.abs() <= 180.0 && lat.abs() <= 90.0);
     Ok(Rect::round(corners).filter(|_| is_on_earth))
+}
+
+/// A node's id, and its place if it is given. Overpass's `out geom` gives the corners of a
+/// relation's ways as places alone, so each of those gets an id that no real node has.
+fn node(tag: &BytesStart, key: &str) -> Result<(i64, Option<[f64; 2]>), String> {
+    let [id, lon, lat] = attributes(tag, [key, "lon", "lat"])?;
+    let place =
+        if lon.is_some() { Some([number::<f64>("lon", lon)?, number("lat", lat)?]) } else { None };
+    let made_up = place.filter(|_| id.is_none()).map(|place| {
+        let [lon, lat] = place.map(|degrees| (degrees * 1e7).round() as i32);
+        i64::from(lat).wrapping_sub(1 << 30) << 32 | i64::from(lon as u32)
+    });
+    Ok((made_up.map_or_else(|| number(key, id), Ok)?, place))
 }
 
 fn number<T: FromStr>(name: &str, text: Option<Cow<str>>) -> Result<T, String> {

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-pub(super) const FOOT_M: f64 = 0.3048;
+use crate::geo::FOOT_M;
+
 const STOREY_M: f64 = 3.0;
 /// No building is this tall, so a greater number is a mistake, or an elevation.
 const TALLEST_M: f64 = 1_000.0;
@@ -25,6 +26,8 @@ pub(super) struct Storeys {
     pub source: Source,
     /// Whether it is a `building:part`, which stands in for its share of an outline.
     pub is_part: bool,
+    /// Whether it is an outline that is also its own part.
+    pub is_also_part: bool,
 }
 
 /// What reading the tags of many buildings has passed over.
@@ -80,8 +83,10 @@ impl TagReader {
         });
         // An underside at or over the top is a mistake, so the shape is solid from the ground.
         let bottom_m = raised.or(hung).filter(|&bottom_m| bottom_m < top_m).unwrap_or(0.0).max(0.0);
-        let is_part = tag("building").is_none_or(|kind| kind == "no") && is_building(&tag);
-        Some(Storeys { bottom_m, top_m, source, is_part })
+        let [is_outline, has_part] =
+            ["building", "building:part"].map(|key| tag(key).is_some_and(|kind| kind != "no"));
+        let (is_part, is_also_part) = (has_part && !is_outline, has_part && is_outline);
+        Some(Storeys { bottom_m, top_m, source, is_part, is_also_part })
     }
 
     pub fn report(&self, report: &mut crate::Report) {

@@ -25,6 +25,10 @@ impl Crs {
         if !has_datum.iter().any(|part| known.proj4.contains(part)) {
             return Err(refused("for whose datum dtapp knows no shift"));
         }
+        let has = |part: &str| known.proj4.contains(part);
+        if (has("krovak") && code != 5514) || (has("longlat") && has("+pm=")) {
+            return Err(refused("whose axes or units dtapp cannot tell"));
+        }
         let [own, wgs84] = [known.proj4, "+proj=longlat +datum=WGS84"].map(|text| {
             Proj::from_proj_string(text).map_err(|cause| {
                 refused(&format!("which dtapp cannot project ({})", passed_on(cause)))
@@ -45,6 +49,10 @@ impl Crs {
     /// The reverse.
     pub fn project(&self, degrees: [f64; 2]) -> Option<[f64; 2]> {
         convert(&self.wgs84, &self.own, degrees)
+    }
+
+    pub fn is_in_feet(&self) -> bool {
+        self.own.units().contains("ft")
     }
 
     pub fn is_in_degrees(&self) -> bool {

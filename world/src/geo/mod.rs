@@ -8,3 +8,5 @@ pub(crate) use crs::Crs;
 pub use origin::GeoOrigin;
 pub(crate) use origin::{check_degrees, near_meridian};
 pub use point::{GeoPoint, Locator};
+
+pub(crate) const FOOT_M: f64 = 0.3048;

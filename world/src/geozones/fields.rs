@@ -16,14 +16,8 @@ const DAY_S: f64 = 86_400.0;
 /// A zone with no volumes yet.
 pub(super) fn zone(fields: &Fields) -> Geozone {
     let mut doubts = Doubts::new();
-    let words = ["restriction", "restrictiontype", "type"]
-        .map(|name| fields.text(&[name]).map(|word| squashed(&word)));
-    let kind = words.iter().flatten().find_map(|word| match &word[..] {
-        "norestriction" => Some(Kind::Open),
-        "conditional" | "uspace" => Some(Kind::Conditional),
-        "prohibited" | "reqauthorisation" | "reqauthorization" => Some(Kind::Closed),
-        _ => None,
-    });
+    let words = ["restriction", "restrictiontype", "type"].map(|name| fields.text(&[name]));
+    let kind = words.iter().flatten().find_map(|word| kind(word));
     if kind.is_none() && words[0].is_some() {
         doubts.insert("a restriction that is not known is taken to forbid flight");
     }
@@ -48,9 +42,19 @@ pub(super) fn zone(fields: &Fields) -> Geozone {
     }
 }
 
+pub(super) fn kind(word: &str) -> Option<Kind> {
+    match &squashed(word)[..] {
+        "norestriction" => Some(Kind::Open),
+        "conditional" | "uspace" => Some(Kind::Conditional),
+        "prohibited" | "reqauthorisation" | "reqauthorization" => Some(Kind::Closed),
+        _ => None,
+    }
+}
+
 fn period(fields: &Fields, doubts: &mut Doubts) -> Period {
     let mut date = |names: &[&str], whole_day_s: f64| {
-        let text = fields.text(names)?;
+        // .NET writes the first day of the year 1 for a date that is not set.
+        let text = fields.text(names).filter(|text| !text.starts_with("0001-01-01"))?;
         let date = text.parse::<Date>().ok().or_else(|| {
             let date = Date::in_utc(&text);
             doubts.insert(match date {
@@ -108,7 +112,7 @@ pub(super) fn levels(fields: &Fields, doubts: &mut Doubts) -> [Option<Level>; 2]
             let limit = text([names(&["limit", ""]), others.into()].concat())?;
             let reference =
                 text(names(&["verticalreference", "reference", "ref", "limitreference"]));
-            let unit = text(names(&["unit", "uom", "limitunit"])).or(unit.clone());
+            let unit = text(names(&["unit", "uom", "limitunit", "limituom"])).or(unit.clone());
             Level::parse(&limit, unit.as_deref(), reference.as_deref(), doubts)
         });
     if floor

@@ -2,9 +2,9 @@
 
 use super::Doubts;
 use crate::GeoOrigin;
+use crate::geo::FOOT_M;
 use crate::names::squashed;
 
-const FOOT_M: f64 = 0.3048;
 /// Files write this, or more, for no ceiling.
 const UNLIMITED: f64 = 99_999.0;
 /// The elevation of the lowest land, by the Dead Sea.
@@ -62,7 +62,9 @@ impl Level {
     ) -> Option<Self> {
         let (prefix, text) = text.strip_prefix("fl").map_or(("", text), |rest| ("fl", rest));
         let (number, rest) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-        let number: f64 = number.trim().parse().ok()?;
+        // With a unit it was typed, and 2.500 ft may then be thousands.
+        let is_grouped = number.trim().split_once('.').is_some_and(|(_, digits)| digits.len() == 3);
+        let number: f64 = number.trim().parse().ok().filter(|_| !is_grouped || rest.is_empty())?;
         let (mut unit_m, mut datum) = (None, None);
         let stated = [reference, unit].into_iter().flatten().map(squashed);
         for word in stated.chain(rest.split_whitespace().chain([prefix]).map(squashed)) {

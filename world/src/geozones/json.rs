@@ -56,16 +56,22 @@ fn add_volumes(
                 polygons(&part["coordinates"], crs)?.into_iter().map(Outline::Polygon).collect()
             }
             (Some("circle"), _) | (Some("point"), Some(_)) => {
-                let radius_m =
-                    radius.and_then(number).filter(|radius_m| (0.001..=1e7).contains(radius_m));
+                let radius = radius.and_then(number).filter(|radius| (0.0..=1e7).contains(radius));
+                let unit = fields
+                    .under(&part["extent"])
+                    .text(&["radiusunit", "radiusuom"])
+                    .map(|unit| squashed(&unit));
+                let unit_m = match unit.as_deref() {
+                    Some("nm") => 1_852.0,
+                    Some("km") => 1_000.0,
+                    _ => 1.0,
+                };
+                let radius_m = radius.ok_or("a circle needs a `radius` in metres")? * unit_m;
                 let centre = position(
                     own.get(&["center", "centre", "coordinates"]).unwrap_or(&Value::Null),
                     crs,
                 )?;
-                vec![Outline::Circle {
-                    centre,
-                    radius_m: radius_m.ok_or("a circle needs a `radius` in metres, above 0")?,
-                }]
+                Vec::from_iter((radius_m >= 0.001).then_some(Outline::Circle { centre, radius_m }))
             }
             (Some("point" | "multipoint" | "linestring" | "multilinestring"), _) => Vec::new(),
             (kind, _) => {

@@ -22,6 +22,8 @@ struct Placemark {
     sheets: Vec<Sheet>,
     is_in_polygon: bool,
     is_in_hole: bool,
+    /// A camera has times too, which are not the zone's.
+    is_in_view: bool,
 }
 
 /// A polygon in space.
@@ -84,6 +86,7 @@ pub(super) fn read(text: &str, visit: Visit) -> Result<(), Flaw> {
                     _ => {}
                 }
                 placemark.is_in_polygon |= name == "Polygon";
+                placemark.is_in_view |= name == "LookAt" || name == "Camera";
                 placemark.is_in_hole |= name == "innerBoundaryIs";
             }
             (Step::Text(part), Some(_)) => content += part,
@@ -99,6 +102,8 @@ impl Placemark {
     /// Takes the text of an element that has ended.
     fn take(&mut self, name: &str, text: &str) -> Result<(), String> {
         match (name, self.sheets.last_mut().filter(|_| self.is_in_polygon)) {
+            ("LookAt" | "Camera", _) => self.is_in_view = false,
+            _ if self.is_in_view => {}
             ("name" | "begin" | "end", _) => {
                 self.properties.entry(name).or_insert(text.into());
             }

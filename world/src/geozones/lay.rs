@@ -48,7 +48,7 @@ impl Fate {
             Self::Allowed => "conditional and left open",
             Self::Skipped => "left out by --skip-zone",
             Self::Over => "ended before t = 0",
-            Self::OutsideTheAir => "above the ceiling or underground",
+            Self::OutsideTheAir => "over, under or round the air of the map",
             Self::NoArea => "skipped, with no area",
         }
     }

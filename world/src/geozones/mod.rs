@@ -88,6 +88,10 @@ pub(crate) fn add(airspace: &mut Airspace, job: &mut Job) -> Result<(), Error> {
     Ok(())
 }
 
+pub(crate) fn is_kind_of_zone(word: &str) -> bool {
+    fields::kind(word).is_some()
+}
+
 type Visit<'a> = &'a mut dyn FnMut(Geozone) -> Result<(), String>;
 
 fn read(bytes: &[u8], visit: Visit) -> Result<(), Flaw> {

@@ -45,6 +45,14 @@ impl Frame {
                 ));
             }
         };
+        // One that was not split at the antimeridian would otherwise go round the far side.
+        let jumps =
+            |(a, b): (&[f64; 2], &[f64; 2])| (180.0..359.999_999).contains(&(a[0] - b[0]).abs());
+        if edges(&polygon.outline).any(jumps)
+            && polygon.outline.iter().all(|corner| corner[0].abs() > 90.0)
+        {
+            polygon.corners_mut().for_each(|corner| corner[0] = near_meridian(corner[0], 180.0));
+        }
         let [middle, _] =
             Rect::round(polygon.outline.iter().copied()).map_or([0.0; 2], |own| own.at([0.5; 2]));
         let turn = near_meridian(middle, self.origin.lon) - middle;

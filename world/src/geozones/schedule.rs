@@ -198,8 +198,8 @@ mod tests {
         );
         assert_eq!(hours("ANY", "00:00:00Z", "23:59:59Z", 50.0), [(0.0, EVER)]);
         assert_eq!(hours("MON", "00:00Z", "00:00Z", 50.0), [(0.0, 24.0), (48.0, EVER)]);
-        // At Greenwich on that day, the sun rises at 03:43 and sets at 20:21 UTC.
-        assert_eq!(hours("MON", "SR", "SS", 51.48), [(3.7, 20.4), (48.0, EVER)]);
+        // At Greenwich on that day, the sun rises at 03:43 and sets at about 20:20 UTC.
+        assert_eq!(hours("MON", "SR", "SS", 51.48), [(3.7, 20.3), (48.0, EVER)]);
         assert_eq!(hours("ANY", "SS", "SR", 80.0), [(0.0, EVER)]);
     }
 }

@@ -1,6 +1,7 @@
 //! A scene as triangles, from glTF, OBJ or STL.
 
 mod gltf_file;
+mod ground;
 mod obj;
 mod stl;
 mod voxelise;
@@ -8,6 +9,8 @@ mod voxelise;
 pub(crate) use gltf_file::read_gltf;
 pub(crate) use obj::read_obj;
 pub(crate) use stl::{is_cut_binary_stl, is_whole_binary_stl, read_stl};
+
+use dtapp::geometry::{Point, Vector};
 
 use crate::Up;
 use crate::flaw::Flaw;
@@ -41,4 +44,15 @@ impl Mesh {
         self.triangles.push(triangle);
         Ok(())
     }
+}
+
+/// The areas of a triangle as it is seen along each axis.
+fn areas(triangle: &Triangle) -> Vector {
+    let [a, b, c] = triangle.map(Point::from);
+    0.5 * (b - a).cross(&(c - a)).abs()
+}
+
+/// The lines of a text with any kind of ending, numbered from 1.
+fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    (1..).zip(text.lines().flat_map(|line| line.split('\r')))
 }

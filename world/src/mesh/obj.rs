@@ -6,31 +6,23 @@ use earcut::Earcut;
 use earcut::utils3d::project3d_to_2d;
 use tobj::{LoadError, LoadOptions};
 
-use super::Mesh;
+use super::{Mesh, numbered_lines};
 use crate::Up;
-use crate::flaw::{Flaw, or_damaged};
+use crate::flaw::{Flaw, or_damaged, quoted};
 use crate::format::lossy;
 use crate::limits;
 
 pub(crate) fn read_obj(bytes: &[u8]) -> Result<Mesh, Flaw> {
-    let text = lossy(bytes);
-    check_size(&text)?;
+    let text = geometry_of(&lossy(bytes))?;
     let mut rest = Cursor::new(text.as_bytes());
     let loaded = or_damaged(|| {
         Ok(tobj::load_obj_buf(&mut rest, &LoadOptions::default(), |_| {
             Err(LoadError::OpenFileFailed)
         }))
     })?;
-    let (models, _) = loaded.map_err(|cause| match cause {
-        LoadError::FaceVertexOutOfBounds => {
-            Flaw::new("is damaged or cut short: a face names a vertex that it lacks")
-        }
-        _ => Flaw::at(
-            text.as_bytes(),
-            (rest.position() as usize).saturating_sub(1),
-            format!("is damaged: {cause}"),
-        ),
-    })?;
+    let at = (rest.position() as usize).saturating_sub(1);
+    let (models, _) =
+        loaded.map_err(|cause| Flaw::at(text.as_bytes(), at, format!("is damaged: {cause}")))?;
 
     let (mut mesh, mut cutter) = (Mesh::new("OBJ", Up::Y), Earcut::new());
     let (mut flat, mut order) = (Vec::new(), Vec::<u32>::new());
@@ -63,23 +55,53 @@ pub(crate) fn read_obj(bytes: &[u8]) -> Result<Mesh, Flaw> {
     Ok(mesh)
 }
 
-/// Counts before the library reads, which takes far longer.
-fn check_size(text: &str) -> Result<(), Flaw> {
-    let (mut vertices, mut triangles) = (0, 0);
-    for (index, line) in text.lines().enumerate() {
-        let mut words = line.split_ascii_whitespace();
-        match words.next() {
-            Some("v") => vertices += 1,
-            Some("f" | "l") => match words.count() {
-                corners if corners > limits::FACE_CORNERS.most => {
-                    return Err(Flaw::on_line(index + 1, limits::FACE_CORNERS.breach()));
+/// The vertices and faces alone, each on its own line still, and within the limits. The library
+/// would refuse a file for a flaw in a normal or a material, and it reads far more slowly.
+fn geometry_of(text: &str) -> Result<String, Flaw> {
+    let (mut kept, mut statement, mut vertices, mut triangles) =
+        (String::new(), String::new(), 0, 0);
+    for (number, line) in numbered_lines(text) {
+        let line = line.split('#').next().unwrap_or_default().trim_end();
+        statement.extend([line.trim_end_matches('\\'), " "]);
+        if !line.ends_with('\\') {
+            let mut words = statement.split_ascii_whitespace();
+            match words.next() {
+                Some("v") => {
+                    vertices += 1;
+                    kept.push('v');
+                    kept.extend(words.take(3).flat_map(|word| [" ", word]));
                 }
-                corners => triangles += corners.max(3) - 2,
-            },
-            _ => {}
+                Some(kind @ ("f" | "l")) => {
+                    let most = if kind == "l" { 2 } else { limits::FACE_CORNERS.most + 1 };
+                    let corners: Vec<_> =
+                        words.take(most).filter_map(|word| word.split('/').next()).collect();
+                    check_face(&corners, vertices)
+                        .map_err(|problem| Flaw::on_line(number, problem))?;
+                    triangles += corners.len().max(3) - 2;
+                    kept.push('f');
+                    kept.extend(corners.into_iter().flat_map(|word| [" ", word]));
+                }
+                _ => {}
+            }
+            statement.clear();
         }
+        kept.push('\n');
         limits::VERTICES.check(vertices)?;
         limits::TRIANGLES.check(triangles)?;
     }
-    Ok(())
+    Ok(kept)
+}
+
+fn check_face(corners: &[&str], vertices: usize) -> Result<(), String> {
+    let is_known = |word: &&&str| {
+        word.parse::<isize>().is_ok_and(|index| (1..=vertices).contains(&index.unsigned_abs()))
+    };
+    match corners.iter().find(|word| !is_known(word)) {
+        _ if corners.is_empty() => Err("is damaged: a face has no corners".into()),
+        _ if corners.len() > limits::FACE_CORNERS.most => Err(limits::FACE_CORNERS.breach()),
+        Some(word) => {
+            Err(format!("is damaged: a face names vertex {} of {vertices}", quoted(word)))
+        }
+        None => Ok(()),
+    }
 }

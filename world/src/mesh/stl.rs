@@ -3,7 +3,7 @@
 use std::io::Cursor;
 use std::path::Path;
 
-use super::Mesh;
+use super::{Mesh, numbered_lines};
 use crate::Up;
 use crate::flaw::{Flaw, passed_on};
 use crate::format::lossy;
@@ -49,37 +49,47 @@ pub(crate) fn read_stl(bytes: &[u8]) -> Result<Mesh, Flaw> {
             )));
         }
         // The library takes any file that starts with `solid` for text.
-        add_solid(&[&[0], &bytes[1..]].concat(), &mut mesh, Flaw::new)?;
+        add_facets(&[&[0], &bytes[1..]].concat(), &mut mesh, |_, problem| Flaw::new(problem))?;
         return Ok(mesh);
     }
-    // The library stops at the first `endsolid`, and a file may have many solids.
-    let text = lossy(bytes);
-    let (mut body, mut start, mut end) = (String::new(), 0, 0);
-    for line in text.split_inclusive('\n') {
-        end += line.len();
+    // The library reads one solid, in lower case and with sound normals, so it is given just that.
+    let (text, mut solid, mut facet_lines) =
+        (lossy(bytes), String::from("solid all\n"), Vec::new());
+    let mut unended = None;
+    for (number, line) in numbered_lines(&text).filter(|(_, line)| !line.trim().is_empty()) {
+        let line = line.to_ascii_lowercase();
+        unended = Some(number);
         match line.split_whitespace().next() {
-            Some("solid") if body.is_empty() => (body, start) = ("solid text\n".into(), end),
-            Some("endsolid") if !body.is_empty() => {
-                let flaw = |problem| Flaw::at(text.as_bytes(), start.saturating_sub(1), problem);
-                add_solid((std::mem::take(&mut body) + "endsolid\n").as_bytes(), &mut mesh, flaw)?;
+            Some("solid") => {}
+            Some("endsolid") => unended = None,
+            Some("facet") => {
+                solid += "facet normal 0 0 0\n";
+                facet_lines.push(number);
             }
-            Some(_) if body.is_empty() => {
-                return Err(Flaw::at(text.as_bytes(), end - 1, "expected `solid`"));
-            }
-            Some(_) => body += line,
-            None => {}
+            _ => solid.extend([&line, "\n"]),
         }
     }
-    if !body.is_empty() {
-        return Err(Flaw::at(text.as_bytes(), end, "is cut short: `endsolid` is missing"));
+    if let Some(line) = unended {
+        return Err(Flaw::on_line(line, "is cut short: `endsolid` is missing"));
     }
+    let flaw = |index: usize, problem| {
+        Flaw::on_line(
+            facet_lines.get(index).or(facet_lines.last()).map_or(1, |&line| line),
+            problem,
+        )
+    };
+    add_facets((solid + "endsolid\n").as_bytes(), &mut mesh, flaw)?;
     Ok(mesh)
 }
 
-fn add_solid(bytes: &[u8], mesh: &mut Mesh, flaw: impl Fn(String) -> Flaw) -> Result<(), Flaw> {
+fn add_facets(
+    bytes: &[u8],
+    mesh: &mut Mesh,
+    flaw: impl Fn(usize, String) -> Flaw,
+) -> Result<(), Flaw> {
     let mut bytes = Cursor::new(bytes);
     let damaged = |index: usize, cause| {
-        flaw(format!("facet {} of this solid is damaged: {}", index + 1, passed_on(cause)))
+        flaw(index, format!("facet {} is damaged: {}", index + 1, passed_on(cause)))
     };
     for (index, triangle) in
         stl_io::create_stl_reader(&mut bytes).map_err(|cause| damaged(0, cause))?.enumerate()

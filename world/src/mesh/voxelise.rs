@@ -2,9 +2,9 @@
 //! that a triangle touches is solid, and so is all the air that the sky does not reach.
 
 use dtapp::airspace::{Grid, Voxel};
-use dtapp::geometry::{Point, Vector};
+use dtapp::geometry::Point;
 
-use super::{Mesh, Triangle};
+use super::{Mesh, Triangle, areas, ground};
 use crate::Up;
 use crate::clip::{Rect, slice};
 use crate::flaw::Flaw;
@@ -16,8 +16,7 @@ use crate::voxel_map::copy_obstacles;
 
 /// A scene that is too small for voxels of a metre gets about this many along its longer side.
 const VOXELS_ACROSS: f64 = 100.0;
-/// A level at zero that covers this share of a scene is its ground, whatever lies under it.
-const GROUND_SHARE: f64 = 0.25;
+const TALLEST_M: f64 = 1_000.0;
 /// What rises less than this many voxels over the ground is part of it, as roads and kerbs are.
 const GROUND_VOXELS: f64 = 0.25;
 
@@ -32,13 +31,13 @@ impl Mesh {
         let covered = Rect::round(corners().map(|&[x, y, _]| [x, y]))
             .ok_or_else(|| Flaw::new("holds no triangle"))?;
         let (lowest, tallest) = heights(corners().map(|corner| corner[2]));
-        let floor = if lowest < 0.0 && self.has_ground_at_zero(covered) { 0.0 } else { (lowest * 1e3).round() / 1e3 + 0.0 };
+        let floor = ground::level(&self.triangles, covered, (lowest, tallest));
         self.describe((up, scale), covered, (lowest, floor, tallest), job);
 
         let area = cropped(covered, job.recipe, &mut job.report);
-        let in_other_units = "; if it is not in metres, give --scale";
-        Layout::check_area(area)
-            .map_err(|flaw| Flaw::new(format!("{flaw}{in_other_units}").trim_start()))?;
+        let in_other_units = |flaw: Flaw| {
+            Flaw::new(format!("{flaw}; if it is not in metres, give --scale").trim_start())
+        };
         let side_m = area.sides()[0].max(area.sides()[1]);
         let layout = Layout {
             ground: floor..=floor,
@@ -47,7 +46,7 @@ impl Mesh {
             usual_voxel_m: (side_m / VOXELS_ACROSS).min(1.0),
             ..Layout::outdoors(area)
         };
-        let mut grid = layout.grid(job.recipe, &mut job.report)?;
+        let mut grid = layout.grid(job.recipe, &mut job.report).map_err(in_other_units)?;
         // Air must not get under a sheet of terrain from beyond its edge.
         if let Some(shared) = area.shared_with(covered) {
             let [first, last] =
@@ -60,16 +59,6 @@ impl Mesh {
             copy_obstacles(&scene, &mut grid);
         }
         Ok(grid)
-    }
-
-    fn has_ground_at_zero(&self, covered: Rect) -> bool {
-        let [east, north] = covered.sides();
-        let is_level = |triangle: &&Triangle| {
-            triangle.iter().all(|corner| corner[2].abs() <= 1e-4 * east.max(north))
-        };
-        let level_m2: f64 =
-            self.triangles.iter().filter(is_level).map(|triangle| areas(triangle).z).sum();
-        level_m2 >= GROUND_SHARE * east * north
     }
 
     fn describe(
@@ -92,6 +81,10 @@ impl Mesh {
             job.report.warn(format!(
                 "the mesh stands on its edge; if it should lie flat, give --up {other}"
             ));
+        }
+        if job.recipe.scale.is_none() && height > TALLEST_M {
+            job.report
+                .warn("the mesh is taller than any city; if it is not in metres, give --scale");
         }
         if lowest < floor - 1e-3 * east.max(north) {
             job.report
@@ -143,12 +136,6 @@ impl Mesh {
         sealed.into_iter().for_each(|(first, count)| grid.add_obstacle_row(first, count));
         Ok(())
     }
-}
-
-/// The areas of a triangle as it is seen along each axis.
-fn areas(triangle: &Triangle) -> Vector {
-    let [a, b, c] = triangle.map(Point::from);
-    0.5 * (b - a).cross(&(c - a)).abs()
 }
 
 fn heights(values: impl Iterator<Item = f64>) -> (f64, f64) {

@@ -2,6 +2,7 @@
 
 use crate::Report;
 use crate::flaw::quoted;
+use crate::geo::FOOT_M;
 use crate::names::squashed;
 use crate::report::named;
 
@@ -64,7 +65,7 @@ const FIELDS: [(&str, &str, &str); 13] = [
 /// The spellings of other units, the unit that each stands in for, and how many of those it is.
 const UNITS: [(&str, &str, f64); 9] = [
     ("m metres meters", "m", 1.0),
-    ("ft feet", "m", 0.3048),
+    ("ft feet", "m", FOOT_M),
     ("s sec seconds", "s", 1.0),
     ("min minutes", "s", 60.0),
     ("ms mps", "ms", 1.0),
@@ -188,11 +189,9 @@ impl Header {
         self.0.iter().find(|heading| heading.column == column)
     }
 
-    /// The indices of the columns that hold numbers.
-    pub fn numeric(&self) -> impl Iterator<Item = usize> {
-        self.0
-            .iter()
-            .filter(|heading| !heading.column.unit().is_empty())
-            .map(|heading| heading.index)
+    /// The index of each column that holds numbers, and whether they are degrees.
+    pub fn numeric(&self) -> impl Iterator<Item = (usize, bool)> {
+        let units = self.0.iter().map(|heading| (heading.index, heading.column.unit()));
+        units.filter(|(_, unit)| !unit.is_empty()).map(|(index, unit)| (index, unit == "deg"))
     }
 }

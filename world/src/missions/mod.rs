@@ -65,15 +65,14 @@ fn read(
         .map_err(|problem| Flaw::on_line(table.line, problem))?;
     let mut numerals = Numerals::new(table.delimiter);
     table.for_each(|line, cells| {
-        header
-            .numeric()
-            .filter_map(|index| cells.get(index))
-            .for_each(|cell| numerals.note(cell, line));
+        for (index, is_degrees) in header.numeric() {
+            numerals.note(cells.get(index).unwrap_or_default(), is_degrees, line);
+        }
         Ok(())
     })?;
 
-    let (mut missions, mut lines, mut renamed, mut swapped) =
-        (Vec::new(), BTreeMap::new(), Vec::new(), 0);
+    let (mut missions, mut lines) = (Vec::new(), BTreeMap::new());
+    let (mut renamed, mut roofed, mut swapped) = (Vec::new(), Vec::new(), 0);
     table.for_each(|line, cells| {
         if missions.len() == limits::MISSIONS.most {
             return Err(limits::MISSIONS.breach());
@@ -89,11 +88,17 @@ fn read(
                 .map(|_| mission.id.clone()),
         );
         swapped += usize::from(row.looks_swapped());
+        roofed.extend(row.lands_on_roof(&mission).then(|| mission.id.clone()));
         missions.push(mission);
         Ok(())
     })?;
     let fate = format!("changed to hold only A-Z a-z 0-9 _ . and -: {}", named(&renamed));
     report.count(renamed.len(), "id", fate);
+    let fate = format!(
+        "with a pad in a building and no height for it, so it is on the roof: {}",
+        named(&roofed)
+    );
+    report.count(roofed.len(), "mission", fate);
     report.count(swapped, "row", "off the map, but on it if latitude and longitude change places");
     if missions.is_empty() {
         report.warn("it has no mission under its headings");

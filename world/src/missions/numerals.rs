@@ -16,12 +16,13 @@ impl Numerals {
         Self { delimiter, seen: [None; 2] }
     }
 
-    pub fn note(&mut self, cell: &str, line: usize) {
+    /// A number that `is_small`, as degrees are, has no thousands to group.
+    pub fn note(&mut self, cell: &str, is_small: bool, line: usize) {
         let text = plain(cell);
         let last = text.rfind(MARKS).map(|at| usize::from(text[at..].starts_with(',')));
-        if let Some(mark) =
-            last.filter(|&mark| !is_grouped(&text, MARKS[mark]) && with_mark(&text, mark).is_some())
-        {
+        if let Some(mark) = last.filter(|&mark| {
+            (is_small || !is_grouped(&text, MARKS[mark])) && with_mark(&text, mark).is_some()
+        }) {
             self.seen[mark].get_or_insert(line);
         }
     }
@@ -93,7 +94,7 @@ mod tests {
 
     fn first_of(delimiter: u8, cells: &[&str]) -> Option<f64> {
         let mut numerals = Numerals::new(delimiter);
-        cells.iter().for_each(|cell| numerals.note(cell, 1));
+        cells.iter().for_each(|cell| numerals.note(cell, false, 1));
         numerals.read(cells[0]).ok()
     }
 

@@ -1,14 +1,15 @@
 //! One row of a table as a mission.
 
 use csv::StringRecord;
+use dtapp::airspace::{Grid, Id, Voxel};
 use dtapp::flight::Mission;
-use dtapp::geometry::{Point, SimTime};
+use dtapp::geometry::{Point, SimTime, Vector};
 
 use super::columns::{Axis, Column, Header, Heading, Pad};
 use super::numerals::Numerals;
 use crate::flaw::quoted;
 use crate::geo::check_degrees;
-use crate::names::id_like;
+use crate::names::{id_like, numbered};
 use crate::{Date, GeoPoint, Locator};
 
 /// What spreadsheets write for true and false, in the languages that have a decimal comma too.
@@ -30,11 +31,7 @@ impl Row<'_> {
     /// The mission, with what the row leaves empty as it is in `mission`. As on the bus, 0 means
     /// unset where it could mean nothing else.
     pub fn mission(&self, mut mission: Mission, index: usize) -> Result<Mission, String> {
-        mission.id = match self.given_id() {
-            Some(text) => id_like(text)
-                .ok_or_else(|| format!("the id {} has none of A-Z a-z 0-9", quoted(text)))?,
-            None => index.into(),
-        };
+        mission.id = self.given_id().map_or(index.into(), |text| id_for(text, index));
         (mission.hub, mission.destination) = (self.pad(Pad::Hub)?, self.pad(Pad::Destination)?);
         let number = |name| self.number(Column::Field(name));
         let nonzero = |name| number(name).map(|value| value.filter(|&value| value != 0.0));
@@ -136,7 +133,7 @@ impl Row<'_> {
         };
         let is_in_degrees = at(Axis::Lat)?.is_some();
         let z = match [at(Axis::Z)?, at(Axis::Agl)?, at(Axis::Altitude)?, at(Axis::Amsl)?] {
-            [None, None, None, None] => ground.z,
+            [None, None, None, None] => on_roof(self.locator.grid, ground),
             [Some(z), None, None, None] if !is_in_degrees => z,
             [Some(agl), None, None, None]
             | [None, Some(agl), None, None]
@@ -154,6 +151,17 @@ impl Row<'_> {
         Ok(Point::new(ground.x, ground.y, z))
     }
 
+    /// Whether a pad of its mission was given no height, and is on a roof.
+    pub fn lands_on_roof(&self, mission: &Mission) -> bool {
+        [(Pad::Hub, mission.hub), (Pad::Destination, mission.destination)].into_iter().any(
+            |(pad, point)| {
+                let heights = [Axis::Z, Axis::Agl, Axis::Altitude, Axis::Amsl];
+                point.z > self.locator.grid.ground_z(point)
+                    && heights.iter().all(|&axis| self.cell(Column::Of(pad, axis)).is_none())
+            },
+        )
+    }
+
     /// Whether its hub is off the map, and would be on it with latitude and longitude exchanged.
     pub fn looks_swapped(&self) -> bool {
         let [lat, lon] = [Axis::Lat, Axis::Lon]
@@ -163,5 +171,22 @@ impl Row<'_> {
             point.is_ok_and(|point| self.locator.grid.contains(self.locator.grid.voxel_at(point)))
         };
         lat.zip(lon).is_some_and(|(lat, lon)| !is_on_map(lat, lon) && is_on_map(lon, lat))
+    }
+}
+
+/// The height of the ground or, since an address is often in a building, of the roof over it.
+fn on_roof(grid: &Grid, ground: Point) -> f64 {
+    let first = grid.voxel_at(ground + Vector::z() * 0.25 * grid.voxel_size());
+    let mut column = (0..grid.size()[2] as i32).rev().map(|z| Voxel { z, ..first });
+    let top = column.find(|&v| grid.is_obstacle(v)).filter(|_| grid.is_obstacle(first));
+    top.map_or(ground.z, |top| grid.centre(top).z + 0.5 * grid.voxel_size())
+}
+
+/// Text with other letters than an id's may differ from another row's only in those, so it gets its
+/// row's number too.
+fn id_for(text: &str, index: usize) -> Id {
+    match id_like(text) {
+        Some(id) if text.is_ascii() => id,
+        id => numbered(&id.unwrap_or_else(|| "row".parse().expect("it is an id")), index),
     }
 }

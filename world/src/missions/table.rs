@@ -52,6 +52,15 @@ impl<'a> Table<'a> {
             if is_remark || row.iter().eq(self.headings.iter().map(String::as_str)) {
                 continue;
             }
+            let is_row = |line: &str| {
+                line.matches(char::from(self.delimiter)).count() >= 3.max(self.headings.len() / 2)
+            };
+            if row.iter().any(|cell| cell.split(['\r', '\n']).skip(1).any(is_row)) {
+                return Err(Flaw::on_line(
+                    line,
+                    "a quote is not closed, so its cell runs on through the next rows",
+                ));
+            }
             if row.iter().skip(self.headings.len()).any(|cell| !cell.is_empty()) {
                 return Err(Flaw::on_line(
                     line,

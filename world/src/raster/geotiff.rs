@@ -27,7 +27,7 @@ pub(crate) struct Raster<'a> {
 }
 
 impl<'a> Raster<'a> {
-    pub fn open(bytes: &'a [u8]) -> Result<Self, Flaw> {
+    pub fn open(bytes: &'a [u8], unit_m: Option<f64>) -> Result<Self, Flaw> {
         if !bytes.starts_with(b"II") && !bytes.starts_with(b"MM") {
             return Err(Flaw::new("is not a GeoTIFF"));
         }
@@ -44,7 +44,7 @@ impl<'a> Raster<'a> {
                 )));
             }
             let size = decoder.dimensions().map_err(damaged)?.into();
-            Ok(Self { keys: Keys::read(&mut decoder)?, decoder, size })
+            Ok(Self { keys: Keys::read(&mut decoder, unit_m)?, decoder, size })
         })
     }
 
@@ -98,22 +98,27 @@ impl<'a> Raster<'a> {
         or_damaged(|| {
             let (width, height) = self.decoder.chunk_dimensions();
             let across = self.size[0].div_ceil(width);
+            let [tiles, strips] = [Tag::TileByteCounts, Tag::StripByteCounts]
+                .map(|tag| self.decoder.get_tag_u64_vec(tag));
+            let lengths = tiles.or(strips).map_err(damaged)?;
             for row in ys.start / height..ys.end.div_ceil(height) {
                 for column in xs.start / width..xs.end.div_ceil(width) {
                     let index = row * across + column;
-                    let samples = self.decoder.read_chunk(index).map_err(|cause| {
+                    // A sparse file leaves out the blocks that have no data.
+                    if lengths.get(index as usize) == Some(&0) {
+                        continue;
+                    }
+                    let samples = self.read_block(index).map_err(|cause| {
                         Flaw::new(
                             format!("{}, in the block at row {}", damaged(cause), row * height)
                                 .trim_start(),
                         )
                     })?;
-                    let (samples, stride) =
-                        (self.in_metres(samples), self.decoder.chunk_data_dimensions(index).0);
                     let (left, top) = (column * width, row * height);
-                    let own = xs.start.max(left)..xs.end.min(left + stride);
+                    let own = xs.start.max(left)..xs.end.min(left.saturating_add(width));
                     for y in ys.start.max(top)..ys.end.min(top.saturating_add(height)) {
                         let from =
-                            (y - top) as usize * stride as usize + (own.start - left) as usize;
+                            (y - top) as usize * width as usize + (own.start - left) as usize;
                         let to =
                             (y - ys.start) as usize * xs.len() + (own.start - xs.start) as usize;
                         cells[to..][..own.len()].copy_from_slice(&samples[from..][..own.len()]);
@@ -123,6 +128,29 @@ impl<'a> Raster<'a> {
             Ok(())
         })?;
         Ok(cells)
+    }
+
+    /// A block at its full width. Cut to the raster's edge, the library may fail on valid LZW.
+    fn read_block(&mut self, index: u32) -> Result<Vec<f32>, TiffError> {
+        let sample_bytes = usize::from(self.decoder.colortype()?.bit_depth()).div_ceil(8);
+        let (mut samples, row_bytes) = (
+            DecodingResult::U8(Vec::new()),
+            self.decoder.chunk_dimensions().0 as usize * sample_bytes,
+        );
+        self.decoder.read_chunk_to_buffer(&mut samples, index, row_bytes)?;
+        Ok(self.in_metres(samples))
+    }
+
+    /// Whether a second image says which cells have data. It is not read.
+    pub(super) fn has_mask(&mut self) -> bool {
+        const MASK: u32 = 4;
+        let kind = or_damaged(|| {
+            self.decoder
+                .seek_to_image(1)
+                .and_then(|()| self.decoder.get_tag_u32(Tag::NewSubfileType))
+                .map_err(damaged)
+        });
+        kind.is_ok_and(|kind| kind & MASK != 0)
     }
 
     fn in_metres(&self, samples: DecodingResult) -> Vec<f32> {

@@ -5,7 +5,8 @@ use tiff::tags::Tag;
 
 use super::geotiff::{Decoder, damaged};
 use crate::flaw::Flaw;
-use crate::geo::Crs;
+use crate::geo::{Crs, FOOT_M};
+use crate::names::squashed;
 
 const RASTER_TYPE: u16 = 1025;
 const PIXEL_IS_POINT: u16 = 2;
@@ -29,10 +30,13 @@ pub(super) struct Keys {
     /// A sample is so many metres, from so many.
     pub scale: f64,
     pub offset: f64,
+    /// Whether its heights have no unit, and its places are in feet.
+    pub may_be_feet: bool,
 }
 
 impl Keys {
-    pub fn read(decoder: &mut Decoder) -> Result<Self, Flaw> {
+    /// `unit_m` counts before what the file says of its heights.
+    pub fn read(decoder: &mut Decoder, unit_m: Option<f64>) -> Result<Self, Flaw> {
         let directory: Option<Vec<u16>> =
             decoder.find_tag_unsigned_vec(Tag::GeoKeyDirectoryTag).map_err(damaged)?;
         let unplaced =
@@ -72,14 +76,29 @@ impl Keys {
         let [nodata, metadata] = [Tag::GdalNodata, Tag::Unknown(GDAL_METADATA)]
             .map(|tag| decoder.get_tag_ascii_string(tag).unwrap_or_default());
         let item = |role: &str| {
-            let (_, rest) = metadata.split_once(&format!("role=\"{role}\">"))?;
-            rest.split('<').next()?.trim().parse::<f64>().ok()
+            Some(metadata.split_once(&format!("role=\"{role}\">"))?.1.split('<').next()?.trim())
         };
-        let is_in_feet =
-            key(VERTICAL_UNITS).or(key(VERTICAL_CRS)).is_some_and(|code| FEET.contains(&code));
-        let unit_m = if is_in_feet { 0.3048 } else { 1.0 };
-        let (scale, offset) =
-            (item("scale").unwrap_or(1.0) * unit_m, item("offset").unwrap_or(0.0) * unit_m);
-        Ok(Self { crs, to_model, to_cells, nodata: nodata.trim().parse().ok(), scale, offset })
+        let stated_m = item("unittype").map(squashed).and_then(|unit| match &unit[..] {
+            "m" | "metre" | "meter" | "metres" | "meters" => Some(1.0),
+            "cm" => Some(0.01),
+            unit => ["ft", "foot", "feet"].iter().any(|word| unit.contains(word)).then_some(FOOT_M),
+        });
+        let coded_m = key(VERTICAL_UNITS)
+            .or(key(VERTICAL_CRS))
+            .map(|code| if FEET.contains(&code) { FOOT_M } else { 1.0 });
+        let unit_m = unit_m.or(stated_m).or(coded_m);
+        let may_be_feet = unit_m.is_none() && crs.is_in_feet();
+        let [scale, offset] = [("scale", 1.0), ("offset", 0.0)].map(|(role, usual)| {
+            item(role).and_then(|text| text.parse().ok()).unwrap_or(usual) * unit_m.unwrap_or(1.0)
+        });
+        Ok(Self {
+            crs,
+            to_model,
+            to_cells,
+            nodata: nodata.trim().parse().ok(),
+            scale,
+            offset,
+            may_be_feet,
+        })
     }
 }

@@ -12,6 +12,8 @@ use crate::{GeoOrigin, limits};
 
 /// A surface that is mostly this far under the ground holds heights above it, not elevations.
 const SUNK_M: f32 = 1.5;
+/// So does one that is this near to zero more often than to the ground.
+const BARE_M: f32 = 0.3;
 
 /// The ground under a map.
 pub(crate) struct Land<'a> {
@@ -26,7 +28,7 @@ impl<'a> Land<'a> {
     pub fn read(raster: Raster<'a>, area: Rect, job: &mut Job) -> Result<Self, Flaw> {
         (job.progress)("unpacking the elevations");
         let origin = job.site.geo_origin.expect("a map on terrain has been placed");
-        let window = Window::read(raster, area, origin)?;
+        let window = Window::read(raster, area, origin, &mut job.report)?;
         if window.area != area {
             let [east, north] = window.area.sides();
             job.report.warn(format!(
@@ -75,16 +77,21 @@ impl<'a> Land<'a> {
 
     /// A grid with a surface on this ground.
     pub fn under_surface(mut self, surface: Raster, job: &mut Job) -> Result<Grid, Flaw> {
-        let surface = Window::read(surface, self.window.area, self.origin)?;
+        let surface = Window::read(surface, self.window.area, self.origin, &mut job.report)?;
         self.window.area = surface.area;
-        let over = surface.area.lattice().map(|place| surface.at(place) - self.window.at(place));
-        let over: Vec<_> = over.filter(|height| !height.is_nan()).collect();
-        let is_relative = 2 * over.iter().filter(|&&height| height < -SUNK_M).count() > over.len();
-        let kind = if is_relative {
-            "heights above the ground, since they lie under it"
-        } else {
-            "elevations"
+        let pairs: Vec<_> = surface
+            .area
+            .lattice()
+            .map(|place| (surface.at(place), self.window.at(place)))
+            .collect();
+        let count = |test: fn(f32, f32) -> bool| {
+            pairs.iter().filter(|&&(top, ground)| test(top, ground)).count()
         };
+        let is_relative = 2 * count(|top, ground| top < ground - SUNK_M)
+            > count(|top, ground| !(top + ground).is_nan())
+            || count(|top, _| top.abs() < BARE_M)
+                > count(|top, ground| (top - ground).abs() < BARE_M);
+        let kind = if is_relative { "heights above the ground" } else { "elevations" };
         job.report.tell("map", format!("{}, taken for {kind}", surface.describe()));
 
         let tallest_m = surface.elevations.end()

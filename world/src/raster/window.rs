@@ -6,9 +6,10 @@ use dtapp::airspace::Grid;
 use nalgebra::Vector2;
 
 use super::Raster;
-use crate::GeoOrigin;
 use crate::clip::Rect;
 use crate::flaw::Flaw;
+use crate::layout::Layout;
+use crate::{GeoOrigin, Report};
 
 /// Only every so many columns are projected, since all between them is as good as linear.
 const STRIDE: usize = 16;
@@ -29,7 +30,12 @@ pub(super) struct Window<'a> {
 }
 
 impl<'a> Window<'a> {
-    pub fn read(mut raster: Raster<'a>, area: Rect, origin: GeoOrigin) -> Result<Self, Flaw> {
+    pub fn read(
+        mut raster: Raster<'a>,
+        area: Rect,
+        origin: GeoOrigin,
+        report: &mut Report,
+    ) -> Result<Self, Flaw> {
         let Rect { min: [west, south], max: [east, north] } = raster.bounds()?;
         let elsewhere = || {
             Flaw::new(format!(
@@ -39,7 +45,7 @@ impl<'a> Window<'a> {
             ))
         };
         let area = area.shared_with(raster.area(origin)?).ok_or_else(elsewhere)?;
-        crate::layout::Layout::check_area(area)?;
+        Layout::check_area(area)?;
         let reach = Rect::round(
             area.widened(FRINGE_M).lattice().map(|place| raster.cell_at(origin, place)),
         );
@@ -53,7 +59,16 @@ impl<'a> Window<'a> {
         let [lowest, highest] =
             [f32::min, f32::max].map(|pick| f64::from(cells.iter().copied().fold(f32::NAN, pick)));
         if lowest.is_nan() {
-            return Err(elsewhere());
+            let advice = "if its heights are not in metres, give --scale";
+            return Err(Flaw::new(format!(
+                "has no elevation from -500 to 9000 m under the map; {advice}"
+            )));
+        }
+        if raster.keys.may_be_feet {
+            report.warn("a raster whose places are in feet does not say what its heights are in, so they are taken for metres; give --scale 0.3048 if they are feet");
+        }
+        if raster.has_mask() {
+            report.warn("a raster's mask is not read, so the cells that it hides count as data; give them a nodata value");
         }
         Ok(Self { raster, origin, xs, ys, cells, area, elevations: lowest..=highest })
     }
