@@ -4,7 +4,6 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::{anyhow, ensure};
-use dtapp::airspace::Airspace;
 use dtapp::flight::Mission;
 use dtapp::formats::{self, Scenario};
 use dtapp::geometry::Point;
@@ -56,8 +55,8 @@ pub fn read_world(settings: &Settings) -> anyhow::Result<World> {
 }
 
 /// A map as the default settings read it.
-pub fn read_map(path: &Path) -> anyhow::Result<Airspace> {
-    Ok(read_world(&Settings { map: Some(path.into()), ..Settings::default() })?.airspace)
+pub fn read_map(path: &Path) -> anyhow::Result<World> {
+    read_world(&Settings { map: Some(path.into()), ..Settings::default() })
 }
 
 /// A scenario or a table of missions, or its first `agents`. The settings give what it does not.

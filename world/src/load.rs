@@ -18,6 +18,8 @@ use crate::{Date, GeoOrigin, Locator, Recipe, Report, geozones, voxel_map};
 
 /// The side of a world that is given neither a map nor an extent.
 const OPEN_SKY_M: f64 = 512.0;
+const OTHER_FORMATS: &str =
+    "if it is not a .3dmap, neither is it OpenStreetMap, GeoJSON, glTF, OBJ, STL or GeoTIFF";
 
 /// A map with its zones, and its place on the Earth.
 #[derive(Clone, Debug)]
@@ -236,7 +238,11 @@ fn from_voxels(bytes: &[u8], path: &Path, job: &mut Job) -> Result<Airspace, Err
     job.note_unused("a map of voxels", &["--origin"]);
     let placement = Placement::new(job.recipe.origin, job.recipe.voxel_size.unwrap_or(1.0));
     let map = formats::parse_map(&path.display().to_string(), bytes, placement);
-    let map = map.map_err(|error| Error(error.to_string()))?;
+    let is_named_so = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("3dmap"));
+    let map = map.map_err(|error| match error.line {
+        Some(1) if !is_named_so => Error(format!("{error}; {OTHER_FORMATS}")),
+        _ => Error(error.to_string()),
+    })?;
     job.report.warnings.extend(map.warnings);
     voxel_map::refitted(map.airspace, job.recipe, &mut job.report).map_err(|flaw| flaw.of(path))
 }

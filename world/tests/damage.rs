@@ -75,6 +75,7 @@ fn errors_give_the_place_and_limits_are_named() {
             text("world/tower.geojson").replace("[388466,6653087]", "[]").into(),
             "given:2: feature 1:",
         ),
+        (as_map(), seed("missions/commas.csv"), "neither is it OpenStreetMap"),
         (as_map(), seed("geozones/ed269.json"), "give the file to --geozones"),
         (
             as_map(),

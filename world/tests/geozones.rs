@@ -122,6 +122,13 @@ fn what_other_writers_get_wrong_never_opens_a_zone() {
         let loaded = try_load(&zones("given", None), file.as_bytes()).unwrap();
         assert_ne!(loaded.closing([0.0, 0.0, 50.0], 0.0), "", "{file}");
     }
+    let volume =
+        r#"{"upperLimit":20,"horizontalProjection":{"type":"Circle","center":[25,60],"radius":9}}"#;
+    let both = format!(
+        r#"{{"properties":{{"geometry":{volume}}},"geometry":{{"type":"Polygon","coordinates":[{here}]}}}}"#
+    );
+    let both = try_load(&zones("given", None), both.as_bytes()).unwrap();
+    assert_eq!([10.0, 30.0].map(|z| both.closing([0.0, 0.0, z], 0.0)), ["zone.1", ""]);
     let view = "<LookAt><gx:TimeSpan><end>2001-01-01</end></gx:TimeSpan></LookAt><name>";
     let viewed = String::from_utf8(seed("geozones/box.kml")).unwrap().replace("<name>", view);
     assert_eq!(

@@ -50,29 +50,24 @@ impl Suite {
     /// Takes the map, the scenario and the map with zones, each if it is given.
     pub fn new(files: [Option<&Path>; 3], seed: u64, is_quick: bool) -> anyhow::Result<Self> {
         let [map, scenario, zones_map] = files.map(|path| path.map(Path::to_owned));
-        let airspace = match &map {
-            Some(path) => read_airspace(path)?,
+        let world = match &map {
+            Some(path) => files::read_map(path)?,
             None => {
                 let mut city = City::default();
                 (city.seed, city.missions, city.zones) = (seed, 0, 0);
                 city.size = if is_quick { [QUICK_SIDE, QUICK_SIDE, 25] } else { city.size };
-                city.generate()?.airspace
+                city.generate()?.airspace.into()
             }
         };
         // A mistake in it shows now, and not after the rows before its own.
         zones_map.as_deref().map(read_airspace).transpose()?;
         let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
-        let missions = Vec::new();
+        let (airspace, missions) = (world.airspace.clone(), Vec::new());
         let mut suite =
             Self { folder, seed, is_quick, airspace, missions, map, scenario, zones_map };
         suite.missions = match &suite.scenario {
             Some(path) => {
-                let scenario = files::read_scenario(
-                    path,
-                    &suite.airspace.clone().into(),
-                    None,
-                    &Settings::default(),
-                )?;
+                let scenario = files::read_scenario(path, &world, None, &Settings::default())?;
                 ensure!(!scenario.missions.is_empty(), "{} has no missions", path.display());
                 scenario.missions
             }
@@ -217,7 +212,7 @@ impl Suite {
 }
 
 pub(super) fn read_airspace(path: &Path) -> anyhow::Result<Airspace> {
-    files::read_map(path)
+    Ok(files::read_map(path)?.airspace)
 }
 
 /// A square box of the grid's full height. `middle` is a share of each of the grid's sides.

@@ -15,10 +15,10 @@ pub struct Args {
     /// The rows to measure [default: all but soak]
     #[arg(value_name = "ROW")]
     rows: Vec<Row>,
-    /// The obstacle map (.3dmap) [default: a generated city]
+    /// The map, in any format, as the default settings read it [default: a generated city]
     #[arg(long, value_name = "FILE")]
     map: Option<PathBuf>,
-    /// The fleet (.3dscen) [default: 1,000 generated missions within 100 s]
+    /// The fleet (CSV or .3dscen) [default: 1,000 generated missions within 100 s]
     #[arg(long, value_name = "FILE", requires = "map")]
     scenario: Option<PathBuf>,
     /// The same map with zones, for the row `zones` [default: four generated zones]

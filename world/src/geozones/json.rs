@@ -18,7 +18,11 @@ pub(super) fn read(text: &str, visit: Visit) -> Result<(), Flaw> {
     document.for_each(|feature| {
         let fields = with_nests(&with_nests(&Fields::default(), feature), &feature["properties"]);
         let bare = feature.get("coordinates").map(|_| feature);
-        let geometry = feature.get("geometry").or(fields.get(&["geometry"])).or(bare);
+        // A converter may keep ED-269's own volumes, with their limits, beside a flat outline.
+        let nested = fields.get(&["geometry"]);
+        let has_volumes =
+            |list: &&Value| items(list).iter().any(|one| one["horizontalProjection"].is_object());
+        let geometry = nested.filter(has_volumes).or(feature.get("geometry")).or(nested).or(bare);
         let mut zone = fields::zone(&fields);
         add_volumes(
             geometry.ok_or("this is no zone: it has no `geometry`")?,
