@@ -23,7 +23,7 @@ pub(crate) const TERRAIN_COLUMNS: Limit = Limit::new(1 << 26, "columns of voxels
 pub(crate) const UNPACKED_BYTES: Limit = Limit::new(1 << 30, "bytes when unpacked");
 pub(crate) const ZONES: Limit = Limit::new(4_096, "volumes and times of zones on the map");
 pub(crate) const MISSIONS: Limit = Limit::new(1_000_000, "missions");
-pub(crate) const TABLE_COLUMNS: Limit = Limit::new(16_384, "columns");
+pub(crate) const TABLE_COLUMNS: Limit = Limit::new(1_024, "columns");
 /// Drawing this many takes about a minute. Only shapes that overlap thousands of times reach it.
 pub(crate) const ROWS_DRAWN: Limit = Limit::new(2_000_000_000, "rows of voxels to draw");
 

@@ -6,7 +6,7 @@ use dtapp::geometry::{Point, Vector};
 
 use super::airframe::Airframe;
 use super::faults::Upset;
-use crate::wire::{Frame, MissionDefaults, TrajectoryMessage};
+use crate::wire::{Frame, GridInfo, MissionDefaults, TrajectoryMessage};
 
 /// Two positions nearer than this are the same. It is well above the rounding of a position that
 /// is interpolated at the largest coordinates.
@@ -15,6 +15,10 @@ pub(super) const SAME_PLACE_M: f64 = 1e-6;
 const STEP_S: f64 = 0.025;
 /// It has reached a pad within this many metres, or its radius if that is less.
 const ON_PAD_M: f64 = 0.5;
+/// A pad that is in a roof or the ground is flown from within this of the surface, and may be as deep
+/// in it as a voxel or this, whichever is more.
+const ON_SURFACE_M: f64 = 0.01;
+const PAD_DEPTH_M: f64 = 0.1;
 /// The wind has its full strength this far from the pads, and none on them.
 const SHELTER_M: f64 = 10.0;
 
@@ -92,6 +96,26 @@ impl Drone {
             took_off_at: None,
             landed_at: None,
             has_delivered: false,
+        }
+    }
+
+    /// Before its first flight, moves each pad that the daemon has lifted onto a surface. Only a place
+    /// straight above, on the next face of a voxel, is taken on the daemon's word.
+    pub fn stand_on_surfaces(&mut self, shown: Errand, grid: &GridInfo) {
+        let lifted = |pad: Point, shown: Point| {
+            let over_face_m =
+                (shown.z - grid.origin[2] + 0.5 * grid.voxel_size).rem_euclid(grid.voxel_size);
+            let is_lifted = (shown - pad).xy().norm() < SAME_PLACE_M
+                && (0.0..grid.voxel_size.max(PAD_DEPTH_M) + ON_SURFACE_M)
+                    .contains(&(shown.z - pad.z))
+                && over_face_m < ON_SURFACE_M;
+            if is_lifted { shown } else { pad }
+        };
+        if self.plan.is_empty() && self.took_off_at.is_none() {
+            let Errand { hub, destination, .. } = self.errand;
+            (self.errand.hub, self.errand.destination) =
+                (lifted(hub, shown.hub), lifted(destination, shown.destination));
+            self.frame.position = self.errand.hub;
         }
     }
 

@@ -125,12 +125,14 @@ impl Fleet {
 
     fn revise(&mut self, trajectory: &TrajectoryMessage) {
         let (mission, frame) = (&trajectory.mission, self.daemon.frame);
+        let shown = Errand::shown_by(trajectory, frame);
         if !self.drones.contains_key(mission)
-            && let Some(errand) = Errand::shown_by(trajectory, frame)
+            && let Some(errand) = shown
         {
             self.add(mission, errand);
         }
         let Some((drone, _)) = self.drones.get_mut(mission) else { return };
+        shown.into_iter().for_each(|shown| drone.stand_on_surfaces(shown, &self.daemon.grid));
         let plan = trajectory.waypoints.iter();
         let plan = plan.map(|w| Fix { t: w.t, position: frame.to_enu(w.position) }).collect();
         self.score.revisions += usize::from(trajectory.revision > 1);

@@ -86,12 +86,12 @@ impl Simulation {
         Ok(simulation)
     }
 
-    /// The time, in seconds.
     /// Gives it the daemon's ground, which is otherwise taken to be flat.
     pub fn fly_over(&mut self, ground: Airspace) {
         self.fleet.ground = Some(ground);
     }
 
+    /// The time, in seconds.
     pub fn now(&self) -> f64 {
         self.fleet.now()
     }

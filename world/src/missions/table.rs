@@ -47,6 +47,9 @@ impl<'a> Table<'a> {
     ) -> Result<(), Flaw> {
         for record in records(self.text, self.delimiter).skip(self.rows_above) {
             let (line, row) = record.map_err(|cause| Flaw::new(passed_on(cause)))?;
+            if row.iter().skip(limits::TABLE_COLUMNS.most).any(|cell| !cell.is_empty()) {
+                return Err(Flaw::on_line(line, limits::TABLE_COLUMNS.breach()));
+            }
             // Long sheets repeat their headings on each page, and people leave remarks.
             let is_remark = row[0].starts_with('#') && row.iter().skip(1).all(str::is_empty);
             if is_remark || row.iter().eq(self.headings.iter().map(String::as_str)) {
