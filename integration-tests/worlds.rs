@@ -67,6 +67,19 @@ fn a_spreadsheet_is_planned_round_a_schedule_checked_and_exported_with_its_dates
 }
 
 #[test]
+fn a_plan_keeps_its_date_when_the_export_places_it() {
+    let folder = town();
+    folder.write("one", "41 41 20\n1\n5 5 0 30 5 0 0 1 5 0\n");
+    let sky = "--extent 40 --ceiling 19 --voxel-size 1";
+    let date = "--start-time 2026-09-01T12:00:00Z";
+    folder.run(&format!("plan {sky} {date} --scenario one --out plan.json"), 0);
+    for place in ["--geo-origin 60,25", "--map block.osm"] {
+        let kml = folder.run(&format!("export kml plan.json {place}"), 0).stdout;
+        assert_has(&kml, "<when>2026-09-01T12:00:");
+    }
+}
+
+#[test]
 fn a_map_is_drawn_and_saved_and_the_saved_one_answers_alike_with_the_flags_that_are_printed() {
     let folder = town();
     let points = "--at geo:60,25,5 --at 0,30,5 --at -60,0,5 --at 0,0,500";

@@ -87,6 +87,22 @@ fn the_page_speaks_enu_to_a_daemon_in_another_frame_with_bincode_outputs() {
 }
 
 #[test]
+fn degrees_are_found_on_the_map_that_is_in_use_now() {
+    let console = Console::start(&mut serve(&["--geo-origin", "60,25", "--extent", "100"]));
+    let client = &mut console.daemon.client();
+    let hub = json!({"hub": {"lat": 60.0, "lon": 25.0, "agl": 0}});
+    for (id, ground) in [("first", 0.0), ("second", 3.0)] {
+        let size = json!({"x": 64, "y": 64, "z": 30});
+        client.accept("map", json!({"size": size, "origin": point([0.0, 0.0, ground])}));
+        let reply = console.post("mission", OWN_PAGE, with(eastward(id, 20.0), hub.clone())).1;
+        assert_eq!(reply["ok"], true, "{reply}");
+        let outputs = client.get("out/**");
+        let route = &outputs[&format!("out/trajectory/{id}")];
+        assert_eq!(route["waypoints"][0]["position"]["z"], ground);
+    }
+}
+
+#[test]
 fn a_change_from_another_page_or_without_the_token_is_refused_and_has_no_effect() {
     let console = Console::start(serve(&[]).env("DTAPP_CONSOLE_TOKEN", "secret"));
     let token = "Authorization: Bearer secret\r\n";

@@ -150,7 +150,7 @@ impl Client {
 
     /// The daemon's grid with its ground and its place on the Earth, but with no buildings or zones.
     pub fn bare_world(&self) -> anyhow::Result<World> {
-        let Info { ref grid, geo_origin, start_time, .. } = self.info;
+        let Info { grid, geo_origin, start_time, .. } = self.current_info()?;
         let mut grid = grid.empty_grid()?;
         // Terrain always gives the origin an elevation.
         if geo_origin.is_some_and(|origin| origin.amsl.is_some()) {

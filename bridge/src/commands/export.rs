@@ -116,14 +116,15 @@ fn write_geo(args: &GeoArgs, write: GeoWriter) -> anyhow::Result<()> {
     let (file, settings) =
         (plan_file::read(&args.plan)?, args.flags.settings(args.config.as_deref())?);
     let mut site = file.site();
-    if site.geo_origin.is_none() && settings.names_a_world() {
+    let start = settings.start_time.or(site.start_time);
+    if site.geo_origin.is_none() && !settings.world_files().is_empty() {
         site = files::read_world(&settings)?.site;
     }
     let origin = settings.recipe().geo_origin.or(site.geo_origin);
     let origin = origin.context(
         "the plan does not say where on the Earth it is: give --geo-origin LAT,LON[,AMSL]",
     )?;
-    let start = settings.start_time.or(site.start_time).unwrap_or_else(|| {
+    let start = start.unwrap_or_else(|| {
         tracing::info!("the plan has no date, so t = 0 is taken to be now; --start-time sets it");
         Date::now()
     });
