@@ -6,8 +6,9 @@ import { join } from "node:path";
 import { after, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { TangentPlane, readPlace } from "../../bridge/src/console/assets/geo.js";
+import { benchFor, outputs } from "./fixtures.js";
 import { geotiff } from "./geotiff.js";
-import { Bench, launchBrowser, sees, survey } from "./harness.js";
+import { launchBrowser, sees, survey } from "./harness.js";
 
 /** @import { TestContext } from "node:test" */
 /** @import { Page } from "playwright-core" */
@@ -38,14 +39,10 @@ after(() => browser.close());
 
 /** @param {TestContext} context */
 function prepare(context) {
-  const bench = new Bench();
+  const bench = benchFor(context);
   const hill = geotiff(ELEVATIONS, { north: 60.1715, west: 24.937, cell: 0.0001 });
   writeFileSync(join(bench.folder, "town.osm"), OSM);
   writeFileSync(join(bench.folder, "hill.tif"), hill);
-  context.after(async () => {
-    await bench.close();
-    assert.deepEqual(bench.faults, []);
-  });
   return bench;
 }
 
@@ -58,16 +55,6 @@ async function type(page, ...places) {
     await page.fill("#place", typeof place === "string" ? place : `${place.lat}, ${place.lon}`);
     await page.keyboard.press("Enter");
   }
-}
-
-/**
- * What the bus holds, read without the console.
- * @param {Bench} bench
- * @param {{connect: string}} daemon
- */
-async function outputs(bench, { connect }) {
-  const lines = (await bench.run(`watch --json --once ${connect}`)).trim().split("\n");
-  return lines.map((line) => JSON.parse(line).message);
 }
 
 /**
