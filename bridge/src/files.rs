@@ -105,7 +105,7 @@ fn read_table(
     Ok(scenario)
 }
 
-fn log_warnings(warnings: &[String]) {
+pub fn log_warnings(warnings: &[String]) {
     for warning in warnings {
         tracing::warn!("{}", plain(warning));
     }

@@ -36,6 +36,11 @@ impl Flaw {
         Self::on_line(1 + before.iter().filter(|&&byte| byte == b'\n').count(), problem)
     }
 
+    /// The same with more words at its end.
+    pub fn followed_by(self, more: impl Display) -> Self {
+        Self { problem: format!("{}{more}", self.problem), ..self }
+    }
+
     pub fn of(self, path: &Path) -> Error {
         Error(format!("{}:{self}", path.display()))
     }

@@ -1,6 +1,7 @@
 //! Tells a file's format from its content.
 
 use std::borrow::Cow;
+use std::path::Path;
 
 use dtapp::formats::decode_text;
 
@@ -61,6 +62,11 @@ impl Format {
             _ => Self::Voxels,
         }
     }
+}
+
+/// Whether a file's name ends so, in either case.
+pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
 /// A file as text: UTF-8 or UTF-16, or else Windows-1252, as older tools on Windows write.

@@ -27,6 +27,9 @@ pub(crate) const TABLE_COLUMNS: Limit = Limit::new(1_024, "columns");
 /// Drawing this many takes about a minute. Only shapes that overlap thousands of times reach it.
 pub(crate) const ROWS_DRAWN: Limit = Limit::new(2_000_000_000, "rows of voxels to draw");
 
+/// The way out of a limit that grows with the count of voxels.
+pub(crate) const FEWER_VOXELS: &str = "give a larger --voxel-size or a smaller --extent";
+
 impl Limit {
     const fn new(most: usize, what: &'static str) -> Self {
         Self { most, what }
@@ -38,7 +41,7 @@ impl Limit {
 
     /// The same with a way out.
     pub fn check_or(self, count: usize, advice: &str) -> Result<(), Flaw> {
-        self.check(count).map_err(|_| Flaw::new(format!("{}; {advice}", self.breach())))
+        self.check(count).map_err(|flaw| flaw.followed_by(format!("; {advice}")))
     }
 
     pub fn breach(self) -> String {

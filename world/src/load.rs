@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::clip::Rect;
 use crate::flaw::{Error, Flaw};
 use crate::footprints::{self, Footprints};
-use crate::format::{Format, lossy};
+use crate::format::{Format, has_extension, lossy};
 use crate::json::Document;
 use crate::layout::{Layout, cropped};
 use crate::mesh::{self, Mesh};
@@ -156,8 +156,10 @@ fn without_map(job: &mut Job) -> Result<Grid, Error> {
     layout.grid(job.recipe, &mut job.report).map_err(|flaw| Error(format!("the empty world{flaw}")))
 }
 
-/// What a map's file holds.
+/// What a map's file holds. A raster and voxels are read only as they are laid.
 enum Content {
+    Raster,
+    Voxels,
     Footprints(Footprints),
     Mesh(Mesh),
 }
@@ -174,40 +176,33 @@ fn read_map(path: &Path, job: &mut Job) -> Result<Airspace, Error> {
     let unplaced =
         || of_map(Flaw::new("is not placed on the Earth, so --terrain cannot lie under it"));
 
-    let content = match Format::of(&bytes).map_err(of_map)? {
-        Format::Tiff => {
+    let mut grid = match read_content(&bytes, path, job).map_err(of_map)? {
+        Content::Voxels | Content::Mesh(_) if terrain.is_some() => return Err(unplaced()),
+        Content::Voxels => return from_voxels(&bytes, path, job),
+        Content::Raster => {
             job.note_unused("a raster", &["--scale"]);
-            return from_raster(
-                Raster::open(&bytes, job.recipe.scale).map_err(of_map)?,
-                path,
-                terrain,
-                job,
-            )
-            .map(Airspace::new);
+            let raster = Raster::open(&bytes, job.recipe.scale).map_err(of_map)?;
+            return from_raster(raster, path, terrain, job).map(Airspace::new);
         }
-        Format::Voxels if !mesh::is_cut_binary_stl(&bytes, path) => {
-            return if terrain.is_some() {
-                Err(unplaced())
-            } else {
-                from_voxels(&bytes, path, job)
-            };
-        }
-        format => read_content(format, &bytes, path, job).map_err(of_map)?,
-    };
-    drop(bytes);
-    let mut grid = match content {
-        Content::Mesh(_) if terrain.is_some() => return Err(unplaced()),
         Content::Mesh(mesh) => {
+            drop(bytes);
             job.note_unused("a mesh", &["--up", "--scale"]);
             mesh.voxelise(job).map_err(of_map)?
         }
-        Content::Footprints(footprints) => from_footprints(footprints, path, terrain, job)?,
+        Content::Footprints(footprints) => {
+            drop(bytes);
+            from_footprints(footprints, path, terrain, job)?
+        }
     };
     grid.set_rounded_up();
     Ok(Airspace::new(grid))
 }
 
-fn read_content(format: Format, bytes: &[u8], path: &Path, job: &mut Job) -> Result<Content, Flaw> {
+fn read_content(bytes: &[u8], path: &Path, job: &mut Job) -> Result<Content, Flaw> {
+    let format = match Format::of(bytes)? {
+        Format::Voxels if mesh::is_cut_binary_stl(bytes, path) => Format::Stl,
+        format => format,
+    };
     Ok(match format {
         Format::OsmPbf | Format::OsmXml => {
             job.note_unused("OpenStreetMap", &["--default-height"]);
@@ -230,7 +225,9 @@ fn read_content(format: Format, bytes: &[u8], path: &Path, job: &mut Job) -> Res
         Format::Kml => {
             return Err(Flaw::new("is XML, but not OpenStreetMap; give a KML file to --geozones"));
         }
-        Format::Stl | Format::Voxels | Format::Tiff => Content::Mesh(mesh::read_stl(bytes)?),
+        Format::Stl => Content::Mesh(mesh::read_stl(bytes)?),
+        Format::Tiff => Content::Raster,
+        Format::Voxels => Content::Voxels,
     })
 }
 
@@ -238,9 +235,8 @@ fn from_voxels(bytes: &[u8], path: &Path, job: &mut Job) -> Result<Airspace, Err
     job.note_unused("a map of voxels", &["--origin"]);
     let placement = Placement::new(job.recipe.origin, job.recipe.voxel_size.unwrap_or(1.0));
     let map = formats::parse_map(&path.display().to_string(), bytes, placement);
-    let is_named_so = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("3dmap"));
     let map = map.map_err(|error| match error.line {
-        Some(1) if !is_named_so => Error(format!("{error}; {OTHER_FORMATS}")),
+        Some(1) if !has_extension(path, "3dmap") => Error(format!("{error}; {OTHER_FORMATS}")),
         _ => Error(error.to_string()),
     })?;
     job.report.warnings.extend(map.warnings);

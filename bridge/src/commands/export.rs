@@ -80,12 +80,8 @@ struct PathArgs {
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     match &args.format {
         Format::Csv(args) => write_csv(args)?,
-        Format::Geojson(args) => {
-            write_geo(args, |tracks, setting, out| geo::write_geojson(tracks, setting, out))?
-        }
-        Format::Kml(args) => {
-            write_geo(args, |tracks, setting, out| geo::write_kml(tracks, setting, out))?
-        }
+        Format::Geojson(args) => write_geo(args, geo::write_geojson)?,
+        Format::Kml(args) => write_geo(args, geo::write_kml)?,
         Format::Aamas26(args) => write_paths(args)?,
     }
     Ok(Outcome::Done)

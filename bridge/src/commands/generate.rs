@@ -126,9 +126,7 @@ fn monte_carlo(flags: &MonteCarloFlags) -> anyhow::Result<()> {
 
 fn missions(flags: &MissionsFlags) -> anyhow::Result<()> {
     let settings = flags.map.over(Settings::default()).validated()?;
-    let inputs = settings.world_files();
-    let file =
-        flags.common.file(".3dscen", &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
+    let file = flags.common.file(".3dscen", &settings.world_files())?;
     let world = files::read_world(&settings)?;
     let grid = world.airspace.grid();
     write_missions(&file, &flags.traffic.options(&flags.common).generate(grid)?, grid)

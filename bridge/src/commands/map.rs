@@ -56,7 +56,6 @@ struct Answer<'a> {
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let settings = args.flags.settings(args.config.as_deref())?;
     let inputs = settings.world_files();
-    let inputs: Vec<_> = inputs.iter().map(PathBuf::as_path).collect();
     let [png, out] = [&args.png, &args.out]
         .map(|path| path.as_deref().map(|path| OutputFile::new(path, &inputs)));
     let (png, out) = (png.transpose()?, out.transpose()?);
@@ -99,7 +98,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     }
 
     if args.json {
-        report.warnings.iter().for_each(|warning| tracing::warn!("{}", plain(warning)));
+        files::log_warnings(&report.warnings);
         let notes: Vec<_> =
             report.facts.iter().map(|(heading, fact)| format!("{heading}: {fact}")).collect();
         let zones: Vec<_> = airspace.zones().iter().map(|zone| zone.id().as_str()).collect();

@@ -1,4 +1,5 @@
-//! Answers queries on `heights` and `terrain`, on a thread of its own, since a large map takes a while to scan.
+//! Answers queries on `heights` and `terrain`, on a thread of its own, since a large map takes a
+//! while to scan.
 
 use std::sync::{Arc, Mutex, mpsc};
 use std::thread;

@@ -39,7 +39,7 @@ impl Setting<'_> {
 }
 
 /// A LineString for each flight, on a line of its own.
-pub fn write_geojson(tracks: &[Track], setting: &Setting, out: impl Write) -> io::Result<()> {
+pub fn write_geojson(tracks: &[Track], setting: &Setting, out: &mut dyn Write) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     write!(
         out,
@@ -68,7 +68,7 @@ pub fn write_geojson(tracks: &[Track], setting: &Setting, out: impl Write) -> io
 }
 
 /// A placemark for each flight: a line for any viewer, and a track for those with a time slider.
-pub fn write_kml(tracks: &[Track], setting: &Setting, out: impl Write) -> io::Result<()> {
+pub fn write_kml(tracks: &[Track], setting: &Setting, out: &mut dyn Write) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     let mode = if setting.origin.amsl.is_some() { "absolute" } else { "relativeToGround" };
     let mode = format!("<altitudeMode>{mode}</altitudeMode>");

@@ -39,13 +39,7 @@ pub struct Problem {
 impl Problem {
     /// The files that it was read from.
     pub fn files(&self) -> Vec<&Path> {
-        let Settings { map, terrain, geozones, .. } = &self.settings;
-        map.iter()
-            .chain(terrain)
-            .chain(geozones)
-            .chain([&self.scenario_file])
-            .map(PathBuf::as_path)
-            .collect()
+        [self.settings.world_files(), vec![&self.scenario_file]].concat()
     }
 
     /// The rules that path files can keep, with their instant turns.

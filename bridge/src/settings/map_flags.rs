@@ -1,6 +1,6 @@
 //! The flags that say what a world is made of, and the recipe that the settings give for it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use dtapp_world::{Date, GeoOrigin, Recipe, Up};
@@ -124,8 +124,8 @@ impl Settings {
     }
 
     /// The files that the world is made from.
-    pub fn world_files(&self) -> Vec<PathBuf> {
-        self.map.iter().chain(&self.terrain).chain(&self.geozones).cloned().collect()
+    pub fn world_files(&self) -> Vec<&Path> {
+        self.map.iter().chain(&self.terrain).chain(&self.geozones).map(PathBuf::as_path).collect()
     }
 
     /// What the world is made from. The settings must be valid.

@@ -16,7 +16,11 @@ pub(super) const POINT_FIELDS: [&str; 8] =
 
 /// False only if a payload has no such point.
 pub fn has_degrees(payload: &[u8]) -> bool {
-    str::from_utf8(payload).is_ok_and(|text| text.contains("\"lat\"") || text.contains("\"lon\""))
+    text_with_degrees(payload).is_some()
+}
+
+fn text_with_degrees(payload: &[u8]) -> Option<&str> {
+    str::from_utf8(payload).ok().filter(|text| text.contains("\"lat\"") || text.contains("\"lon\""))
 }
 
 /// A payload with each such point in `frame`. One with none, or that is not JSON, stays as it is.
@@ -25,7 +29,7 @@ pub fn in_metres<'a>(
     frame: Frame,
     locator: Locator,
 ) -> Result<Cow<'a, [u8]>, BadInput> {
-    let Some(text) = str::from_utf8(payload).ok().filter(|_| has_degrees(payload)) else {
+    let Some(text) = text_with_degrees(payload) else {
         return Ok(payload.into());
     };
     let text = text

@@ -28,8 +28,9 @@ pub(super) fn corridor(body: &Body, stations: &[Station]) -> (Vec<Flat>, Vec<Fla
         Flat::new(at.along_m, high + height_m.min(rules.max_altitude - 2.0 * spare_m))
     });
 
+    let cruise_z = body.cruise_z();
     let usual = |(at, &(_, high)): (&Station, _)| match rules.cruise_height {
-        Some(_) => at.roofs_z.max(high + body.cruise_z()),
+        Some(_) => at.roofs_z.max(high + cruise_z),
         None => f64::INFINITY,
     };
     let mut tops: Vec<_> = stations.iter().zip(&grounds).map(usual).collect();
@@ -38,7 +39,7 @@ pub(super) fn corridor(body: &Body, stations: &[Station]) -> (Vec<Flat>, Vec<Fla
         let run_m = (stations[to].along_m - stations[from].along_m).abs();
         tops[to] = tops[to].max(tops[from] - Tuning::CLIMB_SLOPE * run_m);
     }
-    let leeway_m = (0.25 * body.cruise_z()).max(body.clearance_m + 2.0 * spare_m + size);
+    let leeway_m = (0.25 * cruise_z).max(body.clearance_m + 2.0 * spare_m + size);
     let limits = stations.iter().zip(&grounds).zip(tops).map(|((at, &(low, _)), top)| {
         Flat::new(at.along_m, (top + leeway_m).min(low + rules.max_altitude - spare_m))
     });

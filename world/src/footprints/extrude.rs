@@ -17,8 +17,7 @@ impl Footprints {
         report: &mut Report,
     ) -> Result<(), Flaw> {
         let rows = self.buildings.iter().map(|building| rows_to_draw(building, grid)).sum::<f64>();
-        limits::ROWS_DRAWN
-            .check_or(rows as usize, "give a larger --voxel-size or a smaller --extent")?;
+        limits::ROWS_DRAWN.check_or(rows as usize, limits::FEWER_VOXELS)?;
         let (parts, wholes): (Vec<_>, Vec<_>) =
             self.buildings.into_iter().partition(|one| one.storeys.is_part);
         let block = |Building { shape, storeys }: &Building, grid: &Grid| Block {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use super::tags::{Source, TagReader};
+use super::tags::{Source, TagReader, is_building};
 use super::{Building, Footprints, OSM_CREDIT, default_height};
 use crate::clip::Polygon;
 use crate::flaw::{Flaw, quoted};
@@ -102,8 +102,7 @@ pub(crate) fn read_geojson(document: &Document, job: &mut Job) -> Result<Footpri
             numbers.map(|(key, _)| quoted(key)).take(MAX_OFFERED.saturating_sub(numeric.len())),
         );
         is_osm |= properties.get("@id").or(fields.get(&["osmid", "osmwayid"])).is_some();
-        let is_tagged =
-            ["building", "building:part"].map(tag).iter().flatten().any(|kind| kind != "no");
+        let is_tagged = is_building(|key| tag(key).map(Cow::from));
         let is_denied = tag("building").is_some_and(|kind| kind == "no");
         for (shape, storeys) in shapes.into_iter().zip(storeys.into_iter().cycle()) {
             buildings.push(Building { shape, storeys });

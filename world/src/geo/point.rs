@@ -19,14 +19,17 @@ pub struct GeoPoint {
 }
 
 /// Reads `geo:LAT,LON,AGL`. Without the height, the point is on the ground.
+/// Finite numbers, separated by commas.
+pub(crate) fn coordinates(list: &str) -> Option<Vec<f64>> {
+    let finite = |item: &str| item.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    list.split(',').map(finite).collect()
+}
+
 impl FromStr for GeoPoint {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let finite =
-            |item: &str| item.trim().parse().ok().filter(|number: &f64| number.is_finite());
-        let numbers: Option<Vec<_>> =
-            text.strip_prefix("geo:").and_then(|list| list.split(',').map(finite).collect());
+        let numbers = text.strip_prefix("geo:").and_then(coordinates);
         let (lat, lon, agl) = match numbers.as_deref() {
             Some(&[lat, lon]) => (lat, lon, 0.0),
             Some(&[lat, lon, agl]) => (lat, lon, agl),

@@ -9,7 +9,7 @@ use super::{Geozone, Outline, Visit, Volume, fields};
 use crate::clip::{Polygon, Ring};
 use crate::flaw::{Flaw, passed_on, quoted};
 use crate::format::lossy;
-use crate::geo::check_degrees;
+use crate::geo::{check_degrees, coordinates};
 use crate::json::Fields;
 use crate::limits;
 use crate::xml::{Step, attributes, walk};
@@ -180,8 +180,7 @@ impl Sheet {
 fn ring(text: &str, altitudes: &mut Vec<f64>) -> Result<Ring, String> {
     let tight = text.split(',').map(str::trim).collect::<Vec<_>>().join(",");
     let corner = |tuple: &str| {
-        let finite = |item: &str| item.parse().ok().filter(|number: &f64| number.is_finite());
-        let numbers: Option<Vec<_>> = tuple.split(',').map(finite).collect();
+        let numbers = coordinates(tuple);
         let (Some(&[lon, lat]) | Some(&[lon, lat, _])) = numbers.as_deref() else {
             return Err(format!("{} is not a position such as 24.94,60.17,0", quoted(tuple)));
         };

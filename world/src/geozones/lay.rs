@@ -60,6 +60,8 @@ pub(super) struct Layer<'a> {
     origin: GeoOrigin,
     start: Date,
     frame: Frame,
+    /// The lowest and the highest that the real ground may be.
+    ground: (f64, f64),
     /// The names of the entries of this file, by their fate. Those off the map are only counted.
     fates: BTreeMap<Fate, Vec<Id>>,
     doubts: BTreeMap<&'static str, Vec<Id>>,
@@ -78,6 +80,7 @@ impl<'a> Layer<'a> {
         recipe: &'a Recipe,
     ) -> Self {
         let frame = Frame::new(origin, area_of(airspace.grid()));
+        let ground = ground_range(airspace.grid());
         let (fates, doubts, owners, skipped) = Default::default();
         Self {
             airspace,
@@ -85,6 +88,7 @@ impl<'a> Layer<'a> {
             origin,
             start,
             frame,
+            ground,
             fates,
             doubts,
             owners,
@@ -152,8 +156,7 @@ impl<'a> Layer<'a> {
                     "with it, the map {breach}; give a smaller --extent, or fewer `schedule_days`"
                 ));
             }
-            let name = names
-                .find(|name| !self.owners.contains_key(name) && self.airspace.zone(name).is_none());
+            let name = names.find(|name| self.airspace.zone(name).is_none());
             let end = if end > LATEST_S { SimTime::NEVER } else { SimTime(end) };
             let made = Zone::with_options(
                 name.expect("numbers do not end"),
@@ -181,7 +184,7 @@ impl<'a> Layer<'a> {
         let (grid, mut options) = (self.airspace.grid(), ZoneOptions::default());
         let (size, layers) = (grid.voxel_size(), f64::from(grid.size()[2]));
         let bottom = grid.origin().z - 0.5 * size;
-        let (lowest, highest) = ground_range(grid);
+        let (lowest, highest) = self.ground;
         let floor = match volume.floor.and_then(|level| level.on_map(true, self.origin, doubts)) {
             None => bottom,
             Some(Height::Z(z)) => z.max(bottom),

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::{Mesh, numbered_lines};
 use crate::Up;
 use crate::flaw::{Flaw, passed_on};
-use crate::format::lossy;
+use crate::format::{has_extension, lossy};
 use crate::limits;
 
 const HEADER_BYTES: usize = 84;
@@ -25,8 +25,7 @@ pub(crate) fn is_whole_binary_stl(bytes: &[u8]) -> bool {
 
 /// Only its name tells a binary file whose length is wrong.
 pub(crate) fn is_cut_binary_stl(bytes: &[u8], path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("stl"))
-        && !is_text(bytes)
+    has_extension(path, "stl") && !is_text(bytes)
 }
 
 fn is_text(bytes: &[u8]) -> bool {

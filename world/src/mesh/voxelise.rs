@@ -35,9 +35,8 @@ impl Mesh {
         self.describe((up, scale), covered, (lowest, floor, tallest), job);
 
         let area = cropped(covered, job.recipe, &mut job.report);
-        let in_other_units = |flaw: Flaw| {
-            Flaw::new(format!("{flaw}; if it is not in metres, give --scale").trim_start())
-        };
+        let in_other_units =
+            |flaw: Flaw| flaw.followed_by("; if it is not in metres, give --scale");
         let side_m = area.sides()[0].max(area.sides()[1]);
         let layout = Layout {
             ground: floor..=floor,
@@ -106,8 +105,8 @@ impl Mesh {
                 [1, 2].map(|axis| cells(&triangle, axis, sides[axis]).len() as f64);
             (rows * layers).min(areas(&triangle).x + rows + layers)
         };
-        let advice = "give a larger --voxel-size or a smaller --extent";
-        limits::ROWS_DRAWN.check_or(triangles().map(rows).sum::<f64>() as usize, advice)?;
+        let count = triangles().map(rows).sum::<f64>() as usize;
+        limits::ROWS_DRAWN.check_or(count, limits::FEWER_VOXELS)?;
 
         (job.progress)("drawing the triangles");
         for triangle in triangles() {

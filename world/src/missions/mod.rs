@@ -15,7 +15,7 @@ use row::Row;
 use table::Table;
 
 use crate::flaw::{Error, Flaw};
-use crate::format::lossy;
+use crate::format::{has_extension, lossy};
 use crate::report::named;
 use crate::{Date, Locator, Report, limits};
 
@@ -30,8 +30,7 @@ pub struct Missions {
 
 /// Whether a file that is no `.3dscen` is meant as a table, by its name or its headings.
 pub fn is_mission_table(path: &Path, bytes: &[u8]) -> bool {
-    let is_named = |kind: &&str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(kind));
-    ["csv", "tsv", "xlsx", "xls", "ods"].iter().any(is_named)
+    ["csv", "tsv", "xlsx", "xls", "ods"].iter().any(|kind| has_extension(path, kind))
         || Table::find(&lossy(bytes)).is_some()
 }
 

@@ -109,10 +109,8 @@ impl<'a> Raster<'a> {
                         continue;
                     }
                     let samples = self.read_block(index).map_err(|cause| {
-                        Flaw::new(
-                            format!("{}, in the block at row {}", damaged(cause), row * height)
-                                .trim_start(),
-                        )
+                        damaged(cause)
+                            .followed_by(format!(", in the block at row {}", row * height))
                     })?;
                     let (left, top) = (column * width, row * height);
                     let own = xs.start.max(left)..xs.end.min(left.saturating_add(width));

@@ -62,8 +62,7 @@ impl<'a> Land<'a> {
         };
         let mut grid = layout.grid(job.recipe, &mut job.report)?;
         let columns = grid.size()[0] as usize * grid.size()[1] as usize;
-        limits::TERRAIN_COLUMNS
-            .check_or(columns, "give a larger --voxel-size or a smaller --extent")?;
+        limits::TERRAIN_COLUMNS.check_or(columns, limits::FEWER_VOXELS)?;
 
         (job.progress)("drawing the ground");
         let mut heights = self.window.columns(&grid, is_smooth);

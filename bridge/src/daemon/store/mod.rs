@@ -58,8 +58,8 @@ pub(super) enum Problem {
     )]
     Newer(u64),
     #[error(
-        "holds run {0} on another map. Leave out --map, --geozones and the like to resume that run, or add --new-run to \
-         start one on this map and keep the old as a finished run"
+        "holds run {0} on another map. Leave out --map, --geozones and the like to resume that run, \
+         or add --new-run to start one on this map and keep the old as a finished run"
     )]
     OtherMap(u64),
     #[error(
