@@ -88,7 +88,7 @@ fn the_manuals_examples_are_accepted_and_they_and_the_answers_fit_the_schemas() 
         let (_, message) = outputs.iter().find(|(topic, _)| topic.starts_with(family)).unwrap();
         assert_fits(&format!("out/{family}"), message);
     }
-    for key in ["info", "stats", "heights", "terrain"] {
+    for key in ["info", "stats", "heights", "terrain", "positions"] {
         assert_fits(key, &client.get(key)[key]);
     }
 }

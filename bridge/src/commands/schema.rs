@@ -6,7 +6,7 @@ use super::Outcome;
 use crate::daemon::Counts;
 use crate::terminal::say;
 use crate::wire::{
-    Heights, Info, InputKind, Reply, Terrain, input_schema, output_schema, schema_of,
+    Heights, Info, InputKind, Positions, Reply, Terrain, input_schema, output_schema, schema_of,
 };
 
 #[derive(Debug, clap::Args)]
@@ -25,6 +25,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
         ("stats".to_owned(), schema_of::<Counts>()),
         ("heights".to_owned(), schema_of::<Heights>()),
         ("terrain".to_owned(), schema_of::<Terrain>()),
+        ("positions".to_owned(), schema_of::<Positions>()),
     ];
     let mut all = inputs.into_iter().chain(outputs).chain(answers);
     let Some(wanted) = &args.message else {

@@ -104,8 +104,8 @@ async fn follow(State(shared): State<Arc<Shared>>) -> Response {
     };
     let (sender, mut batches) = mpsc::channel(MAX_BATCHES);
     spawn_blocking(move || {
-        let airspace = &shared.settings.airspace;
-        let ended = shared.client().and_then(|client| stream::run(&client, airspace, &sender));
+        let settings = &shared.settings;
+        let ended = shared.client().and_then(|client| stream::run(&client, settings, &sender));
         // When the process is stopping, the page is gone as well.
         if let Some(error) = ended.err().filter(|_| !sender.is_closed()) {
             tracing::warn!("the console has lost the daemon: {error}");

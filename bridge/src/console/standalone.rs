@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::assets::{MODULES, PAGE, STYLE};
-use super::update::{Route, Update};
+use super::update::{Limits, Route, Update};
 use crate::offline::Problem;
 use crate::wire::{Frame, GridInfo, Heights, StatusMessage, TrajectoryMessage, ZoneMessage};
 
@@ -52,7 +52,7 @@ fn updates(problem: &Problem, plan: &Plan) -> Vec<Update> {
         title: problem.scenario_file.file_name().unwrap_or_default().to_string_lossy().into(),
         epoch: String::new(),
         run: 0,
-        buffer: problem.settings.buffer,
+        limits: Limits::new(&problem.settings),
         heights: Heights::new(grid),
         geo_origin: problem.site.geo_origin,
         credit: problem.site.credit.clone(),

@@ -6,9 +6,10 @@ use dtapp::airspace::{Shape, Voxel, ZoneOptions};
 use dtapp_world::GeoOrigin;
 use serde::Serialize;
 
+use crate::settings::Settings;
 use crate::wire::{
-    EventMessage, Frame, GridInfo, Heights, Info, Message, StatusMessage, TrajectoryMessage,
-    ZoneMessage,
+    EventMessage, Frame, GridInfo, Heights, Info, LastReport, Message, Positions, StatusMessage,
+    TrajectoryMessage, ZoneMessage,
 };
 
 #[derive(Serialize)]
@@ -19,7 +20,8 @@ pub(super) enum Update {
         title: String,
         epoch: String,
         run: u64,
-        buffer: f64,
+        #[serde(flatten)]
+        limits: Limits,
         heights: Heights,
         geo_origin: Option<GeoOrigin>,
         credit: String,
@@ -32,6 +34,10 @@ pub(super) enum Update {
     /// The daemon's answer to `stats`, as it is.
     Stats {
         stats: serde_json::Value,
+    },
+    /// The last report of each drone.
+    Positions {
+        drones: Vec<Position>,
     },
     Route(Route),
     Status(StatusMessage),
@@ -51,6 +57,23 @@ pub(super) enum Update {
         ceiling_agl: Option<f64>,
     },
     Event(EventMessage),
+}
+
+/// The settings by which the page tells whether drones are too close, or off their plans.
+#[derive(Serialize)]
+pub(super) struct Limits {
+    buffer: f64,
+    tolerance: f64,
+    margin: f64,
+    slack: f64,
+}
+
+#[derive(Serialize)]
+pub(super) struct Position {
+    mission: String,
+    drone: String,
+    t: f64,
+    at: [f64; 3],
 }
 
 /// A revision, without the velocities, which the page works out.
@@ -109,6 +132,14 @@ impl Update {
         }
     }
 
+    pub fn positions(positions: &Positions, frame: Frame) -> Self {
+        let drones = positions.drones.iter().cloned().map(|report| {
+            let LastReport { mission, drone, t, position } = report;
+            Position { mission, drone, t, at: frame.to_enu(position).map(rounded).into() }
+        });
+        Self::Positions { drones: drones.collect() }
+    }
+
     pub fn zone(state: &str, zone: &ZoneMessage, frame: Frame, grid: &GridInfo) -> Option<Self> {
         let area = Area::new(zone.shape.to_enu(frame).ok()?, grid)?;
         let (id, state) = (zone.id.clone(), state.into());
@@ -134,12 +165,26 @@ impl Update {
     }
 }
 
+impl Limits {
+    pub fn new(settings: &Settings) -> Self {
+        let Settings { buffer, tolerance, .. } = *settings;
+        let tube = settings.live_rules().flyable.map(|rules| (rules.margin, rules.slack));
+        let (margin, slack) = tube.unwrap_or_default();
+        Self { buffer, tolerance, margin, slack }
+    }
+}
+
+/// To a millimetre or a millisecond.
+fn rounded(value: f64) -> f64 {
+    (value * 1e3).round() / 1e3
+}
+
 impl Route {
     pub fn new(trajectory: &TrajectoryMessage, frame: Frame) -> Self {
         let TrajectoryMessage { revision, valid_from, radius, ref waypoints, .. } = *trajectory;
         let path = waypoints.iter().flat_map(|waypoint| {
             let point = frame.to_enu(waypoint.position);
-            [waypoint.t, point.x, point.y, point.z].map(|value| (value * 1e3).round() / 1e3)
+            [waypoint.t, point.x, point.y, point.z].map(rounded)
         });
         let phases = waypoints.chunk_by(|a, b| a.phase == b.phase);
         Self {

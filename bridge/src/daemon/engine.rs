@@ -96,17 +96,29 @@ impl Engine {
         self.dispatcher.has_waves()
     }
 
+    /// A simulator with no clock cannot date its telemetry. It sends 0, which stands for the tick that
+    /// opens the batch.
+    pub fn date_telemetry(&self, inputs: &mut [Input]) {
+        let (ClockSource::Wall, [Input::Clock(now), rest @ ..]) = (self.clock, inputs) else {
+            return;
+        };
+        for input in rest {
+            if let Input::Telemetry(telemetry) = input
+                && telemetry.t == SimTime::ZERO
+            {
+                telemetry.t = *now;
+            }
+        }
+    }
+
     /// Handles inputs. `latest_clock` tells how far the simulator has got in the meantime. It
     /// fails only if the state from before a panic cannot be restored.
     pub fn handle(
         &mut self,
-        mut inputs: Vec<Input>,
+        inputs: Vec<Input>,
         waves: Waves,
         latest_clock: impl FnMut() -> SimTime + Send + 'static,
     ) -> Result<Turn, RestoreError> {
-        if self.clock == ClockSource::Wall {
-            stamp_telemetry(&mut inputs);
-        }
         let (latest_clock, (noted, clocks)) = (Arc::new(Mutex::new(latest_clock)), mpsc::channel());
         let turn = self.guarded(&inputs, waves, &mut |dispatcher, inputs| {
             let (latest_clock, noted) = (latest_clock.clone(), noted.clone());
@@ -203,19 +215,6 @@ impl Engine {
 fn restore(from: &Snapshot, rules: &Rules, options: &Options) -> Result<Dispatcher, RestoreError> {
     let entries = from.entries.values().cloned();
     Dispatcher::restore(from.map.airspace.clone(), rules.clone(), options.clone(), entries)
-}
-
-/// A simulator with no clock cannot date its telemetry. It sends 0, which stands for the tick that
-/// opens the batch.
-fn stamp_telemetry(inputs: &mut [Input]) {
-    let [Input::Clock(now), rest @ ..] = inputs else { return };
-    for input in rest {
-        if let Input::Telemetry(telemetry) = input
-            && telemetry.t == SimTime::ZERO
-        {
-            telemetry.t = *now;
-        }
-    }
 }
 
 #[cfg(test)]

@@ -14,6 +14,7 @@ mod failure;
 mod held_replies;
 mod intake;
 mod jobs;
+mod last_reports;
 mod origin;
 mod outlet;
 mod planning;
@@ -47,12 +48,13 @@ pub use store::Archive;
 
 use crate::bus::{self, Keys};
 use crate::settings::{ClockSource, Settings};
-use crate::wire::{Encoding, GridInfo, Info};
+use crate::wire::{Encoding, GridInfo, Info, Writer};
 use claim::Claim;
 use delay::Delay;
 use event_log::EventLog;
 use intake::Intake;
 use jobs::{Handled, Job};
+use last_reports::LastReports;
 use origin::Origin;
 use outlet::Outlet;
 use planning::Planning;
@@ -75,7 +77,7 @@ pub struct Daemon {
     claim: Claim,
     alive: LivelinessToken,
     puts: Subscriber<()>,
-    queries: [Queryable<()>; 4],
+    queries: [Queryable<()>; 5],
     planning_ended: Ending,
     publishing_ended: Ending,
 }
@@ -97,7 +99,7 @@ impl Daemon {
             .then(|| WallClock::resume(engine.now(), head.wall_zero_s));
 
         let (queue, stats) = (Arc::new(Queue::new(engine.now())), Stats::new());
-        let delay = Delay::default();
+        let (delay, run) = (Delay::default(), first.run);
         let mut outlet = Outlet {
             session: session.clone(),
             keys: keys.clone(),
@@ -130,6 +132,8 @@ impl Daemon {
             stats.clone(),
         ));
         let (for_state, for_info) = (jobs.clone(), jobs.clone());
+        let last_reports = LastReports::new(settings.frame);
+        last_reports.advance(run, engine.now());
         let planning = Planning {
             engine,
             queue: queue.clone(),
@@ -137,6 +141,7 @@ impl Daemon {
             delay,
             stats: stats.clone(),
             survey,
+            last_reports: last_reports.clone(),
             wall,
             is_recorded,
             held_replies: None,
@@ -145,6 +150,7 @@ impl Daemon {
 
         // One subscriber for all inputs keeps them in the order in which a client sent them.
         let (for_puts, stats_key) = (intake.clone(), keys.stats());
+        let positions_key = keys.key("positions");
         let puts = (session.declare_subscriber(keys.input("**")))
             .callback(move |sample| for_puts.on_put(&sample))
             .wait()?;
@@ -163,6 +169,16 @@ impl Daemon {
                 .callback(move |query| {
                     let json = stats.to_json(queue.depth());
                     bus::reply(&query, stats_key.clone(), json.into(), Encoding::Json);
+                })
+                .wait()?,
+            (session.declare_queryable(positions_key.clone()))
+                .callback(move |query| {
+                    // It is large, so a query such as `dtapp/**` does not get it.
+                    if !query.key_expr().contains('*') {
+                        let json = Writer::new(Encoding::Json).part(&last_reports.positions());
+                        let key = positions_key.clone();
+                        bus::reply(&query, key, json.finish().into(), Encoding::Json);
+                    }
                 })
                 .wait()?,
         ];
@@ -226,6 +242,7 @@ fn describe(settings: &Settings, map: &World, seq: u64) -> Info {
         encoding: settings.encoding,
         buffer: settings.buffer,
         lead: settings.lead,
+        downwash: settings.downwash(),
         grid: GridInfo::new(map.airspace.grid()),
         run: 0,
         seq,

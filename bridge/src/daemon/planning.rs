@@ -11,6 +11,7 @@ use super::delay::Delay;
 use super::engine::{Engine, Waves};
 use super::held_replies::HeldReplies;
 use super::jobs::{Handled, Job, Jobs};
+use super::last_reports::LastReports;
 use super::queue::{Batch, Queue, is_valid};
 use super::receipt::Payload;
 use super::recording::Trace;
@@ -37,6 +38,7 @@ pub(super) struct Planning {
     pub delay: Delay,
     pub stats: Stats,
     pub survey: Survey,
+    pub last_reports: LastReports,
     pub wall: Option<WallClock>,
     pub is_recorded: bool,
     /// Present while waves and inputs take turns.
@@ -100,7 +102,10 @@ impl Planning {
         }
 
         let (before, latest_clock) = (self.engine.now(), self.latest_clock(&inputs, is_boundary));
+        self.engine.date_telemetry(&mut inputs);
+        self.last_reports.note(&inputs);
         let mut turn = self.engine.handle(inputs, waves, latest_clock)?;
+        self.last_reports.advance(turn.run, turn.now);
         if turn.now < before {
             self.wall = self.wall.map(|_| WallClock::new(turn.now));
         }

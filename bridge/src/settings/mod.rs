@@ -216,6 +216,11 @@ impl Settings {
         flyable
     }
 
+    /// How many times further apart drones stay vertically than sideways, under these rules.
+    pub fn downwash(&self) -> f64 {
+        if self.rules == RuleSet::Flyable { self.downwash } else { 1.0 }
+    }
+
     /// What a mission gets for the fields that it leaves unset.
     pub fn mission_defaults(&self) -> MissionDefaults {
         MissionDefaults {

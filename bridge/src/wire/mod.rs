@@ -9,6 +9,7 @@ mod input;
 mod map;
 mod mission;
 mod output;
+mod positions;
 mod replies;
 mod schema;
 mod telemetry;
@@ -27,6 +28,7 @@ pub use mission::{CommandMessage, MissionDefaults, MissionRequest, UpdateMessage
 #[cfg(test)]
 pub use output::WaypointMessage;
 pub use output::{EventMessage, Message, Stamp, StatusMessage, TrajectoryMessage};
+pub use positions::{LastReport, Positions};
 pub use replies::{GridInfo, Info, Reply};
 pub use schema::{input_schema, output_schema, schema_of};
 pub use telemetry::{DroneMessage, TelemetryMessage};

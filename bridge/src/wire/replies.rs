@@ -24,6 +24,9 @@ pub struct Info {
     pub encoding: Encoding,
     pub buffer: f64,
     pub lead: f64,
+    /// How many times further apart drones stay vertically than sideways.
+    #[serde(default = "no_downwash")]
+    pub downwash: f64,
     pub grid: GridInfo,
     pub run: u64,
     /// That of the last output published.
@@ -41,6 +44,10 @@ pub struct Info {
     /// The notice to show with the map, or nothing.
     #[serde(default)]
     pub credit: String,
+}
+
+fn no_downwash() -> f64 {
+    1.0
 }
 
 /// WGS84 degrees, and the elevation of z = 0 above mean sea level if it is known.

@@ -156,7 +156,8 @@ impl Player {
     }
 
     fn step(&mut self, StepEnd { outputs, answers, clocks, waves }: StepEnd) -> Result<(), Cause> {
-        let (inputs, mut clocks) = (std::mem::take(&mut self.inputs), clocks.into_iter());
+        let (mut inputs, mut clocks) = (std::mem::take(&mut self.inputs), clocks.into_iter());
+        self.engine.date_telemetry(&mut inputs);
         self.found.steps += 1;
         self.found.inputs += inputs.len() as u64;
         let turn = match self.first.take() {

@@ -29,6 +29,7 @@ fn fleet_with(
         encoding: Encoding::Json,
         buffer: 0.5,
         lead: 0.5,
+        downwash: 1.0,
         grid: GridInfo { size: [64; 3], origin: [0.0; 3], voxel_size: 1.0 },
         geo_origin: None,
         start_time: None,
