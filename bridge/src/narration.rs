@@ -1,7 +1,7 @@
 //! Outputs as lines for people.
 
 use crate::terminal::plain;
-use crate::wire::{Message, StatusMessage, TrajectoryMessage, Xyz, ZoneMessage};
+use crate::wire::{Message, Reply, StatusMessage, TrajectoryMessage, Xyz, ZoneMessage};
 
 /// One line, safe to print whatever the message holds.
 pub fn describe(message: &Message) -> String {
@@ -33,6 +33,12 @@ pub fn describe(message: &Message) -> String {
             format!("{}{about}: {}", event.kind, event.detail)
         }
     })
+}
+
+/// What the daemon made of an input.
+pub fn answer(Reply { ok, reason, detail, .. }: &Reply) -> String {
+    let word = if *ok { "accepted" } else { "refused" };
+    if reason.is_empty() { word.into() } else { plain(&format!("{word} ({reason}): {detail}")) }
 }
 
 fn noun(shape: &str) -> &str {

@@ -43,6 +43,11 @@ pub fn plain(text: &str) -> String {
     plain
 }
 
+/// The same for XML, which cannot hold a control character in any form, nor these two.
+pub fn plain_for_xml(text: &str) -> String {
+    plain(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+}
+
 /// A parser's message, without the line breaks and indents of its drawing of the place.
 pub fn one_line(message: impl ToString) -> String {
     message.to_string().split_whitespace().collect::<Vec<_>>().join(" ")

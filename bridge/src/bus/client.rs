@@ -114,7 +114,8 @@ impl Client {
         self.request(InputKind::Reset, b"{}".into())
     }
 
-    fn request(&self, kind: InputKind, json: Vec<u8>) -> Result<Reply, ClientError> {
+    /// Sends an input as JSON, and waits for its reply.
+    pub fn request(&self, kind: InputKind, json: Vec<u8>) -> Result<Reply, ClientError> {
         self.persist(|| self.relay(kind.as_str(), json.clone())?.wait())
     }
 

@@ -9,9 +9,11 @@ use super::Outcome;
 use crate::bus::{BusError, Client};
 use crate::console::{Console, Doorway};
 use crate::daemon::{Daemon, Failure, Persistence};
+use crate::judge::Obstacles;
 use crate::narration::describe;
+use crate::script::Order;
 use crate::settings::{Settings, positive};
-use crate::sim::{Action, Faults, Obstacles, Pace, Simulation};
+use crate::sim::{Faults, Pace, Simulation};
 use crate::terminal::{say, stdout_is_closed};
 use crate::wire::{Message, ShapeMessage, ZoneMessage};
 
@@ -82,7 +84,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
         {
             let place = if surprise.ahead_s == 0.0 { "on top of" } else { "in the path of" };
             say!("{now:>7.1} s  >>> closing zone {} {place} mission {mission}", surprise.id)?;
-            simulation.perform(&Action::Close(zone))?;
+            simulation.send(Order::zone(&zone))?;
             surprises.pop_front();
         }
         for message in simulation.take_news().iter().filter(|message| is_news(message)) {
@@ -93,11 +95,11 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
             say!("{now:>7.1} s  {}", simulation.fleet().summary())?;
         }
     }
-    let report = simulation.fleet().report();
+    let (report, is_clean) = simulation.fleet().verdict();
     say!("\nFrom the positions that the simulator flew:\n{report}")?;
     drop((simulation, console));
     tokio::runtime::Runtime::new()?.block_on(daemon.stop())?;
-    Ok(Outcome::done_if(report.is_clean()))
+    Ok(Outcome::done_if(is_clean))
 }
 
 /// The daemon, and the settings that reach it. The user's own settings do not apply to a demo.
@@ -106,7 +108,7 @@ fn start_daemon(args: &Args, airspace: &Airspace) -> Result<(Daemon, Settings), 
     let start = |listen: Option<&str>| {
         let listen = listen.map_or(settings.listen.clone(), |endpoint| vec![endpoint.into()]);
         let settings = Settings { listen, ..settings.clone() };
-        Daemon::start(&settings, airspace.clone().into(), &Persistence::default())
+        Daemon::start(&settings, airspace.clone().into(), &Persistence::default(), None)
     };
     let daemon = match start(args.listen.as_deref().or(args.headless.then_some(ANY_PORT))) {
         Err(Failure::Bus(BusError::PortTaken(_))) if args.listen.is_none() => {

@@ -1,4 +1,4 @@
-//! `dtapp export`: a plan file in the format of another tool.
+//! `dtapp export`: a plan file or a recording in the format of another tool.
 
 use std::collections::HashSet;
 use std::io::Write;
@@ -11,10 +11,10 @@ use dtapp_world::Date;
 
 use super::Outcome;
 use crate::export::path_file::{self, Leg};
-use crate::export::{Flattened, flatten, geo, table};
+use crate::export::{Flattened, flatten, foxglove, geo, table};
 use crate::files;
 use crate::offline::{OutputFile, ProblemFlags, Roll, plan_file};
-use crate::settings::MapFlags;
+use crate::settings::{MapFlags, number};
 use crate::terminal::{plain, say, unless_pipe_closed};
 use crate::wire::{Frame, clipped};
 
@@ -34,6 +34,8 @@ enum Format {
     Kml(Box<GeoArgs>),
     /// The outbound and return path files of UNetyEmu's aamas26 scene
     Aamas26(Box<PathArgs>),
+    /// A recording as an indexed MCAP file, with a scene for Foxglove's 3D view
+    Foxglove(FoxgloveArgs),
 }
 
 #[derive(Debug, clap::Args)]
@@ -77,12 +79,36 @@ struct PathArgs {
     problem: ProblemFlags,
 }
 
+#[derive(Debug, clap::Args)]
+struct FoxgloveArgs {
+    /// A file written by `dtapp serve --record`
+    #[arg(value_name = "RUN.mcap")]
+    recording: PathBuf,
+    /// Write here [default: RUN.foxglove.mcap]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Write only this run [default: all, one after another]
+    #[arg(long, value_name = "N")]
+    run: Option<u64>,
+    /// The frames of the drones in each second of the simulator's time
+    #[arg(long, value_name = "HZ", value_parser = frame_rate, default_value_t = 10.0)]
+    rate: f64,
+}
+
+fn frame_rate(text: &str) -> Result<f64, &'static str> {
+    number(text)
+        .ok()
+        .filter(|hz| (0.01..=100.0).contains(hz))
+        .ok_or("expected a number from 0.01 to 100")
+}
+
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     match &args.format {
         Format::Csv(args) => write_csv(args)?,
         Format::Geojson(args) => write_geo(args, geo::write_geojson)?,
         Format::Kml(args) => write_geo(args, geo::write_kml)?,
         Format::Aamas26(args) => write_paths(args)?,
+        Format::Foxglove(args) => write_foxglove(args)?,
     }
     Ok(Outcome::Done)
 }
@@ -165,6 +191,17 @@ fn write_paths(args: &PathArgs) -> anyhow::Result<()> {
     say!("warnings   {} of {} missions", warnings.len(), problem.missions.len())?;
     say!("The scene keeps its own time, so only a live link keeps its drones apart.")?;
     Ok(())
+}
+
+fn write_foxglove(args: &FoxgloveArgs) -> anyhow::Result<()> {
+    let path = args.out.clone().unwrap_or_else(|| args.recording.with_extension("foxglove.mcap"));
+    let file = OutputFile::new(&path, &[&args.recording])?;
+    let written =
+        file.write_with(|out| foxglove::write(&args.recording, args.run, args.rate, out))?;
+    if written.is_cut_short {
+        say!("The recording is cut short, as by a crash, and was read as far as it goes.")?;
+    }
+    Ok(say!("wrote      {}, with {} messages", file.name(), written.messages)?)
 }
 
 fn file_in(folder: &Path, name: &str, plan: &Path) -> anyhow::Result<OutputFile> {

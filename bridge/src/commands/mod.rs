@@ -10,7 +10,9 @@ mod map;
 mod mission;
 mod nfz;
 mod plan;
+mod play;
 mod replay;
+mod report;
 mod request;
 mod router;
 mod runs;
@@ -87,6 +89,9 @@ pub enum Command {
         "sim --scenario city.3dscen --script zones.toml --speed 1 --verbose",
     ))]
     Sim(sim::Args),
+    /// Send a script of missions, orders and zones on the clock of any simulator
+    #[command(after_help = examples!("play configs/scenarios/crossing.toml", "play zones.toml --from-now"))]
+    Play(play::Args),
     /// Ask a daemon for a flight, or cancel one
     #[command(after_help = examples!(
         "mission m1 --hub 10,20,0 --destination 60,20,0 --speed 8",
@@ -107,6 +112,12 @@ pub enum Command {
     /// Feed a recording through the planner again, and report the first difference
     #[command(after_help = examples!("replay run.mcap"))]
     Replay(replay::Args),
+    /// Judge a recording from where the drones really were
+    #[command(after_help = examples!(
+        "report run.mcap --html run.html",
+        "report run.mcap --junit run.xml --min-done 100 --max-tracking-error 0.5",
+    ))]
+    Report(report::Args),
     /// List the runs in a stopped daemon's store, or print one
     #[command(after_help = examples!("runs", "runs 4 --json"))]
     Runs(runs::Args),
@@ -125,11 +136,12 @@ pub enum Command {
     /// Check a plan file against its map and scenario
     #[command(after_help = examples!("verify --map city.3dmap --scenario city.3dscen plan.json"))]
     Verify(verify::Args),
-    /// Write a plan as CSV, GeoJSON, KML or UNetyEmu's path files
+    /// Write a plan as CSV, GeoJSON, KML or UNetyEmu's path files, or a recording for Foxglove
     #[command(after_help = examples!(
         "export csv plan.json --out plan.csv",
         "export kml plan.json --out plan.kml",
         "export aamas26 plan.json --map city.3dmap --scenario city.3dscen --out paths",
+        "export foxglove run.mcap --out scene.mcap",
     ))]
     Export(export::Args),
     /// Write a seeded map and scenario
@@ -162,10 +174,12 @@ impl Command {
             Self::Completions(args) => completions::run(&args),
             Self::Gateway(args) => gateway::run(&args),
             Self::Sim(args) => sim::run(&args),
+            Self::Play(args) => play::run(&args),
             Self::Mission(args) => mission::run(&args),
             Self::Nfz(args) => nfz::run(&args),
             Self::Watch(args) => watch::run(&args),
             Self::Replay(args) => replay::run(&args),
+            Self::Report(args) => report::run(&args),
             Self::Runs(args) => runs::run(&args),
             Self::Map(args) => map::run(&args),
             Self::Plan(args) => plan::run(&args),

@@ -9,8 +9,7 @@ use super::spot::{Finder, Spot};
 use crate::bus::Client;
 use crate::settings::{ClientFlags, number, numbers, positive};
 use crate::wire::{
-    BoxFields, ById, Frame, GridInfo, Info, InputKind, Message, OptionFields, ShapeMessage,
-    ZoneMessage,
+    BoxFields, ById, Frame, Info, InputKind, Message, OptionFields, ShapeMessage, ZoneMessage,
 };
 
 /// The alias keeps clap from taking each corner for a value of its own.
@@ -124,9 +123,8 @@ impl Args {
                 info.frame,
             ));
         }
-        let GridInfo { size: [.., layers], origin: [.., base], voxel_size } = info.grid;
-        let floor = self.floor.unwrap_or(base - voxel_size / 2.0);
-        let ceiling = self.ceiling.unwrap_or(base + voxel_size * (f64::from(layers) - 0.5));
+        let [bottom, top] = info.grid.corners();
+        let (floor, ceiling) = (self.floor.unwrap_or(bottom.z), self.ceiling.unwrap_or(top.z));
         let shape = if let Some((center, radius)) = self.center.zip(self.radius) {
             Shape::Cylinder { center: finder.east_north(center)?, radius, floor, ceiling }
         } else if self.voxel.is_empty() {

@@ -2,7 +2,7 @@
 
 use super::Outcome;
 use crate::bus::{Client, ClientError, Feed};
-use crate::narration::describe;
+use crate::narration::{answer, describe};
 use crate::terminal::{plain, say};
 use crate::wire::{Message, Reply};
 
@@ -13,21 +13,15 @@ pub(super) fn send_and_show(
     concerns: impl Fn(&Message) -> bool,
 ) -> anyhow::Result<Outcome> {
     let mut feed = Feed::from_now(client)?;
-    let Reply { ok, reason, detail, seq } = send()?;
-    let (reason, detail) = (plain(&reason), plain(&detail));
-    if reason == "bad_input" {
-        anyhow::bail!("{detail}");
+    let reply = send()?;
+    if reply.reason == "bad_input" {
+        anyhow::bail!("{}", plain(&reply.detail));
     }
-    if !ok {
-        say!("refused ({reason}): {detail}")?;
+    say!("{}", answer(&reply))?;
+    if !reply.ok {
         return Ok(Outcome::Failed);
     }
-    if reason.is_empty() {
-        say!("accepted")?
-    } else {
-        say!("accepted ({reason}): {detail}")?
-    }
-    for heard in feed.through(seq)?.iter().filter(|heard| concerns(&heard.message)) {
+    for heard in feed.through(reply.seq)?.iter().filter(|heard| concerns(&heard.message)) {
         say!("{}", describe(&heard.message))?;
     }
     Ok(Outcome::Done)

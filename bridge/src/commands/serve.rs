@@ -1,5 +1,7 @@
 //! `dtapp serve`: the daemon, until it is told to stop.
 
+use std::path::PathBuf;
+
 use dtapp::airspace::{Airspace, Grid};
 use dtapp_world::{Site, World};
 
@@ -23,6 +25,9 @@ pub struct Args {
     /// Start a new run rather than resume the stored one, which is kept as a finished run
     #[arg(long)]
     new_run: bool,
+    /// Missions, orders and zones to play in each run, from its first clock (TOML or JSON)
+    #[arg(long, value_name = "FILE")]
+    script: Option<PathBuf>,
 }
 
 #[tokio::main(worker_threads = 1)]
@@ -34,7 +39,7 @@ pub async fn run(args: &Args) -> anyhow::Result<Outcome> {
     // Before `alive` appears, so that a signal sent on seeing it is caught.
     let stop_signal = stop_signal()?;
     let persistence = Persistence { folder: settings.state_folder()?, new_run: args.new_run };
-    let mut daemon = Daemon::start(&settings, world, &persistence)?;
+    let mut daemon = Daemon::start(&settings, world, &persistence, args.script.as_deref())?;
     if !settings.names_a_world() && daemon.is_fresh() {
         tracing::warn!(
             "no map was given: until in/map brings one, the grid is {OPEN_SKY:?} empty voxels"

@@ -8,20 +8,24 @@ use dtapp_world::World;
 use super::Outcome;
 use crate::bus::Client;
 use crate::files;
+use crate::judge::Obstacles;
 use crate::narration::describe;
+use crate::script::{Miss, Player, Script};
 use crate::settings::{ClientFlags, MapFlags, Settings, positive};
-use crate::sim::{Faults, Obstacles, Pace, Script, Simulation};
-use crate::terminal::say;
+use crate::sim::{Faults, Pace, Simulation};
+use crate::terminal::{plain, say};
+
+const LONGEST_RUN_S: f64 = 86_400.0;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
     /// The missions (CSV, or .3dscen in voxels of the daemon's map)
-    #[arg(long, value_name = "FILE")]
-    scenario: PathBuf,
+    #[arg(long, value_name = "FILE", required_unless_present_any = ["script", "until"])]
+    scenario: Option<PathBuf>,
     /// Fly only the first N
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", requires = "scenario")]
     agents: Option<usize>,
-    /// Zones to close and lift during the run (TOML or JSON)
+    /// Missions, orders and zones to send during the run (TOML or JSON)
     #[arg(long, value_name = "FILE")]
     script: Option<PathBuf>,
     /// Simulator seconds to a real second [default: as fast as the daemon answers]
@@ -30,9 +34,10 @@ pub struct Args {
     /// The time between two clock messages
     #[arg(long, value_name = "SECONDS", value_parser = step, default_value_t = 0.1)]
     step: f64,
-    /// Stop at this time, even if missions are left
-    #[arg(long, value_name = "T", value_parser = positive, default_value_t = 86_400.0)]
-    until: f64,
+    /// Stop at this time [default: when all is flown, or 86400]. With no scenario or script, fly
+    /// what others request until then
+    #[arg(long, value_name = "T", value_parser = positive)]
+    until: Option<f64>,
     /// Print each output of the daemon
     #[arg(long, short)]
     verbose: bool,
@@ -57,43 +62,65 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     if args.map.has_obstacles() {
         world.airspace = served_map(&args.map, settings.clone(), &world)?;
     }
-    let scenario = files::read_scenario(&args.scenario, &world, args.agents, &settings)?;
-    let is_unknown = |id: &&str| scenario.missions.iter().all(|mission| mission.id.as_str() != *id);
-    if let Some(id) = args.faults.stalled().find(is_unknown) {
+    let read = |path: &PathBuf| files::read_scenario(path, &world, args.agents, &settings);
+    let missions = args.scenario.as_ref().map(read).transpose()?.unwrap_or_default().missions;
+    let ids: Vec<_> = missions.iter().map(|mission| mission.id.clone()).collect();
+    let read =
+        |path: &PathBuf| Script::read(path, client.info().frame, world.locator(), Some(&ids));
+    let script = args.script.as_ref().map(read).transpose()?;
+    let is_flown = |id: &str| {
+        ids.iter().any(|own| own.as_str() == id)
+            || script.as_ref().is_some_and(|script| script.requests(id))
+    };
+    let flies_for_others = args.scenario.is_none() && script.is_none();
+    if let Some(id) = args.faults.stalled().find(|id| !is_flown(id) && !flies_for_others) {
         anyhow::bail!(
             "--stall names mission {id}, which is not flown; a row's id is its index from 0"
         );
     }
-    let script =
-        args.script.as_ref().map(|path| Script::read(path, client.info().frame, world.locator()));
-    let mut script = script.transpose()?.unwrap_or_default();
+    let mut player = script.map(Player::new);
 
     let obstacles = if args.map.has_obstacles() {
         Some(Obstacles::Voxels(world.airspace.clone()))
     } else {
         Obstacles::of_heights(client.look_up("heights")?)
     };
-    let (missions, faults) = (scenario.missions, args.faults.clone());
+    let (faults, grid) = (args.faults.clone(), client.info().grid.clone());
     let mut simulation = Simulation::start(client, missions, args.step, faults, obstacles)?;
     simulation.fly_over(world.airspace);
     let mut pace = Pace::new(args.speed, args.step);
+    let mut failures = 0;
     loop {
-        while let Some(action) = script.take_due(simulation.now()) {
-            simulation.perform(&action)?;
-        }
-        for message in simulation.take_news().iter().filter(|_| args.verbose) {
-            say!("{:>7.1} s  {}", simulation.now(), describe(message))?;
+        loop {
+            for message in simulation.take_news() {
+                player.iter_mut().for_each(|player| player.hear(&message));
+                if args.verbose {
+                    say!("{:>7.1} s  {}", simulation.now(), describe(&message))?;
+                }
+            }
+            let failure =
+                match player.as_mut().and_then(|player| player.take_due(simulation.now(), &grid)) {
+                    Some(Ok(order)) => simulation.send(order)?,
+                    Some(Err(Miss(why))) => Some(why),
+                    None => break,
+                };
+            failures += usize::from(failure.is_some());
+            failure
+                .iter()
+                .try_for_each(|why| say!("{:>7.1} s  {}", simulation.now(), plain(why)))?;
         }
         // A held mission may yet be released by what is left of the script.
-        if (simulation.is_idle() && script.is_empty()) || simulation.now() >= args.until {
+        let is_over = simulation.is_idle() && player.as_ref().is_none_or(Player::is_finished);
+        if (is_over && !flies_for_others) || simulation.now() >= args.until.unwrap_or(LONGEST_RUN_S)
+        {
             break;
         }
         pace.wait();
         simulation.advance()?;
     }
-    let report = simulation.fleet().report();
+    let (report, is_clean) = simulation.fleet().verdict();
     say!("{report}")?;
-    Ok(Outcome::done_if(report.is_clean()))
+    Ok(Outcome::done_if(is_clean && failures == 0))
 }
 
 /// The daemon's map from its files, placed as the daemon has placed it.

@@ -20,7 +20,8 @@ use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use anyhow::Context;
 use tokio::runtime::Runtime;
 
-pub use standalone::write_plan_page;
+pub use standalone::{write_page, write_plan_page};
+pub use update::{Route, Update, flat_path, rounded};
 
 use crate::settings::Settings;
 use guard::Guard;

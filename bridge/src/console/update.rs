@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use dtapp::airspace::{Shape, Voxel, ZoneOptions};
-use dtapp_world::GeoOrigin;
+use dtapp::airspace::{Airspace, Shape, Voxel, ZoneOptions};
+use dtapp_world::{GeoOrigin, Site};
 use serde::Serialize;
 
+use crate::judge::Fix;
 use crate::settings::Settings;
 use crate::wire::{
     EventMessage, Frame, GridInfo, Heights, Info, LastReport, Message, Positions, StatusMessage,
@@ -14,7 +15,7 @@ use crate::wire::{
 
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
-pub(super) enum Update {
+pub enum Update {
     /// Drop everything; the state follows. Revisions seen earlier still hold if `epoch` is the same.
     Start {
         title: String,
@@ -40,6 +41,11 @@ pub(super) enum Update {
         drones: Vec<Position>,
     },
     Route(Route),
+    /// In a report, a stretch of the positions that were reported for a mission.
+    Trace {
+        mission: String,
+        path: Vec<f64>,
+    },
     Status(StatusMessage),
     Zone {
         id: String,
@@ -61,7 +67,7 @@ pub(super) enum Update {
 
 /// The settings by which the page tells whether drones are too close, or off their plans.
 #[derive(Serialize)]
-pub(super) struct Limits {
+pub struct Limits {
     buffer: f64,
     tolerance: f64,
     margin: f64,
@@ -69,7 +75,7 @@ pub(super) struct Limits {
 }
 
 #[derive(Serialize)]
-pub(super) struct Position {
+pub struct Position {
     mission: String,
     drone: String,
     t: f64,
@@ -78,7 +84,7 @@ pub(super) struct Position {
 
 /// A revision, without the velocities, which the page works out.
 #[derive(Serialize)]
-pub(super) struct Route {
+pub struct Route {
     mission: String,
     drone: String,
     revision: u32,
@@ -89,14 +95,15 @@ pub(super) struct Route {
     path: Vec<f64>,
     /// Each phase, and the time at which it starts.
     phases: Vec<(f64, String)>,
-    /// Seconds lost against the same flight alone in an empty grid. The bus does not tell.
+    /// Seconds lost, which only a file tells: in a plan, against the same flight alone in an empty
+    /// grid, and in a report, against its first plan.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub delay: Option<f64>,
+    delay: Option<f64>,
 }
 
 /// A zone as it is seen from above.
 #[derive(Debug, PartialEq, Serialize)]
-pub(super) struct Area {
+pub struct Area {
     #[serde(flatten)]
     outline: Outline,
     floor: f64,
@@ -130,6 +137,18 @@ impl Update {
             Message::Zone { state, zone } => Self::zone(state, zone, info.frame, &info.grid),
             Message::Event(event) => Some(Self::Event(event.clone())),
         }
+    }
+
+    /// The first update of a page that holds all its data.
+    pub fn start_of_file(
+        title: String,
+        airspace: &Airspace,
+        site: &Site,
+        settings: &Settings,
+    ) -> Self {
+        let (limits, heights) = (Limits::new(settings), Heights::new(airspace.grid()));
+        let (geo_origin, credit) = (site.geo_origin, site.credit.clone());
+        Self::Start { title, epoch: String::new(), run: 0, limits, heights, geo_origin, credit }
     }
 
     pub fn positions(positions: &Positions, frame: Frame) -> Self {
@@ -175,17 +194,22 @@ impl Limits {
 }
 
 /// To a millimetre or a millisecond.
-fn rounded(value: f64) -> f64 {
+pub fn rounded(value: f64) -> f64 {
     (value * 1e3).round() / 1e3
+}
+
+/// Time, east, north and up for each fix.
+pub fn flat_path(fixes: &[Fix]) -> Vec<f64> {
+    fixes.iter().flat_map(|Fix { t, position: p }| [*t, p.x, p.y, p.z].map(rounded)).collect()
 }
 
 impl Route {
     pub fn new(trajectory: &TrajectoryMessage, frame: Frame) -> Self {
+        Self::without_path(trajectory).along(flat_path(&Fix::all_of(trajectory, frame)))
+    }
+
+    pub fn without_path(trajectory: &TrajectoryMessage) -> Self {
         let TrajectoryMessage { revision, valid_from, radius, ref waypoints, .. } = *trajectory;
-        let path = waypoints.iter().flat_map(|waypoint| {
-            let point = frame.to_enu(waypoint.position);
-            [waypoint.t, point.x, point.y, point.z].map(rounded)
-        });
         let phases = waypoints.chunk_by(|a, b| a.phase == b.phase);
         Self {
             mission: trajectory.mission.clone(),
@@ -194,10 +218,18 @@ impl Route {
             reason: trajectory.reason.clone(),
             valid_from,
             radius,
-            path: path.collect(),
+            path: Vec::new(),
             phases: phases.map(|phase| (phase[0].t, phase[0].phase.clone())).collect(),
             delay: None,
         }
+    }
+
+    pub fn along(self, path: Vec<f64>) -> Self {
+        Self { path, ..self }
+    }
+
+    pub fn delayed_by(self, delay: Option<f64>) -> Self {
+        Self { delay, ..self }
     }
 }
 

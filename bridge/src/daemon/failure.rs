@@ -13,6 +13,8 @@ use crate::settings::SettingsError;
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
     #[error(transparent)]
+    Script(anyhow::Error),
+    #[error(transparent)]
     Bus(#[from] BusError),
     #[error(transparent)]
     Settings(#[from] SettingsError),

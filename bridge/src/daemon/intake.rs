@@ -97,23 +97,19 @@ impl Intake {
         match self.decode(kind, encoding, &payload) {
             Ok((payload, input, unknown_fields)) => {
                 receipt.unknown_fields = unknown_fields;
-                receipt.id = match &input {
-                    Input::Mission(mission) => Some(mission.id.clone()),
-                    Input::UpdateMission(update) => Some(update.id.clone()),
-                    Input::Zone(zone) => Some(zone.id.clone()),
-                    Input::CancelMission(id) | Input::Command(id, _) | Input::CancelZone(id) => {
-                        Some(id.clone())
-                    }
-                    _ => None,
-                };
+                receipt.id = Receipt::id_in(&input);
                 // A grid takes a bit for each voxel, however short the message that asks for it.
                 let bytes = payload.len()
                     + match &input {
                         Input::Map(grid) => grid.size().into_iter().product::<u32>() as usize / 8,
                         _ => 0,
                     };
-                let payload =
-                    self.keeps_payloads.then(|| Payload { kind, encoding, bytes: payload.into() });
+                let payload = self.keeps_payloads.then(|| Payload {
+                    kind,
+                    encoding,
+                    bytes: payload.into(),
+                    arrived: receipt.arrived,
+                });
                 Arrival { input: Ok(input), receipt, payload, bytes }
             }
             Err(error) => {

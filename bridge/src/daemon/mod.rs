@@ -23,12 +23,14 @@ mod queue;
 mod receipt;
 mod recording;
 mod saved_map;
+mod scripted;
 mod stats;
 mod store;
 mod survey;
 mod wall;
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 use std::{io, thread};
@@ -42,11 +44,12 @@ use zenoh::{Session, Wait};
 
 pub use failure::Failure;
 pub use origin::Persistence;
-pub use recording::replay;
+pub use recording::{Recorded, Recording, Step, replay};
 pub use stats::Counts;
 pub use store::Archive;
 
 use crate::bus::{self, Keys};
+use crate::script::Script;
 use crate::settings::{ClockSource, Settings};
 use crate::wire::{Encoding, GridInfo, Info, Writer};
 use claim::Claim;
@@ -60,6 +63,7 @@ use outlet::Outlet;
 use planning::Planning;
 use queue::Queue;
 use recording::{Recorder, Trace};
+use scripted::Scripted;
 use stats::Stats;
 use survey::Survey;
 use wall::WallClock;
@@ -84,10 +88,19 @@ pub struct Daemon {
 
 impl Daemon {
     /// Returns once the daemon is ready. `map` is not served if the store has a run to resume.
-    pub fn start(settings: &Settings, map: World, how: &Persistence) -> Result<Self, Failure> {
+    pub fn start(
+        settings: &Settings,
+        map: World,
+        how: &Persistence,
+        script: Option<&Path>,
+    ) -> Result<Self, Failure> {
         let pool = settings.thread_pool()?;
         let Origin { store, head, snapshot, engine, first } =
             pool.install(|| Origin::new(settings, map, how))?;
+        let read = |path| Script::read(path, settings.frame, snapshot.map.locator(), None);
+        let script = script.map(read).transpose().map_err(Failure::Script)?;
+        let grid = GridInfo::new(snapshot.map.airspace.grid());
+        let script = script.map(|script| Scripted::new(script, settings, grid, &first));
         let (session, endpoints) = bus::listen(settings)?;
         let keys = Keys::new(&settings.airspace);
         let claim = Claim::stake(&session, &keys)?;
@@ -143,6 +156,7 @@ impl Daemon {
             survey,
             last_reports: last_reports.clone(),
             wall,
+            script,
             is_recorded,
             held_replies: None,
         };

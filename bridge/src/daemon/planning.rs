@@ -13,8 +13,9 @@ use super::held_replies::HeldReplies;
 use super::jobs::{Handled, Job, Jobs};
 use super::last_reports::LastReports;
 use super::queue::{Batch, Queue, is_valid};
-use super::receipt::Payload;
+use super::receipt::{Payload, Receipt};
 use super::recording::Trace;
+use super::scripted::Scripted;
 use super::stats::Stats;
 use super::survey::Survey;
 use super::wall::WallClock;
@@ -40,6 +41,7 @@ pub(super) struct Planning {
     pub survey: Survey,
     pub last_reports: LastReports,
     pub wall: Option<WallClock>,
+    pub script: Option<Scripted>,
     pub is_recorded: bool,
     /// Present while waves and inputs take turns.
     pub held_replies: Option<HeldReplies>,
@@ -71,17 +73,49 @@ impl Planning {
                 Some(batch) if !batch.arrivals.is_empty() || self.wall.is_some() => batch,
                 _ => continue,
             };
-            // In lockstep the waves must not race the inputs, or no run could be repeated.
-            let is_free_running =
-                self.wall.is_some() || self.queue.running_clock(self.engine.now()).is_some();
-            let waves = if is_busy || is_free_running { Waves::None } else { Waves::All };
-            let mut handled = self.handle(batch, waves)?;
+            self.take(batch, &mut saved_at)?;
+        }
+    }
+
+    /// Handles a batch, with the messages of a script after the clocks that make them due.
+    fn take(
+        &mut self,
+        Batch { mut arrivals, is_boundary }: Batch,
+        saved_at: &mut Instant,
+    ) -> Result<(), Failure> {
+        loop {
+            let count = self.script.as_ref().map(|script| script.inputs_before_its_turn(&arrivals));
+            let later = arrivals.split_off(count.unwrap_or(arrivals.len()));
+            let mut handled = self.handle(Batch { arrivals, is_boundary }, self.waves())?;
             handled.is_urgent |= self.wall.is_none() && saved_at.elapsed() > CLOCK_SAVE_EVERY;
             if handled.is_urgent {
-                saved_at = Instant::now();
+                *saved_at = Instant::now();
+            }
+            let now = self.engine.now().0;
+            while let Some(arrival) = self.script.as_mut().and_then(|script| script.take_due(now)) {
+                // Whoever waits for the clock's reply must have all that the script did by then.
+                let is_waited_for = |(receipt, _): &mut (Receipt, _)| {
+                    receipt.kind == Some(InputKind::Clock) && receipt.query.is_some()
+                };
+                let replies: Vec<_> = handled.answers.extract_if(.., is_waited_for).collect();
+                self.jobs.submit(Job::Step(Box::new(handled)));
+                handled = self
+                    .handle(Batch { arrivals: vec![arrival], is_boundary: false }, self.waves())?;
+                handled.answers.extend(replies);
             }
             self.jobs.submit(Job::Step(Box::new(handled)));
+            if later.is_empty() {
+                return Ok(());
+            }
+            arrivals = later;
         }
+    }
+
+    /// In lockstep the waves must not race the inputs, or no run could be repeated.
+    fn waves(&self) -> Waves {
+        let is_free_running =
+            self.wall.is_some() || self.queue.running_clock(self.engine.now()).is_some();
+        if self.engine.has_waves() || is_free_running { Waves::None } else { Waves::All }
     }
 
     fn handle(
@@ -104,8 +138,10 @@ impl Planning {
         let (before, latest_clock) = (self.engine.now(), self.latest_clock(&inputs, is_boundary));
         self.engine.date_telemetry(&mut inputs);
         self.last_reports.note(&inputs);
+        let had_clock = inputs.iter().any(|input| matches!(*input, Input::Clock(t) if is_valid(t)));
         let mut turn = self.engine.handle(inputs, waves, latest_clock)?;
         self.last_reports.advance(turn.run, turn.now);
+        self.script.iter_mut().for_each(|script| script.follow(&turn, had_clock));
         if turn.now < before {
             self.wall = self.wall.map(|_| WallClock::new(turn.now));
         }
@@ -158,5 +194,5 @@ impl Planning {
 
 fn clock_payload(t: SimTime) -> Payload {
     let bytes = Writer::new(Encoding::Json).part(&Clock { t: t.0 }).finish();
-    Payload { kind: InputKind::Clock, encoding: Encoding::Json, bytes }
+    Payload { kind: InputKind::Clock, encoding: Encoding::Json, bytes, arrived: Instant::now() }
 }

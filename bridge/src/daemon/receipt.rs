@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use dtapp::airspace::Id;
-use dtapp::dispatch::Answer;
+use dtapp::dispatch::{Answer, Input};
 use zenoh::query::Query;
 
 use crate::wire::{Encoding, EventMessage, InputKind};
@@ -13,6 +13,7 @@ pub struct Payload {
     pub kind: InputKind,
     pub encoding: Encoding,
     pub bytes: Vec<u8>,
+    pub arrived: Instant,
 }
 
 /// What is kept of a message while its input is handled.
@@ -53,6 +54,19 @@ impl From<Answer> for Verdict {
 impl Receipt {
     pub fn new(kind: Option<InputKind>) -> Self {
         Self { arrived: Instant::now(), kind, id: None, unknown_fields: Vec::new(), query: None }
+    }
+
+    /// The mission or the zone that an input names.
+    pub fn id_in(input: &Input) -> Option<Id> {
+        match input {
+            Input::Mission(mission) => Some(mission.id.clone()),
+            Input::UpdateMission(update) => Some(update.id.clone()),
+            Input::Zone(zone) => Some(zone.id.clone()),
+            Input::CancelMission(id) | Input::Command(id, _) | Input::CancelZone(id) => {
+                Some(id.clone())
+            }
+            _ => None,
+        }
     }
 
     /// The event that names the fields that were ignored.

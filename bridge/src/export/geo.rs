@@ -6,7 +6,7 @@ use dtapp_world::{Date, GeoOrigin};
 use serde_json::json;
 
 use super::table::Track;
-use crate::terminal::plain;
+use crate::terminal::plain_for_xml;
 
 /// Where and when a plan is.
 pub struct Setting<'a> {
@@ -111,8 +111,6 @@ pub fn write_kml(tracks: &[Track], setting: &Setting, out: &mut dyn Write) -> io
     out.flush()
 }
 
-/// Text that stays text in XML, which cannot hold a control character in any form.
 fn escaped(text: &str) -> String {
-    let text = plain(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    quick_xml::escape::partial_escape(plain_for_xml(text)).into()
 }

@@ -1,7 +1,7 @@
-//! Plans in the formats of tools that have no bus: CSV, and the path files of UNetyEmu's
-//! `aamas26` scene.
+//! Plans and recordings in the formats of tools that have no bus.
 
 mod flatten;
+pub mod foxglove;
 pub mod geo;
 pub mod path_file;
 pub mod picture;

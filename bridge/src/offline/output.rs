@@ -54,18 +54,27 @@ impl OutputFile {
 
     /// Replaces the file with what `fill` writes. If that fails, the file stays as it was.
     pub fn write(&self, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
-        let result = match &self.draft {
-            None => File::create(&self.target).and_then(|mut device| fill(&mut device)),
-            Some(draft) => File::create_new(draft).and_then(|mut file| {
-                let filled = fill(&mut file).and_then(|()| file.sync_all());
-                drop(file);
-                filled.and_then(|()| fs::rename(draft, &self.target)).inspect_err(|_| {
-                    // The first error is the one to report.
-                    let _ = fs::remove_file(draft);
-                })
-            }),
+        self.write_with(|out| fill(out).with_context(|| format!("cannot write {}", self.name())))
+    }
+
+    /// The same, for a `fill` that has errors and a result of its own.
+    pub fn write_with<T>(
+        &self,
+        fill: impl FnOnce(&mut dyn Write) -> anyhow::Result<T>,
+    ) -> anyhow::Result<T> {
+        let cannot = || format!("cannot write {}", self.name());
+        let Some(draft) = &self.draft else {
+            return fill(&mut File::create(&self.target).with_context(cannot)?);
         };
-        result.with_context(|| format!("cannot write {}", self.name()))
+        let mut file = File::create_new(draft).with_context(cannot)?;
+        let filled = fill(&mut file)
+            .and_then(|result| file.sync_all().with_context(cannot).map(|()| result));
+        drop(file);
+        let kept = filled.and_then(|result| {
+            fs::rename(draft, &self.target).with_context(cannot).map(|()| result)
+        });
+        // The first error is the one to report.
+        kept.inspect_err(|_| drop(fs::remove_file(draft)))
     }
 }
 

@@ -2,8 +2,8 @@
 
 use dtapp::geometry::{Point, Vector};
 
-use super::drone::{Fix, position_at};
 use super::faults::Upset;
+use crate::judge::{Fix, position_at};
 
 /// The controller asks for this much speed for each metre of error, and this much acceleration for
 /// each m/s. That is a critically damped PD controller with a time constant of half a second.

@@ -1,88 +1,25 @@
 //! One simulated drone, which follows its latest trajectory to the letter, or as well as its
 //! inertia and the faults let it.
 
-use dtapp::flight::Mission;
 use dtapp::geometry::{Point, Vector};
 
 use super::airframe::Airframe;
 use super::faults::Upset;
-use crate::wire::{Frame, GridInfo, MissionDefaults, TrajectoryMessage};
+use crate::judge::{Errand, Evidence, Fix, between, position_at};
 
-/// Two positions nearer than this are the same. It is well above the rounding of a position that
-/// is interpolated at the largest coordinates.
-pub(super) const SAME_PLACE_M: f64 = 1e-6;
 /// A drone with inertia is moved in steps of at most this many seconds.
 const STEP_S: f64 = 0.025;
-/// It has reached a pad within this many metres, or its radius if that is less.
-const ON_PAD_M: f64 = 0.5;
-/// A pad that is in a roof or the ground is flown from within this of the surface, and may be as deep
-/// in it as a voxel or this, whichever is more.
-const ON_SURFACE_M: f64 = 0.01;
-const PAD_DEPTH_M: f64 = 0.1;
 /// The wind has its full strength this far from the pads, and none on them.
 const SHELTER_M: f64 = 10.0;
 
-/// Where a drone is at one time, in ENU.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Fix {
-    pub t: f64,
-    pub position: Point,
-}
-
-/// The position at `t` along some fixes, and that of the first or the last outside their times.
-pub(super) fn position_at(fixes: &[Fix], t: f64) -> Point {
-    let next = fixes.partition_point(|fix| fix.t <= t);
-    if next == 0 || next == fixes.len() {
-        return fixes[next.saturating_sub(1)].position;
-    }
-    let (a, b) = (fixes[next - 1], fixes[next]);
-    a.position + (b.position - a.position) * ((t - a.t) / (b.t - a.t))
-}
-
-/// What a mission asks. For the simulator's own, this is not taken on the daemon's word.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Errand {
-    pub hub: Point,
-    pub destination: Point,
-    pub one_way: bool,
-    pub radius: f64,
-    pub speed: f64,
-    pub max_accel: f64,
-    pub depart_at: f64,
-}
-
-impl Errand {
-    pub fn new(mission: &Mission) -> Self {
-        let &Mission { hub, destination, one_way, radius, speed, max_accel, .. } = mission;
-        Self { hub, destination, one_way, radius, speed, max_accel, depart_at: mission.depart_at.0 }
-    }
-
-    /// That of another client's mission, as far as its first trajectory tells.
-    pub fn shown_by(trajectory: &TrajectoryMessage, frame: Frame) -> Option<Self> {
-        let waypoints = &trajectory.waypoints;
-        let turn = waypoints.iter().find(|waypoint| waypoint.phase != "outbound");
-        let speeds = waypoints.iter().map(|waypoint| Vector::from(waypoint.velocity).norm());
-        Some(Self {
-            speed: speeds.fold(0.0, f64::max),
-            max_accel: MissionDefaults::default().max_accel,
-            depart_at: waypoints.first()?.t,
-            hub: frame.to_enu(waypoints.first()?.position),
-            destination: frame.to_enu(turn.or(waypoints.last())?.position),
-            one_way: waypoints.iter().all(|waypoint| waypoint.phase != "return"),
-            radius: trajectory.radius,
-        })
-    }
-}
-
 pub(super) struct Drone {
-    pub errand: Errand,
+    errand: Errand,
     /// Empty while it has no trajectory.
     plan: Vec<Fix>,
     frame: Airframe,
     has_inertia: bool,
     took_off_at: Option<f64>,
     pub landed_at: Option<f64>,
-    has_delivered: bool,
 }
 
 impl Drone {
@@ -95,28 +32,15 @@ impl Drone {
             has_inertia,
             took_off_at: None,
             landed_at: None,
-            has_delivered: false,
         }
     }
 
-    /// Before its first flight, moves each pad that the daemon has lifted onto a surface. Only a place
-    /// straight above, on the next face of a voxel, is taken on the daemon's word.
-    pub fn stand_on_surfaces(&mut self, shown: Errand, grid: &GridInfo) {
-        let lifted = |pad: Point, shown: Point| {
-            let over_face_m =
-                (shown.z - grid.origin[2] + 0.5 * grid.voxel_size).rem_euclid(grid.voxel_size);
-            let is_lifted = (shown - pad).xy().norm() < SAME_PLACE_M
-                && (0.0..grid.voxel_size.max(PAD_DEPTH_M) + ON_SURFACE_M)
-                    .contains(&(shown.z - pad.z))
-                && over_face_m < ON_SURFACE_M;
-            if is_lifted { shown } else { pad }
-        };
+    /// Before its first flight, stands it where its mission is now known to start.
+    pub fn prepare(&mut self, errand: Errand) {
         if self.plan.is_empty() && self.took_off_at.is_none() {
-            let Errand { hub, destination, .. } = self.errand;
-            (self.errand.hub, self.errand.destination) =
-                (lifted(hub, shown.hub), lifted(destination, shown.destination));
-            self.frame.position = self.errand.hub;
+            *self = Self::new(errand, self.has_inertia);
         }
+        self.errand = errand;
     }
 
     /// Takes a new trajectory at `now`. Returns how far that moves its setpoint, at once or before
@@ -155,20 +79,15 @@ impl Drone {
             return None;
         }
         let took_off_at = *self.took_off_at.get_or_insert(start);
-        let track = if self.has_inertia {
-            self.steer(start, to, |t| upset(t, took_off_at))
-        } else {
-            let end = to.min(landing.t).max(start);
-            let fix = |t| Fix { t, position: position_at(&self.plan, t) };
-            let turns = self.plan.iter().copied().filter(|fix| start < fix.t && fix.t < end);
-            self.frame.position = fix(end).position;
-            self.frame.velocity = (fix(end + STEP_S).position - self.frame.position) / STEP_S;
-            self.landed_at = (landing.t <= to).then_some(end);
-            [fix(start)].into_iter().chain(turns).chain([fix(end)]).collect()
-        };
-        self.has_delivered |=
-            track.iter().any(|fix| self.is_at(fix.position, self.errand.destination));
-        Some(track)
+        if self.has_inertia {
+            return Some(self.steer(start, to, |t| upset(t, took_off_at)));
+        }
+        let end = to.min(landing.t).max(start);
+        self.frame.position = position_at(&self.plan, end);
+        self.frame.velocity =
+            (position_at(&self.plan, end + STEP_S) - self.frame.position) / STEP_S;
+        self.landed_at = (landing.t <= to).then_some(end);
+        between(&self.plan, start.min(landing.t), end)
     }
 
     fn steer(&mut self, start: f64, end: f64, upset: impl Fn(f64) -> Upset) -> Vec<Fix> {
@@ -185,7 +104,8 @@ impl Drone {
             let push = upset.push * (pad_m / SHELTER_M);
             self.frame.step(&self.plan, (t, step_s), Upset { push, ..upset });
             track.push(Fix { t: t + step_s, position: self.frame.position });
-            if t + step_s >= landing.t && self.is_at(self.frame.position, landing.position) {
+            let off_m = (self.frame.position - landing.position).norm();
+            if t + step_s >= landing.t && off_m < self.errand.reach_m(Evidence::Inertial) {
                 (self.landed_at, self.frame.velocity) = (Some(t + step_s), Vector::zeros());
                 break;
             }
@@ -209,17 +129,5 @@ impl Drone {
 
     pub fn has_more_to_fly(&self) -> bool {
         !self.plan.is_empty() && self.landed_at.is_none()
-    }
-
-    /// Whether it has been to the destination and is now where the mission ends.
-    pub fn did_its_errand(&self) -> bool {
-        self.has_delivered
-            && (self.errand.one_way || self.is_at(self.frame.position, self.errand.hub))
-    }
-
-    fn is_at(&self, position: Point, pad: Point) -> bool {
-        let within_m =
-            if self.has_inertia { ON_PAD_M.min(self.errand.radius) } else { SAME_PLACE_M };
-        (position - pad).norm() < within_m
     }
 }

@@ -1,34 +1,31 @@
 //! A simple simulator. It is an ordinary bus client in lockstep: it owns the clock, sends each
-//! input as a query, and flies what it receives. It judges the daemon from its own flown
-//! positions, with geometry of its own, so that it shares no mistake with the core's checker.
+//! input as a query, and flies what it receives. The judge is shown the positions that
+//! it flew.
 
 mod airframe;
 mod drone;
 mod faults;
 mod fleet;
-mod obstacles;
 mod pace;
-mod report;
-mod script;
-mod separation;
-mod zones;
 
 use std::collections::VecDeque;
 
 use dtapp::airspace::Airspace;
+use dtapp::dispatch::Input;
 use dtapp::flight::Mission;
 use serde::Serialize;
 
 pub use faults::Faults;
 pub use fleet::Fleet;
-pub use obstacles::Obstacles;
 pub use pace::Pace;
-pub use report::Report;
-pub use script::{Action, Script};
 
 use crate::bus::{Client, ClientError, Feed, Heard};
+use crate::judge::Obstacles;
+use crate::narration::answer;
+use crate::script::Order;
 use crate::wire::{
-    BadInput, ById, Clock, InputKind, Message, MissionRequest, Reply, TelemetryMessage,
+    BadInput, Clock, Decoder, Encoding, InputKind, Message, MissionDefaults, MissionRequest, Reply,
+    TelemetryMessage,
 };
 
 /// A mission is requested this many seconds before it may leave.
@@ -77,7 +74,7 @@ impl Simulation {
         let mut heard = feed.through(accepted(client.reset()?, "the reset")?)?;
         let run = heard.last().map_or(client.info().run, |last| last.stamp.run);
         heard.retain(|heard| heard.stamp.run == run);
-        let fleet = Fleet::new(client.info(), &missions, faults, obstacles);
+        let fleet = Fleet::new(client.info(), run, &missions, faults, obstacles);
         let (unsent, delayed, news) = (missions.into(), VecDeque::new(), Vec::new());
         let mut simulation =
             Self { client, feed, run, step_s, steps: 0, unsent, fleet, delayed, news };
@@ -88,7 +85,7 @@ impl Simulation {
 
     /// Gives it the daemon's ground, which is otherwise taken to be flat.
     pub fn fly_over(&mut self, ground: Airspace) {
-        self.fleet.ground = Some(ground);
+        self.fleet.judge.setting.ground = Some(ground);
     }
 
     /// The time, in seconds.
@@ -114,7 +111,7 @@ impl Simulation {
     /// missions that are now due.
     pub fn advance(&mut self) -> Result<(), SimError> {
         self.steps += 1;
-        self.fleet.fly_to(self.steps as f64 * self.step_s);
+        self.fleet.fly_to(self.steps as f64 * self.step_s)?;
         self.tell(InputKind::Clock, &Clock { t: self.now() })?;
         if self.steps.is_multiple_of((TELEMETRY_EVERY_S / self.step_s).round().max(1.0) as u64) {
             self.delayed
@@ -138,15 +135,18 @@ impl Simulation {
         self.hear_through(accepted(reply, &format!("the {}", kind.as_str()))?)
     }
 
-    /// Closes or lifts a zone.
-    pub fn perform(&mut self, action: &Action) -> Result<(), SimError> {
-        let (id, reply) = match action {
-            Action::Close(zone) => (&zone.id, self.client.send_zone(zone)?),
-            Action::Lift(id) => {
-                (id, self.client.send(InputKind::NfzCancel, &ById { id: id.clone() })?)
-            }
-        };
-        self.hear_through(accepted(reply, &format!("zone {id}"))?)
+    /// Sends a message of a script, and tells if it was refused. The run cannot do without a zone.
+    pub fn send(&mut self, Order { kind, json, what }: Order) -> Result<Option<String>, SimError> {
+        let reply = self.client.request(kind, json.clone())?;
+        if matches!(kind, InputKind::Nfz | InputKind::NfzCancel) {
+            return self.hear_through(accepted(reply, &what)?).map(|()| None);
+        }
+        // What the message leaves to the daemon is taken from its first trajectory.
+        let defaults = MissionDefaults { speed: 0.0, radius: 0.0, ..MissionDefaults::default() };
+        let decoder = Decoder { frame: self.client.info().frame, defaults };
+        self.fleet.note_answer(&decoder.decode(kind, Encoding::Json, &json)?.0, &reply);
+        self.hear_through(reply.seq)?;
+        Ok((!reply.ok).then(|| format!("{what}: {}", answer(&reply))))
     }
 
     fn request_due_missions(&mut self) -> Result<(), SimError> {
@@ -160,9 +160,7 @@ impl Simulation {
                 self.client.send(InputKind::Mission, &request)?;
             }
             let reply = self.client.send(InputKind::Mission, &request)?;
-            if !reply.ok {
-                self.fleet.note_refusal();
-            }
+            self.fleet.note_answer(&Input::Mission(mission), &reply);
             self.hear_through(reply.seq)?;
         }
         Ok(())

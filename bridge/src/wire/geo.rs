@@ -8,7 +8,8 @@ use dtapp_world::{GeoPoint, Locator};
 use serde_json::{Value, json};
 
 use super::telemetry::with_null_for_nan;
-use super::{BadInput, Frame};
+use super::zone::GroundPoint;
+use super::{BadInput, Frame, clipped};
 
 /// The fields that hold points, or lists of them.
 pub(super) const POINT_FIELDS: [&str; 8] =
@@ -71,6 +72,19 @@ pub fn in_metres<'a>(
         }
     }
     Ok(message.to_string().into_bytes().into())
+}
+
+/// Where a point whose height does not matter is, whether it is in metres or in degrees.
+pub fn east_north(mut point: Value, frame: Frame, locator: Locator) -> Result<[f64; 2], String> {
+    convert(&mut point, frame, locator)?;
+    let mut unknown = None;
+    let point: GroundPoint =
+        serde_ignored::deserialize(point, |path| unknown = Some(path.to_string()))
+            .map_err(clipped)?;
+    if let Some(field) = unknown {
+        return Err(format!("it has the unknown field {}", clipped(field)));
+    }
+    point.east_north(frame, "point").map_err(|error| error.to_string().replace("`point`", "it"))
 }
 
 /// A point that has metres too keeps those, as it did before it could have degrees.

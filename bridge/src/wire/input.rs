@@ -102,6 +102,8 @@ pub struct Clock {
 impl Clock {
     /// As in the dispatcher: a larger step back is a simulator that has restarted.
     pub const RESTART_STEP_S: f64 = 1.0;
+    /// As in the dispatcher: a clock that starts from this time on tells the date.
+    pub const DATE_FROM_S: f64 = 1e8;
 }
 
 /// `in/reset`.

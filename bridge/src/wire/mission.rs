@@ -69,7 +69,7 @@ impl CommandMessage {
 }
 
 /// `in/mission_update`.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct UpdateMessage {
     pub id: String,
     #[serde(default, deserialize_with = "or_empty")]

@@ -20,7 +20,7 @@ mod zone_options;
 
 pub use codec::{BadInput, Encoding, MAX_MESSAGE_BYTES, Reader, Writer, clipped};
 pub use frame::{Frame, Xyz};
-pub use geo::{has_degrees, in_metres};
+pub use geo::{east_north, has_degrees, in_metres};
 pub use heights::{Heights, tops};
 pub use input::{ById, Clock, Decoder, InputKind};
 pub use map::MapMessage;

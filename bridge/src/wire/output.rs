@@ -175,12 +175,19 @@ fn phase_name(phase: Phase) -> &'static str {
 }
 
 /// `out/status/<id>`.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub struct StatusMessage {
     pub mission: String,
     pub state: String,
     pub reason: String,
     pub detail: String,
+}
+
+impl StatusMessage {
+    /// Whether the mission has ended.
+    pub fn is_final(&self) -> bool {
+        matches!(self.state.as_str(), "completed" | "cancelled" | "rejected")
+    }
 }
 
 impl From<&Status> for StatusMessage {

@@ -1,6 +1,7 @@
 //! The replies to queries on `in/` and on `info`.
 
 use dtapp::airspace::{Grid, GridError};
+use dtapp::geometry::{Point, Vector};
 use dtapp_world::{Date, GeoOrigin};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -70,6 +71,22 @@ pub struct GridInfo {
 impl GridInfo {
     pub fn new(grid: &Grid) -> Self {
         Self { size: grid.size(), origin: grid.origin().into(), voxel_size: grid.voxel_size() }
+    }
+
+    /// The point at some voxel indices, which need not be whole.
+    pub fn point(&self, indices: [f64; 3]) -> Point {
+        Point::from(self.origin) + Vector::from(indices) * self.voxel_size
+    }
+
+    /// The indices of the voxel that holds a point.
+    pub fn voxel_at(&self, point: Point) -> [i32; 3] {
+        [0, 1, 2]
+            .map(|axis| ((point[axis] - self.origin[axis]) / self.voxel_size + 0.5).floor() as i32)
+    }
+
+    /// Its lowest and its highest corner.
+    pub fn corners(&self) -> [Point; 2] {
+        [self.point([-0.5; 3]), self.point(self.size.map(|count| f64::from(count) - 0.5))]
     }
 
     /// A grid in the same place, with no obstacles.

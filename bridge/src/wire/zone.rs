@@ -217,6 +217,17 @@ impl ZoneMessage {
         }
     }
 
+    /// The inverse of [`Self::to_request`].
+    pub fn from_request(request: &ZoneRequest, frame: Frame) -> Self {
+        Self {
+            id: request.id.to_string(),
+            start: request.start.0,
+            end: if request.end == SimTime::NEVER { 0.0 } else { request.end.0 },
+            shape: ShapeMessage::new(&request.shape, frame),
+            options: OptionFields::new(&request.options, frame),
+        }
+    }
+
     pub fn read(reader: &mut Reader<'_>) -> Result<Self, BadInput> {
         reader.expect(FIELDS);
         let Head { id, shape, start, end } = reader.part()?;

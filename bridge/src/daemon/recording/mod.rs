@@ -3,6 +3,7 @@
 //! `dtapp/start` comes first. Each step is then its inputs, its outputs, and `dtapp/step`. Events
 //! of the daemon's own, such as `bad_input`, lie between steps.
 
+mod reader;
 mod recorder;
 mod replay;
 
@@ -13,6 +14,7 @@ use dtapp::dispatch::Saved;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub use reader::{Recorded, Recording, Step};
 pub(super) use recorder::Recorder;
 pub use replay::replay;
 

@@ -2,6 +2,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use mcap::WriteOptions;
 use mcap::records::MessageHeader;
@@ -72,7 +73,7 @@ impl Recorder {
                 entries: from.entries.clone(),
                 runs_before: from.runs_before,
             })?;
-            recorder.write(START.into(), Some(&schema_of::<Start>), &start)?;
+            recorder.write(START.into(), &schema_of::<Start>, &start)?;
             Ok(recorder)
         };
         create().map_err(|cause| RecordingError::new(path, &cause))
@@ -83,14 +84,17 @@ impl Recorder {
         self.attempt(|recorder| trace.inputs.iter().try_for_each(|input| recorder.input(input)))
     }
 
-    fn input(&mut self, &Payload { kind, encoding, ref bytes }: &Payload) -> Result<(), Cause> {
+    fn input(
+        &mut self,
+        &Payload { kind, encoding, ref bytes, arrived }: &Payload,
+    ) -> Result<(), Cause> {
         let (topic, json) = (format!("in/{}", kind.as_str()), kind.to_json(encoding, bytes)?);
         let read = |encoding, bytes| self.decoder.decode(kind, encoding, bytes).ok().map(|i| i.0);
         // Bincode can hold a NaN or an infinity, which JSON cannot. Such an input is kept as it is.
         if encoding == Encoding::Json || read(Encoding::Json, &json) == read(encoding, bytes) {
-            self.write(topic, Some(&|| input_schema(kind)), &json)
+            self.write_aged(topic, Some(&|| input_schema(kind)), &json, arrived.elapsed())
         } else {
-            self.write(topic, None, bytes)
+            self.write_aged(topic, None, bytes, arrived.elapsed())
         }
     }
 
@@ -98,7 +102,7 @@ impl Recorder {
         self.outputs_in_step += 1;
         let (family, json) = (message.family(), message.encode(stamp, Encoding::Json));
         self.attempt(|recorder| {
-            recorder.write(format!("out/{family}"), Some(&|| output_schema(family)), &json)
+            recorder.write(format!("out/{family}"), &|| output_schema(family), &json)
         })
     }
 
@@ -106,7 +110,7 @@ impl Recorder {
     pub(in crate::daemon) fn end_step(&mut self, trace: &Trace) -> Result<(), RecordingError> {
         let end = StepEnd { outputs: self.outputs_in_step, ..trace.end.clone() };
         self.attempt(|recorder| {
-            recorder.write(STEP.into(), Some(&schema_of::<StepEnd>), &serde_json::to_vec(&end)?)
+            recorder.write(STEP.into(), &schema_of::<StepEnd>, &serde_json::to_vec(&end)?)
         })?;
         self.flush()
     }
@@ -122,12 +126,22 @@ impl Recorder {
         write(self).map_err(|cause| RecordingError::new(&self.path, &cause))
     }
 
-    /// Writes JSON that has a schema, or else bincode.
     fn write(
+        &mut self,
+        topic: String,
+        schema: &dyn Fn() -> Value,
+        json: &[u8],
+    ) -> Result<(), Cause> {
+        self.write_aged(topic, Some(schema), json, Duration::ZERO)
+    }
+
+    /// Writes JSON that has a schema, or else bincode. Its publish time is `age` before its log time.
+    fn write_aged(
         &mut self,
         topic: String,
         schema: Option<&dyn Fn() -> Value>,
         data: &[u8],
+        age: Duration,
     ) -> Result<(), Cause> {
         let key = (topic, if schema.is_some() { "json" } else { "bincode" });
         let channel_id = match self.channels.get(&key) {
@@ -144,7 +158,8 @@ impl Recorder {
         };
         self.sequence = self.sequence.wrapping_add(1);
         let (sequence, log_time) = (self.sequence, unix_time().as_nanos() as u64);
-        let header = MessageHeader { channel_id, sequence, log_time, publish_time: log_time };
+        let publish_time = log_time.saturating_sub(age.as_nanos() as u64);
+        let header = MessageHeader { channel_id, sequence, log_time, publish_time };
         Ok(self.writer.write_to_known_channel(&header, data)?)
     }
 }

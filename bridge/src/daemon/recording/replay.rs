@@ -1,24 +1,13 @@
 //! Feeds a recording through the dispatcher again, and compares what comes out.
 
-use std::collections::HashMap;
-use std::fs::File;
-use std::io::{BufReader, Read};
 use std::path::Path;
 
-use dtapp::dispatch::Input;
 use dtapp::geometry::SimTime;
-use mcap::McapError;
-use mcap::records::Record;
-use mcap::sans_io::linear_reader::{LinearReadEvent, LinearReader, LinearReaderOptions};
-use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Answer, Cause, FORMAT, RecordingError, START, STEP, Start, StepEnd};
-use crate::daemon::engine::{Engine, Snapshot, Turn};
-use crate::wire::{Decoder, Encoding, InputKind, Message, Stamp, clipped};
-
-/// The largest record. The first holds the map and all the state that was resumed.
-const MAX_RECORD_BYTES: usize = 1 << 30;
+use super::{Answer, Cause, Recorded, Recording, RecordingError, Step, StepEnd};
+use crate::daemon::engine::{Engine, Turn};
+use crate::wire::{Decoder, Encoding, Message, Stamp, clipped};
 
 /// What a replay found.
 #[derive(Default)]
@@ -36,80 +25,16 @@ pub struct Replayed {
 
 /// Replays a file up to its first difference.
 pub fn replay(path: &Path) -> Result<Replayed, RecordingError> {
-    read(path).map_err(|cause| RecordingError::new(path, &cause))
-}
-
-fn read(path: &Path) -> Result<Replayed, Cause> {
-    let file = File::open(path).map_err(|error| format!("cannot be read: {error}"))?;
-    let mut messages = Messages::new(file);
-    let start = messages.next()?.filter(|first| first.topic == START);
-    let start = start.ok_or("this is not a recording made by `dtapp serve --record`")?;
-    let (mut player, pool) = Player::new(&start.data)?;
+    let mut recording = Recording::open(path)?;
+    let (mut player, pool) =
+        Player::new(&recording).map_err(|cause| RecordingError::new(path, &cause))?;
     while player.found.difference.is_none()
-        && let Some(message) = messages.next()?
+        && let Some(step) = recording.next_step()?
     {
-        let number = player.found.steps + 1;
-        (pool.install(|| player.take(message).map_err(|cause| cause.to_string())))
-            .map_err(|cause| format!("step {number} is damaged: {cause}"))?;
+        (pool.install(|| player.take(step).map_err(|cause| cause.to_string())))
+            .map_err(|cause| recording.damaged(cause))?;
     }
-    Ok(Replayed { is_cut_short: messages.is_cut_short, ..player.found })
-}
-
-struct Recorded {
-    topic: String,
-    encoding: Encoding,
-    data: Vec<u8>,
-}
-
-/// The messages of an MCAP file, read a little at a time.
-struct Messages {
-    file: BufReader<File>,
-    reader: LinearReader,
-    channels: HashMap<u16, (String, Encoding)>,
-    is_cut_short: bool,
-}
-
-impl Messages {
-    fn new(file: File) -> Self {
-        let options = LinearReaderOptions::default().with_record_length_limit(MAX_RECORD_BYTES);
-        let (file, reader) = (BufReader::new(file), LinearReader::new_with_options(options));
-        Self { file, reader, channels: HashMap::new(), is_cut_short: false }
-    }
-
-    fn next(&mut self) -> Result<Option<Recorded>, Cause> {
-        while let Some(event) = self.reader.next_event() {
-            match event {
-                Err(McapError::UnexpectedEof) => {
-                    self.is_cut_short = true;
-                    break;
-                }
-                Err(McapError::BadMagic) if self.channels.is_empty() => {
-                    return Err("this is not an MCAP file".into());
-                }
-                Err(error) => return Err(format!("the file is damaged: {error}").into()),
-                Ok(LinearReadEvent::ReadRequest(wanted)) => {
-                    let read = self.file.read(self.reader.insert(wanted.min(1 << 20)))?;
-                    self.reader.notify_read(read);
-                }
-                Ok(LinearReadEvent::Record { opcode, data }) => {
-                    match mcap::parse_record(opcode, data)? {
-                        Record::Channel(channel) => {
-                            let is_json = channel.message_encoding == "json";
-                            let encoding = if is_json { Encoding::Json } else { Encoding::Bincode };
-                            self.channels.insert(channel.id, (channel.topic, encoding));
-                        }
-                        Record::Message { header, data } => {
-                            let channel = self.channels.get(&header.channel_id).cloned();
-                            let (topic, encoding) = channel.ok_or("a message has no channel")?;
-                            return Ok(Some(Recorded { topic, encoding, data: data.into() }));
-                        }
-                        _ => {}
-                    }
-                }
-            }
-        }
-        Ok(None)
-    }
+    Ok(Replayed { is_cut_short: recording.is_cut_short(), ..player.found })
 }
 
 struct Player {
@@ -117,46 +42,29 @@ struct Player {
     decoder: Decoder,
     /// The state that the engine started with, until the first step has been compared with it.
     first: Option<Turn>,
-    inputs: Vec<Input>,
-    outputs: Vec<Recorded>,
     found: Replayed,
 }
 
 impl Player {
-    fn new(start: &[u8]) -> Result<(Self, rayon::ThreadPool), Cause> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format: u64,
-        }
-        let Versioned { format } = serde_json::from_slice(start)?;
-        if format != FORMAT {
-            return Err(format!("has format {format}, and this version reads {FORMAT}").into());
-        }
-        let Start { version, settings, map, entries, runs_before, .. } =
-            serde_json::from_slice(start)?;
-        let settings = settings.validated()?;
-        let snapshot = Snapshot { map: map.into_world()?, entries, runs_before };
-        let (engine, first) = Engine::new(&settings, snapshot)?;
-        let (decoder, found) = (settings.decoder(), Replayed { version, ..Replayed::default() });
-        let (first, inputs, outputs) = (Some(first), Vec::new(), Vec::new());
-        Ok((Self { engine, decoder, first, inputs, outputs, found }, settings.thread_pool()?))
+    fn new(
+        Recording { version, settings, snapshot, .. }: &Recording,
+    ) -> Result<(Self, rayon::ThreadPool), Cause> {
+        let (engine, first) = Engine::new(settings, snapshot.clone())?;
+        let found = Replayed { version: version.clone(), ..Replayed::default() };
+        Ok((
+            Self { engine, decoder: settings.decoder(), first: Some(first), found },
+            settings.thread_pool()?,
+        ))
     }
 
-    fn take(&mut self, message: Recorded) -> Result<(), Cause> {
-        if let Some(name) = message.topic.strip_prefix("in/") {
-            let kind = InputKind::named(name);
-            let kind = kind.ok_or_else(|| format!("in/{} is not an input", clipped(name)))?;
-            self.inputs.push(self.decoder.decode(kind, message.encoding, &message.data)?.0);
-        } else if message.topic.starts_with("out/") {
-            self.outputs.push(message);
-        } else if message.topic == STEP {
-            self.step(serde_json::from_slice(&message.data)?)?;
-        }
-        Ok(())
-    }
-
-    fn step(&mut self, StepEnd { outputs, answers, clocks, waves }: StepEnd) -> Result<(), Cause> {
-        let (mut inputs, mut clocks) = (std::mem::take(&mut self.inputs), clocks.into_iter());
+    fn take(&mut self, mut step: Step) -> Result<(), Cause> {
+        let Some(StepEnd { outputs, answers, clocks, waves }) = step.end else { return Ok(()) };
+        let inputs = step
+            .inputs
+            .iter()
+            .map(|(kind, input)| self.decoder.decode(*kind, input.encoding, &input.data));
+        let mut inputs = inputs.map(|input| Ok(input?.0)).collect::<Result<Vec<_>, Cause>>()?;
+        let mut clocks = clocks.into_iter();
         self.engine.date_telemetry(&mut inputs);
         self.found.steps += 1;
         self.found.inputs += inputs.len() as u64;
@@ -166,8 +74,8 @@ impl Player {
                 self.engine.handle(inputs, waves, move || SimTime(clocks.next().unwrap_or(0.0)))?
             }
         };
-        let between_steps = self.outputs.len().checked_sub(outputs).ok_or("it lacks outputs")?;
-        let recorded = std::mem::take(&mut self.outputs).split_off(between_steps);
+        let between_steps = step.outputs.len().checked_sub(outputs).ok_or("it lacks outputs")?;
+        let recorded = step.outputs.split_off(between_steps);
         let difference = self.compare(&recorded, &turn)?.or_else(|| {
             let replayed: Vec<_> = turn.verdicts.iter().map(Answer::from).collect();
             first_difference("answers", &json!(answers), &json!(replayed))

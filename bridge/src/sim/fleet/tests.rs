@@ -1,4 +1,4 @@
-//! The simulator is the judge of other tests, so here it is shown flights that break each rule.
+//! The judge decides other tests, so here the simulator shows it flights that break each rule.
 
 use clap::Parser;
 use dtapp::airspace::{Airspace, Grid, Shape, Voxel};
@@ -38,7 +38,7 @@ fn fleet_with(
         seq: 0,
         t: 0.0,
     };
-    let mut fleet = Fleet::new(&daemon, &[], faults, obstacles);
+    let mut fleet = Fleet::new(&daemon, 1, &[], faults, obstacles);
     messages.into_iter().for_each(|message| fleet.hear(&message).unwrap());
     fleet
 }
@@ -75,11 +75,22 @@ fn slab(west: f64, east: f64) -> Shape {
     Shape::Box { min: Point::new(west, -9.0, 0.0), max: Point::new(east, 9.0, 9.0) }
 }
 
+struct Score {
+    found: Findings,
+    violations: usize,
+    is_clean: bool,
+}
+
+fn score(fleet: &Fleet) -> Score {
+    let found = fleet.findings();
+    Score { violations: fleet.violations(&found), is_clean: fleet.verdict().1, found }
+}
+
 /// Flies everything in one step, so that nothing is found by the luck of sampling.
-fn flown(messages: impl IntoIterator<Item = Message>) -> Report {
+fn flown(messages: impl IntoIterator<Item = Message>) -> Score {
     let mut fleet = fleet(messages);
-    fleet.fly_to(100.0);
-    fleet.report()
+    fleet.fly_to(100.0).unwrap();
+    score(&fleet)
 }
 
 fn assert_near(seconds: f64, expected: f64) {
@@ -91,17 +102,17 @@ fn two_drones_that_pass_between_steps_are_measured_where_they_were_nearest() {
     for (north, violations) in [(2.4, 1), (2.6, 0)] {
         let report =
             flown([eastward(), flight("b", 0.0, &[[0.0, 20.0, north], [20.0, 0.0, north]])]);
-        let nearest = report.separation.nearest.clone().unwrap();
-        assert_eq!((nearest.distance, nearest.t, report.violations()), (north, 10.0, violations));
-        assert_eq!((report.done, report.is_clean()), (2, violations == 0));
+        let nearest = report.found.nearest.clone().unwrap();
+        assert_eq!((nearest.distance_m, nearest.t, report.violations), (north, 10.0, violations));
+        assert_eq!((report.found.missions.done, report.is_clean), (2, violations == 0));
     }
 }
 
 #[test]
 fn a_drone_counts_at_the_instant_of_landing_and_not_after() {
     let leaving_at = |t| flight("b", 0.0, &[[t, 20.0, 0.0], [40.0, 40.0, 0.0]]);
-    assert_eq!(flown([eastward(), leaving_at(20.0)]).violations(), 1);
-    assert_eq!(flown([eastward(), leaving_at(20.01)]).violations(), 0);
+    assert_eq!(flown([eastward(), leaving_at(20.0)]).violations, 1);
+    assert_eq!(flown([eastward(), leaving_at(20.01)]).violations, 0);
 }
 
 #[test]
@@ -111,9 +122,9 @@ fn a_revision_that_moves_the_drone_before_valid_from_is_a_jump() {
         [(&turning_at(5.5)[..], 0), (&turning_at(5.2), 1), (&turning_at(4.0), 1), (&[], 1)]
     {
         let mut fleet = fleet([eastward()]);
-        fleet.fly_to(5.0);
+        fleet.fly_to(5.0).unwrap();
         fleet.hear(&flight("a", 5.5, fixes)).unwrap();
-        assert_eq!(fleet.report().violations(), jumps, "{fixes:?}");
+        assert_eq!(score(&fleet).violations, jumps, "{fixes:?}");
     }
 }
 
@@ -128,8 +139,8 @@ fn time_inside_each_shape_is_measured() {
         (Shape::Voxels(vec![Voxel::new(7, 0, 5), Voxel::new(9, 0, 6)]), 1.0),
     ] {
         let report = flown([zone(&shape, 0.0), eastward()]);
-        assert_near(report.avoidable_s.values().sum(), seconds);
-        assert!(!report.is_clean());
+        assert_near(report.found.avoidable_s, seconds);
+        assert!(!report.is_clean);
     }
 }
 
@@ -139,12 +150,12 @@ fn only_what_was_announced_and_the_own_pad_and_an_open_zone_are_excused() {
     let event = EventMessage::new("incursion", String::new());
     let event = Message::Event(EventMessage { mission, zone: id, until: 6.0, ..event });
     let report = flown([zone(&slab(5.0, 8.0), 0.0), eastward(), event]);
-    assert_near(report.announced_s, 1.0);
-    assert_near(report.avoidable_s.values().sum(), 2.0);
+    assert_near(report.found.announced_s, 1.0);
+    assert_near(report.found.avoidable_s, 2.0);
 
-    assert!(flown([zone(&slab(-3.0, 0.5), 0.0), eastward()]).is_clean());
-    assert!(!flown([zone(&slab(-3.0, 0.7), 0.0), eastward()]).is_clean());
-    assert!(flown([zone(&slab(5.0, 8.0), 4.9), eastward()]).is_clean());
+    assert!(flown([zone(&slab(-3.0, 0.5), 0.0), eastward()]).is_clean);
+    assert!(!flown([zone(&slab(-3.0, 0.7), 0.0), eastward()]).is_clean);
+    assert!(flown([zone(&slab(5.0, 8.0), 4.9), eastward()]).is_clean);
 }
 
 #[test]
@@ -152,9 +163,9 @@ fn a_drone_that_hangs_is_touched_by_the_one_behind_it() {
     for (faults, touches) in [("--inertia", 0), ("--stall a,8,5", 1)] {
         let follower = flight("b", 0.0, &[[4.0, 0.0, 0.0], [24.0, 20.0, 0.0]]);
         let mut fleet = fleet_with(faults, None, [eastward(), follower]);
-        fleet.fly_to(100.0);
-        let report = fleet.report();
-        assert_eq!((report.separation.touches.len(), report.violations()), (touches, touches));
+        fleet.fly_to(100.0).unwrap();
+        let report = score(&fleet);
+        assert_eq!((report.found.collisions, report.violations), (touches, touches));
     }
 }
 
@@ -165,7 +176,7 @@ fn a_drone_that_the_wind_pushes_into_a_wall_crashes() {
         (5..15).for_each(|x| grid.add_obstacle(Voxel::new(x, 2, 5)));
         let wall = Obstacles::Voxels(Airspace::new(grid));
         let mut fleet = fleet_with(faults, Some(wall), [eastward()]);
-        fleet.fly_to(100.0);
-        assert_eq!(fleet.report().violations(), crashes, "{faults}");
+        fleet.fly_to(100.0).unwrap();
+        assert_eq!(score(&fleet).violations, crashes, "{faults}");
     }
 }

@@ -1,0 +1,264 @@
+//! The missions of a run: what each asked, the plan that was in force, and how it ended.
+
+use std::collections::HashMap;
+use std::ops::{Index, IndexMut};
+
+use dtapp::dispatch::Input;
+use dtapp::geometry::Point;
+
+use super::separation::nearest_share;
+use super::{Errand, Evidence, Findings, Fix, Judge, Kind, Setting, Track, between, position_at};
+use crate::wire::{StatusMessage, TrajectoryMessage};
+
+/// A flight that has not ended this long after its plan did is stuck.
+const OVERDUE_S: f64 = 10.0;
+/// Pads that agree to this many metres are one.
+const SAME_PAD_M: f64 = 0.01;
+
+/// One mission.
+#[derive(Default)]
+pub struct Entry {
+    pub id: String,
+    /// Empty if it names none.
+    pub drone: String,
+    pub errand: Errand,
+    /// At each time, the revision that was in force then. It is empty while there is no flight.
+    pub plan: Vec<Fix>,
+    /// Where its last plan starts and ends. This outlasts `plan`.
+    pub ends: Option<[Fix; 2]>,
+    /// The daemon's last word on it.
+    pub status: StatusMessage,
+    /// Where its drone was seen to come down.
+    pub landing: Option<Fix>,
+    pub is_refused: bool,
+    /// When it was requested.
+    since: f64,
+    /// How long its first plan was to take.
+    first_flight_s: Option<f64>,
+    has_delivered: bool,
+}
+
+impl Entry {
+    /// Where its plan has it at `t`, if that is in the air.
+    pub fn planned_at(&self, t: f64) -> Option<Point> {
+        (self.plan.first()?.t < t && t < self.plan.last()?.t).then(|| position_at(&self.plan, t))
+    }
+
+    /// The places where it may stand.
+    pub(super) fn pads(&self) -> impl Iterator<Item = Point> + use<> {
+        let ends = self.ends.into_iter().flatten().map(|end| end.position);
+        [self.errand.hub, self.errand.destination].into_iter().chain(ends)
+    }
+
+    /// The pad on which it waits for its flight at a time, or has ended that.
+    pub fn pad_at(&self, t: f64) -> Point {
+        self.ends.map_or(
+            self.errand.hub,
+            |[start, end]| if t < end.t { start.position } else { end.position },
+        )
+    }
+
+    /// How much later it landed than if it had left at once and flown its first plan.
+    pub fn delay_s(&self) -> Option<f64> {
+        Some((self.landing?.t - self.errand.depart_at - self.first_flight_s?).max(0.0))
+    }
+
+    fn did_its_errand(&self, landing: Fix, evidence: Evidence) -> bool {
+        let Errand { hub, one_way, .. } = self.errand;
+        self.has_delivered
+            && (one_way || (landing.position - hub).norm() < self.errand.reach_m(evidence))
+    }
+
+    fn follow(&mut self, new: Vec<Fix>, is_removed: bool, now: f64) {
+        // A drone that is off its plan gets one that starts where it is, and has no past.
+        let until = new.first().map_or(now, |first| first.t);
+        let has_past = self.plan.first().is_some_and(|first| first.t < until);
+        let is_restarted =
+            has_past && self.status.state == "airborne" && (is_removed || !new.is_empty());
+        let past = between(&self.plan, f64::NEG_INFINITY, until).filter(|_| is_restarted);
+        self.plan = [past.unwrap_or_default(), new].concat();
+        self.ends = self.plan.first().zip(self.plan.last()).map(|(first, last)| [*first, *last]);
+        self.first_flight_s = self.first_flight_s.or(self.ends.map(|[from, to]| to.t - from.t));
+    }
+}
+
+/// They are known by their indices, which never change.
+#[derive(Default)]
+pub struct Missions {
+    entries: Vec<Entry>,
+    by_id: HashMap<String, usize>,
+    /// For each pad on which flights start or end, a mission that uses it, and whether another
+    /// drone does too.
+    pads: HashMap<[i64; 3], (usize, bool)>,
+}
+
+impl Missions {
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn find(&self, id: &str) -> Option<usize> {
+        self.by_id.get(id).copied()
+    }
+
+    /// Adds a mission that is requested at `now`. It takes over the id from any that had it before.
+    pub fn add(&mut self, id: &str, drone: &str, errand: Errand, now: f64) -> usize {
+        let index = self.entries.len();
+        self.by_id.insert(id.into(), index);
+        let (id, drone) = (id.into(), drone.into());
+        self.entries.push(Entry { id, drone, errand, since: now, ..Entry::default() });
+        index
+    }
+
+    /// Takes an input that the daemon has answered at `now`, before the outputs that it caused.
+    pub fn take(&mut self, input: &Input, (is_accepted, reason): (bool, &str), now: f64) {
+        match input {
+            Input::Mission(request) if !matches!(reason, "retry" | "duplicate_id" | "overload") => {
+                let (id, drone) =
+                    (request.id.as_str(), request.drone.as_deref().unwrap_or_default());
+                // The daemon forgets old missions, and their ids are then free.
+                let known =
+                    self.find(id).filter(|&old| !(is_accepted && self[old].status.is_final()));
+                let mission =
+                    known.unwrap_or_else(|| self.add(id, drone, Errand::new(request, now), now));
+                if !is_accepted && self[mission].status.state.is_empty() {
+                    let (state, reason) = ("rejected".into(), reason.into());
+                    self[mission].status =
+                        StatusMessage { state, reason, ..StatusMessage::default() };
+                    self[mission].is_refused = true;
+                }
+            }
+            Input::UpdateMission(update) if is_accepted && reason != "retry" => {
+                if let Some((mission, destination)) =
+                    self.find(update.id.as_str()).zip(update.destination)
+                {
+                    (self[mission].errand.destination, self[mission].has_delivered) =
+                        (destination, false);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Takes the missions so far to be requested at `t`, when the clock turns out to start there.
+    pub fn postpone_to(&mut self, t: f64) {
+        for entry in &mut self.entries {
+            (entry.since, entry.errand.depart_at) = (t, entry.errand.depart_at.max(t));
+        }
+    }
+
+    pub(super) fn revise(&mut self, trajectory: &TrajectoryMessage, now: f64, setting: &Setting) {
+        let TrajectoryMessage { mission: id, drone, .. } = trajectory;
+        let shown = Errand::shown_by(trajectory, setting.frame);
+        let Some(mission) = self.find(id).or_else(|| Some(self.add(id, drone, shown?, now))) else {
+            return;
+        };
+        let entry = &mut self[mission];
+        shown.into_iter().for_each(|shown| entry.errand.fill_in(shown));
+        if entry.plan.is_empty() || trajectory.reason == "updated" {
+            let pads = shown.into_iter().flat_map(|shown| [shown.hub, shown.destination]);
+            entry.errand.stand_on_surfaces(pads, &setting.grid);
+        }
+        entry.follow(Fix::all_of(trajectory, setting.frame), trajectory.reason == "ended", now);
+        for end in self[mission].ends.into_iter().flatten() {
+            let (user, is_shared) =
+                *self.pads.entry(pad_key(end.position)).or_insert((mission, false));
+            if !is_shared && !self.is_one_drone(user, mission) {
+                self.pads.insert(pad_key(end.position), (user, true));
+            }
+        }
+    }
+
+    pub(super) fn set_status(&mut self, status: &StatusMessage) {
+        self.find(&status.mission)
+            .into_iter()
+            .for_each(|mission| self[mission].status = status.clone());
+    }
+
+    pub(super) fn is_one_drone(&self, a: usize, b: usize) -> bool {
+        a == b || (!self[a].drone.is_empty() && self[a].drone == self[b].drone)
+    }
+
+    /// Whether several drones share a pad, so that one that is parked there blocks nobody.
+    pub fn is_depot(&self, pad: Point) -> bool {
+        self.pads.get(&pad_key(pad)).is_some_and(|&(_, is_shared)| is_shared)
+    }
+
+    pub(super) fn note_progress(&mut self, track: &Track, evidence: Evidence) {
+        let entry = &mut self[track.mission];
+        let (destination, reach_m) = (entry.errand.destination, entry.errand.reach_m(evidence));
+        let passes = |leg: &[Fix]| {
+            let (from, way) = (leg[0].position - destination, leg[1].position - leg[0].position);
+            (from + way * nearest_share(from, way)).norm() < reach_m
+        };
+        entry.has_delivered = entry.has_delivered || track.fixes.windows(2).any(passes);
+    }
+
+    /// Counts how they stand in a run that has got to `now`.
+    pub(super) fn conclude(&self, judge: &Judge, now: f64, found: &mut Findings) {
+        let evidence = judge.setting.evidence;
+        found.missions.total = self.len();
+        for (mission, entry) in self.entries.iter().enumerate() {
+            let is_done = entry.landing.is_some_and(|at| entry.did_its_errand(at, evidence));
+            found.flowtime_s +=
+                entry.landing.map_or(0.0, |landing| landing.t - entry.errand.depart_at);
+            entry
+                .delay_s()
+                .filter(|_| is_done)
+                .into_iter()
+                .for_each(|delay_s| found.delay_s.add(delay_s));
+            let is_seen_down =
+                entry.landing.is_some() && !matches!(evidence, Evidence::Reported { .. });
+            let overdue = entry.ends.map(|[_, end]| end).filter(|end| {
+                entry.status.state == "airborne"
+                    && (entry.status.reason == "stalled" || end.t + OVERDUE_S < now)
+            });
+            if entry.is_refused {
+                found.missions.refused += 1;
+                let what = format!("was refused ({})", entry.status.reason);
+                found.add(judge.incident(
+                    Kind::Refused,
+                    &[mission],
+                    entry.since,
+                    Some(entry.errand.hub),
+                    &what,
+                ));
+            } else if is_done {
+                found.missions.done += 1;
+            } else if is_seen_down || entry.status.state == "cancelled" {
+                found.missions.cut_short += 1;
+            } else if entry.status.state == "completed" {
+                found.missions.unconfirmed += 1;
+            } else if let Some(end) = overdue {
+                found.missions.stuck += 1;
+                found.add(judge.incident(
+                    Kind::Stuck,
+                    &[mission],
+                    end.t.min(now),
+                    None,
+                    "was stuck when the run ended",
+                ));
+            } else {
+                found.missions.unfinished += 1;
+            }
+        }
+    }
+}
+
+fn pad_key(pad: Point) -> [i64; 3] {
+    pad.map(|metres| (metres / SAME_PAD_M).round() as i64).into()
+}
+
+impl Index<usize> for Missions {
+    type Output = Entry;
+
+    fn index(&self, mission: usize) -> &Entry {
+        &self.entries[mission]
+    }
+}
+
+impl IndexMut<usize> for Missions {
+    fn index_mut(&mut self, mission: usize) -> &mut Entry {
+        &mut self.entries[mission]
+    }
+}
