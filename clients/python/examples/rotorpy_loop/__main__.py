@@ -2,6 +2,9 @@
 
 Starts a daemon of its own. Exits with 1 if a mission is not completed, separation is lost or an
 incursion was avoidable, and with 2 if the run cannot be made.
+
+With --connect it is only the simulator. It flies the missions that a running daemon is given, as by
+`dtapp play`, and leaves the verdict to `dtapp report`.
 """
 
 import argparse
@@ -12,7 +15,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from dtapp import Client, DtappError
-from loop import fly
+from loop import fly, fly_for_others
 from plot import draw
 from report import Report
 from scenario import Scenario
@@ -27,6 +30,7 @@ def parse() -> argparse.Namespace:
     )
     add = parser.add_argument
     add("--dtapp", default="dtapp", metavar="PATH", help="the binary")
+    add("--connect", metavar="ENDPOINT", help="fly this daemon's missions; only --raw applies")
     add("--rules", default="flyable", choices=["flyable", "paper"], help="the rules of flight")
     add("--margin", type=float, default=MARGIN, metavar="METRES", help="under the flyable rules")
     add("--drones", type=int, default=6, choices=range(2, 17), metavar="2..16", help="how many")
@@ -60,6 +64,10 @@ def main() -> int:
     scenario = Scenario.ring(args.drones, args.speed, args.one_way, args.seed)
     flags = [f"--rules={args.rules}", f"--margin={args.margin}"]
     try:
+        if args.connect:
+            with Client(args.connect) as sky:
+                fly_for_others(sky, args.raw)
+            return 0
         with serve(args.dtapp, *flags) as endpoint, Client(endpoint) as sky:
             log = fly(sky, scenario, args.raw)
         report = Report.of(log)
