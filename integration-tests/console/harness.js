@@ -85,9 +85,9 @@ export class Bench {
   /**
    * Joins a daemon's ROS-TCP gateway, as Unity would.
    * @param {string} gateway
-   * @returns {Promise<(t: number) => void>} Sets the simulator's time, in lockstep.
+   * @returns {Promise<(input: "clock" | "telemetry", message: object) => void>} Publishes an input.
    */
-  async clock(gateway) {
+  async simulator(gateway) {
     const [host, port] = gateway.split(":");
     const socket = createConnection(Number(port), host);
     this.#endings.push(async () => socket.destroy());
@@ -98,11 +98,12 @@ export class Bench {
       socket.write(
         Buffer.concat([u32(name.length), Buffer.from(name), u32(payload.length), payload]),
       );
-    const topic = "/dtapp/in/clock";
-    send("__publish", Buffer.from(JSON.stringify({ topic, message_name: "std_msgs/String" })));
-    return (t) => {
-      const text = Buffer.from(`${JSON.stringify({ t })}\0`);
-      send(topic, Buffer.concat([CDR_HEADER, u32(text.length), text]));
+    for (const topic of ["/dtapp/in/clock", "/dtapp/in/telemetry"]) {
+      send("__publish", Buffer.from(JSON.stringify({ topic, message_name: "std_msgs/String" })));
+    }
+    return (input, message) => {
+      const text = Buffer.from(`${JSON.stringify(message)}\0`);
+      send(`/dtapp/in/${input}`, Buffer.concat([CDR_HEADER, u32(text.length), text]));
     };
   }
 
@@ -119,7 +120,7 @@ export class Bench {
       if (message.text().includes("Content Security Policy")) this.faults.push(message.text());
     });
     await page.goto(url);
-    await sees(page, "#link", /Live|Plan/);
+    await sees(page, "#link", /Live|Plan|Report/);
     await sees(page, "#scale", / m/);
     return page;
   }
@@ -131,11 +132,12 @@ export class Bench {
 }
 
 /**
- * Kills a child, as a crash would.
+ * Ends a child, by default as a crash would.
  * @param {ChildProcess} child
+ * @param {NodeJS.Signals} signal
  */
-export async function stop(child) {
-  if (child.kill("SIGKILL")) await once(child, "exit");
+export async function stop(child, signal = "SIGKILL") {
+  if (child.kill(signal)) await once(child, "exit");
 }
 
 /**

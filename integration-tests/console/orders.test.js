@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { MARKUP, outputs, prepare, press } from "./fixtures.js";
+import { MARKUP, outputs, prepareLockstep, press, select } from "./fixtures.js";
 import { launchBrowser, sees, seesInk, seesRoute, survey } from "./harness.js";
 
 /** @import { TestContext } from "node:test" */
@@ -17,12 +17,8 @@ after(() => browser.close());
  * @param {TestContext} context
  */
 async function prepareOrders(context, flags = "--frame enu") {
-  const bench = prepare(context);
-  const daemon = await bench.serve(`--map map --state off --ros-tcp 127.0.0.1:0 ${flags}`);
-  const page = await bench.open(browser, daemon.url);
-  const [at, setClock] = [await survey(page), await bench.clock(daemon.gateway)];
-  const mission = (/** @type {string} */ line, /** @type {string[]} */ ...more) =>
-    bench.run(`mission ${daemon.connect} ${line}`, ...more);
+  const { bench, daemon, page, mission, advance } = await prepareLockstep(context, browser, flags);
+  const at = await survey(page);
   const north = flags.includes("unity") ? "0,50" : "50,0";
   await mission(`trip --hub 10,${north} --destination 90,${north} --drone`, MARKUP);
   await select(page, "trip");
@@ -30,10 +26,7 @@ async function prepareOrders(context, flags = "--frame enu") {
     page,
     at,
     mission,
-    async advance(/** @type {number} */ t) {
-      setClock(t);
-      await sees(page, "#clock", new RegExp(`^${t}.0 s`));
-    },
+    advance,
     /** A mission's last revision and its status, as the bus holds them. */
     async onBus(id = "trip") {
       const own = (await outputs(bench, daemon)).filter((output) => output.mission === id);
@@ -41,15 +34,6 @@ async function prepareOrders(context, flags = "--frame enu") {
       return { ...own.find((output) => output.waypoints), status: `${state} ${reason}`.trim() };
     },
   };
-}
-
-/**
- * @param {Page} page
- * @param {string} id
- */
-async function select(page, id) {
-  await page.click(`.mission[data-id="${id}"]`);
-  await sees(page, "#detail-id", id);
 }
 
 /**

@@ -7,6 +7,7 @@ pub(super) const STYLE: &str = concat!(
     include_str!("assets/style/panels.css"),
     include_str!("assets/style/map.css"),
     include_str!("assets/style/narrow.css"),
+    include_str!("assets/style/report.css"),
 );
 
 macro_rules! modules {
@@ -15,10 +16,12 @@ macro_rules! modules {
 
 /// Each module's name and text. `types.js` holds only comments, and is never loaded.
 pub(super) const MODULES: &[(&str, &str)] = modules!(
-    "area.js" "backdrop.js" "camera.js" "composer.js" "credit.js" "detail.js" "dom.js" "feed.js"
-    "fleet.js" "geo.js" "gestures.js" "headline.js" "link.js" "locator.js" "main.js" "missions.js"
-    "orders.js" "overlay.js" "palette.js" "parking.js" "profile.js" "route.js" "scene.js"
-    "sketch.js" "terrain.js" "timeline.js" "zones.js"
+    "area.js" "backdrop.js" "camera.js" "composer.js" "conformance.js" "credit.js" "detail.js"
+    "dom.js" "drones.js" "feed.js" "fleet.js" "geo.js" "gestures.js" "headline.js" "incidents.js"
+    "labels.js" "legend.js" "link.js" "locator.js" "main.js" "mission.js" "missions.js" "orders.js"
+    "overlay.js" "palette.js" "parking.js" "path.js" "plots.js" "profile.js" "report.js" "route.js"
+    "scene.js" "sketch.js" "telemetry.js" "terrain.js" "timeline.js" "traces.js" "traffic.js"
+    "zone-store.js" "zones.js"
 );
 
 /// The media type and the text of the file at a URL's path.

@@ -1,7 +1,7 @@
 // The shape of a zone on the map.
 
 /** @import { Camera } from "./camera.js" */
-/** @import { Zone } from "./fleet.js" */
+/** @import { Zone } from "./zone-store.js" */
 /** @import { Terrain } from "./terrain.js" */
 /** @import { Grid, Outline, Spot } from "./types.js" */
 

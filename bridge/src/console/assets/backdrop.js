@@ -13,11 +13,13 @@ import { INK } from "./palette.js";
 
 /** Drawing stops for this frame once it has taken so long. */
 const SLICE_MS = 2;
-const ROUTES_IN_A_STEP = 20;
+const [ROUTES_IN_A_STEP, HUBS_IN_A_STEP] = [20, 1000];
 /** Between pictures it rests this long, and longer for each frame that the last one took. */
 const [REST_MS, REST_FOR_A_FRAME_MS] = [200, 50];
 /** With more hubs than this, they are drawn small. */
 const FEW_HUBS = 40;
+/** More would hide the map. Those of the earliest missions are drawn. */
+const MAX_HUBS = 2000;
 
 export class Backdrop {
   #desk;
@@ -103,13 +105,14 @@ export class Backdrop {
   *#paint() {
     const { camera, fleet, t } = this.#desk;
     const [context, view] = [this.#spare ?? this.#newContext(), camera.copy()];
-    const drones = fleet.airborne(t);
+    const missions = [...fleet.missions.values()];
+    const routes = missions.flatMap((mission) => mission.flightAt(t) ?? []);
     context.clearRect(0, 0, view.width, view.height);
     // The more there are, the fainter each, so that busy corridors stand out and the map shows.
-    context.globalAlpha = Math.min(Math.max(2 / Math.sqrt(drones.length), 0.06), 0.45);
+    context.globalAlpha = Math.min(Math.max(2 / Math.sqrt(routes.length), 0.06), 0.45);
     context.strokeStyle = INK.route;
     context.lineWidth = 1 / devicePixelRatio;
-    for (const [index, { route }] of drones.entries()) {
+    for (const [index, route] of routes.entries()) {
       context.beginPath();
       route.trace(context, view, t);
       context.stroke();
@@ -121,8 +124,9 @@ export class Backdrop {
 
     /** @type {Map<string, {x: number, y: number}>} */
     const hubs = new Map();
-    for (const { route } of fleet.missions.values()) {
-      if (!route || route.end < t) continue;
+    for (const [index, { route }] of missions.entries()) {
+      if ((index + 1) % HUBS_IN_A_STEP === 0) yield;
+      if (!route || route.end < t || hubs.size >= MAX_HUBS) continue;
       const hub = route.at(route.start);
       hubs.set(`${hub.x},${hub.y}`, hub);
     }

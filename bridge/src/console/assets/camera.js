@@ -79,6 +79,20 @@ export class Camera {
   }
 
   /**
+   * Looks closely at a place, but never from further off than the whole map needs.
+   * @param {Spot} spot
+   * @param {number} metres How much the shorter side of the view spans.
+   */
+  closeIn(spot, metres) {
+    const scale = Math.max(
+      Math.min(this.width, this.height) / metres,
+      this.#limits[0] / LEAST_ZOOM,
+    );
+    this.centre(...spot);
+    this.zoom(scale / this.scale);
+  }
+
+  /**
    * Moves the map by some pixels.
    * @param {number} dx
    * @param {number} dy

@@ -1,10 +1,12 @@
 // The selected mission.
 
-import { byId, element, instant, setText, shift, syncList, words } from "./dom.js";
+import { byId, element, instant, metres, setText, shift, span, syncList, words } from "./dom.js";
 import { degrees } from "./geo.js";
 import { drawProfile } from "./profile.js";
+import { placeOf } from "./traffic.js";
 
-/** @import { Mission } from "./fleet.js" */
+/** @import { Mission } from "./mission.js" */
+/** @import { Drone } from "./traffic.js" */
 /** @import { Desk } from "./types.js" */
 
 /** @type {Record<string, string>} */
@@ -39,7 +41,8 @@ export function showDetail(desk) {
   if (!mission) return;
   const { route, status } = mission;
   const state = mission.stateAt(t);
-  const at = state === "airborne" ? route?.at(t) : undefined;
+  const drone = desk.drones.get(mission.id);
+  const at = drone?.at;
   byId("detail").dataset.state = state;
   const isOnHold = fleet.isOnHold(mission);
   const [delay, basis] = isOnHold ? [ON_HOLD, "It is known once the hold ends"] : delayOf(mission);
@@ -48,6 +51,7 @@ export function showDetail(desk) {
     drone: mission.drone,
     state: at ? `${state} · ${mission.phaseAt(t)}` : state,
     status: status.detail,
+    tracking: tracking(drone, desk),
     altitude: at ? `${at.z.toFixed(1)} m` : "–",
     speed: at ? `${Math.hypot(at.vx, at.vy, at.vz).toFixed(1)} m/s` : "–",
     radius: route ? `${Number(route.radius.toFixed(3))} m` : "–",
@@ -58,6 +62,7 @@ export function showDetail(desk) {
   })) {
     setText(byId(`detail-${name}`), text);
   }
+  byId("detail-tracking").dataset.mark = drone?.mark ?? "";
   byId("detail-delay").title = basis;
   byId("detail-place").hidden = !fleet.earth;
   byId("detail-sea").hidden = fleet.earth?.amsl === undefined;
@@ -67,13 +72,30 @@ export function showDetail(desk) {
 }
 
 /**
+ * What a drone's reports say of how it keeps to its plan.
+ * @param {Drone | undefined} drone
+ * @param {Desk} desk
+ */
+function tracking(drone, { telemetry, t }) {
+  if (!drone || !telemetry.hasReports) return "";
+  const { at, planned, mark, lastHeard, mission } = drone;
+  const { behind, offPath } = mission.conformance;
+  if (lastHeard) return `Silent for ${span(t - lastHeard.t)}, and shown where its plan puts it`;
+  if (!drone.isReported) return "No report for this time, so it is shown where its plan puts it";
+  if (mark === "lagging") return `Lagging ${behind.toFixed(1)} s behind its plan`;
+  if (mark === "straying") return `Straying ${metres(offPath)} off its path`;
+  const error = Math.hypot(at.x - planned.x, at.y - planned.y, at.z - planned.z);
+  return `Reported ${metres(error)} from its planned place`;
+}
+
+/**
  * Where its drone is, which is on a pad before and after the flight.
  * @param {Mission} mission
  * @param {Desk} desk
  */
-function whereOnEarth({ id, route }, { fleet, t }) {
-  const { earth } = fleet;
-  const at = earth && (fleet.parked(t).find((stay) => stay.id === id)?.at ?? route?.at(t));
+function whereOnEarth({ id }, desk) {
+  const { earth } = desk.fleet;
+  const at = earth && placeOf(desk, id);
   if (!earth || !at) return { latitude: "–", longitude: "–", elevation: "–" };
   const { lat, lon } = earth.place([at.x, at.y]);
   const elevation = `${(at.z + (earth.amsl ?? 0)).toFixed(1)} m`;

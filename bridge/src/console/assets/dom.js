@@ -90,11 +90,29 @@ export function span(seconds) {
   return `${start}:${two(whole)}`;
 }
 
+/** A clock that reads more than this is taken to give Unix time. */
+const UNIX_TIME_FROM_S = 1e9;
+
 /**
- * A time on the simulator's clock.
+ * A time on the simulator's clock. A Unix time is given as the time of day in UTC.
  * @param {number} t
+ * @param {0 | 1} decimals
  */
-export const instant = (t) => `${t.toFixed(1)} s`;
+export function instant(t, decimals = 1) {
+  if (t < UNIX_TIME_FROM_S) return `${t.toFixed(decimals)} s`;
+  const date = new Date(Math.round(Number(t.toFixed(decimals)) * 1000));
+  return date.toISOString().slice(11, decimals ? 21 : 19);
+}
+
+/** @param {number} ms Real time. */
+export const duration = (ms) =>
+  ms >= 1000 ? `${(ms / 1000).toFixed(2)} s` : `${ms.toFixed(ms < 100 ? 1 : 0)} ms`;
+
+/**
+ * A length, to the centimetre while it is short.
+ * @param {number} length
+ */
+export const metres = (length) => `${length.toFixed(Math.abs(length) < 10 ? 2 : 1)} m`;
 
 /**
  * A change of time, with its sign. A long one is given as a span.

@@ -1,27 +1,18 @@
 // All that the page knows of the airspace, built from the server's updates.
 
-import { Area } from "./area.js";
 import { shift, words } from "./dom.js";
 import { TangentPlane } from "./geo.js";
+import { FINAL_STATES, Mission } from "./mission.js";
 import { staysOf } from "./parking.js";
 import { Route, lulls } from "./route.js";
 import { Terrain } from "./terrain.js";
+import { ZoneStore } from "./zone-store.js";
 
+/** @import { Revision } from "./mission.js" */
 /** @import { Stay } from "./parking.js" */
 /** @import * as Wire from "./types.js" */
 
-/**
- * @typedef {object} Revision
- * @property {number} number
- * @property {string} reason
- * @property {number} from
- * @property {number | null} landing Null if it withdraws the flight.
- * @property {boolean} isOnHold If so, `landing` only tells when a hold would run out.
- * @property {{hub: Stay["at"], radius: number}} [start] Of the flight that it withdraws.
- * @property {number} [goneAt] When its drone was ended, if no revision says so.
- */
 /** @typedef {{id: string, t: number, tone: string, kind: string, text: string, mission: string}} News */
-/** @typedef {Omit<Wire.ZoneUpdate, "area"> & {floor: number, ceiling: number, area: Area}} Zone */
 /** @typedef {{old: Route, mission: Mission, from: number, heardAt: number}} Replan */
 
 const MAX_NEWS = 200;
@@ -30,84 +21,15 @@ const MAX_REPLANS = 32;
 const MAX_REVISIONS = 32;
 /** As in the daemon. */
 const MAX_ENDED = 10_000;
-export const FINAL_STATES = ["completed", "cancelled", "rejected"];
-/** The reasons for which a flight ends without its delivery. */
-const TURNED_BACK = ["going_home", "cancelled"];
-/** Those for which it ends early, whether it has delivered or not. */
-const CUT_SHORT = [...TURNED_BACK, "diverted", "endurance", "hold", "landing", "landed"];
 /** While a drone holds, the look-ahead ends where nothing would move for this long. */
 const LULL_S = 600;
 const STORAGE_KEY = "dtapp-revisions";
 
-export class Mission {
-  drone = "";
-  status = { state: "planned", reason: "", detail: "" };
-  /** @type {Route | undefined} */
-  route;
-  /** @type {Route | undefined} The one before, if the page saw it. */
-  previous;
-  /** @type {number | undefined} Only a plan file tells. */
-  delay;
-
-  /**
-   * @param {string} id
-   * @param {Revision[]} revisions
-   */
-  constructor(id, revisions) {
-    this.id = id;
-    this.revisions = revisions;
-  }
-
-  /**
-   * Its state at a time, if all goes to plan.
-   * @param {number} t
-   */
-  stateAt(t) {
-    const { route, status } = this;
-    if (!route) return status.state;
-    if (t <= route.end) return t < route.start ? "planned" : "airborne";
-    if (FINAL_STATES.includes(status.state)) return status.state;
-    return this.delivers ? "completed" : "cancelled";
-  }
-
-  /**
-   * What it is doing at a time of its flight.
-   * @param {number} t
-   */
-  phaseAt(t) {
-    const { route, status } = this;
-    if (!route) return "";
-    if (status.reason === "landing" && route.phaseAt(t) === "divert") return "landing";
-    const { vx, vy, vz } = route.at(t);
-    const isPaused = ["hold", "waiting"].includes(status.reason) && Math.hypot(vx, vy, vz) === 0;
-    return isPaused ? status.reason : route.phaseAt(t);
-  }
-
-  /** Whether its route takes it to its destination. */
-  get delivers() {
-    const { state, reason } = this.status;
-    if (FINAL_STATES.includes(state)) return state === "completed";
-    if (TURNED_BACK.includes(reason)) return false;
-    return !CUT_SHORT.includes(reason) || this.route?.delivers === true;
-  }
-
-  /** When an operator said that its drone is gone, or else minus infinity. */
-  get goneAt() {
-    const last = this.revisions.at(-1);
-    return last?.goneAt ?? (last && this.status.reason === "ended" ? last.from : -Infinity);
-  }
-
-  /** When its flight was withdrawn before take-off, and where its drone was waiting. */
-  get withdrawn() {
-    const last = this.revisions.at(-1);
-    return last?.start && this.goneAt === -Infinity ? { ...last.start, at: last.from } : undefined;
-  }
-}
-
 export class Fleet {
   title = "";
   run = 0;
-  buffer = 0;
+  /** @type {Wire.Limits} */
+  limits = { buffer: 0, tolerance: 0, margin: 0, slack: 0 };
   /** The simulator's time, as last heard. */
   t = 0;
   /** Rises with each change but that of the time. */
@@ -120,8 +42,6 @@ export class Fleet {
   earth;
   /** @type {Map<string, Mission>} */
   missions = new Map();
-  /** @type {Map<string, Zone>} Those that are pending or active. */
-  zones = new Map();
   /** @type {News[]} The latest first. */
   news = [];
   /** @type {Replan[]} */
@@ -141,11 +61,17 @@ export class Fleet {
   /** @type {Map<string, Revision[]>} Seen before a reload or a reconnection. */
   #remembered = new Map();
 
+  /** @param {boolean} isLive If not, it holds a whole run, and forgets nothing. */
+  constructor(isLive) {
+    this.isLive = isLive;
+    this.zones = new ZoneStore(!isLive);
+  }
+
   /** @param {Wire.Update} update */
   apply(update) {
     if (update.type === "clock") this.t = update.t;
     else if (update.type === "stats") this.stats = update.stats;
-    else this.version++;
+    else if (update.type !== "positions") this.version++;
     if (update.type === "start") this.#start(update);
     if (update.type === "ready") this.#ready();
     if (update.type === "route") this.#revise(update);
@@ -179,14 +105,15 @@ export class Fleet {
   }
 
   /** @param {Wire.StartUpdate} update */
-  #start({ title, epoch, run, buffer, heights, geo_origin }) {
+  #start({ title, epoch, run, heights, geo_origin, buffer, tolerance, margin, slack }) {
     this.remember();
     this.#remembered = this.#recall(epoch);
     if (epoch !== this.#epoch) {
       this.news = [];
       if (this.#epoch) this.#tell("info", "run", `Now following run ${run}`, "", true);
     }
-    Object.assign(this, { title, run, buffer, isReady: false, replans: [] });
+    Object.assign(this, { title, run, isReady: false, replans: [] });
+    this.limits = { buffer, tolerance, margin, slack };
     this.#epoch = epoch;
     this.terrain = new Terrain(heights);
     this.earth = geo_origin ? new TangentPlane(geo_origin) : undefined;
@@ -254,7 +181,7 @@ export class Fleet {
     if (reason) this.#tell(state === "rejected" ? "bad" : "warn", state, `${id}: ${detail}`, id);
     this.#ended.delete(id);
     if (FINAL_STATES.includes(state)) this.#ended.add(id);
-    if (this.#ended.size > MAX_ENDED) {
+    if (this.isLive && this.#ended.size > MAX_ENDED) {
       const [oldest] = this.#ended;
       this.#ended.delete(oldest);
       this.missions.delete(oldest);
@@ -263,17 +190,10 @@ export class Fleet {
 
   /** @param {Wire.ZoneUpdate} update */
   #setZone(update) {
-    const { id, state, end, area, holes } = update;
+    const { id, state } = update;
     // A zone that is dragged along is sent many times a second.
-    const isNews = this.zones.get(id)?.state !== state;
-    if (this.terrain && (state === "pending" || state === "active")) {
-      const { floor, ceiling } = area;
-      const shape = new Area(area, holes, this.terrain.grid);
-      if (update.velocity.every((part) => part === 0)) shape.anchorOn(this.terrain);
-      this.zones.set(id, { ...update, end: end || Infinity, floor, ceiling, area: shape });
-    } else {
-      this.zones.delete(id);
-    }
+    const isNews = this.zones.stateOf(id) !== state;
+    if (this.terrain) this.zones.set(update, this.terrain);
     if (!isNews) return;
     this.#tell({ pending: "warn", active: "bad" }[state] ?? "info", "zone", `${id}: ${state}`);
   }
@@ -337,27 +257,4 @@ export class Fleet {
     revisions[revisions.length - 1].goneAt = this.t;
     this.version++;
   }
-
-  /**
-   * The zones that have not ended by a time: the active ones, and then the rest as they start.
-   * @param {number} t
-   */
-  zonesAt(t) {
-    const zones = [...this.zones.values()].filter((zone) => t < zone.end);
-    return zones.sort((a, b) => Math.max(a.start, t) - Math.max(b.start, t));
-  }
-
-  /**
-   * The drones in the air at a time.
-   * @param {number} t
-   */
-  airborne(t) {
-    const drones = [];
-    for (const { id, route } of this.missions.values()) {
-      if (route && route.start <= t && t <= route.end) drones.push({ id, route, at: route.at(t) });
-    }
-    return drones;
-  }
 }
-
-/** @typedef {ReturnType<Fleet["airborne"]>[number]} Drone */

@@ -117,7 +117,7 @@ function bindKeys(desk) {
   document.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (event.key === "Escape") {
-      if (sketch.tool === "select") desk.selected = "";
+      if (sketch.tool === "select") Object.assign(desk, { selected: "", spot: undefined });
       else sketch.use("select");
     } else if (event.key === "Enter" && sketch.points.length > 0 && !sketch.isComplete) {
       event.preventDefault();

@@ -1,38 +1,13 @@
-// The figures along the top, and the legend.
+// The figures along the top.
 
-import { byId, setText } from "./dom.js";
-import { ALTITUDE_BANDS, roofColour } from "./palette.js";
+import { MARKS } from "./conformance.js";
+import { byId, duration, setText } from "./dom.js";
+import { closestPair, dronesAt } from "./traffic.js";
 
-/** @import { Drone } from "./fleet.js" */
 /** @import { Desk } from "./types.js" */
 
 /** Times and positions come rounded to three decimals, which can move a gap by about this much. */
 const ROUNDING_M = 0.02;
-
-/**
- * The least gap between two spheres. With the drones sorted from the west, each need only be
- * compared with those that are nearer along that axis than the best gap so far.
- * @param {Drone[]} drones
- */
-function closestPair(drones) {
-  const sorted = drones.toSorted((a, b) => a.at.x - b.at.x);
-  const widest = drones.reduce((most, { route }) => Math.max(most, route.radius), 0);
-  let least = { gap: Infinity, ids: ["", ""] };
-  sorted.forEach((a, index) => {
-    for (let next = index + 1; next < sorted.length; next++) {
-      const b = sorted[next];
-      if (b.at.x - a.at.x - 2 * widest > least.gap) break;
-      const between = Math.hypot(b.at.x - a.at.x, b.at.y - a.at.y, b.at.z - a.at.z);
-      const gap = between - a.route.radius - b.route.radius;
-      if (gap < least.gap) least = { gap, ids: [a.id, b.id] };
-    }
-  });
-  return least;
-}
-
-/** @param {number} ms */
-const duration = (ms) =>
-  ms >= 1000 ? `${(ms / 1000).toFixed(2)} s` : `${ms.toFixed(ms < 100 ? 1 : 0)} ms`;
 
 /**
  * @param {string} id
@@ -44,53 +19,48 @@ function figure(id, value, note) {
   setText(byId(id).children[2], note);
 }
 
-/**
- * @param {Desk} desk
- * @param {Drone[]} drones
- */
-export function showHeadline(desk, drones) {
-  const { fleet, t } = desk;
+/** @param {Desk} desk */
+export function showHeadline(desk) {
+  const { fleet, t, drones } = desk;
   setText(byId("title"), desk.isLive ? `${fleet.title} · run ${fleet.run}` : fleet.title);
-  const states = [...fleet.missions.values()].map((mission) => mission.stateAt(t));
-  const count = (/** @type {string[]} */ ...wanted) =>
-    states.filter((state) => wanted.includes(state)).length;
-  const others = `${count("planned", "held")} waiting · ${count("completed")} done`;
-  figure("airborne", String(drones.length), others);
-
-  const { gap, ids } = closestPair(drones);
-  const hasPair = gap < Infinity;
-  const limit = `limit ${fleet.buffer} m`;
-  const pair = hasPair ? `${ids.join(" and ")} · ${limit}` : limit;
-  figure("separation", hasPair ? `${gap.toFixed(2)} m` : "–", pair);
-  byId("separation").classList.toggle("bad", gap < fleet.buffer - ROUNDING_M);
-  byId("separation").onclick = () => hasPair && desk.reveal(ids[0]);
+  let [waiting, done] = [0, 0];
+  for (const mission of fleet.missions.values()) {
+    const state = mission.stateAt(t);
+    if (state === "planned" || state === "held") waiting++;
+    if (state === "completed") done++;
+  }
+  figure("airborne", String(drones.size), `${waiting} waiting · ${done} done`);
+  showSeparation(desk);
+  showTracking(desk);
 
   const replans = fleet.stats.latency_ms?.nfz;
   if (!replans?.count) figure("latency", "–", "no zone yet");
   else figure("latency", duration(replans.p50), `median · p99 ${duration(replans.p99)}`);
-  showLegend(desk);
 }
 
 /** @param {Desk} desk */
-function showLegend({ fleet: { altitudes, terrain } }) {
-  if (!terrain) return;
-  const roof = (/** @type {number} */ level) => terrain.bottom + level * terrain.grid.voxel_size;
-  const roofs = [0, 1].map((share) => `rgb(${roofColour(share)})`);
-  ramp("drone-ramp", ALTITUDE_BANDS, altitudes.low, altitudes.high);
-  ramp("roof-ramp", roofs, roof(terrain.lowest + 1), roof(terrain.highest));
-  byId("roof-ramp").hidden = terrain.highest === terrain.lowest;
-  byId("solid-key").hidden = !terrain.hasSolid;
+function showSeparation(desk) {
+  const { fleet, telemetry } = desk;
+  const t = telemetry.timeToCompare(desk.t);
+  const { gap, pair } = closestPair((t === desk.t ? desk.drones : dronesAt(desk, t)).values());
+  const limit = `limit ${fleet.limits.buffer} m`;
+  const ids = pair.map(({ id }) => id);
+  if (ids.length === 0) figure("separation", "–", limit);
+  else figure("separation", `${gap.toFixed(2)} m`, `${ids.join(" and ")} · ${limit}`);
+  const reported = pair.filter(({ isReported }) => isReported).length;
+  setText(byId("basis"), ids.length > 0 ? ["planned", "mixed", "reported"][reported] : "");
+  byId("separation").classList.toggle("bad", gap < fleet.limits.buffer - ROUNDING_M);
+  byId("separation").onclick = () => ids.length > 0 && desk.reveal(ids[0]);
 }
 
-/**
- * @param {string} id
- * @param {string[]} colours
- * @param {number} low
- * @param {number} high
- */
-function ramp(id, colours, low, high) {
-  const [, from, bar, to] = /** @type {HTMLElement[]} */ ([...byId(id).children]);
-  bar.style.background = `linear-gradient(90deg, ${colours})`;
-  setText(from, `${Number(low.toFixed(1))}`);
-  setText(to, `${Number(high.toFixed(1))} m`);
+/** @param {Desk} desk */
+function showTracking({ telemetry, drones }) {
+  document.body.classList.toggle("tracked", telemetry.hasReports);
+  const all = [...drones.values()];
+  const counts = MARKS.map((mark) => all.filter((drone) => drone.mark === mark).length);
+  const marked = MARKS.flatMap((mark, i) => (counts[i] > 0 ? `${counts[i]} ${mark}` : []));
+  const reporting = all.filter(({ isReported }) => isReported).length;
+  const total = counts.reduce((sum, count) => sum + count);
+  figure("tracking", String(total), marked.join(" · ") || `of ${reporting} that report`);
+  byId("tracking").classList.toggle("warn", total > 0);
 }

@@ -1,9 +1,9 @@
 // The searchable list of missions, with those that have ended last. Only the rows in view exist.
 
 import { byId, element, inputById, instant, setText, span, syncList, words } from "./dom.js";
-import { FINAL_STATES } from "./fleet.js";
+import { FINAL_STATES } from "./mission.js";
 
-/** @import { Mission } from "./fleet.js" */
+/** @import { Mission } from "./mission.js" */
 /** @import { Desk } from "./types.js" */
 
 /** As in `style/panels.css`. */
@@ -32,15 +32,21 @@ export function showMissions(desk) {
   const { fleet, t } = desk;
   const query = inputById("search").value.trim().toLowerCase();
   const filter = inputById("filter").value;
+  const markOf = (/** @type {Mission} */ { id }) => desk.drones.get(id)?.mark ?? "";
   const isWanted = (/** @type {Mission} */ mission) => {
-    const state = mission.stateAt(t);
-    const isOfKind = filter === "replanned" ? revisionOf(mission) > 1 : !filter || state === filter;
-    const text = () => `${mission.id}\n${mission.drone}\n${state}`.toLowerCase();
+    if (!filter && !query) return true;
+    const kinds = [mission.stateAt(t), markOf(mission)];
+    const isOfKind =
+      filter === "replanned" ? revisionOf(mission) > 1 : !filter || kinds.includes(filter);
+    const text = () => [mission.id, mission.drone, ...kinds].join("\n").toLowerCase();
     return isOfKind && (!query || text().includes(query));
   };
-  const hasEnded = (/** @type {Mission} */ mission) => FINAL_STATES.includes(mission.stateAt(t));
-  const wanted = [...fleet.missions.values()].filter(isWanted);
-  const found = [...wanted.filter((mission) => !hasEnded(mission)), ...wanted.filter(hasEnded)];
+  /** @type {Mission[][]} */
+  const [open, ended] = [[], []];
+  for (const mission of fleet.missions.values()) {
+    if (isWanted(mission)) (FINAL_STATES.includes(mission.stateAt(t)) ? ended : open).push(mission);
+  }
+  const found = open.concat(ended);
   const total = fleet.missions.size;
   setText(byId("mission-count"), found.length < total ? `${found.length} of ${total}` : `${total}`);
 
@@ -62,7 +68,9 @@ export function showMissions(desk) {
     row.style.top = `${(first + index) * ROW_PX}px`;
     row.dataset.state = state;
     row.ariaPressed = String(mission.id === desk.selected);
-    setText(row.children[1], state);
+    const badge = /** @type {HTMLElement} */ (row.children[1]);
+    badge.dataset.mark = markOf(mission);
+    setText(badge, markOf(mission) || state);
     setText(row.children[2], noteOn(mission, t));
     setText(row.children[3], fleet.isOnHold(mission) ? "on hold" : nextChange(mission, t));
   });
@@ -87,8 +95,11 @@ function noteOn(mission, t) {
  * @param {Mission} mission
  * @param {number} t
  */
-function nextChange({ route }, t) {
+function nextChange(mission, t) {
+  const { route } = mission;
   if (!route) return "";
-  if (t > route.end) return `landed at ${instant(route.end)}`;
-  return t < route.start ? `leaves in ${span(route.start - t)}` : `lands in ${span(route.end - t)}`;
+  const isFlying = mission.flightAt(t) !== undefined;
+  if (t > route.end)
+    return isFlying ? `${span(t - route.end)} overdue` : `landed at ${instant(route.end)}`;
+  return isFlying ? `lands in ${span(route.end - t)}` : `leaves in ${span(route.start - t)}`;
 }

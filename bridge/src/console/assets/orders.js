@@ -2,9 +2,10 @@
 
 import { request } from "./composer.js";
 import { byId, inputById, setText } from "./dom.js";
-import { FINAL_STATES } from "./fleet.js";
+import { FINAL_STATES } from "./mission.js";
 
-/** @import { Fleet, Mission } from "./fleet.js" */
+/** @import { Fleet } from "./fleet.js" */
+/** @import { Mission } from "./mission.js" */
 /** @import { Desk } from "./types.js" */
 
 /** What is said of a mission once the daemon has accepted each command. */

@@ -1,4 +1,5 @@
-// What lies between the ground and the drones: zones, fresh replans and the selected route.
+// What lies between the ground and the drones: zones, fresh replans, and the selected route with
+// the trail of its reports.
 
 import { drift, withoutRepeats } from "./area.js";
 import { INK } from "./palette.js";
@@ -8,13 +9,14 @@ import { INK } from "./palette.js";
 /** How long an old route stays beside the new one, in wall time. */
 const FADE_MS = 8000;
 const OFF_MAP_STRENGTH = 0.3;
+export const SPOT_RADIUS_PX = 48;
 
 /**
  * @param {CanvasRenderingContext2D} context
  * @param {Desk} desk
  */
 export function drawZones(context, { fleet, camera, t }) {
-  const zones = fleet.zonesAt(t);
+  const zones = fleet.zones.at(t);
   // The active ones come last, and so lie on top.
   for (const zone of withoutRepeats(zones, t).reverse()) {
     const [east, north] = drift(zone, t);
@@ -79,7 +81,7 @@ export function drawReplans(context, { fleet, camera, selected }, now) {
  * @param {CanvasRenderingContext2D} context
  * @param {Desk} desk
  */
-export function drawSelection(context, { fleet, camera, t, selected }) {
+export function drawSelection(context, { fleet, telemetry, camera, t, selected }) {
   const mission = fleet.missions.get(selected);
   const route = mission?.route;
   if (!route) return;
@@ -94,6 +96,14 @@ export function drawSelection(context, { fleet, camera, t, selected }) {
     if (from < to) route.trace(context, camera, from, to);
     context.stroke();
   }
+  context.save();
+  [context.strokeStyle, context.lineWidth] = [INK.reported, 1.5];
+  context.beginPath();
+  for (const path of telemetry.pathsOf(mission)) {
+    if (path.start < t) path.trace(context, camera, path.start, Math.min(t, path.end));
+  }
+  context.stroke();
+  context.restore();
   const hub = route.at(route.start);
   context.strokeRect(camera.x(hub.x) - 6, camera.y(hub.y) - 6, 12, 12);
   if (route.arrival < Infinity && (route.delivers || mission.delivers)) {
@@ -117,4 +127,26 @@ export function drawPin(context, x, y) {
   context.moveTo(x + 2.5, y - 12);
   context.arc(x, y - 12, 2.5, 0, 2 * Math.PI);
   context.fill("evenodd");
+}
+
+/**
+ * Marks the place of the chosen incident with a sight, which is faint at other times than its own.
+ * @param {CanvasRenderingContext2D} context
+ * @param {Desk} desk
+ */
+export function drawSpot(context, { camera, spot, t }) {
+  if (!spot) return;
+  const [x, y] = [camera.x(spot.at.x), camera.y(spot.at.y)];
+  context.save();
+  [context.strokeStyle, context.lineWidth] = [INK.spot, 2];
+  context.globalAlpha = t === spot.t ? 1 : 0.45;
+  context.beginPath();
+  context.arc(x, y, SPOT_RADIUS_PX, 0, 2 * Math.PI);
+  for (let angle = 0; angle < 2 * Math.PI; angle += Math.PI / 2) {
+    const [dx, dy] = [Math.cos(angle), Math.sin(angle)];
+    context.moveTo(x + dx * (SPOT_RADIUS_PX - 8), y + dy * (SPOT_RADIUS_PX - 8));
+    context.lineTo(x + dx * (SPOT_RADIUS_PX + 8), y + dy * (SPOT_RADIUS_PX + 8));
+  }
+  context.stroke();
+  context.restore();
 }

@@ -18,6 +18,12 @@ export const INK = {
   active: "#ff5d5d",
   pending: "#ffab40",
   sketch: "#5cc8ff",
+  reported: "#5fd99a",
+  lagging: "#ffab40",
+  straying: "#ff6b6b",
+  silent: "#c9a6ff",
+  spot: "#f472d0",
+  plot: "#5cc8ff",
 };
 
 /** Low to high. Lightness rises with it, so the order survives colour blindness. */

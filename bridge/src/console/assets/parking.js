@@ -1,6 +1,6 @@
 // Where named drones stay between their flights. The bus does not tell, so it follows from the routes.
 
-/** @import { Mission } from "./fleet.js" */
+/** @import { Mission } from "./mission.js" */
 
 /**
  * A drone that stays at one place between two times. `id` is that of the mission which it flies

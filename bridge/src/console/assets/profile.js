@@ -1,10 +1,10 @@
 // A flight's height over time, above the roofs that it crosses.
 
-import { fittedContext } from "./dom.js";
+import { fittedContext, instant } from "./dom.js";
 import { ALTITUDE_BANDS, INK, altitudeBand } from "./palette.js";
 import { LONG_STAY_S, lulls } from "./route.js";
 
-/** @import { Mission } from "./fleet.js" */
+/** @import { Mission } from "./mission.js" */
 /** @import { Desk, Span } from "./types.js" */
 
 /** Room for the labels, in pixels. */
@@ -43,7 +43,8 @@ function foldedAxis(spells) {
  * @param {Mission} mission
  * @param {Desk} desk
  */
-export function drawProfile({ route, previous }, { fleet, t }) {
+export function drawProfile(mission, { fleet, telemetry, t }) {
+  const { route, previous } = mission;
   const { terrain } = fleet;
   if (!route || !terrain) return;
   const context = fittedContext("profile");
@@ -69,9 +70,9 @@ export function drawProfile({ route, previous }, { fleet, t }) {
 
   context.font = "10px system-ui, sans-serif";
   context.fillStyle = INK.faint;
-  context.fillText(`${start.toFixed(0)} s`, LEFT, base + 14);
+  context.fillText(instant(start, 0), LEFT, base + 14);
   context.textAlign = "right";
-  context.fillText(`${end.toFixed(0)} s`, right, base + 14);
+  context.fillText(instant(end, 0), right, base + 14);
   for (const up of [Math.ceil(low) + 0, high]) context.fillText(`${up} m`, LEFT - 6, y(up) + 3);
 
   context.lineWidth = 1.5;
@@ -83,6 +84,14 @@ export function drawProfile({ route, previous }, { fleet, t }) {
     for (const [time, up] of line?.heights() ?? []) {
       context.lineTo(x(Math.min(time, end)), y(up));
       if (time >= end) break;
+    }
+    context.stroke();
+  }
+  context.strokeStyle = INK.reported;
+  for (const path of telemetry.pathsOf(mission)) {
+    context.beginPath();
+    for (const [time, up] of path.heights()) {
+      if (start <= time && time <= Math.min(t, end)) context.lineTo(x(time), y(up));
     }
     context.stroke();
   }

@@ -2,18 +2,16 @@
 
 import { Backdrop } from "./backdrop.js";
 import { byId, fittedContext } from "./dom.js";
-import { drawReplans, drawSelection, drawZones } from "./overlay.js";
-import { ALTITUDE_BANDS, INK, altitudeBand } from "./palette.js";
+import { LEAST_RADIUS_PX, drawDrones, outerRadius } from "./drones.js";
+import { SPOT_RADIUS_PX, drawReplans, drawSelection, drawSpot, drawZones } from "./overlay.js";
+import { INK } from "./palette.js";
+import { dronesAt, parkedAt } from "./traffic.js";
 
-/** @import { Drone } from "./fleet.js" */
+/** @import { Box } from "./labels.js" */
 /** @import { Stay } from "./parking.js" */
 /** @import { Terrain } from "./terrain.js" */
 /** @import { Desk } from "./types.js" */
 
-/** A drone that is smaller than this on screen is drawn at this radius, so that it shows. */
-const LEAST_RADIUS_PX = 2.5;
-/** The line ahead of a drone is as long as it flies in this time. */
-const LEADER_S = 1;
 /** Parked drones show their names while no more than this many are in view. */
 const MOST_NAMES = 24;
 /** A longer name is cut short there. */
@@ -27,9 +25,9 @@ export class Scene {
   #terrain;
   /** What the traffic was last drawn for. */
   #state = "";
-  /** @type {Drone[]} Those in the last frame. */
-  drones = [];
-  /** @type {Stay[]} The same. */
+  /** @type {Box[]} Of the selected drone and its label, in the last frame. */
+  #boxes = [];
+  /** @type {Stay[]} Those in the last frame. */
   #parked = [];
 
   /** @param {Desk} desk */
@@ -58,18 +56,25 @@ export class Scene {
   droneAt(x, y) {
     const { camera } = this.#desk;
     let nearest = { id: "", gap: 8 };
-    for (const drone of [...this.drones, ...this.#parked]) {
-      const { id, at } = drone;
-      const { radius } = "route" in drone ? drone.route : drone;
+    for (const drone of [...this.#desk.drones.values(), ...this.#parked]) {
+      const { id, at, radius } = drone;
       const gap = Math.hypot(camera.x(at.x) - x, camera.y(at.y) - y) - radius * camera.scale;
       if (gap < nearest.gap) nearest = { id, gap };
     }
     return nearest.id;
   }
 
+  /** What no zone's label may cover: the selected drone with its label, and an incident's place. */
+  get keptClear() {
+    const { camera, spot } = this.#desk;
+    if (!spot) return this.#boxes;
+    const [x, y] = [camera.x(spot.at.x), camera.y(spot.at.y)].map((at) => at - SPOT_RADIUS_PX);
+    return [...this.#boxes, { x, y, width: 2 * SPOT_RADIUS_PX, height: 2 * SPOT_RADIUS_PX }];
+  }
+
   /** @param {number} now Wall time, in milliseconds. */
   draw(now) {
-    const { camera, fleet, sketch, t, selected, hovered } = this.#desk;
+    const { camera, fleet, telemetry, sketch, t, selected, hovered, spot } = this.#desk;
     const { terrain } = fleet;
     if (!terrain || camera.width === 0 || camera.height === 0) return;
     if (terrain !== this.#terrain) {
@@ -80,16 +85,17 @@ export class Scene {
       this.#backdrop.reset();
     }
     this.#backdrop.draw(now);
-    const state = [camera.version, fleet.version, sketch.version, t, selected, hovered].join();
+    const versions = [camera, fleet, telemetry, sketch].map(({ version }) => version);
+    const state = [versions, t, selected, hovered, spot?.t].join();
     if (state === this.#state && fleet.replans.length === 0) return;
     this.#state = state;
-    this.drones = fleet.airborne(t);
-    this.#parked = fleet.parked(t);
+    this.#desk.drones = dronesAt(this.#desk, t);
+    this.#parked = parkedAt(this.#desk, t);
     this.#drawTraffic(now);
   }
 
   #drawTraffic(/** @type {number} */ now) {
-    const { camera, fleet, sketch } = this.#desk;
+    const { camera, sketch } = this.#desk;
     const context = this.#traffic;
     context.clearRect(0, 0, camera.width, camera.height);
     context.lineJoin = "round";
@@ -98,26 +104,9 @@ export class Scene {
     drawSelection(context, this.#desk);
     this.#drawParked();
 
-    /** @type {Drone[][]} From low to high, which is also the order in which they hide each other. */
-    const bands = ALTITUDE_BANDS.map(() => []);
-    for (const drone of this.drones) bands[altitudeBand(drone.at.z, fleet.altitudes)].push(drone);
-    context.lineWidth = 1;
-    bands.forEach((drones, band) => {
-      context.fillStyle = context.strokeStyle = ALTITUDE_BANDS[band];
-      for (const { route, at } of drones) {
-        const [x, y] = [camera.x(at.x), camera.y(at.y)];
-        const radius = Math.max(route.radius * camera.scale, LEAST_RADIUS_PX);
-        if (!camera.sees(x, y, radius)) continue;
-        context.beginPath();
-        context.arc(x, y, radius, 0, 2 * Math.PI);
-        context.fill();
-        if (Math.hypot(at.vx, at.vy) * LEADER_S * camera.scale < radius + 1) continue;
-        context.beginPath();
-        context.moveTo(x, y);
-        context.lineTo(camera.x(at.x + at.vx * LEADER_S), camera.y(at.y + at.vy * LEADER_S));
-        context.stroke();
-      }
-    });
+    drawDrones(context, this.#desk);
+    drawSpot(context, this.#desk);
+    this.#boxes = [];
     for (const id of new Set([this.#desk.selected, this.#desk.hovered])) this.#drawLabel(id);
     sketch.draw(context, camera);
   }
@@ -152,27 +141,34 @@ export class Scene {
 
   /** @param {string} id */
   #drawLabel(id) {
-    const { camera, fleet, t } = this.#desk;
+    const { camera, fleet, t, drones, selected } = this.#desk;
     const route = fleet.missions.get(id)?.route;
-    const stay = this.#parked.find((stay) => stay.id === id);
-    const drone = stay ?? (route && { at: route.at(t), radius: route.radius });
-    if (!drone) return;
+    if (!route) return;
+    const flying = drones.get(id);
+    const stay = flying ? undefined : this.#parked.find((stay) => stay.id === id);
+    const at = (flying ?? stay)?.at ?? route.at(t);
     const context = this.#traffic;
-    const { at } = drone;
     const [x, y] = [camera.x(at.x), camera.y(at.y)];
-    const radius = Math.max(drone.radius * camera.scale, LEAST_RADIUS_PX) + 4;
+    const radius = outerRadius(route.radius, flying?.mark ?? "", camera) + 4;
     context.strokeStyle = INK.selected;
     context.lineWidth = 1.5;
     context.beginPath();
     context.arc(x, y, radius, 0, 2 * Math.PI);
     context.stroke();
-    const text = `${id} · ${stay ? "parked" : `${at.z.toFixed(1)} m`}`;
+    const parts = [id, stay ? "parked" : `${at.z.toFixed(1)} m`, flying?.mark];
+    const text = parts.filter(Boolean).join(" · ");
     context.font = "600 12px system-ui, sans-serif";
+    const width = context.measureText(text).width + 12;
+    const fitsRight = x + radius + 4 + width < camera.width;
+    const box = { x: fitsRight ? x + radius + 4 : x - radius - 4 - width, y: y - radius - 18 };
     context.fillStyle = INK.label;
     context.beginPath();
-    context.roundRect(x + radius + 4, y - radius - 18, context.measureText(text).width + 12, 20, 4);
+    context.roundRect(box.x, box.y, width, 20, 4);
     context.fill();
     context.fillStyle = INK.text;
-    context.fillText(text, x + radius + 10, y - radius - 4);
+    context.fillText(text, box.x + 6, box.y + 14);
+    if (id !== selected) return;
+    const ring = { x: x - radius, y: y - radius, width: 2 * radius, height: 2 * radius };
+    this.#boxes = [ring, { ...box, width, height: 20 }];
   }
 }

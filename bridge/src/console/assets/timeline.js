@@ -3,11 +3,14 @@
 import { byId, inputById, instant, setText, span } from "./dom.js";
 
 /** @import { Fleet } from "./fleet.js" */
+/** @import { Span } from "./types.js" */
 
 /** The time is heard in steps, and glides to each new one. These bound how long that takes. */
 const [LEAST_GLIDE_MS, MOST_GLIDE_MS] = [50, 1000];
 /** A gap between frames longer than this means that the tab was hidden, and does not count. */
 const LONGEST_FRAME_MS = 250;
+/** A recording plays this far past its end, so that a landing at the very end is over. */
+const PAST_THE_END_S = 0.01;
 
 export class LiveTimeline {
   #fleet;
@@ -60,18 +63,26 @@ export class PlayedTimeline {
   #isPlaying = true;
   #lastFrame = performance.now();
 
-  /** @param {Fleet} fleet With the whole plan in it. */
-  constructor(fleet) {
-    this.#horizon = fleet.horizon(0);
+  /**
+   * @param {Fleet} fleet With the whole plan in it.
+   * @param {Span} [times] Those to play, if not from the first take-off to the last landing.
+   */
+  constructor(fleet, times) {
+    this.#horizon = times?.[1] ?? fleet.horizon(0);
     const starts = [...fleet.missions.values()].map(({ route }) => route?.start ?? Infinity);
-    const first = starts.reduce((a, b) => Math.min(a, b), this.#horizon);
-    this.#t = Math.floor(first);
-    Object.assign(this.#slider, { min: this.#t, max: Math.floor(this.#horizon) + 1 });
+    this.#t = Math.floor(times?.[0] ?? starts.reduce((a, b) => Math.min(a, b), this.#horizon));
+    const max = times ? this.#horizon + PAST_THE_END_S : Math.floor(this.#horizon) + 1;
+    Object.assign(this.#slider, { min: this.#t, max });
     this.#slider.oninput = () => (this.#t = this.#slider.valueAsNumber);
     byId("play").onclick = () => {
       this.#isPlaying = !this.#isPlaying;
       if (this.#isPlaying && this.#t >= this.#horizon) this.#t = Number(this.#slider.min);
     };
+  }
+
+  /** @param {number} t */
+  pauseAt(t) {
+    [this.#t, this.#isPlaying] = [t, false];
   }
 
   /** @param {number} now Wall time, in milliseconds. */

@@ -3,14 +3,16 @@
 import { drift, withoutRepeats } from "./area.js";
 import { request } from "./composer.js";
 import { byId, element, setText, span, syncList } from "./dom.js";
+import { placeLabels } from "./labels.js";
 
-/** @import { Zone } from "./fleet.js" */
+/** @import { Box } from "./labels.js" */
 /** @import { Desk } from "./types.js" */
+/** @import { Zone } from "./zone-store.js" */
 
-/** More labels than this would hide the map. The list has every zone. */
+/** More labels than this would hide the map. */
 const MAX_LABELS = 24;
-/** With its stem. At the top of the map a label moves down, so that it can still be read. */
-const LABEL_HEIGHT_PX = 46;
+/** The list has the first so many, in the order of their start. */
+const MAX_ROWS = 1000;
 
 /**
  * @param {Desk} desk
@@ -54,7 +56,8 @@ function heights(zone, { fleet, t }) {
  */
 function describe(row, zone, desk) {
   const { t } = desk;
-  const { start, end, velocity, solid, keep_in } = zone;
+  const { start, velocity, solid, keep_in } = zone;
+  const end = desk.fleet.zones.endOf(zone);
   row.dataset.state = t < start ? "pending" : "active";
   const left = end === Infinity ? "until cancelled" : `${span(end - t)} left`;
   setText(row.children[1], t < start ? `pending, in ${span(start - t)}` : `active, ${left}`);
@@ -65,34 +68,47 @@ function describe(row, zone, desk) {
 
 /** @param {Desk} desk */
 export function showZoneList(desk) {
-  const zones = desk.fleet.zonesAt(desk.t);
+  const zones = desk.fleet.zones.at(desk.t);
   setText(byId("zone-count"), String(zones.length));
-  syncList(byId("zones"), zones, entry(desk, "zone"), (row, zone) => describe(row, zone, desk));
+  syncList(byId("zones"), zones.slice(0, MAX_ROWS), entry(desk, "zone"), (row, zone) =>
+    describe(row, zone, desk),
+  );
 }
 
 /**
  * For every frame, since the labels must keep up with the map.
  * @param {Desk} desk
+ * @param {Box[]} keptClear Parts of the canvas that no label may cover.
  */
-export function showZoneLabels(desk) {
-  const { camera } = desk;
-  const pixel = (/** @type {Zone} */ zone) => {
-    const [east, north] = zone.area.anchor.map((part, axis) => part + drift(zone, desk.t)[axis]);
-    return { x: Math.round(camera.x(east)), y: Math.round(camera.y(north)) };
-  };
-  const inView = withoutRepeats(desk.fleet.zonesAt(desk.t), desk.t).filter((zone) =>
-    camera.sees(pixel(zone).x, pixel(zone).y, 0),
-  );
-  // The last are kept and lie on top: the newest active zones, and before them the next to start.
-  const pending = inView.filter(({ start }) => desk.t < start).reverse();
-  const ranked = [...pending, ...inView.filter(({ start }) => desk.t >= start)];
-  syncList(byId("labels"), ranked.slice(-MAX_LABELS), entry(desk, "label"), (label, zone) => {
-    describe(label, zone, desk);
-    // Drones may pass over or under such a zone, which from above looks like passing through.
-    const { bottom = 0, top = 0 } = desk.fleet.terrain ?? {};
-    const followsGround = Boolean(zone.floor_agl || zone.ceiling_agl);
-    label.classList.toggle("partial", followsGround || zone.floor > bottom || zone.ceiling < top);
-    const { x, y } = pixel(zone);
-    label.style.translate = `${x}px ${Math.max(y, LABEL_HEIGHT_PX)}px`;
+export function showZoneLabels(desk, keptClear) {
+  const { camera, fleet, t } = desk;
+  const inView = withoutRepeats(fleet.zones.at(t), t).flatMap((zone) => {
+    const [east, north] = drift(zone, t).map((part, axis) => part + zone.area.anchor[axis]);
+    const anchor = { x: Math.round(camera.x(east)), y: Math.round(camera.y(north)) };
+    return camera.sees(anchor.x, anchor.y, 0) ? { id: zone.id, zone, anchor } : [];
   });
+  // The first have the best places: the newest active zones, and after them the next to start.
+  const active = inView.filter(({ zone }) => t >= zone.start).reverse();
+  const ranked = [...active, ...inView.filter(({ zone }) => t < zone.start)].slice(0, MAX_LABELS);
+  const { bottom = 0, top = 0 } = fleet.terrain ?? {};
+  const make = entry(desk, "label");
+  /** @type {Parameters<typeof placeLabels>[0]} */
+  const labels = [];
+  syncList(
+    byId("labels"),
+    ranked,
+    ({ zone }) => make(zone),
+    (label, { zone, anchor }) => {
+      describe(label, zone, desk);
+      // Drones may pass over or under such a zone, which from above looks like passing through.
+      const followsGround = Boolean(zone.floor_agl || zone.ceiling_agl);
+      label.classList.toggle("partial", followsGround || zone.floor > bottom || zone.ceiling < top);
+      labels.push({ label, anchor });
+    },
+  );
+  const left = inView.length - placeLabels(labels, keptClear, camera);
+  setText(
+    byId("unlabelled"),
+    left > 0 ? `${left} ${left > 1 ? "zones" : "zone"} with no label` : "",
+  );
 }
