@@ -78,6 +78,16 @@ fn a_bad_setting_is_named_with_its_source() {
         ("clock = 'sun'", "`clock`"),
         ("state = ''", "`state`"),
         ("seed = -1", "`seed`"),
+        ("state = false", "expected a path in quotes or \"off\", not false for key `state`"),
+        ("margin = true", "expected a number, not true for key `margin`"),
+        ("seed = 1.6", "expected a whole number that is 0 or more, not 1.6 for key `seed`"),
+        ("record = 0", "expected a path in quotes, not 0 for key `record`"),
+        ("geozones = [true]", "not true for key `geozones`"),
+        ("console = false", "expected text in quotes, not false for key `console`"),
+        ("scouting = 0.5", "expected true or false, not 0.5 for key `scouting`"),
+        ("buffer = 'on'", "expected a number, not \"on\" for key `buffer`"),
+        ("origin = [0, true, 0]", "not true for key `origin[1]`"),
+        ("origin = [0, 0, 0, 0]", "expected 3 values, not 4 for key `origin`"),
         ("buffer = ", "bad.toml"),
         ("default_speed = 0", "`default_speed`"),
         ("airspace = 'a/b'", "`airspace`"),
@@ -89,5 +99,25 @@ fn a_bad_setting_is_named_with_its_source() {
         assert_mentions(&exits(2, dtapp(&["settings", "--config"]).arg(&file)), words);
     }
     assert_mentions(&exits(2, dtapp(&["settings"]).env("DTAPP_BUFER", "1")), "DTAPP_BUFER");
+    let text = exits(2, dtapp(&["settings"]).env("DTAPP_MARGIN", "yes"));
+    assert_mentions(&text, "DTAPP_MARGIN: expected a number");
     assert_mentions(&exits(2, &mut dtapp(&["settings", "--config", "absent.toml"])), "absent.toml");
+}
+
+#[test]
+fn a_value_of_another_kind_is_taken_where_it_can_mean_only_one_thing() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("loose.toml");
+    let toml = "airspace = 7\nmargin = '1.5'\nseed = 2.0\nfollow_ground = 'Off'\nstart_time = 2026-09-01T12:30:00Z";
+    fs::write(&file, toml).unwrap();
+    let settings = exits(0, dtapp(&["settings", "--config"]).arg(&file));
+    for line in [
+        "airspace = \"7\"",
+        "margin = 1.5",
+        "seed = 2\n",
+        "follow_ground = false",
+        "start_time = \"2026-09-01T12:30:00Z\"",
+    ] {
+        assert_mentions(&settings, line);
+    }
 }

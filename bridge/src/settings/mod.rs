@@ -1,6 +1,7 @@
 //! Settings, layered as defaults < file < `DTAPP_*` < flags. `configs/default.toml` explains each.
 
 mod flags;
+mod given;
 mod layers;
 mod map_flags;
 mod ranges;
@@ -268,7 +269,7 @@ impl Settings {
     }
 }
 
-/// Reads one of a few words. The config crate's own error would not say which there are.
+/// Reads one of a few words, with an error that says which there are.
 fn choice<'de, D: Deserializer<'de>, T: ValueEnum>(deserializer: D) -> Result<T, D::Error> {
     chosen(String::deserialize(deserializer)?)
 }
