@@ -4,8 +4,9 @@ using System.Linq;
 using Dtapp;
 using StandIn;
 using UnityEngine;
+using static Stage;
 
-/// <summary>The components and the sample, in the stand-in's loop, against the real daemon.</summary>
+/// <summary>The components, in the stand-in's loop, against the real daemon.</summary>
 static class ComponentTests
 {
     public static void DronesFlyRoundTheScannedSceneAndAZoneAndLandOnTheirPads()
@@ -38,39 +39,7 @@ static class ComponentTests
             Check.That(track.All(p => Math.Abs(p.X) > 1 || Math.Abs(p.Z) > 10), "through the wall");
             Check.That(track.All(p => (p - new Vec3(18, 6, 0)).Length > 5), "through the zone");
             for (int index = 0; index < 2; index++) Check.Near(drones[index].transform.position.ToVec3(), pads[index]);
-            Check.Equal(string.Join("\n", Scene.Warnings), "");
-        }
-    }
-
-    public static void AZoneFollowsItsColliderAndItsEnabledState()
-    {
-        using (var daemon = new Daemon("--frame unity"))
-        {
-            DtappBridge bridge = Bridge(daemon);
-            BoxCollider box = Place<BoxCollider>("crane", 50, 5, 50);
-            box.size = new Vector3(20, 10, 4);
-            DtappZone zone = box.gameObject.AddComponent<DtappZone>();
-            Func<Json> published = () =>
-            {
-                Step(bridge);
-                return Json.Parse(daemon.Run("watch --once --json"))["message"];
-            };
-            Func<double> reachEast = () => published()["vertices"].Items.Max(corner => corner["x"].Number);
-            Check.Equal(reachEast(), 60);
-            box.transform.eulerAngles = new Vector3(0, 90, 0);
-            Check.Equal(reachEast(), 52);
-            box.transform.position = new Vector3(50.1f, 5, 50);
-            Check.Equal(reachEast(), 52);
-            Scene.Broadcast("OnDrawGizmos");
-            Check.Equal(Scene.Drawn.Count(p => p.y == 10), Scene.Drawn.Count / 2);
-            Check.Equal(Scene.Drawn.Count, 24);
-
-            box.enabled = false;
-            Check.Equal(published()["state"].Text, "cancelled");
-            box.enabled = true;
-            Check.Equal(published()["state"].Text, "active");
-            Scene.Disable(zone);
-            Check.Equal(published()["state"].Text, "cancelled");
+            ExpectNoWarning();
         }
     }
 
@@ -107,36 +76,6 @@ static class ComponentTests
                 Check.That(Time.fixedTimeAsDouble >= drone.Trajectory.Landing, "it never flew");
                 Scene.Stop();
             }
-        }
-    }
-
-    public static void TheSampleMovesEachAgentsTargetAndKeepsTheFileRoutesAway()
-    {
-        using (var daemon = new Daemon())
-        {
-            DtappBridge bridge = Bridge(daemon);
-            bridge.gameObject.AddComponent<Aamas26Live>();
-            string[] numbers = { "000", "001" };
-            Transform[] targets = numbers.Select(number => new GameObject($"ID_{number}_Target").transform).ToArray();
-            ObjectSetupPathPlanningScript.dronesNameInstantiated =
-                numbers.Select(n => new GameObject("Agent_" + n).name).ToList();
-            ObjectSetupPathPlanningScript.allInstantiatedObjectsReady = false;
-            SetPath.flagSetPath = true;
-            LoadPath.agentsScenarioData = new[] { 0, 1 }.ToDictionary(row => row, row => new AgentScenarioInfo
-            {
-                StartPosition = new Vector3(10, 0, 10 + 20 * row),
-                EndPosition = new Vector3(20, 3, 10 + 20 * row),
-                StartTime = row,
-                SafetyRadius = 1.5f,
-                Speed = 3.5f,
-            });
-            Step(bridge);
-            Check.That(!SetPath.flagSetPath && LoadPath.numberOfAgentsInPath == 2 && !bridge.Client.Trajectories.Any());
-
-            ObjectSetupPathPlanningScript.allInstantiatedObjectsReady = true;
-            Play(bridge, () => new[] { 0, 1 }.All(row =>
-                (targets[row].position.ToVec3() - new Vec3(20, 3, 10 + 20 * row)).Length < 1e-4));
-            Check.Equal(bridge.Client.StatusOf("Agent_001.1").State, "airborne");
         }
     }
 
@@ -235,7 +174,7 @@ static class ComponentTests
                 Step(bridge);
                 Check.Near(drone.Trajectory.Waypoints[0].Position, place);
             }
-            Check.Equal(string.Join("\n", Scene.Warnings), "");
+            ExpectNoWarning();
         }
     }
 
@@ -299,44 +238,5 @@ static class ComponentTests
         bridge.Client.End(id);
         return Enumerable.Range(0, 600)
             .All(tenths => (flight.Sample(flight.TakeOff + tenths / 10.0).Position - new Vec3(30, 8, z)).Length > 2);
-    }
-
-    static T Place<T>(string name, float x, float y, float z) where T : Component, new()
-    {
-        var placed = new GameObject(name);
-        placed.transform.position = new Vector3(x, y, z);
-        return placed.AddComponent<T>();
-    }
-
-    static DtappBridge Bridge(Daemon daemon)
-    {
-        DtappBridge bridge = Place<DtappBridge>("bridge", 0, 0, 0);
-        bridge.port = daemon.Port;
-        return bridge;
-    }
-
-    static DtappDrone Drone(float x, float y, float z)
-    {
-        DtappDrone drone = Place<DtappDrone>("Drone(Clone)", x, y, z);
-        drone.gameObject.AddComponent<SphereCollider>().radius = 2.5f;
-        drone.destination = Place<Rigidbody>("destination", 30, 0, z).transform;
-        drone.dwell = 1.5f;
-        return drone;
-    }
-
-    static void Step(DtappBridge bridge, double seconds = 0.1)
-    {
-        bridge.Client.Lockstep = true;
-        Scene.Step(seconds);
-        Check.Until(bridge.Client.Poll, () => bridge.Client.IsSettled);
-    }
-
-    static void Play(DtappBridge bridge, Func<bool> isDone, double stepS = 0.1)
-    {
-        while (!isDone())
-        {
-            Check.That(Time.fixedTimeAsDouble < 200, "it never happened: " + string.Join("\n", Scene.Warnings));
-            Step(bridge, stepS);
-        }
     }
 }

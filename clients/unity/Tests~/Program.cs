@@ -23,10 +23,12 @@ static class Program
         Type[] classes =
         {
             typeof(CoreTests), typeof(SetpointTests), typeof(LiveTests), typeof(OrderTests), typeof(ComponentTests),
+            typeof(GatewayErrorTests), typeof(ZoneTests), typeof(BodyTests), typeof(TerrainTests), typeof(ScanTests),
+            typeof(ClockTests), typeof(SampleTests),
         };
         MethodInfo[] tests = classes
             .SelectMany(type => type.GetMethods(BindingFlags.Public | BindingFlags.Static))
-            .Where(test => args.Length < 3 || test.Name.Contains(args[2])).ToArray();
+            .Where(test => args.Length < 3 || $"{test.DeclaringType}.{test.Name}".Contains(args[2])).ToArray();
         int failures = 0;
         foreach (CultureInfo culture in new[] { CultureInfo.InvariantCulture, commas })
         {

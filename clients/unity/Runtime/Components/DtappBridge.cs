@@ -25,10 +25,20 @@ namespace Dtapp
         [Tooltip("Seconds between reports of the drones' positions")]
         public float telemetryPeriod = 0.1f;
 
+        [Tooltip("Seconds after the scene's start at which the daemon's clock starts. Until then it stays at 0.")]
+        public double clockOrigin;
+
         internal readonly List<DtappDrone> Drones = new List<DtappDrone>();
         readonly HashSet<string> ids = new HashSet<string>();
         DtappClient client;
         double nextReport;
+        double? sceneStart;
+
+        /// <summary>
+        /// The time of this fixed step on the daemon's clock, which trajectories, zones and deadlines use.
+        /// It is negative until the clock starts.
+        /// </summary>
+        public double Now => Time.fixedTimeAsDouble - SceneStart - clockOrigin;
 
         /// <summary>The client. It connects when first used, so a script may set the address until then.</summary>
         public DtappClient Client
@@ -37,15 +47,18 @@ namespace Dtapp
             {
                 if (client != null) return client;
                 client = new DtappClient(host, port, resetOnPlay);
-                client.SetTime(Time.fixedTimeAsDouble);
+                SendTime();
                 client.Noticed += Log;
                 return client;
             }
         }
 
+        /// <summary>On the application's clock. It is kept, for a bridge that outlives its scene.</summary>
+        double SceneStart => sceneStart ?? (sceneStart = FindSceneStart()).Value;
+
         internal static DtappBridge Find()
         {
-            DtappBridge bridge = FindObjectOfType<DtappBridge>();
+            DtappBridge bridge = FindAnyObjectByType<DtappBridge>();
             if (bridge == null) throw new InvalidOperationException("dtapp: add a Dtapp Bridge to the scene");
             return bridge;
         }
@@ -60,10 +73,22 @@ namespace Dtapp
             return id;
         }
 
+        /// <summary>
+        /// A scene that is still loading starts now. The engine's own count would leave out an additive
+        /// one, and serves only for a bridge that a script adds later.
+        /// </summary>
+        double FindSceneStart() => gameObject.scene.isLoaded
+            ? Time.timeAsDouble - Time.timeSinceLevelLoadAsDouble
+            : Time.fixedTimeAsDouble;
+
+        void SendTime() => client.SetTime(Math.Max(Now, 0));
+
+        void Awake() => sceneStart = SceneStart;
+
         void FixedUpdate()
         {
-            Client.Poll();
-            Client.SetTime(Time.fixedTimeAsDouble);
+            Client.Receive();
+            SendTime();
             if (Time.fixedTimeAsDouble < nextReport) return;
             nextReport = Time.fixedTimeAsDouble + telemetryPeriod;
             Client.ReportDrones(Drones
@@ -72,7 +97,7 @@ namespace Dtapp
                 .Where(report => report != null));
         }
 
-        // With a time scale of 0 there is no FixedUpdate.
+        // With a time scale of 0 there is no FixedUpdate. A scan gets its one slice of the frame here.
         void Update() => Client.Poll();
 
         void OnDestroy() => client?.Dispose();
@@ -80,7 +105,7 @@ namespace Dtapp
         void OnDrawGizmos()
         {
             if (client == null) return;
-            double now = Time.fixedTimeAsDouble;
+            double now = Now;
             foreach (Trajectory flight in client.Trajectories.Where(flight => flight.Landing > now))
             {
                 Gizmos.color = flight.Revision == 1 ? Color.cyan : Color.yellow;

@@ -26,7 +26,7 @@ namespace Dtapp
         [Tooltip("Seconds at the destination")]
         public float dwell = 10;
 
-        [Tooltip("The earliest take-off, in seconds since the scene started")]
+        [Tooltip("The earliest take-off, in seconds on the bridge's clock")]
         public float departAt;
 
         [Tooltip("Higher goes first")]
@@ -59,8 +59,9 @@ namespace Dtapp
         /// <summary>The points that were given for the latest mission, any of which it may land on.</summary>
         readonly List<Vector3> pads = new List<Vector3>();
 
+        readonly Steering steering = new Steering();
         DtappBridge bridge;
-        Follower follower;
+        Mover mover;
         string droneId;
         int missionCount;
 
@@ -71,8 +72,7 @@ namespace Dtapp
         Vec3 parkedAt;
         bool hasMoved;
 
-        float lastYaw;
-        bool isOpen, hasFlown;
+        bool isOpen;
 
         /// <summary>The status of this drone's mission has changed.</summary>
         public event Action<MissionStatus> StatusChanged;
@@ -93,12 +93,19 @@ namespace Dtapp
         /// What a controller should track in this fixed step, `lookAhead` included. Between flights
         /// it rests where the target is.
         /// </summary>
-        public Setpoint Setpoint { get; private set; }
+        public Setpoint Setpoint => steering.Setpoint;
 
-        Transform Mover => target != null ? target : transform;
-
-        /// <summary>The daemon starts from a hub that is within the radius. A little is left for rounding.</summary>
-        double MovedM => radius * 0.99;
+        /// <summary>For the target as it is now, since a script may set another at any time.</summary>
+        Mover Mover
+        {
+            get
+            {
+                Transform moved = target != null ? target : transform;
+                if (mover != null && mover.Moved == moved) return mover;
+                mover?.Release();
+                return mover = new Mover(moved);
+            }
+        }
 
         DtappClient ClientForOrder
         {
@@ -126,14 +133,14 @@ namespace Dtapp
                 bridge.Client.Refused += OnRefused;
             }
             // The daemon would start from where it last knew the drone, and may be slow to believe a report.
-            if (hasMoved || (Pad(hub) - parkedAt).Length > MovedM) Vacate();
-            if (lastAccepted == null) parkedAt = Pad(hub);
+            if (hasMoved || IsAway(hub)) Vacate();
+            if (lastAccepted == null) parkedAt = hub.ToVec3();
             MissionId = FormattableString.Invariant($"{droneId}.{++missionCount}");
             pads.Clear();
             pads.Add(hub);
             pads.Add(to);
             isOpen = true;
-            bridge.Client.Submit(new Mission(MissionId, Pad(hub), Pad(to))
+            bridge.Client.Submit(new Mission(MissionId, hub.ToVec3(), to.ToVec3())
             {
                 Drone = droneId,
                 Speed = speed,
@@ -157,12 +164,12 @@ namespace Dtapp
 
         /// <summary>Changes the latest mission, in flight too. Give at least one value; the others stay.</summary>
         /// <param name="to">The destination.</param>
-        /// <param name="deliverBy">The latest arrival there, in seconds since the scene started.</param>
+        /// <param name="deliverBy">The latest arrival there, in seconds on the bridge's clock.</param>
         /// <param name="priority">Higher goes first.</param>
         /// <exception cref="InvalidOperationException">It has had no mission. So it is for each order.</exception>
         public void Change(Vector3? to = null, double? deliverBy = null, int? priority = null)
         {
-            ClientForOrder.Change(MissionId, to.HasValue ? Pad(to.Value) : (Vec3?)null, deliverBy, priority);
+            ClientForOrder.Change(MissionId, to?.ToVec3(), deliverBy, priority);
             if (to.HasValue) pads.Add(to.Value);
         }
 
@@ -181,22 +188,24 @@ namespace Dtapp
             if (!isOpen)
             {
                 if (lastAccepted == null) return null;
-                Vec3 place = Pad(transform.position);
                 // It is reported from then on, since any one report may be lost or doubted.
-                hasMoved |= (place - parkedAt).Length > MovedM;
-                return hasMoved ? new DroneReport { Drone = droneId, Position = place } : null;
+                hasMoved |= IsAway(transform.position);
+                return hasMoved ? new DroneReport { Drone = droneId, Position = Pad(transform.position) } : null;
             }
             if (Status?.State != "airborne") return null;
             // Only a body that physics moves has a velocity of its own to tell.
-            Rigidbody body = GetComponent<Rigidbody>();
-            bool isFlown = target != null && body != null && !body.isKinematic;
+            Rigidbody body = target != null ? Mover.BodyOf(transform, radius) : null;
+            bool isFlown = body != null && !body.isKinematic;
             return new DroneReport
             {
                 Mission = MissionId,
                 Position = transform.position.ToVec3(),
-                Velocity = isFlown ? body.velocity.ToVec3() : (Vec3?)null,
+                Velocity = isFlown ? body.GetPointVelocity(transform.position).ToVec3() : (Vec3?)null,
             };
         }
+
+        /// <summary>Whether this body is kinematic only because the drone moves it.</summary>
+        internal bool Moves(Rigidbody body) => mover != null && mover.Moves(body);
 
         /// <summary>Has the daemon forget where the drone is, which frees its pad.</summary>
         void Vacate()
@@ -206,7 +215,10 @@ namespace Dtapp
             hasMoved = false;
         }
 
-        Vec3 Pad(Vector3 point) => bridge.Client.Map?.Lift(point.ToVec3()) ?? point.ToVec3();
+        Vec3 Pad(Vector3 point) => bridge.Client.Lift(point.ToVec3());
+
+        /// <summary>The daemon starts from a hub that is within the radius. A little is left for rounding.</summary>
+        bool IsAway(Vector3 point) => (Pad(point) - bridge.Client.Lift(parkedAt)).Length > radius * 0.99;
 
         void Start()
         {
@@ -216,27 +228,11 @@ namespace Dtapp
         void FixedUpdate()
         {
             Trajectory flight = isOpen ? Trajectory : null;
-            double time = Time.fixedTimeAsDouble + lookAhead;
-            if (flight != null && time >= flight.TakeOff) Mover.position = flight.Sample(time).Position.ToVector3();
-            Steer(flight, time);
-        }
-
-        void Steer(Trajectory flight, double time)
-        {
-            follower = follower ?? new Follower(Mover.position.ToVec3());
-            follower.MaxTurnRate = Math.Max(maxTurnRate, 0);
-            bool isFlying = flight != null && (flight.StartsInAir || time > flight.TakeOff - Motion.SmoothingS);
-            // Until its first flight it faces as it was placed, and the scene may turn it between two.
-            if (!hasFlown) follower.Face(transform.eulerAngles.y);
-            else if (turnToHeading && !isFlying && Mover.eulerAngles.y != lastYaw) follower.Face(Mover.eulerAngles.y);
-            hasFlown |= isFlying;
-            Setpoint = follower.Follow(isFlying ? flight : null, time, Mover.position.ToVec3());
-            if (turnToHeading && (isFlying || Setpoint.HeadingRate != 0))
-            {
-                Vector3 angles = Mover.eulerAngles;
-                Mover.eulerAngles = new Vector3(angles.x, (float)(Setpoint.Heading % 360), angles.z);
-            }
-            lastYaw = Mover.eulerAngles.y;
+            double time = (bridge != null ? bridge.Now : 0) + lookAhead;
+            if (isOpen) Mover.Take(this);
+            bool hasLeft = flight != null && time >= flight.TakeOff;
+            Vector3? position = hasLeft ? flight.Sample(time).Position.ToVector3() : (Vector3?)null;
+            Mover.Move(position, steering.Steer(this, Mover.Moved, flight, time));
         }
 
         void OnStatus(MissionStatus status)
@@ -248,6 +244,8 @@ namespace Dtapp
             {
                 isOpen = false;
                 if (Trajectory != null) Park(Trajectory.Sample(Trajectory.Landing).Position);
+                // One that is left in the air hovers there, as the daemon takes it to.
+                if (!Mover.WouldFall(radius)) Mover.Release();
                 if (status.State == "lost" || status.Reason == "ended") lastAccepted = null;
             }
             if (isUnknown || (status.State == "held" && status.Reason != "hold"))
@@ -265,9 +263,11 @@ namespace Dtapp
         void Park(Vec3 end)
         {
             int index = pads.FindLastIndex(pad => (end - Pad(pad)).Length < 1e-3);
-            Mover.position = index >= 0 ? pads[index] : end.ToVector3();
+            Mover.Place(index >= 0 ? pads[index] : end.ToVector3());
             parkedAt = end;
         }
+
+        void OnDisable() => mover?.Release();
 
         void OnDestroy()
         {

@@ -1,3 +1,4 @@
+using System;
 using System.Collections.Generic;
 using System.Linq;
 using UnityEngine;
@@ -81,7 +82,8 @@ namespace Dtapp
             }
             var capsule = shape as CapsuleCollider;
             bool isUpright = capsule != null && capsule.direction == 1 && capsule.transform.up.y > 0.9999f;
-            if (isUpright || shape is SphereCollider)
+            bool isFlat = Math.Min(bounds.size.x, bounds.size.y) < Zone.MinThickness;
+            if ((isUpright || shape is SphereCollider) && !isFlat)
                 return Zone.Cylinder(id, bounds.center.ToVec3(), bounds.size.x / 2, bounds.min.y, bounds.max.y);
             return Zone.Around(id, Corners(bounds.center, bounds.size).Select(p => p.ToVec3()));
         }

@@ -32,10 +32,10 @@ namespace Dtapp
             }
             Request request = RequestOf(mission);
             Func<Fields> message = () => new Fields { ["id"] = mission }
-                .With("destination", destination.HasValue ? frame.Write(destination.Value) : null)
+                .With("destination", destination.HasValue ? frame.Write(Lift(destination.Value)) : null)
                 .With("deliver_by", deliverBy)
                 .With("priority", priority);
-            Give(new Order(requestCount++, "mission_update", message)
+            Give(new Order(requestCount++, request, "mission_update", message)
             {
                 OnReply = reply =>
                 {
@@ -70,7 +70,7 @@ namespace Dtapp
             new Fields { ["id"] = mission, ["command"] = command };
 
         Order Command(string mission, string command, long number) =>
-            new Order(number, "mission_command", () => CommandFields(mission, command))
+            new Order(number, RequestOf(mission), "mission_command", () => CommandFields(mission, command))
             {
                 OnReply = reply => IsAccepted(reply, mission, command),
             };
@@ -80,7 +80,7 @@ namespace Dtapp
         {
             Request request = RequestOf(mission);
             if (request != null) request.IsCancelled = true;
-            Give(new Order(requestCount++, input, () => message)
+            Give(new Order(requestCount++, request, input, () => message)
             {
                 IsInsistent = true,
                 OnReply = reply =>
@@ -108,6 +108,7 @@ namespace Dtapp
 
         void Send(Order order)
         {
+            if (order.AwaitsMap) return;
             int attempt = ++order.Attempts;
             Send(order.Input, order.Message, reply =>
             {
@@ -123,12 +124,18 @@ namespace Dtapp
 
         sealed class Order
         {
-            public Order(long number, string input, Func<Fields> message)
+            public Order(long number, Request request, string input, Func<Fields> message)
             {
                 Number = number;
+                Request = request;
                 Input = input;
                 Message = message;
             }
+
+            /// <summary>Null if the mission has ended, or is another client's.</summary>
+            public readonly Request Request;
+
+            public bool AwaitsMap => Request?.AwaitsMap == true;
 
             public readonly long Number;
             public readonly string Input;

@@ -34,6 +34,13 @@ namespace Dtapp
         /// <summary>Takes in what has arrived, and raises the events. Call it every step.</summary>
         public void Poll()
         {
+            AdvanceScan(toTheEnd: false);
+            Receive();
+        }
+
+        /// <summary>The same without a slice of the scan, for a caller that runs many times in a frame.</summary>
+        internal void Receive()
+        {
             Arrival arrival;
             for (int taken = 0; taken < Link.MaxQueued && link.TryTake(out arrival); taken++) Handle(arrival);
             while (unraised.Count > 0) unraised.Dequeue()();
@@ -58,6 +65,7 @@ namespace Dtapp
             {
                 // What was still queued when the client was disposed.
             }
+            else if (arrival.Topic == "__error") Notify(new Notice("gateway_error", arrival.Message["text"].Text));
             else if (arrival.Topic == Out + "info") Greet(arrival.Message);
             else if (arrival.Topic == Out + "reply") unanswered.Dequeue()(arrival.Message);
             else if (backlog != null) backlog.Add(arrival);
@@ -129,8 +137,13 @@ namespace Dtapp
 
             SendTime();
             foreach (KeyValuePair<string, object> lift in lifts) SendLift(lift.Key, lift.Value);
+            SendZones();
+            Repeat(requests, orders);
+        }
+
+        void SendZones()
+        {
             foreach (Zone zone in zones.Values.Where(zone => !(zone.End > 0 && zone.End <= time))) Send(zone);
-            Repeat(requests.Where(request => IsOpen(request) && !request.IsCancelled));
         }
 
         /// <summary>Readies what a daemon that has forgotten a mission on the ground needs to be told.</summary>
@@ -145,11 +158,11 @@ namespace Dtapp
                 orders.Add(Command(status.Mission, "hold", request.Number));
         }
 
-        /// <summary>Sends these missions and the unanswered orders, in the order of the calls.</summary>
-        void Repeat(IEnumerable<Request> requests)
+        /// <summary>Sends those of these missions that are still wanted, and these orders, in the order of the calls.</summary>
+        void Repeat(IEnumerable<Request> requests, IEnumerable<Order> unsent)
         {
-            var waiting = new Queue<Order>(orders.OrderBy(order => order.Number));
-            foreach (Request request in requests)
+            var waiting = new Queue<Order>(unsent.OrderBy(order => order.Number));
+            foreach (Request request in requests.Where(request => IsOpen(request) && !request.IsCancelled))
             {
                 while (waiting.Count > 0 && waiting.Peek().Number < request.Number) Send(waiting.Dequeue());
                 Send(request);

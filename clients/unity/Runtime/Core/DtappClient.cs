@@ -53,10 +53,7 @@ namespace Dtapp
         public bool Lockstep { get; set; }
 
         /// <summary>Whether all that gets an answer has had it.</summary>
-        public bool IsSettled => IsConnected && unanswered.Count == 0;
-
-        /// <summary>The map that was last set, or null.</summary>
-        public VoxelMap Map { get; private set; }
+        public bool IsSettled => IsConnected && unanswered.Count == 0 && !awaitsMap;
 
         /// <summary>The current revisions of every client's missions.</summary>
         public IEnumerable<Trajectory> Trajectories => fleet.Trajectories.Values;
@@ -96,7 +93,7 @@ namespace Dtapp
             // The daemon keeps no mission that it rejected or lost, so this is a new attempt.
             string state = StatusOf(mission.Id)?.State;
             if (state == "rejected" || state == "lost") fleet.Forget(mission.Id);
-            var request = new Request { Mission = mission.Copy(), Number = requestCount++ };
+            var request = new Request { Mission = mission.Copy(), Number = requestCount++, AwaitsMap = awaitsMap };
             missions[mission.Id] = request;
             Send(request);
         }
@@ -115,16 +112,10 @@ namespace Dtapp
             SendLift(id, lifts[id] = new object());
         }
 
-        /// <summary>Replaces the daemon's map. Unless it is the same one, that starts a new run.</summary>
-        public void SetMap(VoxelMap map)
-        {
-            Map = map;
-            SendMap();
-        }
-
         /// <summary>Closes the connection. The daemon keeps its missions and zones.</summary>
         public void Dispose()
         {
+            scan = null;
             link.Dispose();
             Disconnect();
         }
@@ -134,12 +125,11 @@ namespace Dtapp
             if (time != null) Send("clock", () => new Fields { ["t"] = time });
         }
 
-        void SendMap()
+        void Send(Zone zone)
         {
-            if (Map != null) Send("map", () => Map.Write(frame));
+            // On the map before, it could draw a false warning. But a flight on that map needs it now.
+            if (scan == null || fleet.Trajectories.Count > 0) Send("nfz", () => zone.Write(frame));
         }
-
-        void Send(Zone zone) => Send("nfz", () => zone.Write(frame));
 
         void SendLift(string id, object lift) => Send("nfz_cancel", () => new Fields { ["id"] = id }, reply =>
         {
@@ -147,14 +137,18 @@ namespace Dtapp
             if (lifts.TryGetValue(id, out latest) && latest == lift) lifts.Remove(id);
         });
 
-        void Send(Request request) => Send("mission", () => request.Mission.Write(frame), reply =>
+        void Send(Request request)
         {
-            string id = request.Mission.Id;
-            if (!IsOpen(request)) return;
-            if (!reply["ok"].IsTrue)
-                Update(new MissionStatus(id, "rejected", reply["reason"].Text, reply["detail"].Text));
-            else if (StatusOf(id)?.HasEnded == true) missions.Remove(id);
-        });
+            if (request.AwaitsMap) return;
+            Send("mission", () => request.Mission.Write(frame, Lift), reply =>
+            {
+                string id = request.Mission.Id;
+                if (!IsOpen(request)) return;
+                if (!reply["ok"].IsTrue)
+                    Update(new MissionStatus(id, "rejected", reply["reason"].Text, reply["detail"].Text));
+                else if (StatusOf(id)?.HasEnded == true) missions.Remove(id);
+            });
+        }
 
         Request RequestOf(string mission)
         {
@@ -187,6 +181,9 @@ namespace Dtapp
 
             public long Number;
             public bool IsCancelled;
+
+            /// <summary>It and its orders are kept back until the daemon has the map that is being scanned.</summary>
+            public bool AwaitsMap;
         }
     }
 }

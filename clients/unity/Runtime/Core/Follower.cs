@@ -70,6 +70,8 @@ namespace Dtapp
         void Turn(Vec3 velocity, double seconds)
         {
             headingRate = 0;
+            // A clock that waits for its start is at minus infinity.
+            if (double.IsInfinity(seconds)) return;
             double groundSpeed = new Vec3(velocity.X, 0, velocity.Z).Length;
             if (!(seconds > 0 && groundSpeed > Math.Max(HoverSpeed, VerticalSlope * Math.Abs(velocity.Y)))) return;
             double angle = AngleTo(Math.Atan2(velocity.X, velocity.Z) * 180 / Math.PI);

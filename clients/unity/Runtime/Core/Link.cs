@@ -51,12 +51,15 @@ namespace Dtapp
                     if (!tcp.ConnectAsync(host, port).Wait(ConnectMs, disposed.Token)) return "no answer";
                     using (var connection = new Connection(tcp))
                     {
-                        while (true)
+                        for (bool isServed = false; ;)
                         {
                             var arrival = new Arrival { Connection = connection };
                             arrival.Topic = connection.Receive(out arrival.Message);
-                            if (arrival.Topic == "__error") complaint = arrival.Message["text"].Text;
-                            else arrivals.Add(arrival, disposed.Token);
+                            complaint = arrival.Topic == "__error" ? arrival.Message["text"].Text : null;
+                            // An error in place of the first answer is a refusal, and the gateway may not hang up.
+                            if (complaint != null && !isServed) return complaint;
+                            isServed |= arrival.Topic != "__handshake";
+                            arrivals.Add(arrival, disposed.Token);
                         }
                     }
                 }

@@ -1,3 +1,5 @@
+using System;
+
 namespace Dtapp
 {
     /// <summary>A request to fly to a destination, stay, and return. Null is the daemon's default.</summary>
@@ -71,11 +73,11 @@ namespace Dtapp
             return changed;
         }
 
-        internal Fields Write(Frame frame) => new Fields
+        internal Fields Write(Frame frame, Func<Vec3, Vec3> lift) => new Fields
         {
             ["id"] = Id,
-            ["hub"] = frame.Write(Hub),
-            ["destination"] = frame.Write(Destination),
+            ["hub"] = frame.Write(lift(Hub)),
+            ["destination"] = frame.Write(lift(Destination)),
             ["speed"] = Speed,
             ["radius"] = Radius,
             ["max_accel"] = MaxAccel,
@@ -162,7 +164,7 @@ namespace Dtapp
         public string Detail { get; }
     }
 
-    /// <summary>An event of the daemon's, such as "incursion"; or "connected" or "disconnected".</summary>
+    /// <summary>An event of the daemon's, such as "incursion", or of the client's, such as "connected".</summary>
     public sealed class Notice
     {
         internal Notice(string kind, string detail, string mission = "", string zone = "")

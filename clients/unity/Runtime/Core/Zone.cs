@@ -10,6 +10,9 @@ namespace Dtapp
         /// <summary>Corners nearer than this are one, and a turn smaller than its square is none.</summary>
         const double Tolerance = 1e-3;
 
+        /// <summary>What a flat collider is thickened to, in metres. A zone must have an inside.</summary>
+        internal const double MinThickness = 0.02;
+
         const int CircleSides = 32;
 
         readonly Vec3[] points;
@@ -67,15 +70,19 @@ namespace Dtapp
         public static Zone Prism(string id, IEnumerable<Vec3> corners, double floor, double ceiling) =>
             new Zone(id, corners.Select(p => new Vec3(p.X, floor, p.Z)).ToArray(), null, floor, ceiling);
 
-        /// <summary>The smallest convex prism that holds the points.</summary>
+        /// <summary>The smallest convex prism that holds the points, thickened where it would be flat.</summary>
         internal static Zone Around(string id, IEnumerable<Vec3> points)
         {
-            // Andrew's monotone chain. Rounding keeps a corner and the one above it together.
-            Func<double, double> snap = value => Math.Round(value / Tolerance) * Tolerance;
-            Vec3[] sorted = points.Select(p => new Vec3(snap(p.X), p.Y, snap(p.Z)))
-                .OrderBy(p => p.X).ThenBy(p => p.Z).ToArray();
-            IEnumerable<Vec3> hull = HalfHull(sorted).Concat(HalfHull(Enumerable.Reverse(sorted)));
-            return Prism(id, hull, sorted.Min(p => p.Y), sorted.Max(p => p.Y));
+            const double half = MinThickness / 2;
+            Vec3[] all = points.ToArray(), hull = Hull(all);
+            if (IsThin(hull))
+            {
+                double[] sides = { -half, half };
+                hull = Hull(from p in all from x in sides from z in sides select p + new Vec3(x, 0, z));
+            }
+            double floor = all.Min(p => p.Y), ceiling = all.Max(p => p.Y);
+            double extra = Math.Max(0, half - (ceiling - floor) / 2);
+            return Prism(id, hull, floor - extra, ceiling + extra);
         }
 
         /// <summary>Whether no part of it is further than a distance from the same part of another.</summary>
@@ -86,6 +93,23 @@ namespace Dtapp
             && Math.Abs(Ceiling - other.Ceiling) <= distance
             && Solid == other.Solid
             && KeepIn == other.KeepIn;
+
+        /// <summary>Andrew's monotone chain, seen from above.</summary>
+        static Vec3[] Hull(IEnumerable<Vec3> points)
+        {
+            // Rounding keeps a corner and the one above it together.
+            Func<double, double> snap = value => Math.Round(value / Tolerance) * Tolerance;
+            Vec3[] sorted = points.Select(p => new Vec3(snap(p.X), 0, snap(p.Z)))
+                .OrderBy(p => p.X).ThenBy(p => p.Z).ToArray();
+            return HalfHull(sorted).Concat(HalfHull(Enumerable.Reverse(sorted))).ToArray();
+        }
+
+        /// <summary>Whether all of a hull lies close to the line of one of its sides.</summary>
+        static bool IsThin(Vec3[] hull) => hull.Length < 3 || hull.Where((a, index) =>
+        {
+            Vec3 b = hull[(index + 1) % hull.Length];
+            return hull.All(c => Cross(a, b, c) < MinThickness * (b - a).Length);
+        }).Any();
 
         static List<Vec3> HalfHull(IEnumerable<Vec3> sorted)
         {
@@ -99,8 +123,9 @@ namespace Dtapp
             return hull.Take(hull.Count - 1).ToList();
         }
 
-        static bool TurnsLeft(Vec3 a, Vec3 b, Vec3 c) =>
-            (b.X - a.X) * (c.Z - a.Z) - (b.Z - a.Z) * (c.X - a.X) > Tolerance * Tolerance;
+        static bool TurnsLeft(Vec3 a, Vec3 b, Vec3 c) => Cross(a, b, c) > Tolerance * Tolerance;
+
+        static double Cross(Vec3 a, Vec3 b, Vec3 c) => (b.X - a.X) * (c.Z - a.Z) - (b.Z - a.Z) * (c.X - a.X);
 
         /// <summary>A copy that is where it is at a time, however late it is sent.</summary>
         internal Zone PlacedAt(double? time)

@@ -19,6 +19,11 @@ public static class ObjectSetupPathPlanningScript
     public static List<string> dronesNameInstantiated;
 }
 
+public sealed class NonFlyZoneReader : MonoBehaviour
+{
+    public string fileScenario = "NfzToUse.3dmap";
+}
+
 public sealed class AgentScenarioInfo
 {
     public Vector3 StartPosition, EndPosition;

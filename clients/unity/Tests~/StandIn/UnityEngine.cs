@@ -1,38 +1,11 @@
-// As much of UnityEngine as the package uses, written from its scripting reference. Objects have no
-// parents and turn only about y, and physics knows a collider only by its bounds.
+// As much of UnityEngine as the package uses, written from its scripting reference. What Unity 6 has
+// made obsolete is so here. A parent's scale does not reach its children.
 using System;
 using System.Collections.Generic;
 using System.Linq;
 
 namespace UnityEngine
 {
-    public struct Vector3
-    {
-        public float x, y, z;
-
-        public Vector3(float x, float y, float z)
-        {
-            this.x = x;
-            this.y = y;
-            this.z = z;
-        }
-
-        public static Vector3 operator +(Vector3 a, Vector3 b) => new Vector3(a.x + b.x, a.y + b.y, a.z + b.z);
-        public static Vector3 operator *(Vector3 a, float k) => new Vector3(a.x * k, a.y * k, a.z * k);
-    }
-
-    public struct Bounds
-    {
-        public Vector3 center, size;
-        public Vector3 min => center + size * -0.5f;
-        public Vector3 max => center + size * 0.5f;
-    }
-
-    public struct Quaternion
-    {
-        public static Quaternion identity => default(Quaternion);
-    }
-
     public struct Color
     {
         public static Color cyan, green, red, yellow;
@@ -47,11 +20,17 @@ namespace UnityEngine
 
     public class Object
     {
-        public static T FindObjectOfType<T>() where T : Object => StandIn.Scene.Components.OfType<T>().FirstOrDefault();
+        [Obsolete("Use FindAnyObjectByType")]
+        public static T FindObjectOfType<T>() where T : Object => FindAnyObjectByType<T>();
+
+        public static T FindAnyObjectByType<T>() where T : Object =>
+            StandIn.Scene.Components.OfType<T>().FirstOrDefault();
     }
 
     public sealed class GameObject : Object
     {
+        internal readonly List<Component> Components = new List<Component>();
+
         public GameObject(string name)
         {
             this.name = name;
@@ -60,6 +39,7 @@ namespace UnityEngine
 
         public string name { get; }
         public Transform transform { get; }
+        public SceneManagement.Scene scene => default(SceneManagement.Scene);
 
         public static GameObject Find(string name) =>
             StandIn.Scene.Components.FirstOrDefault(c => c.name == name)?.gameObject;
@@ -67,7 +47,8 @@ namespace UnityEngine
         public T AddComponent<T>() where T : Component, new()
         {
             var component = new T { gameObject = this };
-            StandIn.Scene.Components.Add(component);
+            Components.Add(component);
+            StandIn.Scene.Add(component);
             return component;
         }
     }
@@ -77,9 +58,13 @@ namespace UnityEngine
         public GameObject gameObject { get; internal set; }
         public string name => gameObject.name;
         public Transform transform => gameObject.transform;
-        public T GetComponent<T>() =>
-            StandIn.Scene.Components.Where(c => c.gameObject == gameObject).OfType<T>().FirstOrDefault();
-        public T GetComponentInParent<T>() => GetComponent<T>();
+        public T GetComponent<T>() => gameObject.Components.OfType<T>().FirstOrDefault();
+
+        public T GetComponentInParent<T>() where T : class =>
+            GetComponent<T>() ?? transform.parent?.GetComponentInParent<T>();
+
+        public T[] GetComponentsInChildren<T>() =>
+            StandIn.Scene.Components.Where(c => c.transform.IsChildOf(transform)).OfType<T>().ToArray();
     }
 
     public class MonoBehaviour : Component
@@ -89,78 +74,75 @@ namespace UnityEngine
 
     public sealed class Transform : Component
     {
-        public Vector3 position { get; set; }
-        public Vector3 eulerAngles { get; set; }
-        public Vector3 up => new Vector3(0, 1, 0);
+        Vector3 localPosition;
+        Quaternion localRotation = Quaternion.identity;
 
-        public Vector3 TransformPoint(Vector3 p)
+        /// <summary>Whether a script has moved it since physics last did.</summary>
+        internal bool WasSet;
+
+        public Transform parent { get; private set; }
+        public Vector3 localScale { get; set; } = Vector3.one;
+        public Vector3 up => rotation * Vector3.up;
+        public int childCount => Children.Count();
+
+        public Vector3 position
         {
-            float sin = (float)Math.Sin(eulerAngles.y * Math.PI / 180);
-            float cos = (float)Math.Cos(eulerAngles.y * Math.PI / 180);
-            return position + new Vector3(cos * p.x + sin * p.z, p.y, cos * p.z - sin * p.x);
-        }
-    }
-
-    public sealed class Rigidbody : Component
-    {
-        public bool isKinematic { get; set; }
-        public Vector3 velocity { get; set; }
-    }
-
-    public class Collider : Component
-    {
-        public bool enabled { get; set; } = true;
-        public bool isTrigger { get; set; }
-        public Rigidbody attachedRigidbody => GetComponent<Rigidbody>();
-        public virtual Bounds bounds => new Bounds { center = transform.position };
-    }
-
-    public sealed class BoxCollider : Collider
-    {
-        public Vector3 center { get; set; }
-        public Vector3 size { get; set; }
-        public override Bounds bounds => new Bounds { center = transform.position + center, size = size };
-    }
-
-    public sealed class SphereCollider : Collider
-    {
-        public float radius { get; set; }
-        public override Bounds bounds =>
-            new Bounds { center = transform.position, size = new Vector3(2, 2, 2) * radius };
-    }
-
-    public sealed class CapsuleCollider : Collider
-    {
-        public int direction { get; set; }
-    }
-
-    public enum QueryTriggerInteraction { Ignore }
-
-    public static class Physics
-    {
-        public const int DefaultRaycastLayers = -5;
-
-        public static void SyncTransforms()
-        {
+            get { return parent == null ? localPosition : parent.position + parent.rotation * localPosition; }
+            set
+            {
+                localPosition =
+                    parent == null ? value : Quaternion.Inverse(parent.rotation) * (value - parent.position);
+                WasSet = true;
+            }
         }
 
-        public static int OverlapBoxNonAlloc(
-            Vector3 center, Vector3 halfExtents, Collider[] results, Quaternion orientation, int mask,
-            QueryTriggerInteraction queryTriggerInteraction)
+        public Quaternion rotation
         {
-            Func<Bounds, bool> overlaps = b => Math.Abs(b.center.x - center.x) <= b.size.x / 2 + halfExtents.x
-                && Math.Abs(b.center.y - center.y) <= b.size.y / 2 + halfExtents.y
-                && Math.Abs(b.center.z - center.z) <= b.size.z / 2 + halfExtents.z;
-            Collider[] found = StandIn.Scene.Components.OfType<Collider>()
-                .Where(c => c.enabled && !c.isTrigger && overlaps(c.bounds)).Take(results.Length).ToArray();
-            found.CopyTo(results, 0);
-            return found.Length;
+            get { return parent == null ? localRotation : parent.rotation * localRotation; }
+            set
+            {
+                localRotation = parent == null ? value : Quaternion.Inverse(parent.rotation) * value;
+                WasSet = true;
+            }
+        }
+
+        public Vector3 eulerAngles
+        {
+            get { return rotation.eulerAngles; }
+            set { rotation = Quaternion.Euler(value); }
+        }
+
+        IEnumerable<Transform> Children => StandIn.Scene.Components.OfType<Transform>().Where(t => t.parent == this);
+
+        public Transform GetChild(int index) => Children.ElementAt(index);
+        public bool IsChildOf(Transform other) => this == other || parent?.IsChildOf(other) == true;
+        public Vector3 TransformPoint(Vector3 p) => position + rotation * Vector3.Scale(p, localScale);
+
+        public void SetParent(Transform next)
+        {
+            Vector3 place = position;
+            Quaternion facing = rotation;
+            parent = next;
+            position = place;
+            rotation = facing;
         }
     }
 
     public static class Time
     {
         public static double fixedTimeAsDouble { get; internal set; }
+
+        /// <summary>It is the fixed time during a fixed step, and a little later in the frame after it.</summary>
+        public static double timeAsDouble => fixedTimeAsDouble + SinceFixedStep;
+
+        public static double timeSinceLevelLoadAsDouble => timeAsDouble - LevelLoadedAt;
+
+        internal static double SinceFixedStep, LevelLoadedAt;
+    }
+
+    public static class Application
+    {
+        public static string streamingAssetsPath { get; set; }
     }
 
     public static class Debug
@@ -199,5 +181,13 @@ namespace UnityEngine
     public sealed class TooltipAttribute : Attribute
     {
         public TooltipAttribute(string tooltip) { }
+    }
+}
+
+namespace UnityEngine.SceneManagement
+{
+    public struct Scene
+    {
+        public bool isLoaded => !StandIn.Scene.IsLoading;
     }
 }
