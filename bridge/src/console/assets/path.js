@@ -11,9 +11,9 @@ const LEAST_STEP_PX = 2;
 /** @typedef {Point & {vx: number, vy: number, vz: number}} Motion */
 
 export class Path {
-  /** @param {ArrayLike<number>} numbers Of at least one waypoint. Two may be at one time. */
+  /** @param {number[]} numbers Of at least one waypoint, not copied. Two may be at one time. */
   constructor(numbers) {
-    this.path = Float64Array.from(numbers);
+    this.path = numbers;
     this.start = this.path[0];
     this.end = this.path[this.path.length - STRIDE];
   }
@@ -24,11 +24,10 @@ export class Path {
    * @param {number} most
    */
   append(waypoint, most) {
-    const old = this.path;
-    if (old.length < most * STRIDE) (this.path = new Float64Array(old.length + STRIDE)).set(old);
-    else old.copyWithin(0, STRIDE);
-    this.path.set(waypoint, this.path.length - STRIDE);
-    [this.start, this.end] = [this.path[0], waypoint[0]];
+    this.path.push(...waypoint);
+    if (this.path.length > most * STRIDE) this.path.splice(0, STRIDE);
+    this.start = this.path[0];
+    this.end = waypoint[0];
   }
 
   /**

@@ -32,7 +32,7 @@ export class ReportView {
     desk.fleet.title = `${report.title} · run ${run}`;
     desk.fleet.limits.buffer = report.min_gap_m;
     // What thinning has moved, in a route and in its trace, must not look like straying.
-    desk.fleet.limits.margin += 2 * (report.thinned_m ?? 0);
+    desk.fleet.limits.margin += 2 * report.thinned_m;
     for (const zone of verdict.zones) {
       if (zone.run === run) desk.fleet.zones.announce(zone.id, zone.t);
     }

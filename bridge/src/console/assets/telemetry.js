@@ -23,10 +23,13 @@ const VELOCITY_OVER_S = 0.5;
 class Track {
   #reports = 1;
   #usualGap = 0;
+  /** @type {{vx: number, vy: number, vz: number} | undefined} A lone report gives none. */
+  #velocity;
 
   /** @param {Position} first */
   constructor({ t, at }) {
     this.path = new Path([t, ...at]);
+    this.last = { t, at: this.path.at(t) };
   }
 
   /** @param {Position} report No earlier than the last. */
@@ -36,6 +39,15 @@ class Track {
     const gap = Math.min(t - this.path.end, this.isStream ? this.patience : Infinity);
     this.#usualGap += (gap - this.#usualGap) / Math.min(this.#reports++, LEAST_REPORTS);
     this.path.append([t, ...at], MAX_REPORTS_IN_A_TRACK);
+    const seconds = Math.min(t - this.path.start, VELOCITY_OVER_S);
+    const now = this.path.at(t);
+    const { x, y, z } = this.path.at(t - seconds);
+    this.last = { t, at: now };
+    this.#velocity = {
+      vx: (now.x - x) / seconds,
+      vy: (now.y - y) / seconds,
+      vz: (now.z - z) / seconds,
+    };
   }
 
   get isStream() {
@@ -54,14 +66,10 @@ class Track {
    * @param {Route} route
    */
   at(t, route) {
-    const { path } = this;
+    const { path, last } = this;
     const known = Math.max(Math.min(t, path.end), path.start);
-    const seconds = Math.min(known - path.start, VELOCITY_OVER_S);
-    const [now, before] = [path.at(known), path.at(known - seconds)];
-    const planned = route.at(known);
-    const vx = seconds > 0 ? (now.x - before.x) / seconds : planned.vx;
-    const vy = seconds > 0 ? (now.y - before.y) / seconds : planned.vy;
-    const vz = seconds > 0 ? (now.z - before.z) / seconds : planned.vz;
+    const now = known === last.t ? last.at : path.at(known);
+    const { vx, vy, vz } = this.#velocity ?? route.at(known);
     const dt = Math.min(Math.max(t - known, -SILENCE_S), this.patience);
     return { x: now.x + vx * dt, y: now.y + vy * dt, z: now.z + vz * dt, vx, vy, vz };
   }
@@ -147,7 +155,8 @@ export class LiveTelemetry {
    * @param {Mission} mission
    */
   #trackOf({ id, drone, route }) {
-    const [own, named] = [this.#byMission.get(id), drone ? this.#byDrone.get(drone) : undefined];
+    const own = this.#byMission.get(id);
+    const named = drone ? this.#byDrone.get(drone) : undefined;
     const track = named && (!own || named.path.end > own.path.end) ? named : own;
     return track && route && track.path.end >= route.start ? track : undefined;
   }
@@ -162,7 +171,7 @@ export class LiveTelemetry {
     const track = this.#trackOf(mission);
     // A look ahead shows the plans alone.
     if (!track || t > this.#fleet.t) return undefined;
-    const report = { t: track.path.end, at: track.path.at(track.path.end) };
+    const report = track.last;
     if (this.#ticks[0] <= report.t + track.patience) return { report, at: track.at(t, route) };
     return this.#hasStreams ? { report } : undefined;
   }
@@ -180,8 +189,8 @@ export class LiveTelemetry {
    * @param {number} since
    */
   parkedAt(drone, since) {
-    const path = this.#byDrone.get(drone)?.path;
-    return path && path.end > since ? path.at(path.end) : undefined;
+    const last = this.#byDrone.get(drone)?.last;
+    return last && last.t > since ? last.at : undefined;
   }
 
   /**

@@ -49,14 +49,16 @@ export function dronesAt({ fleet, telemetry }, t) {
   for (const mission of fleet.missions.values()) {
     const route = mission.flightAt(t);
     if (!route) continue;
-    const [planned, sighting] = [route.at(t), telemetry.sighting(mission, route, t)];
+    const planned = route.at(t);
+    const sighting = telemetry.sighting(mission, route, t);
     const isReported = sighting?.at !== undefined;
     const lastHeard = isReported ? undefined : sighting?.report;
     /** @type {Mark} */
     let mark = lastHeard ? "silent" : "";
     if (isReported) mark = mission.conformance.judge(sighting.report, route, fleet.limits);
-    const [{ id }, { radius }, at] = [mission, route, sighting?.at ?? planned];
-    drones.set(id, { id, mission, radius, planned, at, isReported, mark, lastHeard });
+    const { id } = mission;
+    const at = sighting?.at ?? planned;
+    drones.set(id, { id, mission, radius: route.radius, planned, at, isReported, mark, lastHeard });
   }
   return drones;
 }
@@ -67,12 +69,15 @@ export function dronesAt({ fleet, telemetry }, t) {
  * @param {number} t
  */
 export function parkedAt({ fleet, telemetry, drones }, t) {
+  const stays = fleet.parked(t);
+  if (stays.length === 0) return stays;
   const flying = new Set([...drones.values()].map(({ mission }) => mission.drone));
-  const stays = fleet.parked(t).filter(({ drone }) => !flying.has(drone));
-  return stays.map((stay) => {
-    const at = telemetry.parkedAt(stay.drone, stay.from);
-    return at ? { ...stay, at } : stay;
-  });
+  return stays
+    .filter(({ drone }) => !flying.has(drone))
+    .map((stay) => {
+      const at = telemetry.parkedAt(stay.drone, stay.from);
+      return at ? { ...stay, at } : stay;
+    });
 }
 
 /**
@@ -99,6 +104,7 @@ export function closestPair(drones) {
     for (let next = index + 1; next < sorted.length; next++) {
       const b = sorted[next];
       if (b.at.x - a.at.x - 2 * widest > least.gap) break;
+      if (Math.abs(b.at.y - a.at.y) - 2 * widest > least.gap) continue;
       const between = Math.hypot(b.at.x - a.at.x, b.at.y - a.at.y, b.at.z - a.at.z);
       const gap = between - a.radius - b.radius;
       if (gap < least.gap) least = { gap, pair: [a, b] };

@@ -120,7 +120,7 @@
  * @property {{t: number[]} & Record<Measure, (number | null)[]>} series At most 2,000 buckets.
  * @property {number} step_s The width of a bucket. Idle ones may be missing.
  * @property {number} min_gap_m
- * @property {number} [thinned_m] How far thinning may have moved a route or a trace.
+ * @property {number} thinned_m How far thinning may have moved a route or a trace.
  * @property {Verdict} verdict
  */
 
