@@ -33,10 +33,11 @@ class Drone:
         self.fix: Fix | None = None
         self.flights: Sequence[Trajectory] = ()
         """Those in the last trajectory that was published, in the daemon's frame."""
-        self.setpoints: Sequence[SmoothSetpoint] = ()
+        self._setpoints: Sequence[SmoothSetpoint] = ()
         self._node, self._settings = node, settings
         self._requests, self._reports = requests, reports
-        self._has_published = False
+        self._stamped_at: float | None = None
+        self._is_path_due = False
         topic = settings.drones[name]
         self._trajectory = node.create_publisher(
             MultiDOFJointTrajectory, f"{topic}/trajectory", qos.STATE
@@ -51,15 +52,24 @@ class Drone:
         ahead = sorted(ahead, key=lambda flight: flight.waypoints[-1].t)[:_FLIGHTS_AHEAD]
         # A flight that has only come to its end is no news: a drone that lags still needs it.
         is_told = all(f in self.flights for f in ahead) and all(f in flights for f in self.flights)
-        return None if is_told and self._has_published else ahead
+        return None if is_told and self._stamped_at is not None else ahead
 
     def publish(self, flights: Sequence[Trajectory], frame: str, now: float) -> None:
-        yaw = yaw_at(self.setpoints, now) if self.setpoints else self.fix.yaw if self.fix else None
+        yaw = self.fix.yaw if self.fix else None
+        if self._setpoints:
+            yaw = yaw_at(self._setpoints, now)
         setpoints = sample([flight_to_enu(frame, flight) for flight in flights], now, yaw)
         self._trajectory.publish(messages.trajectory(setpoints, self._settings.frame_id, now))
         self._note_lateness(flights)
-        self._path.publish(messages.path(setpoints, self._settings.frame_id, now))
-        self.flights, self.setpoints, self._has_published = flights, setpoints, True
+        self.flights, self._setpoints, self._stamped_at = flights, setpoints, now
+        self._is_path_due = True
+
+    def publish_path(self) -> None:
+        """That of the last trajectory, unless it has gone out already."""
+        if self._is_path_due and self._stamped_at is not None:
+            path = messages.path(self._setpoints, self._settings.frame_id, self._stamped_at)
+            self._path.publish(path)
+            self._is_path_due = False
 
     def _note_lateness(self, flights: Sequence[Trajectory]) -> None:
         told = {flight.mission: flight.revision for flight in self.flights}

@@ -59,12 +59,16 @@ class Link:
             if session:
                 session.close()
 
+    def notice_restart(self, now: float) -> bool:
+        """Forgets the run if the clock has jumped back, and tells whether it has."""
+        has_restarted = self._now - now > _RESTART_STEP_S
+        if has_restarted:
+            self.state, self._restarted_at, self._now = State(), now, now
+        return has_restarted
+
     def advance(self, now: float) -> None:
         """Tells the daemon the time, and takes in its outputs."""
         has_moved = now > self._now
-        if self._now - now > _RESTART_STEP_S:
-            # The old flights are void at once, whether or not the daemon can be told.
-            self.state, self._restarted_at, self._now = State(), now, now
         self._now = max(self._now, now)
         try:
             if self._inputs and self._inputs.has_lost_daemon():
@@ -105,8 +109,7 @@ class Link:
         # By now the clock may be past the daemon's again, which would hide the restart.
         for t in (self._restarted_at, self._now):
             if t is not None and not (reply := self._inputs.ask("in/clock", {"t": t}))["ok"]:
-                hint = "; start it without `--clock wall`" * (reply["reason"] == "wall_clock")
-                raise DtappError(f"the daemon refused the time: {reply['detail']}{hint}")
+                raise DtappError(f"the daemon refused the time: {reply['detail']}")
             self._restarted_at = None
         self.state = self._read(self._survey())
         if self.fault:

@@ -1,5 +1,6 @@
 """The program `bridge`: the node, its executor and the relay's thread."""
 
+import os
 import signal
 import sys
 import threading
@@ -43,10 +44,18 @@ def _serve(node: Node, relay: Relay) -> int:
     executor.add_node(node)
     try:
         while not signals and thread.is_alive():
-            executor.spin_once(_SPIN_S)
+            try:
+                executor.spin_once(_SPIN_S)
+            except ValueError as error:
+                # rclpy's own subscription to /clock raises this for a negative time.
+                node.get_logger().error(f"a message is refused: {error}", throttle_duration_sec=5)
     finally:
         stop.set()
         thread.join(_CLOSE_PATIENCE_S)
+    if thread.is_alive():
+        node.get_logger().warning("stopping without waiting for the daemon's answer")
+        # A thread that came back from Zenoh while Python was shutting down would abort the process.
+        os._exit(0)
     node.destroy_node()
     rclpy.shutdown()
     return 0 if signals else 1

@@ -3,29 +3,19 @@
 import math
 from collections.abc import Sequence
 
-from dtapp import SmoothSetpoint, Vec3
-from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Transform, Twist, Vector3
+from dtapp import SmoothSetpoint
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Transform, Twist
 from nav_msgs.msg import Path
 from std_msgs.msg import Header
 from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 
 from .stamps import duration, stamp
 
-_ZERO = Vector3()
-
 
 def trajectory(
     setpoints: Sequence[SmoothSetpoint], frame_id: str, now: float
 ) -> MultiDOFJointTrajectory:
-    points = [
-        MultiDOFJointTrajectoryPoint(
-            transforms=[Transform(translation=_vector(s.position), rotation=_heading(s.yaw))],
-            velocities=[Twist(linear=_vector(s.velocity), angular=Vector3(z=float(s.yaw_rate)))],
-            accelerations=[Twist(linear=_vector(s.acceleration), angular=_ZERO)],
-            time_from_start=duration(s.t - now),
-        )
-        for s in setpoints
-    ]
+    points = [_trajectory_point(setpoint, now) for setpoint in setpoints]
     header = Header(stamp=stamp(now), frame_id=frame_id)
     return MultiDOFJointTrajectory(header=header, joint_names=["base_link"], points=points)
 
@@ -46,8 +36,22 @@ def point(p: Sequence[float]) -> Point:
     return Point(x=float(p[0]), y=float(p[1]), z=float(p[2]))
 
 
-def _vector(v: Vec3) -> Vector3:
-    return Vector3(x=float(v.x), y=float(v.y), z=float(v.z))
+def _trajectory_point(setpoint: SmoothSetpoint, now: float) -> MultiDOFJointTrajectoryPoint:
+    # A message builds its own parts even when it is given some, so filling those in is faster.
+    pose, velocity, acceleration = Transform(), Twist(), Twist()
+    for vector, value in (
+        (pose.translation, setpoint.position),
+        (velocity.linear, setpoint.velocity),
+        (acceleration.linear, setpoint.acceleration),
+    ):
+        vector.x, vector.y, vector.z = map(float, value)
+    pose.rotation, velocity.angular.z = _heading(setpoint.yaw), float(setpoint.yaw_rate)
+    return MultiDOFJointTrajectoryPoint(
+        transforms=[pose],
+        velocities=[velocity],
+        accelerations=[acceleration],
+        time_from_start=duration(setpoint.t - now),
+    )
 
 
 def _heading(yaw: float) -> Quaternion:

@@ -74,6 +74,10 @@ class Relay:
                 self._reports.complain("clock", Event("no_clock", detail))
 
     def _talk_to_daemon(self, now: float) -> None:
+        if self._link.notice_restart(now):
+            # The old flights are void at once, whether or not the daemon can be told.
+            for drone in self._drones:
+                drone.publish((), self._link.state.frame, now)
         self._link.advance(now)
         self._send_telemetry(now)
         self._link.exchange(self._requests)
@@ -96,7 +100,7 @@ class Relay:
             self._link.put("telemetry", report)
 
     def _publish_flights(self, now: float) -> None:
-        """The most urgent first. What is left for the next turn is then read afresh."""
+        """The most urgent first, and paths last. What is left is read afresh in the next turn."""
         state = self._link.state
         flights: dict[str, list[Trajectory]] = {drone.name: [] for drone in self._drones}
         for flight in state.flights.values():
@@ -106,11 +110,14 @@ class Relay:
             (min((f.valid_from for f in news), default=-math.inf), drone, news)
             for drone in self._drones
             # A node that has not heard the daemon yet does not know that there is no flight.
-            if (state.world or drone.flights)
-            and (news := drone.news(flights[drone.name], now)) is not None
+            if state.world and (news := drone.news(flights[drone.name], now)) is not None
         ]
         deadline = time.monotonic() + _TURN_S
         for _, drone, news in sorted(due, key=lambda entry: entry[0]):
             drone.publish(news, state.frame, now)
             if time.monotonic() > deadline:
-                break
+                return
+        for drone in self._drones:
+            drone.publish_path()
+            if time.monotonic() > deadline:
+                return

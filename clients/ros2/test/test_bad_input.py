@@ -69,6 +69,13 @@ def test_bad_odometry_is_named_and_never_reaches_the_daemon(rig: Rig, serve: Ser
         rig.wait(lambda: good() or sky.trajectories["m"].waypoints[0].position == (70, 70, 0))
 
 
+def test_a_negative_clock_is_passed_over(rig: Rig, serve: Serve) -> None:
+    rig.start(serve().endpoint, now=-5.0)
+    rig.event("no_clock")
+    rig.now = 1.0
+    rig.order("mission", **lane())
+
+
 def test_requests_for_a_daemon_that_hangs_are_bounded_and_all_answered(
     rig: Rig, serve: Serve
 ) -> None:

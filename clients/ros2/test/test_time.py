@@ -5,7 +5,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from harness import Daemon
+from rclpy.node import Node
 
+from dtapp_ros.drone import Drone
+from dtapp_ros.reports import Reports
+from dtapp_ros.requests import Requests
+from dtapp_ros.settings import Settings
 from dtapp_ros.stamps import seconds
 from rig import Rig, end_of, flown, lane, target
 
@@ -116,6 +121,38 @@ def test_a_jump_back_while_the_daemon_is_away_is_a_new_run_too(
         assert not sky.statuses
 
 
+def test_a_daemon_that_hangs_holds_up_neither_a_jump_back_nor_the_nodes_exit(
+    rig: Rig, serve: Serve
+) -> None:
+    daemon = serve()
+    rig.start(daemon.endpoint, now=30.0)
+    trajectories = rig.trajectories()
+    rig.order("mission", **lane())
+    rig.wait(lambda: flown(trajectories))
+    daemon.freeze()
+    rig.now = 1.0
+    rig.wait(lambda: not flown(trajectories))
+    rig.stop()
+
+
+def test_a_revision_that_goes_out_after_it_took_effect_is_named(rig: Rig, serve: Serve) -> None:
+    with serve().client() as sky:
+        sky.submit("m", (10, 20, 0), (60, 20, 0), drone="a")
+        first = sky.trajectories["m"]
+        sky.step(2)
+        sky.hold("m")
+        second = sky.trajectories["m"]
+    # On the system's clock, both are decades late.
+    node = Node("dtapp", namespace=rig.node.get_namespace())
+    reports, settings = Reports(node), Settings({"a": "a"}, "", "", "map", 0, {})
+    drone = Drone(node, "a", settings, Requests(["a"], reports), reports)
+    drone.publish([first], "enu", 0)
+    drone.publish([second], "enu", 2)
+    assert rig.event("late", "`--lead`")["mission"] == "m"
+    assert not rig.events
+    node.destroy_node()
+
+
 def test_a_daemon_on_its_own_clock_is_named_as_the_fault(rig: Rig, serve: Serve) -> None:
     rig.start(serve("--clock", "wall").endpoint)
-    rig.event("unavailable", "without `--clock wall`")
+    rig.event("unavailable", "`--clock sim`")
