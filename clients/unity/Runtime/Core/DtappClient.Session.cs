@@ -158,7 +158,7 @@ namespace Dtapp
                 orders.Add(Command(status.Mission, "hold", request.Number));
         }
 
-        /// <summary>Sends those of these missions that are still wanted, and these orders, in the order of the calls.</summary>
+        /// <summary>Sends the missions that are still wanted, and the orders, in the order of the calls.</summary>
         void Repeat(IEnumerable<Request> requests, IEnumerable<Order> unsent)
         {
             var waiting = new Queue<Order>(unsent.OrderBy(order => order.Number));
