@@ -30,6 +30,7 @@ def parse() -> argparse.Namespace:
     add("--drones", type=int, default=100, metavar="N", help="how many")
     add("--seed", type=int, default=0, metavar="N", help="makes the city and the missions")
     add("--script", type=Path, default=zones, metavar="FILE", help="the zones")
+    add("--margin", type=float, metavar="METRES", help="how far off its path a drone says it flies")
     add("--real-time", action="store_true", help="keep to the wall clock, and wait for nothing")
     add("--out", type=Path, default="crazyflow-run", metavar="DIR", help="its run is replaced")
     add("--dtapp", default="dtapp", metavar="PATH", help="the binary")
@@ -57,7 +58,7 @@ def connect(dtapp: str, map_file: Path, script: Path, recording: Path) -> Iterat
         daemon.communicate()
 
 
-def submit(sky: Client, name: str, delivery: city.Delivery) -> None:
+def submit(sky: Client, name: str, delivery: city.Delivery, margin: float | None) -> None:
     """Naming the drone keeps the others clear of it while it is parked, too."""
     # A refusal is in the recording, and fails the verdict.
     with suppress(RefusedError):
@@ -69,6 +70,7 @@ def submit(sky: Client, name: str, delivery: city.Delivery) -> None:
             depart_at=delivery.depart_at,
             speed=delivery.speed,
             radius=RADIUS_M,
+            margin=margin,
             dwell=DWELL_S,
         )
 
@@ -84,7 +86,7 @@ def run(args: argparse.Namespace) -> int:
     with connect(args.dtapp, map_file, args.script, recording) as sky:
         fleet = Crazyflies({name: delivery.hub for name, delivery in deliveries.items()})
         for name, delivery in deliveries.items():
-            submit(sky, name, delivery)
+            submit(sky, name, delivery, args.margin)
         timing = fly(sky, fleet, args.real_time)
 
     print(f"flew {timing.simulated_s:.0f} s in {timing.real_s:.0f} s", flush=True)
