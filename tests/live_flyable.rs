@@ -106,6 +106,40 @@ fn a_pass_within_the_margin_of_a_new_zone_is_announced() {
 }
 
 #[test]
+fn an_incursion_lasts_until_a_drone_that_is_behind_by_its_slack_is_clear() {
+    let until = |slack_s: f64| {
+        let mut tower = Tower::with_rules(open_air([130, 61, 8]), rules(|r| r.slack = slack_s));
+        tower.submit(mission("a", [10, 30, 0], [110, 30, 0]));
+        tower.fly_to(10.0);
+        let x = tower.position("a").x.round() as i32;
+        tower.zone("z", block([x, 25, 0], [x, 35, 7]), 0.0, 30.0);
+        tower.incursions()[0].2
+    };
+    assert!((until(0.5) - until(0.0) - 0.5).abs() < 1e-3, "{} and {}", until(0.5), until(0.0));
+}
+
+#[test]
+fn a_drone_that_waits_for_a_zone_stays_out_for_its_slack_longer() {
+    for (slack_s, waits_on_its_pad) in [(0.0, false), (0.5, false), (0.0, true), (0.5, true)] {
+        let mut tower = Tower::with_rules(open_air([130, 61, 8]), rules(|r| r.slack = slack_s));
+        tower.submit(mission("a", [10, 30, 0], [110, 30, 0]));
+        tower.fly_to(if waits_on_its_pad { 26.0 } else { 5.0 });
+        tower.zone(
+            "z",
+            block([if waits_on_its_pad { 90 } else { 50 }, 0, 0], [120, 60, 7]),
+            0.0,
+            60.0,
+        );
+        tower.fly_to(60.0 + slack_s);
+        let at = tower.position("a");
+        let is_out = if waits_on_its_pad { at.z < 0.5 && at.x > 109.5 } else { at.x < 49.5 };
+        assert!(is_out, "{at} with a slack of {slack_s}");
+        tower.fly_out();
+        assert_eq!((tower.status("a"), tower.incursions()), ((Completed, ""), vec![]));
+    }
+}
+
+#[test]
 fn flights_saved_under_the_paper_s_rules_are_not_taken_up_under_these() {
     let mut tower = Tower::new(open_air([130, 61, 8]));
     tower.submit(mission("a", [10, 30, 0], [110, 30, 0]));

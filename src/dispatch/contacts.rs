@@ -78,9 +78,11 @@ impl Dispatcher {
         self.outputs.extend(events);
     }
 
-    /// The event for a flight that is in a zone or its margin, or will be.
+    /// The event for a flight that is in a zone or its margin, or will be. It lasts until the drone
+    /// is clear even if that is behind by its slack.
     fn incursion(&self, flight: &Flight, zone: &Zone) -> Option<Output> {
         let last = clear_of_zone_at(flight, zone, self.grid(), &self.rules, self.now)?;
+        let last = (last + self.rules.tube(&flight.mission).slack_s).min(zone.end());
         let (mission, zone) = (flight.mission.id.clone(), zone.id().clone());
         let detail = format!("mission {mission} cannot keep clear of zone {zone} until {last}");
         let event = Event::new("incursion", detail);

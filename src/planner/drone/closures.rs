@@ -12,6 +12,9 @@ use crate::geometry::{Point, Segment, SimTime};
 use crate::planner::TIME_MARGIN_S;
 use crate::planner::traffic::DISTANCE_MARGIN_M;
 
+/// A flying drone can lose this share of the time that is left before a zone opens, without a stop.
+const SPARE_SHARE: f64 = 0.125;
+
 /// The zones that bind a drone.
 #[derive(Clone)]
 pub(in crate::planner) struct Closures<'a> {
@@ -21,6 +24,9 @@ pub(in crate::planner) struct Closures<'a> {
     pub moving: Vec<MovingZone<'a>>,
     /// The hub and the destination, which are exempt.
     pub pads: [Voxel; 2],
+    /// The drone's slack, and the time from which its flight can be changed.
+    slack_s: f64,
+    known_at: SimTime,
     /// Those that any search of this drone has found in its way.
     met: Rc<RefCell<BTreeSet<Id>>>,
 }
@@ -29,8 +35,9 @@ impl<'a> Closures<'a> {
     pub fn new(context: Context<'a>, mission: &Mission) -> Self {
         let (grid, known_at) = (context.airspace.grid(), context.frozen_until);
         let pads = [mission.hub, mission.destination].map(|pad| grid.voxel_at(pad));
-        let mut all =
-            Self { grid, zones: Vec::new(), moving: Vec::new(), pads, met: Rc::default() };
+        let (slack_s, (zones, moving, met)) =
+            (context.rules.tube(mission).slack_s, Default::default());
+        let mut all = Self { grid, zones, moving, pads, slack_s, known_at, met };
         for zone in context.airspace.zones() {
             let reach_m = DISTANCE_MARGIN_M
                 + match &context.rules.flyable {
@@ -86,10 +93,17 @@ impl<'a> Closures<'a> {
         })
     }
 
+    /// When the drone may use a zone's air again. A flight that waits for a zone would otherwise
+    /// enter it at the very instant of its end, and a real drone is early as often as not.
+    #[inline]
+    pub fn reopening(&self, zone: &Zone) -> SimTime {
+        zone.end() + self.slack_s.min(SPARE_SHARE * (zone.end() - self.known_at)).max(0.0)
+    }
+
     /// When a zone closes and when it opens again.
     #[inline]
     pub fn span(&self, zone: &Zone) -> (SimTime, SimTime) {
-        (zone.start() - TIME_MARGIN_S, zone.end() + TIME_MARGIN_S)
+        (zone.start() - TIME_MARGIN_S, self.reopening(zone) + TIME_MARGIN_S)
     }
 
     /// The zones that hold a voxel and have not ended by `t`.

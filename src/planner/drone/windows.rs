@@ -118,7 +118,7 @@ fn burials(drone: &Drone, pad: Point) -> impl Iterator<Item = (SimTime, SimTime,
         let way_out = if depth.is_finite() { depth + pessimism } else { 0.0 };
         (depth > 1.0).then(|| {
             drone.closures.note_met(zone);
-            (zone.start(), zone.end(), way_out * drone.voxel_s())
+            (zone.start(), drone.closures.reopening(zone), way_out * drone.voxel_s())
         })
     })
 }
