@@ -159,6 +159,20 @@ fn the_client_beyond_the_limit_is_told_so_and_a_taken_port_is_an_error() {
     assert_mentions(&text, "cannot serve ROS-TCP on");
 }
 
+#[test]
+fn a_client_that_is_turned_away_can_write_before_it_reads_why() {
+    let args = ["gateway", "--ros-tcp", FREE_PORT, "--connect", &free_endpoint()];
+    let gateway = Process::spawn(&mut dtapp(&args));
+    let mut unity = Unity::connect(&ros::address_of(&gateway), &[]);
+    // The gateway has said all once this is read. A closed socket would refuse the second write.
+    let (why, end) = (unity.next(), unity.try_next());
+    (0..50).for_each(|_| unity.subscribe("/dtapp/out/info", "std_msgs/String"));
+    assert_mentions(&error_text(&[why]), "cannot reach its daemon");
+    assert!(end.is_err());
+    // It does not stay open for ever.
+    eventually(|| unity.0.write_all(&[0; 8]).err());
+}
+
 /// Connects until the gateway has a daemon, as the connector would.
 fn connect_when_linked(address: &str) -> Unity {
     eventually(|| {
@@ -228,6 +242,7 @@ fn every_frame_and_connection_of_the_real_connector_is_taken() {
                     let topics = list["topics"].as_array().unwrap();
                     let at = topics.iter().position(|topic| topic == "/dtapp/out/path").unwrap();
                     assert_eq!(list["types"][at], "nav_msgs/Path");
+                    assert_eq!(topics[topics.len() - 1], "/dtapp/out/info");
                 }
                 "__request" => assert_mentions(&error_text(&answers), "no services"),
                 name => assert_eq!(names(&answers), [""; 0], "{name}"),

@@ -12,6 +12,7 @@ use super::cdr;
 use super::frame::{self, Head};
 use super::hub::Seat;
 use super::outbox::{Outbox, Subscription};
+use super::refusals::LINGER;
 use super::replies::{self, Owed};
 use super::topic::{self, Topic};
 use super::unetyemu::{self, Scene};
@@ -42,6 +43,7 @@ pub fn serve(stream: &TcpStream, seat: &Seat, unetyemu: bool) {
                 connection.take_frame(&mut stream).inspect_err(|error| {
                     if error.kind() == io::ErrorKind::InvalidData {
                         connection.complain(&error.to_string());
+                        thread::sleep(LINGER);
                     }
                 })?;
             }

@@ -12,6 +12,7 @@ mod connection;
 mod frame;
 mod hub;
 mod outbox;
+mod refusals;
 mod replies;
 mod state;
 mod topic;
@@ -19,8 +20,8 @@ mod unetyemu;
 #[cfg(test)]
 mod vectors;
 
-use std::io::{self, Write};
-use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
+use std::io;
+use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
@@ -32,6 +33,7 @@ use crate::lock::locked;
 use crate::settings::Settings;
 use crate::terminal::plain;
 use hub::Hub;
+use refusals::Refusals;
 
 /// Between attempts to reach the daemon, or to accept a client.
 const RETRY: Duration = Duration::from_millis(250);
@@ -70,9 +72,12 @@ impl Gateway {
         let (accepting, unetyemu) = (link.clone(), settings.unetyemu);
         let first = join(&settings, &link);
         spawn("ros-tcp-link", move || keep_linked(first, &settings, &link))?;
+        let refusals = Refusals::start()?;
         spawn("ros-tcp-accept", move || {
             for stream in self.0.incoming() {
-                if let Err(error) = stream.and_then(|stream| admit(stream, &accepting, unetyemu)) {
+                if let Err(error) =
+                    stream.and_then(|stream| admit(stream, &accepting, &refusals, unetyemu))
+                {
                     tracing::warn!("ROS-TCP: cannot accept a client: {error}");
                     thread::sleep(RETRY);
                 }
@@ -115,15 +120,13 @@ fn keep_linked(first: Result<(Arc<Hub>, Feed), ClientError>, settings: &Settings
     }
 }
 
-fn admit(stream: TcpStream, link: &Link, unetyemu: bool) -> io::Result<()> {
+fn admit(stream: TcpStream, link: &Link, refusals: &Refusals, unetyemu: bool) -> io::Result<()> {
     let hub = locked(link).clone();
     let seat = hub.ok_or("the gateway cannot reach its daemon").and_then(|hub| hub.seat());
     match seat {
         Ok(seat) => spawn("ros-tcp-read", move || connection::serve(&stream, &seat, unetyemu)),
         Err(why) => {
-            // A client that has gone already needs no telling.
-            let _ = (&stream).write_all(&[frame::handshake(), frame::error(why)].concat());
-            let _ = stream.shutdown(Shutdown::Write);
+            refusals.turn_away(stream, why);
             Ok(())
         }
     }

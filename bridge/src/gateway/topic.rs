@@ -23,14 +23,15 @@ pub enum Topic {
 }
 
 impl Topic {
+    /// `info` is last, since the connector subscribes in the order in which it has learnt of topics.
     const NAMED: [(&str, Self); 7] = [
         ("trajectory", Self::Trajectory),
         ("status", Self::Status),
         ("nfz", Self::Nfz),
         ("event", Self::Event),
         ("reply", Self::Reply),
-        ("info", Self::Info),
         ("path", Self::Path(None)),
+        ("info", Self::Info),
     ];
 
     pub fn parse(name: &str) -> Option<Self> {
@@ -69,6 +70,6 @@ pub fn list() -> Value {
     let outputs =
         Topic::NAMED.map(|(name, own)| (format!("/dtapp/out/{name}"), own.message_type()));
     let clock = [("/clock".to_owned(), "rosgraph_msgs/Clock")];
-    let (topics, types): (Vec<_>, Vec<_>) = inputs.into_iter().chain(outputs).chain(clock).unzip();
+    let (topics, types): (Vec<_>, Vec<_>) = inputs.into_iter().chain(clock).chain(outputs).unzip();
     json!({"topics": topics, "types": types})
 }
