@@ -91,6 +91,6 @@ impl Errand {
     /// Whether a position may be that of a drone that stands on a pad. Pads lie on the very surface,
     /// so the least error puts a report beneath it.
     pub(super) fn may_stand_on(&self, pad: Point, position: Point, source: Source) -> bool {
-        source == Source::Reported && (position - pad).norm() < self.radius
+        source == Source::Reported && (position - pad).norm() < self.reach_m(Evidence::Inertial)
     }
 }

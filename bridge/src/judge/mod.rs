@@ -110,7 +110,13 @@ impl Judge {
                     self.zones.announce(mission, &event.zone, now, event.until);
                 } else if event.kind == "deviation" {
                     self.noted.deviations += 1;
-                    self.note(Kind::Deviation, mission, now, "was found off its plan");
+                    let what = event.detail.strip_prefix(&format!("mission {} ", event.mission));
+                    self.note(
+                        Kind::Deviation,
+                        mission,
+                        now,
+                        what.unwrap_or("was found off its plan"),
+                    );
                 }
             }
         }

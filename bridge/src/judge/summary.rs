@@ -22,7 +22,7 @@ pub fn summary(found: &Findings, has_seen_jumps: bool) -> Vec<(&'static str, Str
     }
     let nearest = found.nearest.as_ref().map(|nearest| {
         let Nearest { missions: [a, b], t, distance_m, required_m, .. } = nearest;
-        format!("{distance_m:.3} m where {required_m:.3} m is required (missions {a} and {b} at {t:.1} s)")
+        format!("{distance_m:.3} m between centres, where {required_m:.3} m is required (missions {a} and {b} at {t:.1} s)")
     });
     let mut touches = found.collisions.to_string();
     touches.extend(found.least_gap_m().filter(|_| found.separation_losses > 0).map(|gap_m| {

@@ -20,6 +20,8 @@ use reactions::Reactions;
 
 /// The most runs that are named.
 const MAX_RUNS: usize = 1000;
+/// A report that is nearer than this to its plan differs only by rounding.
+const EXACT_M: f64 = 1e-3;
 
 /// What to judge a recording by, and what to keep of it.
 pub struct Terms {
@@ -107,11 +109,13 @@ impl Report {
             self.coverage;
         let (unreported_s, lost, passed_over) =
             (self.found.unreported_s, self.lost_inputs, self.passed_over);
+        let is_exact = self.found.tracking_error_m.max().is_some_and(|most_m| most_m < EXACT_M);
         let notes = [
+            (is_exact && self.found.separation_losses > 0, "Every report was on its plan. The straight lines between reports cut its corners, which can show as a small loss of separation; report more often, or lower --min-gap.".into()),
             (reported == 0, "No telemetry shows a drone in the air, so only the plans were judged, and not where the drones really were.".into()),
             (reported > 0 && planned > 0, format!("{planned} of {} flights have no telemetry, and were judged from their plans.", reported + planned)),
             (reported > 0 && unreported_s > 0.0, format!("{unreported_s:.1} s in the air went unreported.")),
-            (self.is_cut_short, "The recording is cut short, as by a crash, and was judged as far as it goes.".into()),
+            (self.is_cut_short, "The recording is cut short, as by a crash or a daemon that still runs, and was judged as far as it goes.".into()),
             (self.runs.len() > 1, format!("The figures are for {} runs together; --run picks one.", self.runs.len())),
             (passed_over > 0, format!("Runs that were replaced before any time had passed were not judged ({passed_over}).")),
             (not_numbers > 0, format!("Reports with no usable position were left out ({not_numbers}).")),
@@ -191,7 +195,7 @@ impl Observer for Report {
         if self.page.as_ref().is_none_or(|(_, other_fails)| has_missions && !other_fails) {
             self.page = self.draft.take().map(|page| (page.finished(run), fails && has_missions));
         }
-        self.coverage.add(run.coverage);
+        self.coverage.add(run.coverage());
         if has_missions {
             self.runs.extend((self.runs.len() < MAX_RUNS).then_some(run.number()));
             self.found.merge(found);

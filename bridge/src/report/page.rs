@@ -177,6 +177,7 @@ impl Report {
             "summary": self.summary(),
             "series": page.series.to_json(),
             "step_s": page.series.step_s,
+            "thinned_m": page.lines.tolerance_m,
             "min_gap_m": page.min_gap_m,
             "verdict": verdict,
         });

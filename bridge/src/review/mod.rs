@@ -1,5 +1,6 @@
 //! Walks through a recording as a stream, and shows each run in it to the judge and to an observer.
 
+mod flights;
 mod reports;
 mod roster;
 mod run;
@@ -12,7 +13,8 @@ use dtapp::dispatch::Input;
 use dtapp::geometry::SimTime;
 use dtapp_world::{Site, World};
 
-pub use run::{Coverage, Run};
+pub use flights::Coverage;
+pub use run::Run;
 
 use crate::daemon::{Recorded, Recording, Step};
 use crate::judge::{Stretch, Track};
@@ -124,9 +126,8 @@ impl<O: Observer> Walk<'_, O> {
             self.take_input(input.as_ref(), step.answer(index), recorded)?;
         }
         let Some(run) = &mut self.run else { return Ok(()) };
-        for (_, message, recorded) in
-            outputs.iter().filter(|(stamp, ..)| stamp.run == run.number()).collect::<Vec<_>>()
-        {
+        outputs.retain(|(stamp, ..)| stamp.run == run.number());
+        for (_, message, recorded) in &outputs {
             self.observer.record(run, recorded)?;
             self.observer.output(run, message, recorded);
             run.hear(message)?;

@@ -1,0 +1,195 @@
+//! The flights of a run as telemetry shows them: whose each report is, and the tracks that they make.
+
+use std::collections::BTreeSet;
+
+use super::reports::{GAP_S, Reports};
+use super::roster::Roster;
+use super::telemetry::Sightings;
+use crate::judge::{Fix, Judge, Missions, Source, Track, between};
+
+/// The limit of the protocol on each coordinate.
+const MAX_COORDINATE_M: f64 = 2e7;
+
+/// What a verdict rests on.
+#[derive(Clone, Copy, Default)]
+pub struct Coverage {
+    /// The missions that were judged from their reports, and those that were judged from their plans.
+    pub reported: usize,
+    pub planned: usize,
+    /// Entries of telemetry that were left out, by the cause.
+    pub not_numbers: usize,
+    pub unknown_names: usize,
+    pub off_the_clock: usize,
+}
+
+impl Coverage {
+    pub fn add(&mut self, other: Self) {
+        self.reported += other.reported;
+        self.planned += other.planned;
+        self.not_numbers += other.not_numbers;
+        self.unknown_names += other.unknown_names;
+        self.off_the_clock += other.off_the_clock;
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Flights {
+    pub coverage: Coverage,
+    /// Whether any report has shown a drone in the air.
+    pub has_telemetry: bool,
+    /// The daemon's.
+    tolerance_m: f64,
+    /// For each of the judge's missions, its reports and whether it is settled.
+    reports: Vec<(Reports, bool)>,
+    /// The missions that may have a track yet to be judged.
+    open: BTreeSet<usize>,
+    roster: Roster,
+}
+
+impl Flights {
+    pub fn new(tolerance_m: f64) -> Self {
+        Self { tolerance_m, ..Self::default() }
+    }
+
+    /// Takes in the missions that the judge has come to know, and one that has another plan.
+    pub fn follow(&mut self, missions: &Missions, revised: Option<usize>) {
+        let new = self.reports.len()..missions.len();
+        self.reports.resize_with(missions.len(), Default::default);
+        self.open.extend(new.clone());
+        new.chain(revised).for_each(|mission| self.roster.note(mission, missions));
+    }
+
+    /// Takes telemetry in a run that is recorded from the time `from`.
+    pub fn sight(&mut self, Sightings { t, entries }: &Sightings, judge: &mut Judge, from: f64) {
+        for (id, drone, position) in entries {
+            let mission = match (id.as_ref(), drone.as_ref()) {
+                ("", "") => continue,
+                ("", drone) => self.roster.mission_of(drone, *t, &judge.missions),
+                (id, _) => judge.missions.find(id),
+            };
+            match mission {
+                None => self.coverage.unknown_names += 1,
+                Some(_) if !position.iter().all(|c| c.abs() <= MAX_COORDINATE_M) => {
+                    self.coverage.not_numbers += 1
+                }
+                Some(mission) => {
+                    self.add_report(mission, Fix { t: *t, position: *position }, judge, from)
+                }
+            }
+        }
+    }
+
+    fn add_report(&mut self, mission: usize, fix: Fix, judge: &mut Judge, from: f64) {
+        let (entry, (reports, is_settled)) =
+            (&mut judge.missions[mission], &mut self.reports[mission]);
+        let is_over = entry.ends.is_none_or(|[_, end]| end.t < fix.t);
+        // A mission that names no drone has none once it has landed, and `end` removes any.
+        let has_landed = entry.drone.is_empty()
+            && entry.status.is_final()
+            && (entry.landing.is_some() || *is_settled);
+        if entry.is_refused || (is_over && (has_landed || entry.status.reason == "ended")) {
+            return;
+        }
+        if *is_settled {
+            self.open.insert(mission);
+        }
+        let before = reports.last_flying;
+        if reports.add(fix, entry, self.tolerance_m) {
+            self.has_telemetry = true;
+            note_silence(judge, mission, before, (from, fix.t));
+        }
+    }
+
+    /// The tracks of a stretch, and the furthest that a report in it is from its plan. A mission
+    /// with no reports has its plan for a track, up to `plans_until`.
+    pub fn cut_tracks(
+        &mut self,
+        (from, to): (f64, f64),
+        plans_until: f64,
+        judge: &mut Judge,
+    ) -> (Vec<Track>, Option<f64>) {
+        let (mut tracks, mut error_m) = (Vec::new(), None);
+        for &mission in &self.open {
+            let (reports, _) = &mut self.reports[mission];
+            let errors = reports.flying(from, to).filter_map(|fix| judge.compare(mission, fix));
+            error_m = errors.chain(error_m).reduce(f64::max);
+            let (missions, entry) = (&judge.missions, &judge.missions[mission]);
+            reports.cut(from, to, |source, fixes| {
+                let blocks =
+                    || !entry.drone.is_empty() && !missions.is_depot(entry.pad_at(fixes[0].t));
+                if source != Source::Parked || blocks() {
+                    tracks.push(Track { mission, source, fixes });
+                }
+            });
+            if reports.last_flying.is_none() {
+                let fixes = between(&entry.plan, from, to.min(plans_until));
+                tracks.extend(fixes.map(|fixes| Track { mission, source: Source::Planned, fixes }));
+            }
+        }
+        (tracks, error_m)
+    }
+
+    /// The first time from `t` on at which there may be a track, or infinity.
+    pub fn next_track(&self, t: f64, plans_until: f64, missions: &Missions) -> f64 {
+        let next_of = |&mission: &usize| {
+            let (reports, _) = &self.reports[mission];
+            let ends = missions[mission].ends.filter(|_| reports.last_flying.is_none());
+            let planned = ends.map(|[start, end]| (start.t.max(t), end.t.min(plans_until)));
+            let planned = planned.filter(|(from, to)| from <= to).map(|(from, _)| from);
+            planned.into_iter().chain(reports.next_from(t))
+        };
+        self.open.iter().flat_map(next_of).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The open missions that have ended, and have no track from `t` on.
+    pub fn over_by(&self, t: f64, missions: &Missions) -> Vec<usize> {
+        let is_over = |&mission: &usize| {
+            let (entry, (reports, _)) = (&missions[mission], &self.reports[mission]);
+            let mut times = entry.ends.map(|[_, end]| end.t).into_iter().chain(reports.last_t());
+            times.all(|last| last < t) && entry.status.is_final()
+        };
+        self.open.iter().copied().filter(is_over).collect()
+    }
+
+    pub fn all_open(&self) -> Vec<usize> {
+        self.open.iter().copied().collect()
+    }
+
+    /// Closes the account of a mission, in a run that has lasted from one time to another. Returns
+    /// false if that was done before, and only its parked drone has been reported since.
+    pub fn settle(&mut self, mission: usize, judge: &mut Judge, (from, now): (f64, f64)) -> bool {
+        let (entry, (reports, is_settled)) =
+            (&mut judge.missions[mission], &mut self.reports[mission]);
+        self.open.remove(&mission);
+        reports.clear();
+        if std::mem::replace(is_settled, true) {
+            return false;
+        }
+        let last = reports.last_flying;
+        if entry.status.is_final() && entry.status.reason != "ended" {
+            let planned = entry.plan.last().copied().filter(|_| !self.has_telemetry);
+            entry.landing =
+                entry.landing.or(reports.presumed_landing(entry, self.tolerance_m)).or(planned);
+        }
+        self.coverage.reported += usize::from(last.is_some());
+        if let Some([start, end]) = entry.ends {
+            let is_judged = start.t < now || !self.has_telemetry;
+            self.coverage.planned += usize::from(last.is_none() && is_judged);
+            match self.has_telemetry {
+                true => note_silence(judge, mission, last, (from, end.t.min(now))),
+                false => judge.note_unreported(end.t - start.t.max(from)),
+            }
+        }
+        true
+    }
+}
+
+/// Notes the time in the air since a mission's last report, or its take-off, if that is long.
+fn note_silence(judge: &mut Judge, mission: usize, last: Option<Fix>, (from, until): (f64, f64)) {
+    let Some([start, _]) = judge.missions[mission].ends else { return };
+    let last =
+        last.filter(|last| last.t >= start.t).unwrap_or(Fix { t: start.t.max(from), ..start });
+    if until - last.t > GAP_S {
+        judge.note_silence(mission, last, until - last.t);
+    }
+}
