@@ -22,7 +22,7 @@ pub struct Args {
     /// Count the script's times from the present, and not from the start of the run
     #[arg(long)]
     from_now: bool,
-    /// Check the script against the daemon's frame and map, and send nothing
+    /// Only read the script, in the daemon's frame, and send nothing
     #[arg(long)]
     check: bool,
     /// Print each output of the daemon
@@ -68,7 +68,14 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
                 (reply.ok, format!("{}: {}", order.what, answer(&reply)))
             }
             Some(Err(Miss(why))) => (false, why),
-            None if player.is_finished() => return Ok(Outcome::done_if(failures == 0)),
+            None if player.is_finished() => {
+                if info.t == 0.0 {
+                    tracing::warn!(
+                        "the clock has not started. A simulator that starts a new run, or sends its map, drops what was sent; `dtapp serve --script` waits for it"
+                    );
+                }
+                return Ok(Outcome::done_if(failures == 0));
+            }
             None => {
                 sleep(POLL);
                 continue;

@@ -104,12 +104,9 @@ impl Intake {
                         Input::Map(grid) => grid.size().into_iter().product::<u32>() as usize / 8,
                         _ => 0,
                     };
-                let payload = self.keeps_payloads.then(|| Payload {
-                    kind,
-                    encoding,
-                    bytes: payload.into(),
-                    arrived: receipt.arrived,
-                });
+                let payload = self
+                    .keeps_payloads
+                    .then(|| Payload::new(kind, encoding, payload.into(), receipt.arrived));
                 Arrival { input: Ok(input), receipt, payload, bytes }
             }
             Err(error) => {

@@ -194,5 +194,5 @@ impl Planning {
 
 fn clock_payload(t: SimTime) -> Payload {
     let bytes = Writer::new(Encoding::Json).part(&Clock { t: t.0 }).finish();
-    Payload { kind: InputKind::Clock, encoding: Encoding::Json, bytes, arrived: Instant::now() }
+    Payload::new(InputKind::Clock, Encoding::Json, bytes, Instant::now())
 }

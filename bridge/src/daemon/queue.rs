@@ -21,6 +21,8 @@ const REQUEST_ROOM: Load = Load { count: 1 << 16, bytes: 8 * MAX_MESSAGE_BYTES }
 const COALESCE_FROM: usize = 32;
 /// How far back to look for telemetry that a new sample replaces.
 const COALESCE_REACH: usize = 1024;
+/// The most bytes of replaced telemetry that a sample takes along for the recording.
+const MAX_REPLACED_BYTES: usize = MAX_MESSAGE_BYTES / 2;
 
 /// A message that has arrived. A bad one is queued too, so that answers keep their order.
 pub(super) struct Arrival {
@@ -30,6 +32,20 @@ pub(super) struct Arrival {
     pub payload: Option<Payload>,
     /// Roughly the memory that it holds.
     pub bytes: usize,
+}
+
+impl Arrival {
+    /// The planner has no use for an old report, but the judge of a recording has.
+    fn take_along(&mut self, old: Self) {
+        if let Some((own, mut replaced)) = self.payload.as_mut().zip(old.payload)
+            && own.kind == InputKind::Telemetry
+            && old.bytes <= MAX_REPLACED_BYTES
+        {
+            own.replaced = std::mem::take(&mut replaced.replaced);
+            own.replaced.push(replaced);
+            self.bytes += old.bytes;
+        }
+    }
 }
 
 /// What an arrival means for those round it.
@@ -194,10 +210,10 @@ impl State {
     }
 
     fn push(&mut self, arrival: Arrival) -> Shed {
-        let new = Waiting { role: self.role_of(&arrival), arrival };
+        let mut new = Waiting { role: self.role_of(&arrival), arrival };
         let mut shed = Shed::default();
         if new.is_sample() && self.waiting.len() >= COALESCE_FROM {
-            self.drop_replaced(new.role, &mut shed);
+            self.drop_replaced(new.role, &mut new.arrival, &mut shed);
         }
         while !self.has_room_for(&new) {
             let may_evict = new.is_telemetry().then_some(self.waiting.iter());
@@ -220,7 +236,7 @@ impl State {
 
     /// Drops what a new sample replaces. Only the samples at the very back are looked at: whatever
     /// else follows a sample may depend on it.
-    fn drop_replaced(&mut self, new: Role, shed: &mut Shed) {
+    fn drop_replaced(&mut self, new: Role, arrival: &mut Arrival, shed: &mut Shed) {
         let is_replaced = |old: Role, new: Role| match (old, new) {
             (Role::Clock(old), Role::Clock(new)) => old <= new,
             (Role::Telemetry { t, missions }, Role::Telemetry { t: new_t, missions: same }) => {
@@ -233,7 +249,7 @@ impl State {
         let samples = self.waiting.iter().enumerate().rev().take(reach);
         let mut samples = samples.take_while(|(_, waiting)| waiting.is_sample());
         let Some((at, _)) = samples.find(|(_, old)| is_replaced(old.role, new)) else { return };
-        self.remove(at);
+        arrival.take_along(self.remove(at).arrival);
         shed.coalesced += 1;
         if let Some([before, after]) = at
             .checked_sub(1)

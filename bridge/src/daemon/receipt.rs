@@ -14,6 +14,14 @@ pub struct Payload {
     pub encoding: Encoding,
     pub bytes: Vec<u8>,
     pub arrived: Instant,
+    /// The telemetry that gave way to this in the queue, oldest first. Each has none of its own.
+    pub replaced: Vec<Payload>,
+}
+
+impl Payload {
+    pub fn new(kind: InputKind, encoding: Encoding, bytes: Vec<u8>, arrived: Instant) -> Self {
+        Self { kind, encoding, bytes, arrived, replaced: Vec::new() }
+    }
 }
 
 /// What is kept of a message while its input is handled.

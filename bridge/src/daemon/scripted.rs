@@ -66,6 +66,7 @@ impl Scripted {
         {
             Ok(Order { kind, json, what }) => (kind, json, what),
             Err(Miss(why)) => {
+                tracing::warn!("script, at {now:.1} s: {}", plain(&why));
                 let (input, receipt) =
                     (Err(Verdict::refused("too_late", why)), Receipt::new(Some(InputKind::Nfz)));
                 return Some(Arrival { input, receipt, payload: None, bytes: 0 });
@@ -77,8 +78,7 @@ impl Scripted {
             id: input.as_ref().ok().and_then(Receipt::id_in),
             ..Receipt::new(Some(kind))
         };
-        let payload =
-            Some(Payload { kind, encoding: Encoding::Json, bytes, arrived: receipt.arrived });
+        let payload = Some(Payload::new(kind, Encoding::Json, bytes, receipt.arrived));
         Some(Arrival { input: input.map_err(Verdict::bad_input), receipt, payload, bytes: 0 })
     }
 }

@@ -4,7 +4,6 @@ use dtapp::geometry::Point;
 use serde::Serialize;
 
 use super::Entry;
-use crate::wire::clipped;
 
 /// The most incidents that are listed. The gravest kinds and the earliest of each are kept.
 const MAX_INCIDENTS: usize = 1000;
@@ -143,17 +142,18 @@ impl Incident {
         place: Option<Point>,
         what: &str,
     ) -> Self {
-        let names = entries.iter().map(|Entry { id, drone, .. }| match drone.as_str() {
-            "" => id.clone(),
-            _ => format!("{id} ({})", clipped(drone)),
-        });
+        let names = entries.iter().map(|entry| entry.label());
         let noun = if entries.len() == 1 { "mission" } else { "missions" };
         let drones = entries.iter().map(|entry| entry.drone.clone());
         Self {
             run,
             t,
             kind,
-            missions: entries.iter().map(|entry| entry.id.clone()).collect(),
+            missions: entries
+                .iter()
+                .filter(|entry| !entry.is_idle_drone())
+                .map(|entry| entry.id.clone())
+                .collect(),
             drones: drones.filter(|drone| !drone.is_empty()).collect(),
             zone: String::new(),
             position: place.map(Into::into),

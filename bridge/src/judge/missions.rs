@@ -6,16 +6,17 @@ use std::ops::{Index, IndexMut};
 use dtapp::dispatch::Input;
 use dtapp::geometry::Point;
 
+use super::depots::{Depots, Pad};
 use super::separation::nearest_share;
-use super::{Errand, Evidence, Findings, Fix, Judge, Kind, Setting, Track, between, position_at};
-use crate::wire::{StatusMessage, TrajectoryMessage};
+use super::{
+    Errand, Evidence, Findings, Fix, Judge, Kind, Setting, Source, Track, between, position_at,
+};
+use crate::wire::{StatusMessage, TrajectoryMessage, clipped};
 
 /// A flight that has not ended this long after its plan did is stuck.
 const OVERDUE_S: f64 = 10.0;
-/// Pads that agree to this many metres are one.
-const SAME_PAD_M: f64 = 0.01;
 
-/// One mission.
+/// One mission, or a drone that is reported and has had none.
 #[derive(Default)]
 pub struct Entry {
     pub id: String,
@@ -39,6 +40,19 @@ pub struct Entry {
 }
 
 impl Entry {
+    pub fn is_idle_drone(&self) -> bool {
+        self.id.is_empty()
+    }
+
+    /// How it is named after the word "mission".
+    pub(super) fn label(&self) -> String {
+        match (self.id.as_str(), clipped(&self.drone)) {
+            (id, drone) if drone.is_empty() => id.into(),
+            ("", drone) => format!("none ({drone})"),
+            (id, drone) => format!("{id} ({drone})"),
+        }
+    }
+
     /// Where its plan has it at `t`, if that is in the air.
     pub fn planned_at(&self, t: f64) -> Option<Point> {
         (self.plan.first()?.t < t && t < self.plan.last()?.t).then(|| position_at(&self.plan, t))
@@ -51,7 +65,7 @@ impl Entry {
     }
 
     /// The pad on which it waits for its flight at a time, or has ended that.
-    pub fn pad_at(&self, t: f64) -> Point {
+    fn pad_at(&self, t: f64) -> Point {
         self.ends.map_or(
             self.errand.hub,
             |[start, end]| if t < end.t { start.position } else { end.position },
@@ -87,9 +101,7 @@ impl Entry {
 pub struct Missions {
     entries: Vec<Entry>,
     by_id: HashMap<String, usize>,
-    /// For each pad on which flights start or end, a mission that uses it, and whether another
-    /// drone does too.
-    pads: HashMap<[i64; 3], (usize, bool)>,
+    depots: Depots,
 }
 
 impl Missions {
@@ -108,6 +120,13 @@ impl Missions {
         let (id, drone) = (id.into(), drone.into());
         self.entries.push(Entry { id, drone, errand, since: now, ..Entry::default() });
         index
+    }
+
+    /// Adds a drone that stands somewhere with no mission. Its size is not known, so it is a point.
+    pub fn add_idle_drone(&mut self, drone: &str, hub: Point) -> usize {
+        let errand = Errand { hub, destination: hub, ..Errand::default() };
+        self.entries.push(Entry { drone: drone.into(), errand, ..Entry::default() });
+        self.len() - 1
     }
 
     /// Takes an input that the daemon has answered at `now`, before the outputs that it caused.
@@ -160,12 +179,10 @@ impl Missions {
             entry.errand.stand_on_surfaces(pads, &setting.grid);
         }
         entry.follow(Fix::all_of(trajectory, setting.frame), trajectory.reason == "ended", now);
-        for end in self[mission].ends.into_iter().flatten() {
-            let (user, is_shared) =
-                *self.pads.entry(pad_key(end.position)).or_insert((mission, false));
-            if !is_shared && !self.is_one_drone(user, mission) {
-                self.pads.insert(pad_key(end.position), (user, true));
-            }
+        let Entry { drone, ends, errand, .. } = &self.entries[mission];
+        if let Some(ends) = ends.filter(|_| !drone.is_empty()) {
+            self.depots
+                .note(drone, ends, errand.radius, |pad| setting.is_on_ground(pad, errand.radius));
         }
     }
 
@@ -179,9 +196,26 @@ impl Missions {
         a == b || (!self[a].drone.is_empty() && self[a].drone == self[b].drone)
     }
 
-    /// Whether several drones share a pad, so that one that is parked there blocks nobody.
-    pub fn is_depot(&self, pad: Point) -> bool {
-        self.pads.get(&pad_key(pad)).is_some_and(|&(_, is_shared)| is_shared)
+    /// The pad that a parked drone is on, unless it has been put down elsewhere.
+    fn pad_under(&self, parked: &Track, evidence: Evidence) -> Option<Pad> {
+        let (entry, Fix { t, position }) = (&self[parked.mission], parked.fixes[0]);
+        let pad = Pad { place: entry.pad_at(t), radius: entry.errand.radius };
+        ((position - pad.place).norm() <= entry.errand.reach_m(evidence)).then_some(pad)
+    }
+
+    /// Whether others must keep clear of a parked drone. One with no name is gone between its
+    /// missions, and one at a depot is put away.
+    pub fn blocks(&self, parked: &Track, evidence: Evidence) -> bool {
+        !self[parked.mission].drone.is_empty()
+            && !self.pad_under(parked, evidence).is_some_and(|pad| self.depots.holds(pad))
+    }
+
+    /// Whether a drone is parked on a pad on which another flight starts or ends, and so shares it.
+    pub(super) fn is_on_pad_of(&self, track: &Track, other: &Track, evidence: Evidence) -> bool {
+        let Entry { ends, errand: Errand { radius, .. }, .. } = self[other.mission];
+        let mut pads = ends.into_iter().flatten().map(|end| Pad { place: end.position, radius });
+        track.source == Source::Parked
+            && self.pad_under(track, evidence).is_some_and(|own| pads.any(|pad| pad.is_same(own)))
     }
 
     pub(super) fn note_progress(&mut self, track: &Track, evidence: Evidence) {
@@ -197,8 +231,10 @@ impl Missions {
     /// Counts how they stand in a run that has got to `now`.
     pub(super) fn conclude(&self, judge: &Judge, now: f64, found: &mut Findings) {
         let evidence = judge.setting.evidence;
-        found.missions.total = self.len();
-        for (mission, entry) in self.entries.iter().enumerate() {
+        for (mission, entry) in
+            self.entries.iter().enumerate().filter(|(_, entry)| !entry.is_idle_drone())
+        {
+            found.missions.total += 1;
             let is_done = entry.landing.is_some_and(|at| entry.did_its_errand(at, evidence));
             found.flowtime_s +=
                 entry.landing.map_or(0.0, |landing| landing.t - entry.errand.depart_at);
@@ -243,10 +279,6 @@ impl Missions {
             }
         }
     }
-}
-
-fn pad_key(pad: Point) -> [i64; 3] {
-    pad.map(|metres| (metres / SAME_PAD_M).round() as i64).into()
 }
 
 impl Index<usize> for Missions {

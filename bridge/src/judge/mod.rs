@@ -4,6 +4,7 @@
 //! It is told what the daemon published, each with its time, and is then shown the drones' tracks
 //! one stretch of time after another. The messages may run ahead of the tracks.
 
+mod depots;
 mod errand;
 mod findings;
 mod missions;
@@ -18,7 +19,7 @@ mod zones;
 use std::collections::BTreeMap;
 
 use dtapp::airspace::Airspace;
-use dtapp::geometry::Point;
+use dtapp::geometry::{Point, Vector};
 
 pub use errand::Errand;
 pub use findings::{Findings, Incident, Kind};
@@ -44,6 +45,17 @@ pub struct Setting {
     pub obstacles: Option<Obstacles>,
     /// What gives the height of the ground, which is otherwise taken to be flat.
     pub ground: Option<Airspace>,
+}
+
+impl Setting {
+    /// Whether a drone of some radius stands on the ground or a roof at a place.
+    fn is_on_ground(&self, place: Point, radius: f64) -> bool {
+        let depths_m = [0.5, 1.0].map(|voxels| voxels * self.grid.voxel_size);
+        let mut below = depths_m.into_iter().flat_map(|depth_m| [depth_m, depth_m + radius]);
+        self.obstacles.as_ref().is_none_or(|map| {
+            below.any(|depth_m| map.holds(place - Vector::z() * (depth_m + 2.0 * SAME_PLACE_M)))
+        })
+    }
 }
 
 /// How well the drones' positions are known, and so how near a pad a drone must come to be on it.

@@ -56,7 +56,7 @@ impl Obstacles {
         })
     }
 
-    fn holds(&self, point: Point) -> bool {
+    pub(super) fn holds(&self, point: Point) -> bool {
         // A drone that stands on a roof is not in it.
         let point = point + Vector::z() * SAME_PLACE_M;
         match self {

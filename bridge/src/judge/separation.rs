@@ -20,7 +20,7 @@ struct Encounter {
     gap_m: f64,
     /// Half way between their centres.
     place: Point,
-    is_planned: bool,
+    sources: [Source; 2],
 }
 
 #[derive(Default)]
@@ -58,6 +58,8 @@ impl Separation {
                 if a_bounds.distance(&b_bounds) > reach(a_radius + b_radius)
                     || missions.is_one_drone(a.mission, b.mission)
                     || (a.source, b.source) == (Source::Parked, Source::Parked)
+                    || missions.is_on_pad_of(a, b, setting.evidence)
+                    || missions.is_on_pad_of(b, a, setting.evidence)
                 {
                     continue;
                 }
@@ -92,7 +94,7 @@ impl Separation {
             let radii = entries[0].errand.radius + entries[1].errand.radius;
             let (distance_m, required_m) = (gap_m + radii, radii + judge.setting.min_gap_m);
             Nearest {
-                missions: entries.map(|entry| entry.id.clone()),
+                missions: entries.map(|entry| entry.label()),
                 t,
                 gap_m,
                 distance_m,
@@ -100,7 +102,7 @@ impl Separation {
             }
         });
         found.separation_losses = self.losses.len();
-        for &Encounter { missions, t, gap_m, place, is_planned } in self.losses.values() {
+        for &Encounter { missions, t, gap_m, place, sources } in self.losses.values() {
             found.collisions += usize::from(gap_m <= 0.0);
             let (kind, what) = if gap_m <= 0.0 {
                 (Kind::Collision, format!("touched at {t:.1} s"))
@@ -110,7 +112,13 @@ impl Separation {
                     format!("lost separation at {t:.1} s, with a gap of {gap_m:.3} m"),
                 )
             };
-            let what = if is_planned { what + ", going by a plan" } else { what };
+            let what = match sources {
+                _ if sources.contains(&Source::Planned) => what + ", going by a plan",
+                _ if sources.contains(&Source::Gap) => {
+                    what + ", going by the line across a gap in the reports"
+                }
+                _ => what,
+            };
             found.add(judge.incident(kind, &missions, t, Some(place), &what));
         }
     }
@@ -128,7 +136,7 @@ fn meet([a, b]: [&Track; 2], radii: f64, setting: &Setting) -> Option<(Encounter
         t,
         gap_m: distance - radii,
         place: nalgebra::center(&position_at(&a.fixes, t), &position_at(&b.fixes, t)),
-        is_planned: a.source == Source::Planned || b.source == Source::Planned,
+        sources: [a.source, b.source],
     };
     Some((encounter, by_rule <= radii + setting.min_gap_m))
 }

@@ -29,7 +29,7 @@ pub struct Limits {
     /// Missions that are refused, or stuck when the run ends
     #[arg(long, value_name = "N", default_value_t = 0)]
     max_failed_missions: usize,
-    /// The share of the missions that must be seen done
+    /// The share of the missions that must be done
     #[arg(long, value_name = "PERCENT", value_parser = percent)]
     min_done: Option<f64>,
     /// The furthest that a drone is reported from where its plan has it

@@ -43,6 +43,8 @@ pub struct Report {
     coverage: Coverage,
     /// The inputs that the daemon could not read, or had no room for.
     lost_inputs: usize,
+    /// The puts and the messages of a script that it refused.
+    refusals: usize,
     reactions: Reactions,
     /// Of the run that is being read.
     draft: Option<Page>,
@@ -62,6 +64,7 @@ impl Report {
             found: Findings { obstacle_hits: Some(0), ..Findings::default() },
             coverage: Coverage::default(),
             lost_inputs: 0,
+            refusals: 0,
             reactions: Reactions::default(),
             draft: None,
             page: None,
@@ -78,6 +81,11 @@ impl Report {
             format!("{flights} judged")
         };
         let mut checks = vec![Check::new("flights", flights > 0, detail)];
+        let Coverage { used, not_numbers, unknown_names, off_the_clock, .. } = self.coverage;
+        if let (0, unusable @ 1..) = (used, not_numbers + unknown_names + off_the_clock) {
+            let detail = format!("none of the {unusable} reports could be used");
+            checks.push(Check::new("telemetry", false, detail));
+        }
         checks.extend(self.terms.limits.check(&self.found));
         let reaction = |limit| {
             Check::at_most(
@@ -105,13 +113,14 @@ impl Report {
 
     /// What a reader must know about the verdict, in sentences.
     fn notes(&self) -> Vec<String> {
-        let Coverage { reported, planned, not_numbers, unknown_names, off_the_clock } =
-            self.coverage;
+        let Coverage {
+            reported, planned, removed, not_numbers, unknown_names, off_the_clock, ..
+        } = self.coverage;
         let (unreported_s, lost, passed_over) =
             (self.found.unreported_s, self.lost_inputs, self.passed_over);
         let is_exact = self.found.tracking_error_m.max().is_some_and(|most_m| most_m < EXACT_M);
         let notes = [
-            (is_exact && self.found.separation_losses > 0, "Every report was on its plan. The straight lines between reports cut its corners, which can show as a small loss of separation; report more often, or lower --min-gap.".into()),
+            (is_exact && self.found.separation_losses > 0 && self.found.collisions == 0, "Every report was on its plan. The straight lines between reports cut its corners, which can show as a small loss of separation; report more often, or lower --min-gap.".into()),
             (reported == 0, "No telemetry shows a drone in the air, so only the plans were judged, and not where the drones really were.".into()),
             (reported > 0 && planned > 0, format!("{planned} of {} flights have no telemetry, and were judged from their plans.", reported + planned)),
             (reported > 0 && unreported_s > 0.0, format!("{unreported_s:.1} s in the air went unreported.")),
@@ -119,8 +128,10 @@ impl Report {
             (self.runs.len() > 1, format!("The figures are for {} runs together; --run picks one.", self.runs.len())),
             (passed_over > 0, format!("Runs that were replaced before any time had passed were not judged ({passed_over}).")),
             (not_numbers > 0, format!("Reports with no usable position were left out ({not_numbers}).")),
-            (unknown_names > 0, format!("Reports that name no known mission or drone were left out ({unknown_names}).")),
+            (unknown_names > 0, format!("Reports that name no known mission were left out ({unknown_names}).")),
             (off_the_clock > 0, format!("Reports over a minute from the clock were left out ({off_the_clock}).")),
+            (removed > 0, format!("Reports on missions that were refused, or removed by `end`, were left out ({removed}).")),
+            (self.refusals > 0, format!("The daemon refused inputs that were put, or that came from its script ({}).", self.refusals)),
             (lost > 0, format!("The daemon told of inputs that it could not read or take ({lost}).")),
         ];
         notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect()
@@ -170,6 +181,7 @@ impl Observer for Report {
             Message::Event(event) if event.kind == "bad_input" || event.kind == "overload" => {
                 self.lost_inputs += 1
             }
+            Message::Event(event) if event.kind == "refused" => self.refusals += 1,
             _ => {}
         }
         self.draft.iter_mut().for_each(|page| page.hear(run, message));

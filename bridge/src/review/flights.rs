@@ -9,6 +9,8 @@ use crate::judge::{Fix, Judge, Missions, Source, Track, between};
 
 /// The limit of the protocol on each coordinate.
 const MAX_COORDINATE_M: f64 = 2e7;
+/// Beyond this many named drones, one that has had no mission is not followed.
+const MAX_DRONES: usize = 100_000;
 
 /// What a verdict rests on.
 #[derive(Clone, Copy, Default)]
@@ -16,7 +18,9 @@ pub struct Coverage {
     /// The missions that were judged from their reports, and those that were judged from their plans.
     pub reported: usize,
     pub planned: usize,
-    /// Entries of telemetry that were left out, by the cause.
+    /// Entries of telemetry that were used, and those that were left out, by the cause.
+    pub used: usize,
+    pub removed: usize,
     pub not_numbers: usize,
     pub unknown_names: usize,
     pub off_the_clock: usize,
@@ -26,6 +30,8 @@ impl Coverage {
     pub fn add(&mut self, other: Self) {
         self.reported += other.reported;
         self.planned += other.planned;
+        self.used += other.used;
+        self.removed += other.removed;
         self.not_numbers += other.not_numbers;
         self.unknown_names += other.unknown_names;
         self.off_the_clock += other.off_the_clock;
@@ -62,42 +68,74 @@ impl Flights {
     /// Takes telemetry in a run that is recorded from the time `from`.
     pub fn sight(&mut self, Sightings { t, entries }: &Sightings, judge: &mut Judge, from: f64) {
         for (id, drone, position) in entries {
-            let mission = match (id.as_ref(), drone.as_ref()) {
-                ("", "") => continue,
-                ("", drone) => self.roster.mission_of(drone, *t, &judge.missions),
-                (id, _) => judge.missions.find(id),
-            };
-            match mission {
-                None => self.coverage.unknown_names += 1,
-                Some(_) if !position.iter().all(|c| c.abs() <= MAX_COORDINATE_M) => {
-                    self.coverage.not_numbers += 1
+            let fix = Fix { t: *t, position: *position };
+            if id.is_empty() && drone.is_empty() {
+                continue;
+            } else if !position.iter().all(|c| c.abs() <= MAX_COORDINATE_M) {
+                self.coverage.not_numbers += 1;
+            } else if let Some((mission, before)) = self.owner(id, drone, fix, &mut judge.missions)
+            {
+                // The line from a drone's last report goes on into its next mission.
+                let seam = before.and_then(|before| self.reports[before].0.last);
+                if let Some(seam) =
+                    seam.filter(|seam| seam.t < fix.t && self.reports[mission].0.last.is_none())
+                {
+                    self.add_report(mission, seam, judge, from);
                 }
-                Some(mission) => {
-                    self.add_report(mission, Fix { t: *t, position: *position }, judge, from)
+                match self.add_report(mission, fix, judge, from) {
+                    true => self.coverage.used += 1,
+                    false => self.coverage.removed += 1,
                 }
+            } else {
+                self.coverage.unknown_names += 1;
             }
         }
     }
 
-    fn add_report(&mut self, mission: usize, fix: Fix, judge: &mut Judge, from: f64) {
+    /// The mission that a report belongs to, as [`Roster::mission_of`] gives it.
+    fn owner(
+        &mut self,
+        id: &str,
+        drone: &str,
+        fix: Fix,
+        missions: &mut Missions,
+    ) -> Option<(usize, Option<usize>)> {
+        if !id.is_empty() {
+            let mission = missions.find(id)?;
+            let drone = Some(&missions[mission].drone).filter(|drone| !drone.is_empty());
+            return drone
+                .and_then(|drone| self.roster.mission_of(drone, fix.t, missions))
+                .or(Some((mission, None)));
+        }
+        let known = self.roster.mission_of(drone, fix.t, missions);
+        if known.is_some() || self.roster.len() >= MAX_DRONES {
+            return known;
+        }
+        missions.add_idle_drone(drone, fix.position);
+        self.follow(missions, None);
+        self.roster.mission_of(drone, fix.t, missions)
+    }
+
+    /// Returns false if the mission has no drone, since it was refused or `end` has removed it.
+    fn add_report(&mut self, mission: usize, fix: Fix, judge: &mut Judge, from: f64) -> bool {
         let (entry, (reports, is_settled)) =
             (&mut judge.missions[mission], &mut self.reports[mission]);
         let is_over = entry.ends.is_none_or(|[_, end]| end.t < fix.t);
-        // A mission that names no drone has none once it has landed, and `end` removes any.
-        let has_landed = entry.drone.is_empty()
-            && entry.status.is_final()
-            && (entry.landing.is_some() || *is_settled);
-        if entry.is_refused || (is_over && (has_landed || entry.status.reason == "ended")) {
-            return;
+        if entry.is_refused || (is_over && entry.status.reason == "ended") {
+            return false;
         }
         if *is_settled {
             self.open.insert(mission);
         }
-        let before = reports.last_flying;
+        let (before, had_flown) = (reports.last, reports.last_flying.is_some());
         if reports.add(fix, entry, self.tolerance_m) {
             self.has_telemetry = true;
-            note_silence(judge, mission, before, (from, fix.t));
+            self.coverage.reported += usize::from(!had_flown);
+            if !*is_settled {
+                note_silence(judge, mission, before, (from, fix.t));
+            }
         }
+        true
     }
 
     /// The tracks of a stretch, and the furthest that a report in it is from its plan. A mission
@@ -115,10 +153,9 @@ impl Flights {
             error_m = errors.chain(error_m).reduce(f64::max);
             let (missions, entry) = (&judge.missions, &judge.missions[mission]);
             reports.cut(from, to, |source, fixes| {
-                let blocks =
-                    || !entry.drone.is_empty() && !missions.is_depot(entry.pad_at(fixes[0].t));
-                if source != Source::Parked || blocks() {
-                    tracks.push(Track { mission, source, fixes });
+                let track = Track { mission, source, fixes };
+                if source != Source::Parked || missions.blocks(&track, judge.setting.evidence) {
+                    tracks.push(track);
                 }
             });
             if reports.last_flying.is_none() {
@@ -156,13 +193,13 @@ impl Flights {
     }
 
     /// Closes the account of a mission, in a run that has lasted from one time to another. Returns
-    /// false if that was done before, and only its parked drone has been reported since.
+    /// false if that was done before, or there is only a drone.
     pub fn settle(&mut self, mission: usize, judge: &mut Judge, (from, now): (f64, f64)) -> bool {
         let (entry, (reports, is_settled)) =
             (&mut judge.missions[mission], &mut self.reports[mission]);
         self.open.remove(&mission);
         reports.clear();
-        if std::mem::replace(is_settled, true) {
+        if std::mem::replace(is_settled, true) || entry.is_idle_drone() {
             return false;
         }
         let last = reports.last_flying;
@@ -171,7 +208,6 @@ impl Flights {
             entry.landing =
                 entry.landing.or(reports.presumed_landing(entry, self.tolerance_m)).or(planned);
         }
-        self.coverage.reported += usize::from(last.is_some());
         if let Some([start, end]) = entry.ends {
             let is_judged = start.t < now || !self.has_telemetry;
             self.coverage.planned += usize::from(last.is_none() && is_judged);

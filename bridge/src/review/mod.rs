@@ -19,8 +19,11 @@ pub use run::Run;
 use crate::daemon::{Recorded, Recording, Step};
 use crate::judge::{Stretch, Track};
 use crate::settings::{ClockSource, Settings};
-use crate::wire::{BadInput, InputKind, Message, Reader, Stamp};
+use crate::wire::{BadInput, Clock, InputKind, Message, Reader, Stamp};
 use telemetry::Sightings;
+
+/// The most messages of telemetry that wait for the next clock.
+const MAX_EARLY: usize = 64;
 
 /// What makes something of a recording. Messages come as they are read, and the stretches of
 /// time that the drones flew up to a minute later.
@@ -68,14 +71,24 @@ struct Walk<'a, O> {
     /// The time of the current run, and that run unless it is passed over.
     now: f64,
     run: Option<Run>,
+    /// Telemetry from well before the clock. The next clock shows whether it opens a new run.
+    early: Vec<Recorded>,
 }
 
 /// Returns whether the recording is cut short.
 pub fn walk(path: &Path, scope: Scope, observer: &mut impl Observer) -> anyhow::Result<bool> {
     let mut recording = Recording::open(path)?;
     let (settings, world) = (recording.settings.clone(), recording.world().clone());
-    let mut walk =
-        Walk { settings, scope, observer, world, numbers: Vec::new(), now: 0.0, run: None };
+    let mut walk = Walk {
+        settings,
+        scope,
+        observer,
+        world,
+        numbers: Vec::new(),
+        now: 0.0,
+        run: None,
+        early: Vec::new(),
+    };
     let mut is_resumed = recording.is_resumed();
     while let Some(step) = recording.next_step()? {
         let name_the_step = |error: anyhow::Error| match error.downcast::<BadInput>() {
@@ -84,6 +97,7 @@ pub fn walk(path: &Path, scope: Scope, observer: &mut impl Observer) -> anyhow::
         };
         walk.take(&step, std::mem::take(&mut is_resumed)).map_err(name_the_step)?;
     }
+    walk.take_early()?;
     walk.end_run(true)?;
     if let Some(number) = scope.only_run.filter(|number| !walk.numbers.contains(number)) {
         let (first, last) = (walk.numbers.first().unwrap_or(&0), walk.numbers.last().unwrap_or(&0));
@@ -123,7 +137,14 @@ impl<O: Observer> Walk<'_, O> {
             drop_ended(&mut outputs);
         }
         for (index, (input, (_, recorded))) in inputs.iter().zip(&step.inputs).enumerate() {
-            self.take_input(input.as_ref(), step.answer(index), recorded)?;
+            match input {
+                Some(input) => self.take_input(input, step.answer(index), recorded)?,
+                None => step
+                    .shed
+                    .iter()
+                    .chain([recorded])
+                    .try_for_each(|one| self.take_telemetry(one))?,
+            }
         }
         let Some(run) = &mut self.run else { return Ok(()) };
         outputs.retain(|(stamp, ..)| stamp.run == run.number());
@@ -137,37 +158,51 @@ impl<O: Observer> Walk<'_, O> {
 
     fn take_input(
         &mut self,
-        input: Option<&Input>,
+        input: &Input,
         answer: (bool, &str),
         recorded: &Recorded,
     ) -> anyhow::Result<()> {
         let clock = match input {
-            Some(&Input::Clock(SimTime(t)))
-                if answer.0 && (self.now..=SimTime::LIMIT.0).contains(&t) =>
-            {
+            &Input::Clock(SimTime(t)) if answer.0 && (self.now..=SimTime::LIMIT.0).contains(&t) => {
                 Some(t)
             }
             _ => None,
         };
         self.now = clock.unwrap_or(self.now);
         let Some(run) = &mut self.run else { return Ok(()) };
-        match input {
-            Some(input) => {
-                clock.into_iter().for_each(|t| run.set_clock(t));
-                run.take(input, answer);
-                if answer.0 {
-                    self.observer.input(run, input, recorded);
-                }
-            }
-            None => {
-                let mut seen = Sightings::read(recorded, &self.settings.decoder())?;
-                if seen.t == 0.0 && self.settings.clock == ClockSource::Wall {
-                    seen.t = self.now;
-                }
-                run.sight(&seen);
-            }
+        clock.into_iter().for_each(|t| run.set_clock(t));
+        run.take(input, answer);
+        if answer.0 {
+            self.observer.input(run, input, recorded);
         }
-        self.observer.record(run, recorded)
+        self.observer.record(run, recorded)?;
+        if clock.is_some() { self.take_early() } else { Ok(()) }
+    }
+
+    fn take_telemetry(&mut self, recorded: &Recorded) -> anyhow::Result<()> {
+        let seen = Sightings::read(recorded, &self.settings.decoder())?;
+        if self.now - seen.t > Clock::RESTART_STEP_S
+            && self.settings.clock == ClockSource::Sim
+            && self.early.len() < MAX_EARLY
+        {
+            self.early.push(recorded.clone());
+        } else {
+            self.sight(seen);
+        }
+        self.run.iter().try_for_each(|run| self.observer.record(run, recorded))
+    }
+
+    fn take_early(&mut self) -> anyhow::Result<()> {
+        for recorded in std::mem::take(&mut self.early) {
+            self.sight(Sightings::read(&recorded, &self.settings.decoder())?);
+        }
+        Ok(())
+    }
+
+    /// Telemetry with no time of its own has the clock's.
+    fn sight(&mut self, mut seen: Sightings) {
+        seen.t = if seen.t == 0.0 { self.now } else { seen.t };
+        self.run.iter_mut().for_each(|run| run.sight(&seen));
     }
 
     fn start_run(
@@ -176,6 +211,9 @@ impl<O: Observer> Walk<'_, O> {
         cause: Option<&Input>,
         is_resumed: bool,
     ) -> anyhow::Result<()> {
+        if !matches!(cause, Some(Input::Clock(_))) {
+            self.take_early()?;
+        }
         self.end_run(false)?;
         self.numbers.push(number);
         match cause {

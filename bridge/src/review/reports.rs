@@ -1,5 +1,7 @@
 //! The reports on one mission: when its drone is in the air, and the tracks that they make.
 
+use dtapp::geometry::Point;
+
 use crate::judge::{Entry, Evidence, Fix, Source, between, position_at};
 
 /// Two reports further apart than this leave a gap. The line across it still counts for
@@ -9,6 +11,10 @@ pub(super) const GAP_S: f64 = 5.0;
 pub(super) const JOIN_S: f64 = 60.0;
 /// A drone that is near its pad this long after its plan's end is down, if not on the very spot.
 const SETTLE_S: f64 = 3.0;
+/// So is one that moves no faster than this, and whose body can reach the pad from where it is.
+const STILL_M_S: f64 = 0.02;
+/// A parked drone that is next seen to have gone faster than this has been put down elsewhere.
+const CARRIED_M_S: f64 = 50.0;
 /// Of two reports that are closer in time than this, the later is kept.
 const SAME_TIME_S: f64 = 1e-3;
 
@@ -16,11 +22,21 @@ const SAME_TIME_S: f64 = 1e-3;
 pub(super) struct Reports {
     /// Those that are not judged yet, and some before them.
     fixes: Vec<Fix>,
-    /// For each, whether the drone is parked from then until the next.
-    is_parked: Vec<bool>,
-    /// Its last report from the air.
+    /// For each, what the drone does from then until the next.
+    states: Vec<State>,
+    /// Its latest report, and its latest from the air.
+    pub last: Option<Fix>,
     pub last_flying: Option<Fix>,
-    is_down: bool,
+    /// Where it has come down, or been put down, unless it has left that place again.
+    rest: Option<Point>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    Flying,
+    Parked,
+    /// It is put down elsewhere, and does not fly there.
+    Carried,
 }
 
 impl Reports {
@@ -30,62 +46,94 @@ impl Reports {
 
     /// Takes a report, and tells whether the drone was in the air.
     pub fn add(&mut self, fix: Fix, entry: &mut Entry, tolerance_m: f64) -> bool {
-        let is_parked = self.is_on_its_pad(fix, entry, tolerance_m);
-        let last = self.fixes.last().copied().zip(self.is_parked.last().copied());
-        // Between two reports, a drone leaves or reaches its pad when its plan says, if that can be.
-        if let Some(((last, was_parked), [start, end])) = last.zip(entry.ends) {
-            let (t, position) =
-                if is_parked { (end.t, fix.position) } else { (start.t, last.position) };
-            if was_parked != is_parked && last.t < t && t < fix.t {
-                self.insert(Fix { t, position }, is_parked);
-            }
+        if self.last.is_none_or(|last| last.t < fix.t) {
+            self.look_back(fix, entry, tolerance_m);
         }
-        self.insert(fix, is_parked);
+        let is_parked = self.is_parked(fix, entry, tolerance_m);
+        self.push(fix, if is_parked { State::Parked } else { State::Flying }, entry);
+        if self.last.is_none_or(|last| last.t <= fix.t) {
+            self.last = Some(fix);
+        }
         if !is_parked && self.last_flying.is_none_or(|last| last.t < fix.t) {
             self.last_flying = Some(fix);
         }
         !is_parked
     }
 
-    fn insert(&mut self, fix: Fix, is_parked: bool) {
+    /// Notes what a new report shows of the one before: that the drone had landed by then, or has
+    /// been carried off since.
+    fn look_back(&mut self, fix: Fix, entry: &mut Entry, tolerance_m: f64) {
+        let Some((&last, state)) = self.fixes.last().zip(self.states.last_mut()) else { return };
+        let (way_m, duration_s) = ((fix.position - last.position).norm(), fix.t - last.t);
+        let is_due = entry.ends.is_some_and(|[start, end]| (start.t..=end.t).contains(&fix.t));
+        if *state == State::Parked && !is_due && way_m > tolerance_m.max(CARRIED_M_S * duration_s) {
+            (*state, self.rest) = (State::Carried, Some(fix.position));
+        } else if *state == State::Flying
+            && let Some([_, end]) = entry.ends.filter(|[_, end]| end.t <= last.t)
+            && way_m <= STILL_M_S * duration_s
+            && (last.position - end.position).norm()
+                <= tolerance_m.min(entry.errand.radius + entry.errand.reach_m(Evidence::Inertial))
+        {
+            self.fixes.pop();
+            self.states.pop();
+            self.push(last, State::Parked, entry);
+            (self.rest, entry.landing) = (Some(end.position), Some(last));
+        }
+    }
+
+    fn push(&mut self, fix: Fix, state: State, entry: &Entry) {
+        let last = self.fixes.last().copied().zip(self.states.last().copied());
+        // Between two reports, a drone leaves or reaches its pad when its plan says, if that can be.
+        if let Some(((last, before), [start, end])) = last.zip(entry.ends) {
+            let turn = match (before, state) {
+                (State::Flying, State::Parked) => Some(Fix { t: end.t, ..fix }),
+                (State::Parked, State::Flying) => Some(Fix { t: start.t, ..last }),
+                _ => None,
+            };
+            if let Some(turn) = turn.filter(|turn| last.t < turn.t && turn.t < fix.t) {
+                self.insert(turn, state);
+            }
+        }
+        self.insert(fix, state);
+    }
+
+    fn insert(&mut self, fix: Fix, state: State) {
         let is_earlier = |old: &Fix| old.t <= fix.t - SAME_TIME_S;
         let at = match self.fixes.last() {
             Some(last) if !is_earlier(last) => self.fixes.partition_point(is_earlier),
             _ => self.fixes.len(),
         };
         if let Some(same) = self.fixes.get_mut(at).filter(|same| same.t < fix.t + SAME_TIME_S) {
-            (same.position, self.is_parked[at]) = (fix.position, is_parked);
+            (same.position, self.states[at]) = (fix.position, state);
         } else {
             self.fixes.insert(at, fix);
-            self.is_parked.insert(at, is_parked);
+            self.states.insert(at, state);
         }
     }
 
-    /// Whether it waits for its take-off or has landed. It notes the landing.
-    fn is_on_its_pad(
-        &mut self,
-        Fix { t, position }: Fix,
-        entry: &mut Entry,
-        tolerance_m: f64,
-    ) -> bool {
-        let Some([start, end]) = entry.ends else {
-            return (position - entry.errand.hub).norm() <= tolerance_m;
+    /// Whether it waits for its take-off or has landed. It notes the landing. A drone that leaves
+    /// its place flies, whatever its plan or the daemon says.
+    fn is_parked(&mut self, Fix { t, position }: Fix, entry: &mut Entry, tolerance_m: f64) -> bool {
+        let is_near = |place: Point| (position - place).norm() <= tolerance_m;
+        // A report that comes late says nothing of where the drone rests now.
+        let is_latest = self.last.is_none_or(|last| last.t <= t);
+        let is_due = entry.ends.is_some_and(|[start, end]| (start.t..end.t).contains(&t));
+        if !is_due && self.rest.is_some_and(is_near) {
+            return true;
+        }
+        self.rest.take_if(|_| is_latest);
+        let end = match entry.ends {
+            None => return is_near(entry.errand.hub),
+            Some([start, end]) if t < end.t => return !is_due && is_near(start.position),
+            Some([_, end]) => end,
         };
-        if t < end.t {
-            self.is_down &= self.last_t().is_some_and(|last| t < last);
-            return t < start.t && (position - start.position).norm() <= tolerance_m;
-        }
-        let off_m = (position - end.position).norm();
-        if self.is_down {
-            self.is_down = entry.status.is_final() || off_m <= tolerance_m;
-        } else if off_m < entry.errand.reach_m(Evidence::Inertial)
-            || (t > end.t + SETTLE_S && off_m <= tolerance_m)
-        {
-            self.is_down = true;
+        let is_down = (position - end.position).norm() < entry.errand.reach_m(Evidence::Inertial)
+            || (t > end.t + SETTLE_S && is_near(end.position));
+        if is_down && is_latest {
             let t = self.last_flying.map_or(end.t, |last| last.t.max(end.t));
-            entry.landing = Some(Fix { t, position });
+            (self.rest, entry.landing) = (Some(end.position), Some(Fix { t, position }));
         }
-        self.is_down
+        is_down
     }
 
     /// Where a drone came down whose reports stopped as it was about to, and on its plan.
@@ -99,10 +147,10 @@ impl Reports {
     /// The reports from the air from one time until another.
     pub fn flying(&self, from: f64, to: f64) -> impl Iterator<Item = Fix> {
         let first = self.fixes.partition_point(|fix| fix.t < from);
-        let reports = self.fixes[first..].iter().zip(&self.is_parked[first..]);
+        let reports = self.fixes[first..].iter().zip(&self.states[first..]);
         reports
             .take_while(move |(fix, _)| fix.t < to)
-            .filter(|(_, is_parked)| !**is_parked)
+            .filter(|(_, state)| **state == State::Flying)
             .map(|(fix, _)| *fix)
     }
 
@@ -110,7 +158,12 @@ impl Reports {
     fn leg(&self, index: usize) -> Option<Source> {
         let duration_s = self.fixes.get(index + 1)?.t - self.fixes[index].t;
         let flown = if duration_s > GAP_S { Source::Gap } else { Source::Reported };
-        (duration_s <= JOIN_S).then_some(if self.is_parked[index] { Source::Parked } else { flown })
+        match self.states[index] {
+            _ if duration_s > JOIN_S => None,
+            State::Flying => Some(flown),
+            State::Parked => Some(Source::Parked),
+            State::Carried => None,
+        }
     }
 
     /// The first time from `t` on at which there is a track.
@@ -129,7 +182,7 @@ impl Reports {
             let is_joined = |leg: Option<Source>| leg == Some(Source::Reported);
             let is_alone = !is_joined(source)
                 && !is_joined(first.checked_sub(1).and_then(|before| self.leg(before)));
-            if is_alone && !self.is_parked[first] && fix.t >= from {
+            if is_alone && self.states[first] == State::Flying && fix.t >= from {
                 take(Source::Reported, vec![fix; 2]);
             }
             let mut last = first + 1;
@@ -150,12 +203,12 @@ impl Reports {
         // Moving the rest up is worth it only now and then.
         if start > self.fixes.len() / 2 {
             self.fixes.drain(..start - 1);
-            self.is_parked.drain(..start - 1);
+            self.states.drain(..start - 1);
         }
     }
 
     /// Frees the memory of reports that have all been judged.
     pub fn clear(&mut self) {
-        (self.fixes, self.is_parked) = (Vec::new(), Vec::new());
+        (self.fixes, self.states) = (Vec::new(), Vec::new());
     }
 }

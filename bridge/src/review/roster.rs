@@ -1,4 +1,4 @@
-//! Which mission a report is of, when it names only the drone.
+//! Which mission a named drone is on at a time, so that its reports make one track.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -13,9 +13,15 @@ struct Duties {
     missions: Vec<usize>,
     /// The last answer, and the times for which it holds.
     current: Option<(usize, Range<f64>)>,
+    /// The same, but it outlasts a revision.
+    last_answer: Option<usize>,
 }
 
 impl Roster {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
     /// Notes that a mission is new, or has another plan.
     pub fn note(&mut self, mission: usize, missions: &Missions) {
         let drone = &missions[mission].drone;
@@ -28,10 +34,19 @@ impl Roster {
         }
     }
 
-    /// The last of a drone's missions to take off by `t`, or else the first that will.
-    pub fn mission_of(&mut self, drone: &str, t: f64, missions: &Missions) -> Option<usize> {
+    /// The last of a drone's missions to take off by `t`, or else the first that will. The second
+    /// value is the answer before, if that was another.
+    pub fn mission_of(
+        &mut self,
+        drone: &str,
+        t: f64,
+        missions: &Missions,
+    ) -> Option<(usize, Option<usize>)> {
         let duties = self.0.get_mut(drone)?;
         if duties.current.as_ref().is_none_or(|(_, times)| !times.contains(&t)) {
+            if duties.missions.len() > 1 {
+                duties.missions.retain(|&mission| !missions[mission].is_idle_drone());
+            }
             let start =
                 |mission: usize| missions[mission].ends.map_or(f64::INFINITY, |[start, _]| start.t);
             duties.missions.sort_by(|&a, &b| start(a).total_cmp(&start(b)));
@@ -41,6 +56,7 @@ impl Roster {
             let until = duties.missions.get(at + 1).map_or(f64::INFINITY, |&next| start(next));
             duties.current = Some((duties.missions[at], from..until));
         }
-        duties.current.as_ref().map(|(mission, _)| *mission)
+        let (mission, _) = *duties.current.as_ref()?;
+        Some((mission, duties.last_answer.replace(mission).filter(|&before| before != mission)))
     }
 }

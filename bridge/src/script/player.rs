@@ -134,6 +134,10 @@ impl Player {
     pub fn take_due(&mut self, now: f64, grid: &GridInfo) -> Option<Result<Order, Miss>> {
         let zero = self.zero_at(now);
         // A clock that stands at 0 may yet turn out to be a date.
+        if self.run.zero.is_none() && zero > 0.0 {
+            // What has been sent has the wrong times, so it is sent again.
+            (self.run.next, self.run.waiting) = (0, Vec::new());
+        }
         self.run.zero = self.run.zero.or((now > 0.0).then_some(zero));
         let order = |index: usize| self.order(&self.script.cues[index], (zero, now), grid);
         let ready =

@@ -104,6 +104,12 @@ pub(super) fn cues(entry: &mut Entry, around: Surroundings) -> Result<Vec<Cue>, 
     let (at, on, ahead_s) = (entry.at()?, entry.id("on")?, entry.seconds("ahead")?);
     let (notice_s, duration_s) = (entry.seconds("notice")?, entry.seconds("duration")?);
     let stops: Option<Vec<Map<String, Value>>> = entry.optional("path")?;
+    if duration_s == Some(0.0) {
+        return Err(entry.mistake("`duration` must be above 0"));
+    }
+    if stops.as_ref().is_some_and(Vec::is_empty) {
+        return Err(entry.mistake("`path` needs at least one place"));
+    }
     let clashes = [
         ("notice", "start"),
         ("duration", "end"),

@@ -25,6 +25,8 @@ use crate::settings::Settings;
 
 const FORMAT: u64 = 1;
 const START: &str = "dtapp/start";
+/// Telemetry that gave way to newer in the queue, and never reached the dispatcher.
+const SHED: &str = "shed/telemetry";
 const STEP: &str = "dtapp/step";
 
 type Cause = Box<dyn std::error::Error>;

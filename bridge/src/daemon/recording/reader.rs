@@ -11,7 +11,7 @@ use mcap::records::Record;
 use mcap::sans_io::linear_reader::{LinearReadEvent, LinearReader, LinearReaderOptions};
 use serde::Deserialize;
 
-use super::{Cause, FORMAT, RecordingError, START, STEP, Start, StepEnd};
+use super::{Cause, FORMAT, RecordingError, SHED, START, STEP, Start, StepEnd};
 use crate::daemon::engine::Snapshot;
 use crate::settings::Settings;
 use crate::wire::{Encoding, InputKind, clipped};
@@ -21,6 +21,7 @@ use crate::wire::{Encoding, InputKind, clipped};
 const MAX_BYTES: usize = 1 << 30;
 
 /// One message.
+#[derive(Clone)]
 pub struct Recorded {
     pub topic: String,
     pub encoding: Encoding,
@@ -35,6 +36,8 @@ pub struct Recorded {
 #[derive(Default)]
 pub struct Step {
     pub inputs: Vec<(InputKind, Recorded)>,
+    /// The telemetry that gave way to that among the inputs.
+    pub shed: Vec<Recorded>,
     pub outputs: Vec<Recorded>,
     /// The last step of a recording may lack it.
     pub(super) end: Option<StepEnd>,
@@ -128,6 +131,8 @@ impl Recording {
                 step.inputs.push((kind, message));
             } else if message.topic.starts_with("out/") {
                 step.outputs.push(message);
+            } else if message.topic == SHED {
+                step.shed.push(message);
             } else if message.topic == STEP {
                 return Ok(Some(Step {
                     end: Some(serde_json::from_slice(&message.data)?),

@@ -8,7 +8,7 @@ use mcap::WriteOptions;
 use mcap::records::MessageHeader;
 use serde_json::Value;
 
-use super::{Cause, FORMAT, RecordingError, START, STEP, Start, StepEnd, Trace};
+use super::{Cause, FORMAT, RecordingError, SHED, START, STEP, Start, StepEnd, Trace};
 use crate::daemon::engine::Snapshot;
 use crate::daemon::receipt::Payload;
 use crate::daemon::saved_map::SavedMap;
@@ -81,14 +81,20 @@ impl Recorder {
 
     pub(in crate::daemon) fn begin_step(&mut self, trace: &Trace) -> Result<(), RecordingError> {
         self.outputs_in_step = 0;
-        self.attempt(|recorder| trace.inputs.iter().try_for_each(|input| recorder.input(input)))
+        self.attempt(|recorder| {
+            trace.inputs.iter().try_for_each(|input| {
+                input.replaced.iter().try_for_each(|old| recorder.input(SHED.into(), old))?;
+                recorder.input(format!("in/{}", input.kind.as_str()), input)
+            })
+        })
     }
 
     fn input(
         &mut self,
-        &Payload { kind, encoding, ref bytes, arrived }: &Payload,
+        topic: String,
+        &Payload { kind, encoding, ref bytes, arrived, .. }: &Payload,
     ) -> Result<(), Cause> {
-        let (topic, json) = (format!("in/{}", kind.as_str()), kind.to_json(encoding, bytes)?);
+        let json = kind.to_json(encoding, bytes)?;
         let read = |encoding, bytes| self.decoder.decode(kind, encoding, bytes).ok().map(|i| i.0);
         // Bincode can hold a NaN or an infinity, which JSON cannot. Such an input is kept as it is.
         if encoding == Encoding::Json || read(Encoding::Json, &json) == read(encoding, bytes) {
