@@ -16,6 +16,7 @@ mod missions;
 mod network;
 mod orders;
 mod overload;
+mod parked;
 mod protocol;
 mod recording;
 mod reports;
@@ -28,5 +29,6 @@ mod store_errors;
 mod time;
 #[cfg(unix)]
 mod tls;
+mod trial;
 mod unetyemu;
 mod worlds;

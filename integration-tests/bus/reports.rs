@@ -1,79 +1,27 @@
 //! `dtapp report`, on runs whose figures are known.
 
 use std::fs;
-use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
 use crate::harness::*;
-
-/// A daemon that records, and a simulator's client of it.
-struct Trial {
-    folder: TempDir,
-    daemon: Daemon,
-    client: Client,
-}
-
-/// A recording of a daemon that was killed.
-struct Recording(TempDir);
+use crate::trial::{Recording, Trial, telemetry};
 
 impl Trial {
     /// Missions `a` and `b` go east, 10 m apart. No report is far enough off for a revision.
-    fn start(args: &[&str]) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("run.mcap");
-        let daemon = Daemon::start(
-            &[&["--record", path.to_str().unwrap(), "--tolerance", "100"], args].concat(),
-        );
-        let client = daemon.client();
-        Self { folder, daemon, client }
-    }
-
     fn with_two_missions() -> Self {
-        let mut trial = Self::start(&[]);
+        let mut trial = Self::start(&["--tolerance", "100"]);
         trial.client.accept("mission", eastward("a", 10.0));
         trial.client.accept("mission", eastward("b", 20.0));
         trial
     }
 
-    fn report(&mut self, t: f64, positions: &[(&str, [f64; 3])]) {
-        let drones =
-            positions.iter().map(|&(id, at)| json!({"mission": id, "position": point(at)}));
-        self.client.accept("clock", json!({"t": t}));
-        self.client.accept("telemetry", json!({"t": t, "drones": Value::from_iter(drones)}));
-    }
-
     /// The two swap places between two reports, and `b` is higher by some metres.
     fn swap(mut self, higher_m: f64) -> Recording {
         let up = 5.0 + higher_m;
-        self.report(2.0, &[("a", [15.0, 10.0, 5.0]), ("b", [15.0, 20.0, up])]);
-        self.report(3.0, &[("a", [15.0, 20.0, 5.0]), ("b", [15.0, 10.0, up])]);
+        self.report(2.0, "mission", &[("a", [15.0, 10.0, 5.0]), ("b", [15.0, 20.0, up])]);
+        self.report(3.0, "mission", &[("a", [15.0, 20.0, 5.0]), ("b", [15.0, 10.0, up])]);
         self.kill()
-    }
-
-    fn kill(self) -> Recording {
-        // Its reply shows that the step before is in the file.
-        self.client.get("info");
-        drop(self.daemon);
-        Recording(self.folder)
-    }
-}
-
-impl Recording {
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    /// What is printed, and the JSON.
-    #[track_caller]
-    fn judge(&self, code: i32, flags: &str) -> (String, Value) {
-        let mut command = dtapp(&["report", "run.mcap", "--json", "report.json"]);
-        let text = exits(code, command.args(flags.split_whitespace()).current_dir(self.0.path()));
-        let json: Value =
-            serde_json::from_slice(&fs::read(self.path("report.json")).unwrap()).unwrap();
-        assert_eq!(json["passed"], code == 0);
-        (text, json)
     }
 }
 
@@ -111,20 +59,53 @@ fn a_near_miss_is_a_loss_by_the_buffer_or_by_the_gap_that_is_asked_for() {
 
 #[test]
 fn a_wall_and_a_zone_that_lie_between_two_reports_are_found() {
-    let mut trial = Trial::start(&[]);
+    let mut trial = Trial::start(&["--tolerance", "100"]);
     let wall = json!({"size": {"x": 60, "y": 60, "z": 60}, "origin": point([0.0; 3]), "voxel_size": 1, "obstacles": [[20, 30, 5]]});
     trial.client.accept("map", wall);
     trial.client.accept("mission", eastward("a", 10.0));
     let zone = json!({"id": "z", "shape": "box", "min": point([22.0, 28.0, 0.0]), "max": point([25.0, 32.0, 9.0])});
     trial.client.accept("nfz", zone);
-    trial.report(2.0, &[("a", [16.0, 30.0, 5.0])]);
-    trial.report(3.0, &[("a", [26.0, 30.0, 5.0])]);
+    trial.report(2.0, "mission", &[("a", [16.0, 30.0, 5.0])]);
+    trial.report(3.0, "mission", &[("a", [26.0, 30.0, 5.0])]);
     let recording = trial.kill();
     let (_, json) = recording.judge(1, "");
     assert_eq!((&json["obstacle_hits"], &json["announced_s"]), (&json!(1), &json!(0.0)));
     assert_near(&json["avoidable_s"], 0.3, 0.01);
     recording.judge(1, "--max-obstacle-hits 1");
     recording.judge(0, "--max-obstacle-hits 1 --max-avoidable 0.5");
+}
+
+#[test]
+fn telemetry_with_no_time_has_the_clocks_and_telemetry_that_is_all_unusable_fails() {
+    for (t, words) in [(0.0, "touched at 2.5 s"), (1.7e9, "none of the 4 reports could be used")] {
+        let mut trial = Trial::with_two_missions();
+        for (now, [a, b]) in [(2, [10.0, 20.0]), (3, [20.0, 10.0])] {
+            trial.client.accept("clock", json!({"t": now}));
+            trial.client.ask(
+                "telemetry",
+                telemetry(t, "mission", &[("a", [15.0, a, 5.0]), ("b", [15.0, b, 5.0])]),
+            );
+        }
+        assert_mentions(&trial.kill().judge(1, "").0, words);
+    }
+}
+
+#[test]
+fn telemetry_that_gave_way_in_the_queue_is_judged_too() {
+    let mut trial = Trial::with_two_missions();
+    trial.client.accept("clock", json!({"t": 3}));
+    let coalesced = |client: &Client| client.get("stats")["stats"]["coalesced"].as_u64();
+    let mut sent = 0;
+    while coalesced(&trial.client) == Some(0) {
+        (0..100).for_each(|_| {
+            trial.client.put("telemetry", telemetry(2.0, "mission", &[("ghost", [0.0; 3])]))
+        });
+        sent += 100;
+    }
+    trial.client.accept("clock", json!({"t": 4}));
+    let recording = trial.kill();
+    assert_mentions(&recording.judge(1, "").0, &format!("no known mission were left out ({sent})"));
+    assert_mentions(&exits(0, dtapp(&["replay"]).arg(recording.path("run.mcap"))), "identical");
 }
 
 #[test]
@@ -154,7 +135,7 @@ fn a_recording_with_no_flight_does_not_pass() {
 #[test]
 fn each_run_is_judged_by_itself() {
     let mut trial = Trial::with_two_missions();
-    trial.report(2.0, &[("a", [15.0, 10.0, 5.0]), ("b", [15.0, 11.0, 5.0])]);
+    trial.report(2.0, "mission", &[("a", [15.0, 10.0, 5.0]), ("b", [15.0, 11.0, 5.0])]);
     trial.client.accept("reset", "{}");
     trial.client.accept("mission", eastward("a", 10.0));
     trial.client.accept("mission", eastward("b", 20.0));
@@ -169,7 +150,7 @@ fn each_run_is_judged_by_itself() {
 #[test]
 fn names_stay_text_in_the_page_and_the_xml() {
     let name = "</script><b>&]]>\u{fffe}\u{1b}<!--";
-    let mut trial = Trial::start(&[]);
+    let mut trial = Trial::start(&["--tolerance", "100"]);
     trial.client.accept("mission", with(eastward("a", 10.0), json!({"drone": name})));
     trial.client.accept("mission", eastward("b", 20.0));
     let recording = trial.swap(0.0);

@@ -196,26 +196,28 @@ impl Missions {
         a == b || (!self[a].drone.is_empty() && self[a].drone == self[b].drone)
     }
 
-    /// The pad that a parked drone is on, unless it has been put down elsewhere.
-    fn pad_under(&self, parked: &Track, evidence: Evidence) -> Option<Pad> {
+    /// The pads that a parked drone is on: that of its plan, and its hub, which may be a little lower.
+    fn pads_under(&self, parked: &Track, evidence: Evidence) -> impl Iterator<Item = Pad> {
         let (entry, Fix { t, position }) = (&self[parked.mission], parked.fixes[0]);
-        let pad = Pad { place: entry.pad_at(t), radius: entry.errand.radius };
-        ((position - pad.place).norm() <= entry.errand.reach_m(evidence)).then_some(pad)
+        let Errand { hub, radius, .. } = entry.errand;
+        let is_on =
+            move |place: &Point| (position - place).norm() <= entry.errand.reach_m(evidence);
+        [entry.pad_at(t), hub].into_iter().filter(is_on).map(move |place| Pad { place, radius })
     }
 
     /// Whether others must keep clear of a parked drone. One with no name is gone between its
     /// missions, and one at a depot is put away.
     pub fn blocks(&self, parked: &Track, evidence: Evidence) -> bool {
         !self[parked.mission].drone.is_empty()
-            && !self.pad_under(parked, evidence).is_some_and(|pad| self.depots.holds(pad))
+            && !self.pads_under(parked, evidence).any(|pad| self.depots.holds(pad))
     }
 
     /// Whether a drone is parked on a pad on which another flight starts or ends, and so shares it.
     pub(super) fn is_on_pad_of(&self, track: &Track, other: &Track, evidence: Evidence) -> bool {
         let Entry { ends, errand: Errand { radius, .. }, .. } = self[other.mission];
-        let mut pads = ends.into_iter().flatten().map(|end| Pad { place: end.position, radius });
+        let pads = || ends.into_iter().flatten().map(|end| Pad { place: end.position, radius });
         track.source == Source::Parked
-            && self.pad_under(track, evidence).is_some_and(|own| pads.any(|pad| pad.is_same(own)))
+            && self.pads_under(track, evidence).any(|own| pads().any(|pad| pad.is_same(own)))
     }
 
     pub(super) fn note_progress(&mut self, track: &Track, evidence: Evidence) {

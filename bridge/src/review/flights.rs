@@ -66,9 +66,9 @@ impl Flights {
     }
 
     /// Takes telemetry in a run that is recorded from the time `from`.
-    pub fn sight(&mut self, Sightings { t, entries }: &Sightings, judge: &mut Judge, from: f64) {
-        for (id, drone, position) in entries {
-            let fix = Fix { t: *t, position: *position };
+    pub fn sight(&mut self, seen: &Sightings, judge: &mut Judge, from: f64) {
+        for (id, drone, position) in seen.entries() {
+            let fix = Fix { t: seen.t, position };
             if id.is_empty() && drone.is_empty() {
                 continue;
             } else if !position.iter().all(|c| c.abs() <= MAX_COORDINATE_M) {

@@ -4,8 +4,10 @@ mod flights;
 mod reports;
 mod roster;
 mod run;
+mod steps;
 mod telemetry;
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use dtapp::airspace::Airspace;
@@ -16,10 +18,11 @@ use dtapp_world::{Site, World};
 pub use flights::Coverage;
 pub use run::Run;
 
-use crate::daemon::{Recorded, Recording, Step};
+use crate::daemon::{Recorded, Recording};
 use crate::judge::{Stretch, Track};
 use crate::settings::{ClockSource, Settings};
-use crate::wire::{BadInput, Clock, InputKind, Message, Reader, Stamp};
+use crate::wire::{Clock, Message, Stamp};
+use steps::{Decoded, Taken};
 use telemetry::Sightings;
 
 /// The most messages of telemetry that wait for the next clock.
@@ -71,8 +74,8 @@ struct Walk<'a, O> {
     /// The time of the current run, and that run unless it is passed over.
     now: f64,
     run: Option<Run>,
-    /// Telemetry from well before the clock. The next clock shows whether it opens a new run.
-    early: Vec<Recorded>,
+    /// Telemetry from well before the clock, with that clock. The next shows whether it opens a new run.
+    early: Vec<(Sightings, f64)>,
 }
 
 /// Returns whether the recording is cut short.
@@ -90,14 +93,8 @@ pub fn walk(path: &Path, scope: Scope, observer: &mut impl Observer) -> anyhow::
         early: Vec::new(),
     };
     let mut is_resumed = recording.is_resumed();
-    while let Some(step) = recording.next_step()? {
-        let name_the_step = |error: anyhow::Error| match error.downcast::<BadInput>() {
-            Ok(bad) => recording.damaged(bad).into(),
-            Err(other) => other,
-        };
-        walk.take(&step, std::mem::take(&mut is_resumed)).map_err(name_the_step)?;
-    }
-    walk.take_early()?;
+    steps::for_each(&mut recording, |step| walk.take(step, std::mem::take(&mut is_resumed)))?;
+    walk.take_early();
     walk.end_run(true)?;
     if let Some(number) = scope.only_run.filter(|number| !walk.numbers.contains(number)) {
         let (first, last) = (walk.numbers.first().unwrap_or(&0), walk.numbers.last().unwrap_or(&0));
@@ -110,41 +107,33 @@ pub fn walk(path: &Path, scope: Scope, observer: &mut impl Observer) -> anyhow::
 }
 
 impl<O: Observer> Walk<'_, O> {
-    fn take(&mut self, step: &Step, is_resumed: bool) -> anyhow::Result<()> {
-        let decoder = self.settings.decoder();
-        let mut inputs = Vec::new();
-        for (kind, Recorded { encoding, data, .. }) in &step.inputs {
-            let input =
-                (*kind != InputKind::Telemetry).then(|| decoder.decode(*kind, *encoding, data));
-            inputs.push(input.transpose()?.map(|(input, _)| input));
-        }
-        let mut outputs = Vec::new();
-        for recorded in &step.outputs {
-            let (topic, reader) =
-                (&recorded.topic["out/".len()..], Reader::new(recorded.encoding, &recorded.data)?);
-            outputs.extend(
-                Message::decode(topic, reader)?.map(|(stamp, message)| (stamp, message, recorded)),
-            );
-        }
+    fn take(
+        &mut self,
+        Decoded { inputs, mut outputs }: Decoded,
+        is_resumed: bool,
+    ) -> anyhow::Result<()> {
         // An input that starts a run is alone in its step.
         let stamp = outputs.last().map(|(stamp, ..)| *stamp);
         if let Some(Stamp { run, .. }) =
             stamp.filter(|stamp| self.numbers.last() != Some(&stamp.run))
         {
-            self.start_run(run, inputs.last().and_then(Option::as_ref), is_resumed)?;
+            let cause = match inputs.last() {
+                Some((Taken::Other(input, ..), _)) => Some(&**input),
+                _ => None,
+            };
+            self.start_run(run, cause, is_resumed)?;
         }
         if is_resumed {
             drop_ended(&mut outputs);
         }
-        for (index, (input, (_, recorded))) in inputs.iter().zip(&step.inputs).enumerate() {
-            match input {
-                Some(input) => self.take_input(input, step.answer(index), recorded)?,
-                None => step
-                    .shed
-                    .iter()
-                    .chain([recorded])
-                    .try_for_each(|one| self.take_telemetry(one))?,
+        for (taken, recorded) in inputs {
+            match taken {
+                Taken::Telemetry(seen) => self.take_telemetry(seen),
+                Taken::Other(input, is_accepted, reason) => {
+                    self.take_input(&input, (is_accepted, &reason), &recorded)
+                }
             }
+            self.run.iter().try_for_each(|run| self.observer.record(run, &recorded))?;
         }
         let Some(run) = &mut self.run else { return Ok(()) };
         outputs.retain(|(stamp, ..)| stamp.run == run.number());
@@ -156,52 +145,43 @@ impl<O: Observer> Walk<'_, O> {
         run.catch_up(self.observer)
     }
 
-    fn take_input(
-        &mut self,
-        input: &Input,
-        answer: (bool, &str),
-        recorded: &Recorded,
-    ) -> anyhow::Result<()> {
-        let clock = match input {
-            &Input::Clock(SimTime(t)) if answer.0 && (self.now..=SimTime::LIMIT.0).contains(&t) => {
+    fn take_input(&mut self, input: &Input, answer: (bool, &str), recorded: &Recorded) {
+        let clock = match *input {
+            Input::Clock(SimTime(t)) if answer.0 && (self.now..=SimTime::LIMIT.0).contains(&t) => {
                 Some(t)
             }
             _ => None,
         };
         self.now = clock.unwrap_or(self.now);
-        let Some(run) = &mut self.run else { return Ok(()) };
-        clock.into_iter().for_each(|t| run.set_clock(t));
-        run.take(input, answer);
-        if answer.0 {
-            self.observer.input(run, input, recorded);
+        if let Some(run) = &mut self.run {
+            clock.into_iter().for_each(|t| run.set_clock(t));
+            run.take(input, answer);
+            if answer.0 {
+                self.observer.input(run, input, recorded);
+            }
         }
-        self.observer.record(run, recorded)?;
-        if clock.is_some() { self.take_early() } else { Ok(()) }
+        if clock.is_some() {
+            self.take_early();
+        }
     }
 
-    fn take_telemetry(&mut self, recorded: &Recorded) -> anyhow::Result<()> {
-        let seen = Sightings::read(recorded, &self.settings.decoder())?;
-        if self.now - seen.t > Clock::RESTART_STEP_S
-            && self.settings.clock == ClockSource::Sim
-            && self.early.len() < MAX_EARLY
-        {
-            self.early.push(recorded.clone());
+    fn take_telemetry(&mut self, seen: Sightings) {
+        let is_early =
+            self.settings.clock == ClockSource::Sim && self.now - seen.t > Clock::RESTART_STEP_S;
+        if is_early && self.early.len() < MAX_EARLY {
+            self.early.push((seen, self.now))
         } else {
-            self.sight(seen);
+            self.sight(seen, self.now)
         }
-        self.run.iter().try_for_each(|run| self.observer.record(run, recorded))
     }
 
-    fn take_early(&mut self) -> anyhow::Result<()> {
-        for recorded in std::mem::take(&mut self.early) {
-            self.sight(Sightings::read(&recorded, &self.settings.decoder())?);
-        }
-        Ok(())
+    fn take_early(&mut self) {
+        std::mem::take(&mut self.early).into_iter().for_each(|(seen, now)| self.sight(seen, now));
     }
 
     /// Telemetry with no time of its own has the clock's.
-    fn sight(&mut self, mut seen: Sightings) {
-        seen.t = if seen.t == 0.0 { self.now } else { seen.t };
+    fn sight(&mut self, mut seen: Sightings, now: f64) {
+        seen.t = if seen.t == 0.0 { now } else { seen.t };
         self.run.iter_mut().for_each(|run| run.sight(&seen));
     }
 
@@ -211,8 +191,9 @@ impl<O: Observer> Walk<'_, O> {
         cause: Option<&Input>,
         is_resumed: bool,
     ) -> anyhow::Result<()> {
-        if !matches!(cause, Some(Input::Clock(_))) {
-            self.take_early()?;
+        match cause {
+            Some(Input::Clock(t)) => self.early.iter_mut().for_each(|(_, now)| *now = t.0),
+            _ => self.take_early(),
         }
         self.end_run(false)?;
         self.numbers.push(number);
@@ -244,11 +225,11 @@ impl<O: Observer> Walk<'_, O> {
 }
 
 /// A daemon that resumes a run publishes the missions that ended before the recording began.
-fn drop_ended(outputs: &mut Vec<(Stamp, Message, &Recorded)>) {
+fn drop_ended(outputs: &mut Vec<(Stamp, Message, Recorded)>) {
     let ended = outputs.iter().filter_map(|(_, message, _)| match message {
         Message::Status(status) if status.is_final() => Some(status.mission.clone()),
         _ => None,
     });
-    let ended: std::collections::HashSet<_> = ended.collect();
+    let ended: HashSet<_> = ended.collect();
     outputs.retain(|(_, message, _)| !matches!(message, Message::Trajectory(old) if ended.contains(&old.mission)));
 }

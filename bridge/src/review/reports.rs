@@ -24,6 +24,8 @@ pub(super) struct Reports {
     fixes: Vec<Fix>,
     /// For each, what the drone does from then until the next.
     states: Vec<State>,
+    /// How many of them are before the last stretch that was cut. A search from there stays in the cache.
+    judged: usize,
     /// Its latest report, and its latest from the air.
     pub last: Option<Fix>,
     pub last_flying: Option<Fix>,
@@ -144,9 +146,14 @@ impl Reports {
             .then_some(Fix { t: end.t.max(last.t), ..end })
     }
 
+    /// How many fixes are before a time that is not before the last stretch.
+    fn count_before(&self, t: f64) -> usize {
+        self.judged + self.fixes[self.judged..].iter().take_while(|fix| fix.t < t).count()
+    }
+
     /// The reports from the air from one time until another.
     pub fn flying(&self, from: f64, to: f64) -> impl Iterator<Item = Fix> {
-        let first = self.fixes.partition_point(|fix| fix.t < from);
+        let first = self.count_before(from);
         let reports = self.fixes[first..].iter().zip(&self.states[first..]);
         reports
             .take_while(move |(fix, _)| fix.t < to)
@@ -168,14 +175,15 @@ impl Reports {
 
     /// The first time from `t` on at which there is a track.
     pub fn next_from(&self, t: f64) -> Option<f64> {
-        let next = self.fixes.partition_point(|fix| fix.t < t);
+        let next = self.count_before(t);
         let is_on_leg = next.checked_sub(1).is_some_and(|before| self.leg(before).is_some());
         self.fixes.get(next).map(|fix| if is_on_leg { t } else { fix.t })
     }
 
     /// Hands over the tracks from one time until another, and forgets what came before.
     pub fn cut(&mut self, from: f64, to: f64, mut take: impl FnMut(Source, Vec<Fix>)) {
-        let start = self.fixes.partition_point(|fix| fix.t < from).saturating_sub(1);
+        self.judged = self.count_before(from);
+        let start = self.judged.saturating_sub(1);
         let mut first = start;
         while self.fixes.get(first).is_some_and(|fix| fix.t < to) {
             let (source, fix) = (self.leg(first), self.fixes[first]);
@@ -204,11 +212,12 @@ impl Reports {
         if start > self.fixes.len() / 2 {
             self.fixes.drain(..start - 1);
             self.states.drain(..start - 1);
+            self.judged -= start - 1;
         }
     }
 
     /// Frees the memory of reports that have all been judged.
     pub fn clear(&mut self) {
-        (self.fixes, self.states) = (Vec::new(), Vec::new());
+        (self.fixes, self.states, self.judged) = Default::default();
     }
 }

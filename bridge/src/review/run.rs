@@ -108,7 +108,7 @@ impl Run {
         let latest = (self.now + JOIN_S).min(SimTime::LIMIT.0);
         match (self.judged_to..=latest).contains(&seen.t) {
             true => self.flights.sight(seen, &mut self.judge, self.from),
-            false => self.flights.coverage.off_the_clock += seen.entries.len(),
+            false => self.flights.coverage.off_the_clock += seen.entries().len(),
         }
     }
 

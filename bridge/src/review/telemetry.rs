@@ -1,4 +1,4 @@
-//! Recorded telemetry. It is nearly all of a long recording, so it has a reader that copies no names.
+//! Recorded telemetry. It is nearly all of a long recording, so it has a reader that allocates little.
 
 use std::borrow::Cow;
 
@@ -10,10 +10,12 @@ use crate::daemon::Recorded;
 use crate::wire::{BadInput, Decoder, Encoding, InputKind, Xyz};
 
 /// One message, in ENU. A number that was not finite is NaN.
-pub(super) struct Sightings<'a> {
+pub(super) struct Sightings {
     pub t: f64,
-    /// The mission, the drone and the position of each entry.
-    pub entries: Vec<(Cow<'a, str>, Cow<'a, str>, Point)>,
+    /// The mission and the drone of each entry, end to end.
+    names: String,
+    /// Where those two end, and the position.
+    entries: Vec<([usize; 2], Point)>,
 }
 
 /// The plain form in which the recorder writes it.
@@ -26,32 +28,51 @@ struct Plain<'a> {
 
 #[derive(Deserialize)]
 struct Entry<'a> {
-    #[serde(borrow)]
+    #[serde(borrow, default)]
     mission: Cow<'a, str>,
     #[serde(borrow, default)]
     drone: Cow<'a, str>,
     position: Xyz,
 }
 
-impl<'a> Sightings<'a> {
-    pub fn read(recorded: &'a Recorded, decoder: &Decoder) -> Result<Self, BadInput> {
+impl Sightings {
+    pub fn read(recorded: &Recorded, decoder: &Decoder) -> Result<Self, BadInput> {
         let text =
             str::from_utf8(&recorded.data).ok().filter(|_| recorded.encoding == Encoding::Json);
         if let Some(Ok(Plain { t, drones })) = text.map(serde_json::from_str) {
-            let entries = drones
-                .into_iter()
-                .map(|entry| (entry.mission, entry.drone, decoder.frame.to_enu(entry.position)));
-            return Ok(Self { t, entries: entries.collect() });
+            let entries = drones.iter().map(|entry| {
+                (&*entry.mission, &*entry.drone, decoder.frame.to_enu(entry.position))
+            });
+            return Ok(Self::new(t, entries));
         }
         let (Input::Telemetry(telemetry), _) =
             decoder.decode(InputKind::Telemetry, recorded.encoding, &recorded.data)?
         else {
             unreachable!("telemetry is read as telemetry");
         };
-        let entries = telemetry
-            .reports
-            .into_iter()
-            .map(|entry| (entry.mission.into(), entry.drone.into(), entry.position));
-        Ok(Self { t: telemetry.t.0, entries: entries.collect() })
+        let entries =
+            telemetry.reports.iter().map(|entry| (&*entry.mission, &*entry.drone, entry.position));
+        Ok(Self::new(telemetry.t.0, entries))
+    }
+
+    fn new<'a>(t: f64, entries: impl Iterator<Item = (&'a str, &'a str, Point)>) -> Self {
+        let mut names = String::new();
+        let mut add = |name| {
+            names.push_str(name);
+            names.len()
+        };
+        let entries = entries
+            .map(|(mission, drone, position)| ([add(mission), add(drone)], position))
+            .collect();
+        Self { t, names, entries }
+    }
+
+    /// The mission, the drone and the position of each entry.
+    pub fn entries(&self) -> impl ExactSizeIterator<Item = (&str, &str, Point)> {
+        let mut start = 0;
+        self.entries.iter().map(move |&([middle, end], position)| {
+            let start = std::mem::replace(&mut start, end);
+            (&self.names[start..middle], &self.names[middle..end], position)
+        })
     }
 }

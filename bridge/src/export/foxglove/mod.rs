@@ -157,7 +157,6 @@ impl<W: Write> Observer for Export<W> {
             Message::Status(status) if status.is_final() => routes.set(&status.mission, None),
             Message::Zone { state, zone } => {
                 let (id, is_active, moves) = (&zone.id, state == "active", zone.options.moves());
-                // The judge, which hears it next, refuses one that makes no sense.
                 let zone =
                     zone.to_request(setting.frame).ok().filter(|_| is_active || state == "pending");
                 let standing = zone.as_ref().filter(|_| !moves);
