@@ -54,7 +54,7 @@ fn drive_through_the_hub(others: &[Value], metres_a_second: f64) -> Recording {
 #[test]
 fn a_drone_that_moves_on_after_its_landing_hits_one_on_a_pad_that_another_has_left() {
     let relay = [leg("a", HUB, [20.0, 40.0, 0.0]), leg("b", [20.0, 5.0, 0.0], HUB)];
-    assert_mentions(&drive_through_the_hub(&relay, 4.0).judge(1, "").0, "b (b) and c (c) touched");
+    assert_mentions(&drive_through_the_hub(&relay, 4.0).judge(1, "").0, "b and c touched");
     // At this speed it has been put down elsewhere.
     drive_through_the_hub(&relay, 1000.0).judge(0, "--min-done 100");
 }
@@ -96,7 +96,7 @@ fn a_drone_with_no_mission_and_one_between_two_can_be_hit() {
         );
     }
     let (text, json) = trial.kill().judge(1, "");
-    assert_mentions(&text, "a2 (a) and b (b) touched");
-    assert_mentions(&text, "b (b) and none (idle) touched");
+    assert_mentions(&text, "a2 (a) and b touched");
+    assert_mentions(&text, "b and none (idle) touched");
     assert_eq!((&json["collisions"], &json["missions"]["total"]), (&json!(2), &json!(3)));
 }

@@ -47,7 +47,7 @@ impl Entry {
     /// How it is named after the word "mission".
     pub(super) fn label(&self) -> String {
         match (self.id.as_str(), clipped(&self.drone)) {
-            (id, drone) if drone.is_empty() => id.into(),
+            (id, drone) if drone.is_empty() || drone == id => id.into(),
             ("", drone) => format!("none ({drone})"),
             (id, drone) => format!("{id} ({drone})"),
         }
