@@ -148,7 +148,8 @@ impl Reports {
 
     /// How many fixes are before a time that is not before the last stretch.
     fn count_before(&self, t: f64) -> usize {
-        self.judged + self.fixes[self.judged..].iter().take_while(|fix| fix.t < t).count()
+        let judged = self.judged.min(self.fixes.len());
+        judged + self.fixes[judged..].iter().take_while(|fix| fix.t < t).count()
     }
 
     /// The reports from the air from one time until another.
