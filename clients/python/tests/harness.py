@@ -13,7 +13,8 @@ import zenoh
 
 from dtapp import Client
 
-BINARY = Path(os.environ.get("TEST_DTAPP", Path(__file__).parents[3] / "target/debug/dtapp"))
+REPOSITORY = Path(__file__).resolve().parents[3]
+BINARY = Path(os.environ.get("TEST_DTAPP", REPOSITORY / "target/debug/dtapp"))
 # Reached only when a test fails, so it can allow for a loaded machine.
 PATIENCE_S = 60.0
 
