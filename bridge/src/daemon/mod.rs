@@ -44,7 +44,7 @@ use zenoh::{Session, Wait};
 
 pub use failure::Failure;
 pub use origin::Persistence;
-pub use recording::{Recorded, Recording, Step, replay};
+pub use recording::{Channels, Recorded, Recording, Step, replay};
 pub use stats::Counts;
 pub use store::Archive;
 

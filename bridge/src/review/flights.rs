@@ -41,8 +41,6 @@ impl Coverage {
 #[derive(Default)]
 pub(super) struct Flights {
     pub coverage: Coverage,
-    /// Whether any report has shown a drone in the air.
-    pub has_telemetry: bool,
     /// The daemon's.
     tolerance_m: f64,
     /// For each of the judge's missions, its reports and whether it is settled.
@@ -55,6 +53,11 @@ pub(super) struct Flights {
 impl Flights {
     pub fn new(tolerance_m: f64) -> Self {
         Self { tolerance_m, ..Self::default() }
+    }
+
+    /// Whether any report has shown a drone in the air.
+    pub fn has_telemetry(&self) -> bool {
+        self.coverage.reported > 0
     }
 
     /// Takes in the missions that the judge has come to know, and one that has another plan.
@@ -129,7 +132,6 @@ impl Flights {
         }
         let (before, had_flown) = (reports.last, reports.last_flying.is_some());
         if reports.add(fix, entry, self.tolerance_m) {
-            self.has_telemetry = true;
             self.coverage.reported += usize::from(!had_flown);
             if !*is_settled {
                 note_silence(judge, mission, before, (from, fix.t));
@@ -195,6 +197,7 @@ impl Flights {
     /// Closes the account of a mission, in a run that has lasted from one time to another. Returns
     /// false if that was done before, or there is only a drone.
     pub fn settle(&mut self, mission: usize, judge: &mut Judge, (from, now): (f64, f64)) -> bool {
+        let has_telemetry = self.has_telemetry();
         let (entry, (reports, is_settled)) =
             (&mut judge.missions[mission], &mut self.reports[mission]);
         self.open.remove(&mission);
@@ -204,14 +207,14 @@ impl Flights {
         }
         let last = reports.last_flying;
         if entry.status.is_final() && entry.status.reason != "ended" {
-            let planned = entry.plan.last().copied().filter(|_| !self.has_telemetry);
+            let planned = entry.plan.last().copied().filter(|_| !has_telemetry);
             entry.landing =
                 entry.landing.or(reports.presumed_landing(entry, self.tolerance_m)).or(planned);
         }
         if let Some([start, end]) = entry.ends {
-            let is_judged = start.t < now || !self.has_telemetry;
+            let is_judged = start.t < now || !has_telemetry;
             self.coverage.planned += usize::from(last.is_none() && is_judged);
-            match self.has_telemetry {
+            match has_telemetry {
                 true => note_silence(judge, mission, last, (from, end.t.min(now))),
                 false => judge.note_unreported(end.t - start.t.max(from)),
             }

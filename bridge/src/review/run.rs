@@ -76,7 +76,7 @@ impl Run {
     }
 
     pub(super) fn has_started(&self) -> bool {
-        self.now > self.from || self.flights.has_telemetry
+        self.now > self.from || self.flights.has_telemetry()
     }
 
     pub(super) fn set_clock(&mut self, t: f64) {
@@ -119,7 +119,7 @@ impl Run {
 
     /// Judges the rest. Plans are all that a run without telemetry has, so those are followed to their ends.
     pub(super) fn finish(&mut self, observer: &mut impl Observer) -> anyhow::Result<()> {
-        let plans_until = if self.flights.has_telemetry { self.now } else { f64::INFINITY };
+        let plans_until = if self.flights.has_telemetry() { self.now } else { f64::INFINITY };
         self.judge_until(f64::INFINITY, plans_until, observer)?;
         self.settle(self.flights.all_open(), observer);
         Ok(())

@@ -3,6 +3,7 @@
 //! `dtapp/start` comes first. Each step is then its inputs, its outputs, and `dtapp/step`. Events
 //! of the daemon's own, such as `bad_input`, lie between steps.
 
+mod channels;
 mod reader;
 mod recorder;
 mod replay;
@@ -14,6 +15,7 @@ use dtapp::dispatch::Saved;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub use channels::Channels;
 pub use reader::{Recorded, Recording, Step};
 pub(super) use recorder::Recorder;
 pub use replay::replay;

@@ -1,4 +1,3 @@
-use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
@@ -8,7 +7,7 @@ use mcap::WriteOptions;
 use mcap::records::MessageHeader;
 use serde_json::Value;
 
-use super::{Cause, FORMAT, RecordingError, SHED, START, STEP, Start, StepEnd, Trace};
+use super::{Cause, Channels, FORMAT, RecordingError, SHED, START, STEP, Start, StepEnd, Trace};
 use crate::daemon::engine::Snapshot;
 use crate::daemon::receipt::Payload;
 use crate::daemon::saved_map::SavedMap;
@@ -20,7 +19,7 @@ use crate::wire::{Decoder, Encoding, Message, Stamp, input_schema, output_schema
 pub struct Recorder {
     path: PathBuf,
     writer: mcap::Writer<BufWriter<File>>,
-    channels: HashMap<(String, &'static str), u16>,
+    channels: Channels,
     decoder: Decoder,
     sequence: u32,
     outputs_in_step: usize,
@@ -43,7 +42,7 @@ impl Recorder {
             let mut recorder = Self {
                 path: path.into(),
                 writer: options.create(BufWriter::new(file))?,
-                channels: HashMap::new(),
+                channels: Channels::default(),
                 decoder: settings.decoder(),
                 sequence: 0,
                 outputs_in_step: 0,
@@ -97,11 +96,11 @@ impl Recorder {
         let json = kind.to_json(encoding, bytes)?;
         let read = |encoding, bytes| self.decoder.decode(kind, encoding, bytes).ok().map(|i| i.0);
         // Bincode can hold a NaN or an infinity, which JSON cannot. Such an input is kept as it is.
-        if encoding == Encoding::Json || read(Encoding::Json, &json) == read(encoding, bytes) {
-            self.write_aged(topic, Some(&|| input_schema(kind)), &json, arrived.elapsed())
-        } else {
-            self.write_aged(topic, None, bytes, arrived.elapsed())
-        }
+        let is_json =
+            encoding == Encoding::Json || read(Encoding::Json, &json) == read(encoding, bytes);
+        let (encoding, data) =
+            if is_json { (Encoding::Json, &json[..]) } else { (encoding, &bytes[..]) };
+        self.write_aged((topic, encoding), &|| input_schema(kind), data, arrived.elapsed())
     }
 
     pub fn output(&mut self, message: &Message, stamp: Stamp) -> Result<(), RecordingError> {
@@ -138,30 +137,20 @@ impl Recorder {
         schema: &dyn Fn() -> Value,
         json: &[u8],
     ) -> Result<(), Cause> {
-        self.write_aged(topic, Some(schema), json, Duration::ZERO)
+        self.write_aged((topic, Encoding::Json), schema, json, Duration::ZERO)
     }
 
-    /// Writes JSON that has a schema, or else bincode. Its publish time is `age` before its log time.
+    /// Its publish time is `age` before its log time.
     fn write_aged(
         &mut self,
-        topic: String,
-        schema: Option<&dyn Fn() -> Value>,
+        channel: (String, Encoding),
+        schema: &dyn Fn() -> Value,
         data: &[u8],
         age: Duration,
     ) -> Result<(), Cause> {
-        let key = (topic, if schema.is_some() { "json" } else { "bincode" });
-        let channel_id = match self.channels.get(&key) {
-            Some(&id) => id,
-            None => {
-                let name =
-                    format!("dtapp.{}", key.0.trim_start_matches("dtapp/").replace('/', "."));
-                let schema = schema.map_or(Ok(0), |schema| {
-                    self.writer.add_schema(&name, "jsonschema", schema().to_string().as_bytes())
-                })?;
-                let id = self.writer.add_channel(schema, &key.0, key.1, &BTreeMap::new())?;
-                *self.channels.entry(key).or_insert(id)
-            }
-        };
+        let channel_id = self.channels.id(&mut self.writer, channel, |topic| {
+            (format!("dtapp.{}", topic.trim_start_matches("dtapp/").replace('/', ".")), schema())
+        })?;
         self.sequence = self.sequence.wrapping_add(1);
         let (sequence, log_time) = (self.sequence, unix_time().as_nanos() as u64);
         let publish_time = log_time.saturating_sub(age.as_nanos() as u64);

@@ -1,6 +1,6 @@
 //! Writes messages to an indexed MCAP file in order of time, though the drones come a minute late.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::io::Write;
 
 use mcap::records::MessageHeader;
@@ -9,6 +9,7 @@ use mcap::{Compression, WriteOptions};
 use serde_json::Value;
 
 use super::messages::{Entity, Log, SceneUpdate, Time, Unused};
+use crate::daemon::Channels;
 use crate::wire::{Encoding, schema_of};
 
 /// The most that waits for the drones. Beyond it, messages are written early, which the index mends.
@@ -40,7 +41,7 @@ impl Body {
 
 pub(super) struct Timeline<W: Write> {
     writer: mcap::Writer<NoSeek<W>>,
-    channels: HashMap<(String, &'static str), u16>,
+    channels: Channels,
     /// By the nanoseconds of the run's clock, and then in the order in which they came.
     waiting: BTreeMap<(u64, u64), (String, Body)>,
     waiting_bytes: usize,
@@ -57,7 +58,7 @@ impl<W: Write> Timeline<W> {
         let options = WriteOptions::new().compression(Some(Compression::Lz4)).disable_seeking(true);
         Ok(Self {
             writer: options.create(NoSeek::new(out))?,
-            channels: HashMap::new(),
+            channels: Channels::default(),
             waiting: BTreeMap::new(),
             waiting_bytes: 0,
             serial: 0,
@@ -118,36 +119,19 @@ impl<W: Write> Timeline<W> {
         let (name, schema, encoding, data): (_, fn() -> Value, _, _) = match body {
             Body::Scene(entities) => {
                 let json = serde_json::to_vec(&SceneUpdate::whole(time, entities))?;
-                ("foxglove.SceneUpdate", schema_of::<SceneUpdate>, "json", json)
+                ("foxglove.SceneUpdate", schema_of::<SceneUpdate>, Encoding::Json, json)
             }
             Body::Log { is_warning, text } => (
                 "foxglove.Log",
                 schema_of::<Log>,
-                "json",
+                Encoding::Json,
                 serde_json::to_vec(&Log::new(time, is_warning, text))?,
             ),
             // Foxglove cannot read the protocol's own schemas, which have alternatives.
-            Body::Copy(encoding, data) => {
-                let encoding = if encoding == Encoding::Json { "json" } else { "bincode" };
-                ("dtapp.Message", schema_of::<Unused>, encoding, data)
-            }
+            Body::Copy(encoding, data) => ("dtapp.Message", schema_of::<Unused>, encoding, data),
         };
-        let key = (topic, encoding);
-        let channel_id = match self.channels.get(&key) {
-            Some(&id) => id,
-            None => {
-                let schema = match encoding {
-                    "json" => self.writer.add_schema(
-                        name,
-                        "jsonschema",
-                        schema().to_string().as_bytes(),
-                    )?,
-                    _ => 0,
-                };
-                let id = self.writer.add_channel(schema, &key.0, encoding, &BTreeMap::new())?;
-                *self.channels.entry(key).or_insert(id)
-            }
-        };
+        let channel_id =
+            self.channels.id(&mut self.writer, (topic, encoding), |_| (name.into(), schema()))?;
         (self.count, self.end_ns) = (self.count + 1, self.end_ns.max(Some(t_ns)));
         let header = MessageHeader {
             channel_id,
