@@ -9,9 +9,6 @@ use zenoh::Wait;
 
 use crate::harness::*;
 
-/// As docs/network.md advises: Zenoh's TLS link breaks if it is read and written at the same time.
-const ONE_LINK_THREAD: &str = "(rx: (handover: tx), tx: (worker_threads: 1))";
-
 /// A plain Zenoh client with the config and certificate in a role's folder.
 fn member(folder: &Path, endpoint: &str, shows_certificate: bool) -> zenoh::Result<Client> {
     let mut config = zenoh::Config::from_file(folder.join("zenoh.json5"))?;
@@ -40,7 +37,6 @@ fn a_viewer_reads_but_cannot_inject_a_zone_and_a_stranger_cannot_join() {
         let mut command = dtapp(&line.split(' ').collect::<Vec<_>>());
         command.args([if role == "router" { "--listen" } else { "--connect" }, &endpoint]);
         command.args(["--zenoh-config", "zenoh.json5"]).current_dir(keys.join(role));
-        command.env("ZENOH_RUNTIME", ONE_LINK_THREAD);
         command
     };
     let _router = Daemon::spawn(&mut run("router", "router"));
