@@ -1,5 +1,6 @@
 //! The `dtapp` binary: the command line, and the bridge between the core and the Zenoh bus.
 
+mod autopilots;
 mod bench;
 mod bus;
 mod commands;
@@ -10,6 +11,7 @@ mod files;
 mod gateway;
 mod judge;
 mod lock;
+mod motion;
 mod narration;
 mod offline;
 mod report;

@@ -49,7 +49,7 @@ fn assert_fits(name: &str, message: &Value) {
 #[test]
 fn the_checked_in_schemas_are_those_of_the_types() {
     let names = exits(0, &mut dtapp(&["schema"]));
-    assert_eq!(names.lines().count(), 20);
+    assert_eq!(names.lines().count(), 21);
     for name in names.lines() {
         let made: Value = exits(0, &mut dtapp(&["schema", name])).parse().unwrap();
         assert_eq!(made, checked_in(name), "run: dtapp schema {name} > schemas/{name}.json");

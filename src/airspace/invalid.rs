@@ -37,6 +37,10 @@ impl InvalidField {
         Err(Self { field, problem })
     }
 
+    pub(crate) fn check_length(field: &'static str, text: &str, most: usize) -> Result<(), Self> {
+        Self::unless(text.len() <= most, field, format!("must be at most {most} bytes"))
+    }
+
     pub(crate) fn check_time(field: &'static str, t: SimTime) -> Result<(), Self> {
         Self::check_range(field, t.0, -SimTime::LIMIT.0..=SimTime::LIMIT.0)
     }

@@ -21,8 +21,16 @@ pub(super) struct Drone {
     pub radii_m: [f64; 2],
     /// Whether it has landed or was reported there. Until then it is wherever its first mission starts.
     pub is_placed: bool,
-    /// The mission that put it there.
-    pub mission: Id,
+    /// The mission that put it there, unless it was declared there.
+    pub mission: Option<Id>,
+}
+
+/// What was declared of a drone besides its place. It holds for the rest of the run.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Readiness {
+    pub notice_s: f64,
+    /// Why it cannot take off.
+    pub unavailable: Option<String>,
 }
 
 /// The recent reports on an idle drone. They are not stored.
@@ -40,6 +48,7 @@ struct Reports {
 pub(super) struct Drones {
     all: BTreeMap<String, Drone>,
     reports: BTreeMap<String, Reports>,
+    declared: BTreeMap<String, Readiness>,
     /// The drones that have changed since they were last saved.
     pub unsaved: BTreeSet<String>,
 }
@@ -50,6 +59,10 @@ impl Drones {
 
     pub fn get(&self, name: &str) -> Option<&Drone> {
         self.all.get(name)
+    }
+
+    pub fn knows(&self, name: &str) -> bool {
+        self.all.contains_key(name) || self.declared.contains_key(name)
     }
 
     pub fn names(&self) -> impl Iterator<Item = &String> {
@@ -63,7 +76,24 @@ impl Drones {
     /// For the first of a drone's open missions.
     pub fn whereabouts(&self, name: &str) -> Whereabouts {
         let place = self.get(name).filter(|drone| drone.is_placed).map(|drone| drone.place);
-        Whereabouts { place, free_at: SimTime(f64::NEG_INFINITY) }
+        let notice_s = self.readiness(name).map_or(0.0, |readiness| readiness.notice_s);
+        Whereabouts { place, free_at: SimTime(f64::NEG_INFINITY), notice_s }
+    }
+
+    pub fn readiness(&self, name: &str) -> Option<&Readiness> {
+        self.declared.get(name)
+    }
+
+    pub fn may_declare(&self, name: &str) -> bool {
+        self.declared.contains_key(name)
+            || (self.declared.len() < Self::MOST && self.has_room_for(name))
+    }
+
+    pub fn set_readiness(&mut self, name: &str, readiness: Readiness) {
+        if self.readiness(name) != Some(&readiness) {
+            self.declared.insert(name.to_owned(), readiness);
+            self.unsaved.insert(name.to_owned());
+        }
     }
 
     pub fn set(&mut self, name: &str, drone: Drone) {

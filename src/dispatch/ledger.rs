@@ -39,6 +39,11 @@ impl Record {
         self.status.state == MissionState::Held
             && self.status.reason.as_ref().is_some_and(|reason| reason.code == code)
     }
+
+    /// Whether it is held until its drone is free to fly it.
+    pub fn waits_for_its_drone(&self) -> bool {
+        self.is_held_for("queue") || self.is_held_for("unavailable")
+    }
 }
 
 #[derive(Debug, Default)]

@@ -31,6 +31,31 @@ pub enum Input {
     Command(Id, Command),
     /// Change a mission, in flight too.
     UpdateMission(MissionUpdate),
+    /// Make a named drone known, or say how it stands now.
+    Drone(DroneDeclaration),
+}
+
+/// How a named drone stands. It replaces what was declared before, and needs the flyable rules.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DroneDeclaration {
+    /// Its name.
+    pub drone: String,
+    /// Where it is. This is passed over while it flies a mission.
+    pub position: Option<Point>,
+    /// That of its sphere at `position`, in metres.
+    pub radius: f64,
+    /// The seconds that it needs before a take-off, both after a flight is made and after a landing.
+    pub notice: f64,
+    /// Why it cannot take off. Its missions that have not begun are held for as long.
+    pub unavailable: Option<String>,
+}
+
+impl DroneDeclaration {
+    /// A drone with a radius of 1 m that can leave at once.
+    pub fn new(drone: impl Into<String>) -> Self {
+        Self { drone: drone.into(), position: None, radius: 1.0, notice: 0.0, unavailable: None }
+    }
 }
 
 /// What is to change about a mission.

@@ -47,12 +47,18 @@ impl Dispatcher {
     }
 
     /// Records a request, and adds it to `fresh` if it needs planning.
-    fn take_in(&mut self, mission: Mission, fresh: &mut Vec<Arc<Mission>>) -> Intake {
+    fn take_in(&mut self, mut mission: Mission, fresh: &mut Vec<Arc<Mission>>) -> Intake {
         if let Err(invalid) = mission.validate() {
             return Intake::Refused(Reason::bad_input(format!(
                 "mission {}: {invalid}",
                 mission.id
             )));
+        }
+        if !mission.has_hub() {
+            match self.hub_for(&mission) {
+                Ok(hub) => mission.hub = hub,
+                Err(reason) => return Intake::Refused(reason),
+            }
         }
         let id = mission.id.clone();
         match self.ledger.get(&id).filter(|record| record.status.state != MissionState::Rejected) {

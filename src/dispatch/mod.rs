@@ -3,6 +3,7 @@
 
 mod clock;
 mod contacts;
+mod declarations;
 mod deviation;
 mod drones;
 mod ledger;
@@ -33,8 +34,8 @@ use clock::Clock;
 use drones::Drones;
 use ledger::Ledger;
 pub use message::{
-    Answer, Command, DroneReport, Event, Input, MissionState, MissionUpdate, Output, Reason,
-    Revision, Status, Step, Telemetry, ZoneRequest, ZoneState,
+    Answer, Command, DroneDeclaration, DroneReport, Event, Input, MissionState, MissionUpdate,
+    Output, Reason, Revision, Status, Step, Telemetry, ZoneRequest, ZoneState,
 };
 use parking::Parking;
 use replan_queue::ReplanQueue;
@@ -204,6 +205,7 @@ impl Dispatcher {
                 Input::CancelMission(id) => answers.push(self.cancel_mission(&id)),
                 Input::Command(id, command) => answers.push(self.obey(&id, command)),
                 Input::UpdateMission(update) => answers.push(self.update_mission(&update)),
+                Input::Drone(declaration) => answers.push(self.declare(declaration)),
                 Input::Zone(request) => answers.push(self.set_zone(request)),
                 Input::CancelZone(id) => answers.push(self.cancel_zone(&id)),
                 Input::Clock(t) => answers.push(self.set_clock(t)),

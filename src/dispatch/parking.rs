@@ -66,7 +66,7 @@ impl Dispatcher {
     /// A drone of a mission's size at a place.
     pub(super) fn drone_at(&self, place: Point, mission: &Mission, is_placed: bool) -> Drone {
         let radii_m = [mission.radius, self.rules.tube(mission).radius_m];
-        Drone { place, radii_m, is_placed, mission: mission.id.clone() }
+        Drone { place, radii_m, is_placed, mission: Some(mission.id.clone()) }
     }
 
     /// If too many drones are known to add a mission's, forgets one of which no mission is remembered.
@@ -102,8 +102,9 @@ impl Dispatcher {
             arrival = (pad != mission.home()).then(|| mission.id.clone());
         }
         let mut last = drone.map(|drone| self.stay(name, &drone, (from, SimTime::NEVER), arrival));
-        let is_paused =
-            |record: &Record| record.is_held_for("hold") || record.is_held_for("cut_off");
+        let is_paused = |record: &Record| {
+            ["hold", "cut_off", "unavailable"].into_iter().any(|code| record.is_held_for(code))
+        };
         last.iter_mut()
             .for_each(|last| last.stand.may_leave = self.ledger.queue(name).any(is_paused));
         stays.extend(last);
@@ -113,10 +114,10 @@ impl Dispatcher {
     /// A drone that has never flown is where its first mission starts, unless that was refused.
     fn place_by_first_mission(&mut self, name: &str) {
         let known = self.drones.get(name);
-        if known.is_some_and(|drone| drone.is_placed) {
+        if known.is_some_and(|drone| drone.is_placed) || self.awaits_its_place(name) {
             return;
         }
-        let record = known.and_then(|drone| self.ledger.get(&drone.mission));
+        let record = known.and_then(|drone| self.ledger.get(drone.mission.as_ref()?));
         if let Some(&(first, _)) = self.turns_of(name).first() {
             let hub = self.grid().on_surface(first.mission.hub);
             let drone = self.drone_at(hub, &first.mission, false);

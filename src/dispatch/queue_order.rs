@@ -83,7 +83,8 @@ fn best_place(
     let mut before = vec![Whereabouts { free_at: start.free_at.max(cut), ..start }];
     for turn in queue {
         let free_at = turn.end(before[before.len() - 1].free_at);
-        before.push(Whereabouts { place: Some(grid.on_surface(turn.mission.last_pad())), free_at });
+        let place = Some(grid.on_surface(turn.mission.last_pad()));
+        before.push(Whereabouts { place, free_at: free_at + start.notice_s, ..start });
     }
     // Times that are booked give the order, wherever the pads are.
     let own = new.mission;

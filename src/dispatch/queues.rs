@@ -19,8 +19,8 @@ impl Dispatcher {
         let drones: BTreeSet<_> = named.iter().flat_map(|mission| &mission.drone).collect();
         let mut rounds: BTreeMap<usize, Vec<Arc<Mission>>> = BTreeMap::new();
         for drone in drones {
-            self.hold_behind_a_hold(drone);
-            let free = self.ledger.queue(drone).take_while(|record| !record.is_held_for("hold"));
+            self.hold_what_must_wait(drone);
+            let free = self.free_turns(drone);
             for (round, record) in
                 free.filter(|record| ids.contains(&record.mission.id)).enumerate()
             {
@@ -81,15 +81,14 @@ impl Dispatcher {
     /// places where it stays between them.
     pub(super) fn keep_queues(&mut self) {
         while let Some(drone) = self.ledger.changed_queues.pop_first() {
-            self.hold_behind_a_hold(&drone);
-            let free = self.ledger.queue(&drone).take_while(|record| !record.is_held_for("hold"));
+            self.hold_what_must_wait(&drone);
             // What cuts a mission off may not do so from where its drone now is.
             let is_elsewhere = |record: &Record| {
                 record.status.state == MissionState::Held
                     && record.held_from != Some(self.as_its_drone_can(&record.mission).hub)
             };
-            let released =
-                free.filter(|record| record.is_held_for("queue") || is_elsewhere(record));
+            let released = (self.free_turns(&drone))
+                .filter(|record| record.waits_for_its_drone() || is_elsewhere(record));
             let released: Vec<_> = released.map(|record| record.mission.clone()).collect();
             self.admit_in_turn(released, Cause::Released);
             if !self.is_in_order(&drone) {
@@ -114,15 +113,37 @@ impl Dispatcher {
         })
     }
 
-    /// A drone that is told to stay on the ground does not leave on a later mission instead.
-    fn hold_behind_a_hold(&mut self, drone: &str) {
-        let turns = self.turns_of(drone).into_iter().map(|(record, _)| record);
-        let behind = turns.skip_while(|record| !record.is_held_for("hold"));
-        let unheld =
-            behind.filter(|record| !record.is_held_for("hold") && !record.is_held_for("queue"));
-        for id in unheld.map(|record| record.mission.id.clone()).collect::<Vec<_>>() {
-            let reason = Reason::new("queue", "an earlier mission of its drone is on hold");
-            self.keep_on_ground(&id, Cause::Queue, (MissionState::Held, reason));
+    /// Whether none of a drone's missions has begun.
+    pub(super) fn is_idle(&self, drone: &str) -> bool {
+        !self.ledger.queue(drone).any(|record| self.has_begun(record))
+    }
+
+    /// Whether it is too late to keep a mission on the ground.
+    fn has_begun(&self, record: &Record) -> bool {
+        let flight = self.fleet.get(record.flight);
+        flight.is_some_and(|flight| !flight.is_parked_at(self.frozen_until()))
+    }
+
+    /// The open missions of a drone that neither an order nor the drone itself keeps on the ground.
+    fn free_turns(&self, drone: &str) -> impl Iterator<Item = &Record> {
+        let is_available = self.unavailability(drone).is_none();
+        (self.ledger.queue(drone))
+            .take_while(move |record| is_available && !record.is_held_for("hold"))
+    }
+
+    /// A drone that is told to stay on the ground does not leave on a later mission instead, and one
+    /// that is unavailable leaves on none.
+    fn hold_what_must_wait(&mut self, drone: &str) {
+        let (mut why, mut waiting) = (self.unavailability(drone), Vec::new());
+        for (record, _) in self.turns_of(drone) {
+            if record.is_held_for("hold") {
+                why = Some(Reason::new("queue", "an earlier mission of its drone is on hold"));
+            } else if record.status.reason != why && !self.has_begun(record) {
+                waiting.extend(why.clone().map(|why| (record.mission.id.clone(), why)));
+            }
+        }
+        for (id, why) in waiting {
+            self.keep_on_ground(&id, Cause::Queue, (MissionState::Held, why));
         }
     }
 

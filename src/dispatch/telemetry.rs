@@ -112,13 +112,8 @@ impl Dispatcher {
 
     /// Moves a drone that flies no mission to where its reports have it.
     fn follow_idle(&mut self, name: &str, t: SimTime, position: Point) {
-        let mut flights =
-            self.ledger.queue(name).filter_map(|record| self.fleet.get(record.flight));
-        if flights.any(|flight| !flight.is_parked_at(self.frozen_until())) {
-            return;
-        }
-        drop(flights);
-        if let Some(seen) = self.drones.note_report(name, t, position, self.options.tolerance_m)
+        if self.is_idle(name)
+            && let Some(seen) = self.drones.note_report(name, t, position, self.options.tolerance_m)
             && let Some(drone) = self.drones.get(name).cloned()
             && let Some(place) =
                 nearest_free_point(self.grid(), self.grid().on_surface(seen), drone.place)
@@ -188,7 +183,7 @@ fn subject_of<'a>(
     let name = match record {
         Some(record) if is_flying(&record) => return Ok(Subject::Flight(record)),
         Some(record) => return Ok(Subject::Idle(record.mission.drone.as_deref())),
-        None if mission.is_empty() && (ledger.knows_drone(name) || drones.get(name).is_some()) => {
+        None if mission.is_empty() && (ledger.knows_drone(name) || drones.knows(name)) => {
             return Ok(Subject::Idle(Some(name)));
         }
         None => quoted(name),

@@ -131,7 +131,7 @@ impl Dispatcher {
     /// Plans a mission as if it were new, in place of the flight that it has.
     fn update_on_the_ground(&mut self, old: &Mission, new: &Arc<Mission>) -> Answer {
         let record = self.ledger.get(&new.id).expect("it is being updated");
-        if record.is_held_for("hold") || record.is_held_for("queue") {
+        if record.is_held_for("hold") || record.waits_for_its_drone() {
             return Answer::OK;
         }
         let (before, number) = (record.flight, self.next_flight);

@@ -42,11 +42,16 @@ pub struct Mission {
     pub endurance: Option<f64>,
     /// The hub that was asked for, if the drone was elsewhere and `hub` has been moved there.
     pub(crate) asked_hub: Option<Point>,
+    /// Whether it names no hub, so that `hub` is wherever its drone is.
+    pub(crate) follows_drone: bool,
+    /// The seconds for which its drone must know of a take-off.
+    pub(crate) notice_s: f64,
 }
 
 impl Mission {
     /// The longest name of a drone, in bytes.
-    const MAX_DRONE_BYTES: usize = 256;
+    pub(crate) const MAX_DRONE_BYTES: usize = 256;
+    pub(crate) const RADII: RangeInclusive<f64> = 0.001..=100.0;
     pub(crate) const SPEEDS: RangeInclusive<f64> = 0.01..=200.0;
     pub(crate) const ENDURANCES: RangeInclusive<f64> = 0.1..=1e6;
 
@@ -69,15 +74,29 @@ impl Mission {
             slack: None,
             endurance: None,
             asked_hub: None,
+            follows_drone: false,
+            notice_s: 0.0,
         }
+    }
+
+    /// The same from wherever a drone is when the mission's turn comes. Only a
+    /// [`Dispatcher`](crate::dispatch::Dispatcher) knows that, and it fills in `hub`.
+    pub fn for_drone(id: Id, drone: impl Into<String>, destination: Point) -> Self {
+        let drone = Some(drone.into());
+        Self { drone, follows_drone: true, ..Self::new(id, destination, destination) }
+    }
+
+    /// False for a mission from [`Mission::for_drone`].
+    pub fn has_hub(&self) -> bool {
+        !self.follows_drone
     }
 
     /// Checks that every value is in range.
     pub fn validate(&self) -> Result<(), InvalidField> {
-        InvalidField::check_coordinates("hub", self.hub.iter())?;
+        InvalidField::check_coordinates("hub", self.hub.iter().filter(|_| self.has_hub()))?;
         InvalidField::check_coordinates("destination", self.destination.iter())?;
         InvalidField::check_range("speed", self.speed, Self::SPEEDS)?;
-        InvalidField::check_range("radius", self.radius, 0.001..=100.0)?;
+        InvalidField::check_range("radius", self.radius, Self::RADII)?;
         InvalidField::check_range("max_accel", self.max_accel, 0.01..=1000.0)?;
         InvalidField::check_range("dwell", self.dwell, 0.0..=86_400.0)?;
         Flyable::check_tube(self.margin.unwrap_or(0.0), self.slack.unwrap_or(0.0))?;
@@ -88,12 +107,8 @@ impl Mission {
         if self.deliver_by != SimTime::NEVER {
             InvalidField::check_time("deliver_by", self.deliver_by)?;
         }
-        let name_fits = self.drone.as_ref().is_none_or(|name| name.len() <= Self::MAX_DRONE_BYTES);
-        InvalidField::unless(
-            name_fits,
-            "drone",
-            format!("must be at most {} bytes", Self::MAX_DRONE_BYTES),
-        )
+        let name = self.drone.as_deref().unwrap_or_default();
+        InvalidField::check_length("drone", name, Self::MAX_DRONE_BYTES)
     }
 
     /// The seconds that it would take alone in an empty grid. Stretch is flowtime over this.

@@ -15,7 +15,8 @@ use zenoh::{Session, Wait};
 use super::{BusError, Keys, encoding_of, session};
 use crate::settings::Settings;
 use crate::wire::{
-    BadInput, Clock, Encoding, Info, InputKind, Reader, Reply, Terrain, Writer, ZoneMessage,
+    BadInput, Clock, Encoding, Info, InputKind, Reader, Reply, TelemetryMessage, Terrain, Writer,
+    ZoneMessage,
 };
 
 /// For a query that does not wait for the planner.
@@ -137,6 +138,11 @@ impl Client {
     /// The same for a zone.
     pub fn put_zone(&self, zone: &ZoneMessage) -> Result<(), ClientError> {
         self.put(InputKind::Nfz, zone.write(Writer::new(Encoding::Json)))
+    }
+
+    /// The same for telemetry.
+    pub fn put_telemetry(&self, telemetry: &TelemetryMessage) -> Result<(), ClientError> {
+        self.put(InputKind::Telemetry, Writer::new(Encoding::Json).part(telemetry))
     }
 
     fn put(&self, kind: InputKind, json: Writer) -> Result<(), ClientError> {

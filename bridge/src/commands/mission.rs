@@ -64,9 +64,10 @@ struct Goal {
 
 #[derive(Debug, clap::Args)]
 struct Request {
-    /// Where it takes off and lands, in the daemon's frame or as geo:LAT,LON,AGL
-    #[arg(long, value_name = "X,Y,Z")]
-    #[arg(allow_hyphen_values = true, required_unless_present_any = ["Order", "update"])]
+    /// Where it takes off and lands, in the daemon's frame or as geo:LAT,LON,AGL [default: where
+    /// --drone is]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true)]
+    #[arg(required_unless_present_any = ["Order", "update", "drone"])]
     hub: Option<Spot<3>>,
     /// The top speed
     #[arg(long, value_name = "M/S", value_parser = number)]
@@ -110,7 +111,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
     let [hub, destination] =
         [flight.hub, goal.destination].map(|spot| spot.map(|spot| finder.point(spot)));
     let (hub, destination) = (hub.transpose()?, destination.transpose()?);
-    let send = || match (command, hub.zip(destination)) {
+    let send = || match (command, destination) {
         (Some((command, _)), _) => {
             let order = CommandMessage { id: id.clone(), command: command.into() };
             client.send(InputKind::MissionCommand, &order)
@@ -121,7 +122,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
             client.send(InputKind::MissionUpdate, &update)
         }
         (_, None) => client.send(InputKind::MissionCancel, &ById { id: id.clone() }),
-        (_, Some((hub, destination))) => {
+        (_, Some(destination)) => {
             let request = MissionRequest {
                 id: id.clone(),
                 hub,

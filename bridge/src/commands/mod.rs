@@ -7,6 +7,7 @@ mod export;
 mod gateway;
 mod generate;
 mod map;
+mod mavlink;
 mod mission;
 mod nfz;
 mod plan;
@@ -83,6 +84,12 @@ pub enum Command {
         "gateway --ros-tcp 127.0.0.1:10000 --connect tcp/127.0.0.1:7447",
     ))]
     Gateway(gateway::Args),
+    /// Fly ArduCopter and PX4 simulators over MAVLink. It must not fly real aircraft
+    #[command(after_help = examples!(
+        "mavlink --link tcp:127.0.0.1:5760 --link tcp:127.0.0.1:5770",
+        "mavlink --link red=udp:127.0.0.1:14540 --link blue=udp:127.0.0.1:14541",
+    ))]
+    Mavlink(mavlink::Args),
     /// Fly a scenario against a daemon, and report what was flown
     #[command(after_help = examples!(
         "sim --scenario city.3dscen",
@@ -173,6 +180,7 @@ impl Command {
             Self::Schema(args) => schema::run(&args),
             Self::Completions(args) => completions::run(&args),
             Self::Gateway(args) => gateway::run(&args),
+            Self::Mavlink(args) => mavlink::run(&args),
             Self::Sim(args) => sim::run(&args),
             Self::Play(args) => play::run(&args),
             Self::Mission(args) => mission::run(&args),

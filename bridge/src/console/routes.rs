@@ -162,9 +162,7 @@ impl Order {
         Ok(Some(match InputKind::named(input) {
             Some(InputKind::Mission) => {
                 let mut request: MissionRequest = reader.part()?;
-                for pad in [&mut request.hub, &mut request.destination] {
-                    *pad = frame.point(Frame::Enu.to_enu(*pad));
-                }
+                request.convert(Frame::Enu, frame);
                 Self::Mission(request)
             }
             Some(InputKind::Nfz) => {

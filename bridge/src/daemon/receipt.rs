@@ -107,7 +107,11 @@ impl Receipt {
             | InputKind::MissionCommand
             | InputKind::MissionUpdate => event.mission = id,
             InputKind::Nfz | InputKind::NfzCancel => event.zone = id,
-            InputKind::Clock | InputKind::Telemetry | InputKind::Map | InputKind::Reset => {}
+            InputKind::Clock
+            | InputKind::Telemetry
+            | InputKind::Map
+            | InputKind::Reset
+            | InputKind::Drone => {}
         }
         event
     }

@@ -17,6 +17,8 @@ const PAD_DEPTH_M: f64 = 0.1;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Errand {
     pub hub: Point,
+    /// Whether the request left the hub open, so that it is wherever the drone sets out from.
+    pub follows_drone: bool,
     pub destination: Point,
     pub one_way: bool,
     pub radius: f64,
@@ -31,7 +33,8 @@ impl Errand {
     pub fn new(mission: &Mission, now: f64) -> Self {
         let &Mission { hub, destination, one_way, radius, speed, max_accel, .. } = mission;
         let depart_at = mission.depart_at.0.max(now);
-        Self { hub, destination, one_way, radius, speed, max_accel, depart_at }
+        let follows_drone = !mission.has_hub();
+        Self { hub, follows_drone, destination, one_way, radius, speed, max_accel, depart_at }
     }
 
     /// That of a mission whose request was not seen, as far as a trajectory tells.
@@ -44,6 +47,7 @@ impl Errand {
             max_accel: MissionDefaults::default().max_accel,
             depart_at: waypoints.first()?.t,
             hub: frame.to_enu(waypoints.first()?.position),
+            follows_drone: false,
             destination: frame.to_enu(turn.or(waypoints.last())?.position),
             one_way: waypoints.iter().all(|waypoint| waypoint.phase != "return"),
             radius: trajectory.radius,

@@ -174,6 +174,10 @@ impl Missions {
         };
         let entry = &mut self[mission];
         shown.into_iter().for_each(|shown| entry.errand.fill_in(shown));
+        let sets_out = entry.errand.follows_drone && entry.status.state != "airborne";
+        if let Some(shown) = shown.filter(|_| sets_out) {
+            entry.errand.hub = shown.hub;
+        }
         if entry.plan.is_empty() || trajectory.reason == "updated" {
             let pads = shown.into_iter().flat_map(|shown| [shown.hub, shown.destination]);
             entry.errand.stand_on_surfaces(pads, &setting.grid);

@@ -51,6 +51,9 @@ impl Reports {
         if self.last.is_none_or(|last| last.t < fix.t) {
             self.look_back(fix, entry, tolerance_m);
         }
+        if entry.errand.follows_drone && entry.ends.is_none() && self.last.is_none() {
+            entry.errand.hub = fix.position;
+        }
         let is_parked = self.is_parked(fix, entry, tolerance_m);
         self.push(fix, if is_parked { State::Parked } else { State::Flying }, entry);
         if self.last.is_none_or(|last| last.t <= fix.t) {

@@ -155,9 +155,7 @@ fn check_names(
 fn mission(entry: &mut Entry, around: Surroundings) -> Result<Cue, Mistake> {
     let at = entry.time("at")?.unwrap_or(0.0);
     let mut request: MissionRequest = entry.message(InputKind::Mission, around)?;
-    for pad in [&mut request.hub, &mut request.destination] {
-        *pad = around.served.point(around.written.to_enu(*pad));
-    }
+    request.convert(around.written, around.served);
     Ok(entry.cue(at, Action::Mission(Box::new(request))))
 }
 

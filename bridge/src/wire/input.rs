@@ -10,8 +10,8 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    BadInput, CommandMessage, Encoding, Frame, MapMessage, MissionDefaults, MissionRequest, Reader,
-    TelemetryMessage, UpdateMessage, Writer, ZoneMessage,
+    BadInput, CommandMessage, DeclarationMessage, Encoding, Frame, MapMessage, MissionDefaults,
+    MissionRequest, Reader, TelemetryMessage, UpdateMessage, Writer, ZoneMessage,
 };
 
 /// The last part of an input's key.
@@ -27,10 +27,11 @@ pub enum InputKind {
     Telemetry,
     Map,
     Reset,
+    Drone,
 }
 
 impl InputKind {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Mission,
         Self::MissionCancel,
         Self::Nfz,
@@ -41,6 +42,7 @@ impl InputKind {
         Self::Reset,
         Self::MissionCommand,
         Self::MissionUpdate,
+        Self::Drone,
     ];
 
     /// The inverse of [`Self::as_str`].
@@ -60,6 +62,7 @@ impl InputKind {
             Self::Telemetry => "telemetry",
             Self::Map => "map",
             Self::Reset => "reset",
+            Self::Drone => "drone",
         }
     }
 
@@ -82,6 +85,7 @@ impl InputKind {
             }
             Self::Map => copy::<MapMessage>(reader)?,
             Self::Reset => copy::<Reset>(reader)?,
+            Self::Drone => copy::<DeclarationMessage>(reader)?,
         };
         Ok(writer.finish())
     }
@@ -149,6 +153,10 @@ impl Decoder {
                 Input::Map(Arc::new(reader.part::<MapMessage>()?.to_grid(self.frame)?))
             }
             InputKind::Reset => reader.part().map(|Reset {}| Input::Reset)?,
+            InputKind::Drone => {
+                let message: DeclarationMessage = reader.part()?;
+                Input::Drone(message.into_declaration(self.frame, self.defaults))
+            }
         };
         Ok((input, reader.finish()?))
     }

@@ -8,14 +8,16 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::input::parse_id;
-use super::unset::{nonzero, or_empty};
+use super::unset::{nonzero, or_empty, or_empty_in_json};
 use super::{BadInput, Frame, Reader, Xyz};
 
 /// `in/mission`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub struct MissionRequest {
     pub id: String,
-    pub hub: Xyz,
+    /// It may be left out for a `drone` that the daemon knows.
+    #[serde(default, deserialize_with = "or_empty_in_json")]
+    pub hub: Option<Xyz>,
     pub destination: Xyz,
     #[serde(default, deserialize_with = "or_empty")]
     pub speed: Option<f64>,
@@ -112,7 +114,7 @@ impl MissionRequest {
     pub fn new(mission: &Mission, frame: Frame) -> Self {
         Self {
             id: mission.id.to_string(),
-            hub: frame.point(mission.hub),
+            hub: mission.has_hub().then(|| frame.point(mission.hub)),
             destination: frame.point(mission.destination),
             speed: Some(mission.speed),
             radius: Some(mission.radius),
@@ -129,6 +131,13 @@ impl MissionRequest {
         }
     }
 
+    /// Moves its pads from one frame to another.
+    pub fn convert(&mut self, from: Frame, to: Frame) {
+        for pad in self.hub.iter_mut().chain([&mut self.destination]) {
+            *pad = to.point(from.to_enu(*pad));
+        }
+    }
+
     /// A payload may end before `margin`, or before `endurance`.
     pub(super) fn read(reader: &mut Reader<'_>) -> Result<Self, BadInput> {
         reader.grown_part(&[3, 1])
@@ -140,8 +149,16 @@ impl MissionRequest {
         frame: Frame,
         defaults: MissionDefaults,
     ) -> Result<Mission, BadInput> {
-        let (hub, destination) = (frame.to_enu(self.hub), frame.to_enu(self.destination));
-        let mut mission = Mission::new(parse_id(&self.id)?, hub, destination);
+        let (id, destination) = (parse_id(&self.id)?, frame.to_enu(self.destination));
+        let mut mission = match (self.hub, self.drone.filter(|name| !name.is_empty())) {
+            (Some(hub), drone) => {
+                let mut mission = Mission::new(id, frame.to_enu(hub), destination);
+                mission.drone = drone;
+                mission
+            }
+            (None, Some(drone)) => Mission::for_drone(id, drone, destination),
+            (None, None) => return Err(BadInput::field("hub", "is missing, and so is `drone`")),
+        };
         mission.speed = nonzero(self.speed).unwrap_or(defaults.speed);
         mission.radius = nonzero(self.radius).unwrap_or(defaults.radius);
         mission.max_accel = nonzero(self.max_accel).unwrap_or(defaults.max_accel);
@@ -149,7 +166,6 @@ impl MissionRequest {
         mission.depart_at = self.depart_at.map_or(SimTime::ZERO, SimTime);
         mission.deliver_by = nonzero(self.deliver_by).map_or(SimTime::NEVER, SimTime);
         mission.priority = self.priority.unwrap_or(0);
-        mission.drone = self.drone.filter(|name| !name.is_empty());
         mission.one_way = self.one_way.unwrap_or(false);
         (mission.margin, mission.slack) = (self.margin, self.slack);
         mission.endurance = nonzero(self.endurance);

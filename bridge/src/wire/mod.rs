@@ -2,6 +2,7 @@
 //! and encodings; beyond it everything is the core's types, in ENU.
 
 mod codec;
+mod drone;
 mod frame;
 mod geo;
 mod heights;
@@ -19,6 +20,7 @@ mod zone;
 mod zone_options;
 
 pub use codec::{BadInput, Encoding, MAX_MESSAGE_BYTES, Reader, Writer, clipped};
+pub use drone::DeclarationMessage;
 pub use frame::{Frame, Xyz};
 pub use geo::{east_north, has_degrees, in_metres};
 pub use heights::{Heights, tops};

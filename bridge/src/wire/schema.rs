@@ -10,8 +10,9 @@ use super::output::ZoneStatePart;
 use super::zone::{CylinderFields, Head, PrismFields, VoxelFields};
 use super::zone_options::GroundFields;
 use super::{
-    BoxFields, ById, Clock, CommandMessage, EventMessage, InputKind, MapMessage, MissionRequest,
-    OptionFields, Stamp, StatusMessage, TelemetryMessage, TrajectoryMessage, UpdateMessage,
+    BoxFields, ById, Clock, CommandMessage, DeclarationMessage, EventMessage, InputKind,
+    MapMessage, MissionRequest, OptionFields, Stamp, StatusMessage, TelemetryMessage,
+    TrajectoryMessage, UpdateMessage,
 };
 
 /// The schema of one type, in one piece: few viewers follow a `$ref`.
@@ -32,6 +33,7 @@ pub fn input_schema(kind: InputKind) -> Value {
         InputKind::Telemetry => schema_of::<TelemetryMessage>(),
         InputKind::Map => schema_of::<MapMessage>(),
         InputKind::Reset => schema_of::<Reset>(),
+        InputKind::Drone => schema_of::<DeclarationMessage>(),
     };
     allow_degrees(&mut schema, false);
     schema

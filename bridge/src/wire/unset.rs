@@ -20,17 +20,26 @@ where
     }
 }
 
-/// The same for a list, which is empty if unset. In bincode it is always there.
-pub(super) fn list_or_empty<'de, D, T>(deserializer: D) -> Result<Vec<T>, D::Error>
+/// The same for a field that is always there in bincode.
+pub(super) fn or_empty_in_json<'de, D, T>(deserializer: D) -> Result<Option<T>, D::Error>
 where
     D: Deserializer<'de>,
     T: Deserialize<'de>,
 {
     if deserializer.is_human_readable() {
-        or_empty(deserializer).map(Option::unwrap_or_default)
+        or_empty(deserializer)
     } else {
-        Vec::deserialize(deserializer)
+        T::deserialize(deserializer).map(Some)
     }
+}
+
+/// The same for a list, which is empty if unset.
+pub(super) fn list_or_empty<'de, D, T>(deserializer: D) -> Result<Vec<T>, D::Error>
+where
+    D: Deserializer<'de>,
+    T: Deserialize<'de>,
+{
+    or_empty_in_json(deserializer).map(Option::unwrap_or_default)
 }
 
 /// For the fields where 0 means unset as well.

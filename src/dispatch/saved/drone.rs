@@ -1,11 +1,11 @@
-//! The stored form of a named drone's place.
+//! The stored forms of a named drone's place, and of its readiness.
 
 use serde::{Deserialize, Serialize};
 
 use super::RestoreError;
 use super::values::{damaged, id};
 use crate::airspace::Grid;
-use crate::dispatch::drones::Drone;
+use crate::dispatch::drones::{Drone, Readiness};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct DroneEntry {
@@ -13,12 +13,12 @@ pub(super) struct DroneEntry {
     place: [f64; 3],
     radii_m: [f64; 2],
     is_placed: bool,
-    mission: String,
+    mission: Option<String>,
 }
 
 impl DroneEntry {
     pub fn new(name: &str, &Drone { place, radii_m, is_placed, ref mission }: &Drone) -> Self {
-        let (name, mission) = (name.to_owned(), mission.to_string());
+        let (name, mission) = (name.to_owned(), mission.as_ref().map(ToString::to_string));
         Self { name, place: place.into(), radii_m, is_placed, mission }
     }
 
@@ -28,6 +28,25 @@ impl DroneEntry {
         if !grid.contains(grid.voxel_at(place)) {
             return Err(damaged("a drone is off the map"));
         }
-        Ok((name, Drone { place, radii_m, is_placed, mission: id(&self.mission)? }))
+        let mission = self.mission.as_deref().map(id).transpose()?;
+        Ok((name, Drone { place, radii_m, is_placed, mission }))
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct ReadinessEntry {
+    name: String,
+    notice_s: f64,
+    unavailable: Option<String>,
+}
+
+impl ReadinessEntry {
+    pub fn new(name: &str, readiness: &Readiness) -> Self {
+        let Readiness { notice_s, unavailable } = readiness.clone();
+        Self { name: name.to_owned(), notice_s, unavailable }
+    }
+
+    pub fn restore(self) -> (String, Readiness) {
+        (self.name, Readiness { notice_s: self.notice_s, unavailable: self.unavailable })
     }
 }

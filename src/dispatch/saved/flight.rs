@@ -33,6 +33,10 @@ pub(super) struct MissionForm {
     endurance: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     asked_hub: Option<[f64; 3]>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    follows_drone: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    notice_s: Option<f64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -87,6 +91,8 @@ impl From<&Mission> for MissionForm {
             slack,
             endurance: mission.endurance,
             asked_hub: mission.asked_hub.map(Into::into),
+            follows_drone: mission.follows_drone,
+            notice_s: Some(mission.notice_s).filter(|&notice_s| notice_s > 0.0),
         }
     }
 }
@@ -116,6 +122,8 @@ impl MissionForm {
             slack,
             endurance: self.endurance,
             asked_hub: self.asked_hub.map(Into::into),
+            follows_drone: self.follows_drone,
+            notice_s: self.notice_s.unwrap_or(0.0),
         };
         // A place in a drone's queue may lie past the latest time that a request can name.
         Mission { depart_at: depart_at.min(SimTime::LIMIT), ..mission.clone() }

@@ -14,7 +14,7 @@ use std::collections::BTreeSet;
 use std::mem::take;
 use std::sync::Arc;
 
-use drone::DroneEntry;
+use drone::{DroneEntry, ReadinessEntry};
 use record::MissionEntry;
 use replan_queue::ReplanQueueForm;
 use serde::{Deserialize, Serialize};
@@ -38,6 +38,7 @@ enum Entry {
     Mission(Box<MissionEntry>),
     Zone(ZoneEntry),
     Drone(DroneEntry),
+    Readiness(ReadinessEntry),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -86,6 +87,10 @@ impl Dispatcher {
             let entry =
                 self.drones.get(&name).map(|drone| Entry::Drone(DroneEntry::new(&name, drone)));
             entries.push((format!("drone/{name}"), entry));
+            if let Some(readiness) = self.drones.readiness(&name) {
+                let entry = Entry::Readiness(ReadinessEntry::new(&name, readiness));
+                entries.push((format!("readiness/{name}"), Some(entry)));
+            }
         }
         entries.into_iter().map(|(key, entry)| (key, entry.map(Saved))).collect()
     }
@@ -98,13 +103,14 @@ impl Dispatcher {
         entries: impl IntoIterator<Item = Saved>,
     ) -> Result<Self, RestoreError> {
         let (mut run, mut records, mut zones) = (None, Vec::new(), Vec::new());
-        let mut drones = Vec::new();
+        let (mut drones, mut declared) = (Vec::new(), Vec::new());
         for Saved(entry) in entries {
             match entry {
                 Entry::Run(entry) => run = Some(entry),
                 Entry::Mission(entry) => records.push(entry),
                 Entry::Zone(entry) => zones.push(entry.restore(map.grid())?),
                 Entry::Drone(entry) => drones.push(entry.restore(map.grid())?),
+                Entry::Readiness(entry) => declared.push(entry.restore()),
             }
         }
         let run = run.ok_or_else(|| RestoreError("the entry `run` is missing".into()))?;
@@ -169,6 +175,9 @@ impl Dispatcher {
             )));
         }
         drones.iter().for_each(|(name, drone)| restored.drones.set(name, drone.clone()));
+        for (name, readiness) in declared {
+            restored.drones.set_readiness(&name, readiness);
+        }
         restored.drones.unsaved.clear();
         let names = drones.iter().map(|(name, _)| name).chain(restored.ledger.busy_drones());
         for name in names.cloned().collect::<BTreeSet<_>>() {

@@ -37,6 +37,7 @@ const REASONS: &[&str] = &[
     "released",
     "resumed",
     "stalled",
+    "unavailable",
     "unconfirmed",
     "unreachable",
     "updated",

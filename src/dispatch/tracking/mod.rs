@@ -45,11 +45,13 @@ struct Entry {
     index: usize,
     /// Events have said that it may be too close to others until then.
     warned_until: SimTime,
+    /// Whether the drone has said that it follows revisions again, and has not reported since.
+    is_woken: bool,
 }
 
 impl Entry {
     fn new(now: SimTime) -> Self {
-        Self { link: Link::new(now), track: None, index: 0, warned_until: now }
+        Self { link: Link::new(now), track: None, index: 0, warned_until: now, is_woken: false }
     }
 }
 
@@ -86,7 +88,13 @@ impl Tracks {
         let (speed, max_accel) = (flight.mission.speed, flight.mission.max_accel);
         let scale = Scale { speed, max_accel, tolerance_m: self.tolerance_m };
         let track = entry.track.get_or_insert_with(|| Track::new(sample, scale));
-        Some((track.assess(flight, rules, now), track.position()))
+        let woken = std::mem::take(&mut entry.is_woken).then(|| track.wake(flight, now)).flatten();
+        Some((woken.unwrap_or_else(|| track.assess(flight, rules, now)), track.position()))
+    }
+
+    /// Gives a drone that has stood still a new start at its next report, even if it has stalled.
+    pub fn wake(&mut self, id: FlightId, now: SimTime) {
+        self.entries.entry(id).or_insert_with(|| Entry::new(now)).is_woken = true;
     }
 
     /// Notes what came of a restart, and returns the guard for a drone at rest that has no way on.

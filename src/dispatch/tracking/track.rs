@@ -263,6 +263,17 @@ impl Track {
         self.only_guard(guard, flight)
     }
 
+    /// A restart for a drone at rest, as if it had only just stopped.
+    pub fn wake(&mut self, flight: &Flight, now: SimTime) -> Option<Need> {
+        if self.rest.is_none() && flight.stalled_until().is_none() {
+            return None;
+        }
+        let place = self.filter.own.position;
+        self.rest = Some(Rest { place, since: now, restarts: 0, has_no_way: false });
+        self.restarted_at = SimTime(f64::NEG_INFINITY);
+        Some(self.restart(flight, now, true))
+    }
+
     /// Only what is across the path counts, since a lag must not pass for drift. As much again is
     /// put down to the direction along it.
     fn learn_drift(&mut self, off: Vector) {

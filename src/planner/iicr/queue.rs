@@ -17,6 +17,8 @@ const TURNAROUND_S: f64 = 0.1;
 pub(crate) struct Whereabouts {
     pub place: Option<Point>,
     pub free_at: SimTime,
+    /// How long it needs to get ready, after a landing and after it has heard of a flight.
+    pub notice_s: f64,
 }
 
 impl Whereabouts {
@@ -24,7 +26,9 @@ impl Whereabouts {
     pub fn after(flight: &Flight, rules: &Rules) -> Self {
         let path = &flight.trajectory;
         let place = rules.flyable.as_ref().map(|_| path.position_at(path.end()));
-        Self { place, free_at: flight.stranded_until().map_or(path.end(), |t| t.max(path.end())) }
+        let down_at = flight.stranded_until().map_or(path.end(), |t| t.max(path.end()));
+        let notice_s = flight.mission.notice_s;
+        Self { place, free_at: down_at + notice_s, notice_s }
     }
 
     /// Whether the drone counts as being at a mission's hub. A real one never lands on the very spot,
@@ -42,7 +46,10 @@ impl Whereabouts {
         }
         if let Some(place) = self.place.filter(|_| !self.is_at_hub(request, grid)) {
             let mission = Arc::make_mut(&mut mission);
-            (mission.asked_hub, mission.hub) = (Some(mission.hub), place);
+            (mission.asked_hub, mission.hub) = (mission.has_hub().then_some(mission.hub), place);
+        }
+        if mission.notice_s != self.notice_s {
+            Arc::make_mut(&mut mission).notice_s = self.notice_s;
         }
         mission
     }
@@ -57,8 +64,8 @@ impl Whereabouts {
     ) -> bool {
         let (old, new) = (&flight.mission, self.fit(request, grid));
         flight.trajectory.start() > self.free_at
-            && old.depart_at - new.depart_at.max(cut) < WORTHWHILE_SAVING_S
-            && (old.hub, old.asked_hub) == (new.hub, new.asked_hub)
+            && old.depart_at - new.depart_at.max(cut + self.notice_s) < WORTHWHILE_SAVING_S
+            && (old.hub, old.asked_hub, old.notice_s) == (new.hub, new.asked_hub, new.notice_s)
     }
 }
 

@@ -24,7 +24,7 @@ pub(in crate::planner) fn plan_round_trip(
     mission: &Arc<Mission>,
     effort: &mut Effort,
 ) -> Result<Flight, Refusal> {
-    let earliest = mission.depart_at.max(drone.context.frozen_until);
+    let earliest = mission.depart_at.max(drone.context.frozen_until + mission.notice_s);
     let flight = |trajectory| Flight::new(mission.clone(), trajectory);
     let leg_s = match coincide(mission.hub, mission.destination) {
         true => 0.0,

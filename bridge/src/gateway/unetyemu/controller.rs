@@ -5,6 +5,7 @@
 
 use dtapp::geometry::{Point, Vector};
 
+use crate::motion::Motion;
 use crate::wire::{Frame, TrajectoryMessage, Xyz};
 
 const ALTITUDE_GAIN: f64 = 0.5;
@@ -15,9 +16,6 @@ const QUADRATIC_DRAG: f64 = 0.4;
 const LOWEST_HOVER_M: f64 = 0.5;
 /// A target holds for up to 0.1 s, so it is aimed at the middle of that.
 const AHEAD_S: f64 = 0.05;
-/// Velocity and acceleration are taken over this long to each side, which is the spacing of
-/// waypoints on a curve. With `AHEAD_S` it stays within the default lead of a revision.
-const WINDOW_S: f64 = 0.25;
 /// The speed limit leaves this much for making up lost ground.
 const SPARE_SPEED: f64 = 2.0;
 
@@ -43,10 +41,8 @@ impl Controller {
 
     /// `flight` has waypoints, in `frame`.
     pub fn setpoint(&self, flight: &TrajectoryMessage, frame: Frame, t: f64) -> Setpoint {
-        let [before, now, after] =
-            [-WINDOW_S, 0.0, WINDOW_S].map(|offset| position(flight, frame, t + AHEAD_S + offset));
-        let velocity = (after - before) / (2.0 * WINDOW_S);
-        let acceleration = ((after - now) - (now - before)) / WINDOW_S.powi(2);
+        let Motion { position: now, velocity, acceleration } =
+            Motion::along(|t| position(flight, frame, t), t + AHEAD_S);
         let drag = velocity * (LINEAR_DRAG + QUADRATIC_DRAG * velocity.norm() / self.mass_kg);
         let lead = (velocity / self.gain + (acceleration + drag) / self.gain.powi(2)).xy();
 

@@ -1,0 +1,96 @@
+//! What a simulator says of a named drone itself: where it is, how much notice it needs before a
+//! take-off, and whether it can fly at all.
+
+use super::drones::{Drone, Readiness};
+use super::{Answer, Dispatcher, DroneDeclaration, MissionState, Reason};
+use crate::airspace::InvalidField;
+use crate::flight::Mission;
+use crate::geometry::Point;
+use crate::planner::pad_voxel;
+
+const MAX_NOTICE_S: f64 = 600.0;
+const MAX_UNAVAILABLE_BYTES: usize = 1_024;
+
+impl DroneDeclaration {
+    fn validate(&self) -> Result<(), InvalidField> {
+        InvalidField::unless(!self.drone.is_empty(), "drone", "must not be empty")?;
+        InvalidField::check_length("drone", &self.drone, Mission::MAX_DRONE_BYTES)?;
+        InvalidField::check_coordinates("position", self.position.iter().flat_map(Point::iter))?;
+        InvalidField::check_range("radius", self.radius, Mission::RADII)?;
+        InvalidField::check_range("notice", self.notice, 0.0..=MAX_NOTICE_S)?;
+        let why = self.unavailable.as_deref().unwrap_or_default();
+        InvalidField::check_length("unavailable", why, MAX_UNAVAILABLE_BYTES)
+    }
+}
+
+impl Dispatcher {
+    pub(super) fn declare(&mut self, declaration: DroneDeclaration) -> Answer {
+        if let Err(invalid) = declaration.validate() {
+            return Answer::refused(Reason::bad_input(invalid));
+        }
+        let Some(margin_m) = self.rules.flyable.as_ref().map(|rules| rules.margin) else {
+            let detail = "the paper's rules know nothing of a drone between its missions";
+            return Answer::refused(Reason::bad_input(detail));
+        };
+        let DroneDeclaration { drone: name, position, radius, notice, mut unavailable } =
+            declaration;
+        if !self.drones.may_declare(&name) {
+            return Answer::refused(Reason::new("overload", "too many drones are known already"));
+        }
+        self.catch_up(self.now);
+        let mut answer = Answer::OK;
+        if let Some(position) = position.filter(|_| self.is_idle(&name)) {
+            let place = self.grid().on_surface(position);
+            if let Err(refusal) = pad_voxel("position", place, self.grid()) {
+                self.drones.forget(&name);
+                unavailable = Some(format!("its {refusal}"));
+                answer = Answer::noted(refusal.into());
+            } else {
+                let radii_m = [radius, radius + margin_m];
+                let drone = Drone { place, radii_m, is_placed: true, mission: None };
+                self.drones.land(&name, drone, self.now);
+            }
+        }
+        if unavailable.is_none() && self.unavailability(&name).is_some() {
+            let flying = self.ledger.queue(&name);
+            (flying.filter(|record| record.status.state == MissionState::Airborne))
+                .for_each(|record| self.tracks.wake(record.flight, self.now));
+        }
+        self.drones.set_readiness(&name, Readiness { notice_s: notice, unavailable });
+        self.ledger.changed_queues.insert(name);
+        answer
+    }
+
+    /// Why a drone that was declared cannot take off.
+    pub(super) fn unavailability(&self, name: &str) -> Option<Reason> {
+        let Readiness { unavailable, .. } = self.drones.readiness(name)?;
+        let why = unavailable.as_deref();
+        let why = why.or(self.awaits_its_place(name).then_some("its position is not known"))?;
+        Some(Reason::new("unavailable", format!("drone {name:?} cannot take off: {why}")))
+    }
+
+    /// Whether neither its declaration nor its first mission says where a drone is.
+    pub(super) fn awaits_its_place(&self, name: &str) -> bool {
+        self.drones.readiness(name).is_some()
+            && self.drones.get(name).is_none()
+            && self.ledger.queue(name).next().is_some_and(|first| !first.mission.has_hub())
+    }
+
+    /// The hub of a mission that names none: where its drone is after the missions that it has. A
+    /// drone that awaits its place has no such hub yet, and any will do while the mission is held.
+    pub(super) fn hub_for(&self, mission: &Mission) -> Result<Point, Reason> {
+        let name = mission.drone.as_deref().unwrap_or_default();
+        let known = self.ledger.get(&mission.id).filter(|old| !old.mission.has_hub());
+        let same = known.filter(|old| old.status.state != MissionState::Rejected);
+        let last = self.ledger.queue(name).last().filter(|_| self.rules.flyable.is_some());
+        (same.map(|old| old.mission.hub))
+            .or(last.map(|last| last.mission.last_pad()))
+            .or(self.drones.get(name).map(|drone| drone.place))
+            .or(self.drones.readiness(name).map(|_| mission.destination))
+            .ok_or_else(|| {
+                let id = &mission.id;
+                let detail = format!("mission {id} has no `hub`, and no drone {name:?} is known");
+                Reason::new("unknown_drone", detail)
+            })
+    }
+}
