@@ -11,7 +11,7 @@ use common::pilots::Pilots;
 use common::random::Dice;
 use common::tower::Tower;
 use dtapp::airspace::{Airspace, Shape};
-use dtapp::dispatch::{Command, Input, MissionState, ZoneRequest};
+use dtapp::dispatch::{Command, DroneDeclaration, Input, MissionState, ZoneRequest};
 use dtapp::flight::{Mission, Rules};
 use dtapp::geometry::{Point, SimTime, Vector};
 use rand::Rng;
@@ -30,6 +30,8 @@ struct Simulation {
     has_operator: bool,
     /// Drones that do not fly their plans to the letter, and report where they are.
     pilots: Option<Pilots>,
+    /// What was last declared of drone D, whose missions then name no hub.
+    declared: Option<DroneDeclaration>,
 }
 
 impl Simulation {
@@ -50,6 +52,15 @@ impl Simulation {
         simulation.tower = Tower::with_rules(simulation.tower.map, rules);
         simulation.tower.in_waves = in_waves;
         Self { has_operator: true, ..simulation }
+    }
+
+    /// With an operator, and a drone that needs notice and is at times unavailable.
+    fn declared(seed: u64) -> Self {
+        let mut simulation = Self::operated(seed);
+        let mut drone = DroneDeclaration::new("D");
+        drone.notice = simulation.dice.pick(&[0.0, 3.0, 8.0]);
+        drone.radius = 0.3 * simulation.tower.map.grid().voxel_size();
+        Self { declared: simulation.tower.rules.flyable.is_some().then_some(drone), ..simulation }
     }
 
     /// Under the flyable rules, with margins and slack, and with true positions checked.
@@ -75,15 +86,20 @@ impl Simulation {
             has_options: false,
             has_operator: false,
             pilots: None,
+            declared: None,
         }
     }
 
     fn step(&mut self) {
-        let Self { dice, tower, hubs, sent, has_options, has_operator, pilots } = self;
+        let Self { dice, tower, hubs, sent, has_options, has_operator, pilots, declared } = self;
         let (map, now) = (tower.map.clone(), tower.now());
         // So inputs, time and crashes all come between waves.
         while tower.dispatcher.has_waves() && dice.chance(0.5) {
             tower.wave();
+        }
+        if let Some(drone) = declared.as_mut().filter(|_| dice.chance(0.25)) {
+            drone.unavailable = dice.pick(&[None, None, Some("no fix")]).map(String::from);
+            return declare(tower, drone, dice.chance(0.3).then(|| dice.pad(map.grid())));
         }
         if *has_operator && dice.chance(0.35) {
             return operate(dice, tower);
@@ -103,6 +119,12 @@ impl Simulation {
                     mission.drone = dice
                         .pick(&[None, Some("A"), Some("B"), Some("C"), Some("D")])
                         .map(String::from);
+                    if declared.is_some() && mission.drone.as_deref() == Some("D") {
+                        let Mission { speed, radius, max_accel, depart_at, .. } = *mission;
+                        *mission = Mission::for_drone(mission.id.clone(), "D", mission.destination);
+                        (mission.speed, mission.radius) = (speed, radius);
+                        (mission.max_accel, mission.depart_at) = (max_accel, depart_at);
+                    }
                     mission.one_way = dice.chance(0.4);
                     let lone_s = mission.lone_time_s(map.grid()) + 5.0;
                     mission.endurance =
@@ -174,6 +196,10 @@ impl Simulation {
         for id in self.tower.statuses.keys().cloned().collect::<Vec<_>>() {
             self.tower.order(id.as_str(), Command::Resume);
         }
+        if let Some(mut drone) = self.declared {
+            drone.unavailable = None;
+            declare(&mut self.tower, &drone, Some(self.hubs[0]));
+        }
         self.tower.fly_out();
         for status in self.tower.statuses.values() {
             // Drones that are parked in its way stay there for good.
@@ -185,6 +211,28 @@ impl Simulation {
             );
         }
         self.tower.transcript
+    }
+}
+
+/// No flight of an unavailable drone is left to take off, and every other has had its notice.
+fn declare(tower: &mut Tower, drone: &DroneDeclaration, position: Option<Point>) {
+    if let Some(position) = position {
+        tower.carried.insert(drone.drone.clone());
+        // It may share that pad with another drone, just as if a mission had started there.
+        tower.requests.push(Mission::for_drone(0.into(), drone.drone.clone(), position));
+    }
+    let mut drone = drone.clone();
+    drone.position = position;
+    assert!(tower.send(Input::Drone(drone.clone())).ok);
+    let frozen_until = tower.dispatcher.now() + 0.5;
+    for revision in tower.revisions.values() {
+        let own =
+            revision.flight.iter().filter(|f| f.mission().drone.as_ref() == Some(&drone.drone));
+        for start in own.map(|flight| flight.trajectory().start()) {
+            let has_notice = start - revision.valid_from > drone.notice - 1e-6;
+            let may_leave = drone.unavailable.is_none() && has_notice;
+            assert!(start <= frozen_until || may_leave, "{revision:?}");
+        }
     }
 }
 
@@ -272,6 +320,11 @@ fn true_positions_stay_apart_and_out_of_obstacles() {
 #[test]
 fn the_rules_hold_under_an_operator_and_no_drone_jumps() {
     run_seeds(1, Simulation::operated);
+}
+
+#[test]
+fn a_declared_drone_leaves_only_when_it_can() {
+    run_seeds(1, Simulation::declared);
 }
 
 #[test]

@@ -77,6 +77,36 @@ fn an_update_and_an_endurance_have_the_documented_bincode_layout() {
 }
 
 #[test]
+fn a_drone_is_declared_in_either_encoding_and_its_missions_need_no_hub_also_in_a_replay() {
+    let folder = tempfile::tempdir().unwrap();
+    let recording = folder.path().join("run.mcap");
+    let daemon = Daemon::start(&["--frame", "unity", "--record", recording.to_str().unwrap()]);
+    let mut client = daemon.client();
+    let ask = |code, flags: &str| {
+        exits(code, &mut daemon.command(&format!("mission m --destination 50,0,10{flags}")))
+    };
+    assert_mentions(&ask(2, ""), "--hub");
+    assert_mentions(&ask(1, " --drone A"), "unknown_drone");
+    let (reply, _) = client.exchange("mission", json!({"id": "m", "destination": point([9.0; 3])}));
+    assert_mentions(reply["detail"].as_str().unwrap(), "`hub` is missing");
+
+    let pad = [10.0, 0.0, 30.0];
+    let parts =
+        [text("A"), some(&floats(&pad)), vec![0], some(&floats(&[4.0])), some(&text("no fix"))];
+    assert_eq!(client.query("drone", &parts.concat(), BINCODE).payload().to_bytes()[0], 1);
+    assert_mentions(&ask(0, " --drone A"), "no fix");
+    client.accept("drone", json!({"drone": "A", "notice": 4, "unavailable": ""}));
+    let trajectory = client.get("out/trajectory/m").pop_first().unwrap().1;
+    assert_eq!(trajectory["waypoints"][0]["t"], 4.5);
+    assert_eq!(*last_place(&trajectory), point(pad));
+    client.accept("clock", json!({"t": 100}));
+    drop(daemon);
+    assert_mentions(&exits(0, dtapp(&["replay"]).arg(&recording)), "identical");
+    // The request that was refused counts as a second mission.
+    exits(0, dtapp(&["report", "--min-done", "50", "--max-failed-missions", "1"]).arg(&recording));
+}
+
+#[test]
 fn the_terminal_gives_each_order_and_shows_each_refusal() {
     let daemon = Daemon::start(&["--downwash", "2"]);
     let run = |code, line: &str| exits(code, &mut daemon.command(&format!("mission m {line}")));

@@ -2,14 +2,17 @@
 //! take-off, and whether it can fly at all.
 
 use super::drones::{Drone, Readiness};
+use super::tracking::{Need, coasting};
 use super::{Answer, Dispatcher, DroneDeclaration, MissionState, Reason};
 use crate::airspace::InvalidField;
-use crate::flight::Mission;
-use crate::geometry::Point;
-use crate::planner::pad_voxel;
+use crate::flight::{Guard, Mission, Phase};
+use crate::geometry::{Point, Vector};
+use crate::planner::{FlightId, pad_voxel};
 
 const MAX_NOTICE_S: f64 = 600.0;
 const MAX_UNAVAILABLE_BYTES: usize = 1_024;
+/// A place in the air is kept clear for as long as a hold lasts.
+const STRANDED_S: f64 = 86_400.0;
 
 impl DroneDeclaration {
     fn validate(&self) -> Result<(), InvalidField> {
@@ -51,14 +54,30 @@ impl Dispatcher {
                 self.drones.land(&name, drone, self.now);
             }
         }
-        if unavailable.is_none() && self.unavailability(&name).is_some() {
-            let flying = self.ledger.queue(&name);
-            (flying.filter(|record| record.status.state == MissionState::Airborne))
-                .for_each(|record| self.tracks.wake(record.flight, self.now));
+        let flying =
+            self.ledger.queue(&name).find(|own| own.status.state == MissionState::Airborne);
+        match (flying.map(|record| record.flight), &unavailable, position) {
+            (Some(flight), Some(_), Some(position)) => self.strand(flight, position, radius),
+            (Some(flight), None, _) if self.unavailability(&name).is_some() => {
+                self.tracks.wake(flight, self.now);
+            }
+            _ => {}
         }
         self.drones.set_readiness(&name, Readiness { notice_s: notice, unavailable });
         self.ledger.changed_queues.insert(name);
         answer
+    }
+
+    /// Keeps a sphere clear for a drone in the air that follows its flight no longer.
+    fn strand(&mut self, id: FlightId, place: Point, radius_m: f64) {
+        let Some(flight) = self.fleet.get(id) else { return };
+        let until = self.now + STRANDED_S;
+        let guard = Guard {
+            path: coasting((self.now, place), Vector::zeros(), until, Phase::Outbound),
+            spare_m: (radius_m - flight.mission.radius).max(0.0),
+            is_stalled: false,
+        };
+        self.meet_needs([(id, Need { guard: Some(guard), restart: None })].into());
     }
 
     /// Why a drone that was declared cannot take off.

@@ -41,7 +41,8 @@ pub enum Input {
 pub struct DroneDeclaration {
     /// Its name.
     pub drone: String,
-    /// Where it is. This is passed over while it flies a mission.
+    /// Where it is. During a mission this counts only with `unavailable`, and the place is then kept
+    /// clear besides its flight.
     pub position: Option<Point>,
     /// That of its sphere at `position`, in metres.
     pub radius: f64,

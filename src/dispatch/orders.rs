@@ -193,8 +193,8 @@ impl Dispatcher {
         let state = if status.state.is_final() { status.state } else { MissionState::Cancelled };
         self.set_status(id, state, Some(reason));
         if let Some(name) = gone {
-            let next = self.ledger.queue(&name).next().map(|next| next.mission.id.clone());
-            if let Some(next) = next {
+            let next = self.ledger.queue(&name).next().filter(|next| next.mission.has_hub());
+            if let Some(next) = next.map(|next| next.mission.id.clone()) {
                 let detail =
                     format!("drone {name:?} is gone, so mission {next} starts from its own hub");
                 self.warn(next, detail, None);

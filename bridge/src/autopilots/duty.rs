@@ -33,9 +33,4 @@ impl Duty {
             self.path = self.path.take().map(|path| Arc::new(path.braking_from(t)));
         }
     }
-
-    /// Whether it is still in motion on a flight that is gone.
-    pub fn is_braking(&self, t: f64) -> bool {
-        self.mission.is_none() && self.path.as_ref().is_some_and(|path| t < path.end())
-    }
 }

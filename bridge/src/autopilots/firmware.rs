@@ -80,6 +80,14 @@ impl Firmware {
         }
     }
 
+    /// When its setpoints stop, it comes to a hover as far on as it flew in so many seconds.
+    pub fn coast_s(self) -> f64 {
+        match self {
+            Self::ArduCopter => 3.0,
+            Self::Px4 => 1.8,
+        }
+    }
+
     /// The most that it follows closely.
     pub fn limits(self) -> Demands {
         match self {

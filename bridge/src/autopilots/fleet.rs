@@ -64,6 +64,8 @@ impl Fleet {
             vehicle.forget_placement();
         }
         self.take_up(t, &state, uplink);
+        // Those whose flights are gone must be braking before they are declared.
+        self.fly();
     }
 
     fn take_up(&mut self, t: f64, state: &[Message], uplink: Uplink) {
@@ -88,7 +90,10 @@ impl Fleet {
             Message::Status(status) if status.reason == "ended" => {
                 self.roster.vehicles.iter_mut().for_each(|vehicle| vehicle.forget_declaration());
             }
-            Message::Trajectory(flight) => self.check_limits(&flight.drone, &flight.mission),
+            // A revision may start from whatever the vehicle was doing.
+            Message::Trajectory(flight) if matches!(&*flight.reason, "planned" | "released") => {
+                self.check_limits(&flight.drone, &flight.mission);
+            }
             _ => {}
         }
     }
@@ -121,17 +126,16 @@ impl Fleet {
         }
     }
 
-    /// Puts the flights on hold. The vehicles then brake, and are left hovering.
+    /// Puts the flights on hold. With no daemon to do so, the vehicles brake by themselves.
     pub fn stop(&mut self) {
         self.is_stopping = true;
         for vehicle in &mut self.roster.vehicles {
             vehicle.hold_mission(self.timetable.of(&vehicle.name));
         }
-        self.fly();
     }
 
-    pub fn is_braking(&self) -> bool {
-        self.roster.vehicles.iter().any(|vehicle| vehicle.is_braking(self.clock.now()))
+    pub fn is_under_way(&self) -> bool {
+        self.roster.vehicles.iter().any(|vehicle| vehicle.is_under_way(self.clock.now()))
     }
 
     /// Does what the events so far, and the passing of real time, call for.
@@ -181,10 +185,10 @@ impl Fleet {
     }
 
     fn fly(&mut self) {
-        let none = Bookings::new();
+        let (none, must_brake) = (Bookings::new(), self.is_stopping && self.uplink.is_none());
         self.flown_at = self.clock.now();
         for vehicle in &mut self.roster.vehicles {
-            let bookings = if self.is_stopping { &none } else { self.timetable.of(&vehicle.name) };
+            let bookings = if must_brake { &none } else { self.timetable.of(&vehicle.name) };
             vehicle.fly(self.flown_at, bookings, &self.site);
         }
     }

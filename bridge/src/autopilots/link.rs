@@ -87,7 +87,7 @@ impl Route {
             }),
             Self::Datagram(socket, sender) => socket.send_to(frame, sender).map(drop),
         };
-        sent.unwrap_or_else(|error| tracing::debug!("cannot send a MAVLink frame: {error}"));
+        sent.unwrap_or_else(|error| tracing::trace!("cannot send a MAVLink frame: {error}"));
     }
 }
 

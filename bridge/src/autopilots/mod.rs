@@ -41,7 +41,7 @@ const MAX_EVENTS: usize = 4_096;
 /// How often silent links are looked at.
 const IDLE: Duration = Duration::from_millis(100);
 /// The most real time that stopping takes.
-const STOP_WITHIN: Duration = Duration::from_secs(8);
+const STOP_WITHIN: Duration = Duration::from_secs(15);
 
 enum Event {
     Packet(Box<Packet>),
@@ -83,11 +83,11 @@ impl Autopilots {
         Ok((Self { fleet: Fleet::new(links.to_vec(), joined), events }, stopper))
     }
 
-    /// Flies until it is stopped, and then until the vehicles have braked.
+    /// Flies until it is stopped, and then until the vehicles have come to rest.
     pub fn fly(self) {
         let Self { mut fleet, events } = self;
         let mut deadline = None;
-        while deadline.is_none_or(|deadline| fleet.is_braking() && Instant::now() < deadline) {
+        while deadline.is_none_or(|deadline| fleet.is_under_way() && Instant::now() < deadline) {
             let first = events.recv_timeout(IDLE).ok();
             // After a stall all that has come is taken first, so that no link looks silent.
             for event in first.into_iter().chain(events.try_iter().take(MAX_EVENTS)) {

@@ -1,6 +1,7 @@
 //! The way to the daemon and back. Threads of its own do all that may wait, so that a slow or a lost
 //! daemon never holds up a setpoint.
 
+use std::collections::HashMap;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
@@ -12,7 +13,7 @@ use super::placement::Site;
 use crate::bus::{Client, Feed};
 use crate::narration::answer;
 use crate::settings::Settings;
-use crate::terminal::plain;
+use crate::terminal::{plain, say};
 use crate::wire::{
     Clock, CommandMessage, DeclarationMessage, InputKind, Message, Reply, TelemetryMessage,
 };
@@ -134,6 +135,7 @@ fn put_samples(client: &Client, samples: Receiver<Sample>) {
 }
 
 fn send_orders(client: &Client, orders: Receiver<Order>) {
+    let mut told = HashMap::new();
     for order in orders {
         let (what, reply) = match &order {
             Order::Command(command) => (
@@ -146,8 +148,11 @@ fn send_orders(client: &Client, orders: Receiver<Order>) {
         };
         match reply {
             Ok(Reply { ok: true, reason, .. }) if reason.is_empty() || reason == "retry" => {
-                tracing::debug!("{what}: accepted");
-                if let Order::Declare(declaration) = order {
+                // It is told only now, so that a mission may follow the line at once.
+                if let Order::Declare(declaration) = order
+                    && told.insert(what, declaration.unavailable.clone()).as_ref()
+                        != Some(&declaration.unavailable)
+                {
                     tell(&declaration);
                 }
             }
@@ -157,12 +162,15 @@ fn send_orders(client: &Client, orders: Receiver<Order>) {
     }
 }
 
-/// Says how a drone stands, once the daemon knows, so that a mission may follow the line at once.
 fn tell(DeclarationMessage { drone, position, unavailable, .. }: &DeclarationMessage) {
     let line = match (unavailable, position) {
         (Some(why), _) => format!("{drone} cannot take off: {}", plain(why)),
-        (None, Some(at)) => format!("{drone} is ready at {:.1},{:.1},{:.1}", at.x, at.y, at.z),
+        (None, Some(at)) => {
+            // Adding zero turns -0.0 into 0.0.
+            let [x, y, z] = [at.x, at.y, at.z].map(|metres| (10.0 * metres).round() / 10.0 + 0.0);
+            format!("{drone} is ready at {x:.1},{y:.1},{z:.1}")
+        }
         (None, None) => format!("{drone} is ready"),
     };
-    crate::terminal::say!("{line}").unwrap_or_else(|error| tracing::warn!("{line} ({error})"));
+    say!("{line}").unwrap_or_else(|error| tracing::warn!("{line} ({error})"));
 }

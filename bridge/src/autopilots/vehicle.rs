@@ -7,7 +7,7 @@ use mavlink::dialects::common::MavMessage;
 
 use super::duty::Duty;
 use super::firmware::Firmware;
-use super::guidance::{Guidance, NOTICE_S, Situation, Stage};
+use super::guidance::{Guidance, LIFT_LEAD_S, NOTICE_S, Situation, Stage};
 use super::heading::Heading;
 use super::link::Route;
 use super::outgoing::Outgoing;
@@ -21,6 +21,9 @@ use crate::wire::{CommandMessage, DeclarationMessage, DroneMessage, Frame};
 
 /// With no position for this long, or no message before the first position, the link is lost.
 pub const LOST_AFTER: Duration = Duration::from_secs(2);
+/// The air that is then kept for it has this radius, and this share of the way that it coasts more.
+const LOST_RADIUS_M: f64 = 2.0;
+const LOST_SHARE: f64 = 0.25;
 /// A position is carried forward by its velocity for at most this long. An older one is not reported.
 const CARRY_S: f64 = 0.1;
 /// A path is on the ground within this of the map's ground, or of the height at which the vehicle
@@ -97,8 +100,10 @@ impl Vehicle {
         self.fix.map(|fix| fix.position)
     }
 
-    pub fn is_braking(&self, t: f64) -> bool {
-        self.is_in_our_hands() && !self.is_lost && self.duty.is_braking(t)
+    /// Whether we are moving it at `t`, or are about to.
+    pub fn is_under_way(&self, t: f64) -> bool {
+        let moves_at = self.duty.path.as_ref().and_then(|path| path.moves_at(t));
+        self.is_in_our_hands() && !self.is_lost && moves_at.is_some_and(|at| at - t <= LIFT_LEAD_S)
     }
 
     fn is_in_our_hands(&self) -> bool {
@@ -189,22 +194,36 @@ impl Vehicle {
             (is_stopping, "its MAVLink bridge has stopped"),
             (self.is_lost, "its link is lost"),
             (self.fix.is_none(), "its autopilot has no position yet"),
-            (self.is_braking(t), "it is coming to a stop"),
+            (self.duty.mission.is_none() && self.is_under_way(t), "it is coming to a stop"),
         ];
         let first = hindrances.into_iter().find(|(holds, _)| *holds).map(|(_, why)| why.into());
         let unavailable = first.or_else(|| self.guidance.hindrance(self.firmware()));
         let mut orders = std::mem::take(&mut self.orders);
         if self.declared.as_ref() != Some(&unavailable) {
             self.declared = Some(unavailable.clone());
+            let (position, radius) = self.whereabouts();
             orders.push(Order::Declare(DeclarationMessage {
                 drone: self.name.clone(),
-                position: self.position().map(|position| frame.point(position)),
-                radius: None,
+                position: position.map(|position| frame.point(position)),
+                radius,
                 notice: Some(NOTICE_S),
                 unavailable,
             }));
         }
         orders
+    }
+
+    /// The position and the radius to declare. Where reports still tell of a drone on a mission, they
+    /// say more than a position could.
+    fn whereabouts(&self) -> (Option<Point>, Option<f64>) {
+        match self.fix {
+            Some(Fix { position, velocity, .. }) if self.is_lost && self.readings.is_armed => {
+                let way = velocity * self.firmware().coast_s();
+                (Some(position + way), Some(LOST_RADIUS_M + LOST_SHARE * way.norm()))
+            }
+            _ if self.duty.mission.is_some() => (None, None),
+            _ => (self.position(), None),
+        }
     }
 
     /// Its entry of the telemetry for `t`.

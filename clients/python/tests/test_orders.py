@@ -27,6 +27,15 @@ def flying(sky: Client) -> Client:
     return sky
 
 
+def test_a_declared_drone_needs_no_hub_and_leaves_when_it_can(sky: Client) -> None:
+    sky.declare("A", (10, 10, 0), unavailable="no fix")
+    sky.submit("m0", None, (60, 10, 0), drone="A")
+    assert standing(sky) == ("held", "unavailable")
+    sky.declare("A", notice=3)
+    first = sky.trajectories["m0"].waypoints[0]
+    assert (first.t, first.position) == (3.5, (10, 10, 0))
+
+
 def test_a_mission_must_fit_its_endurance(sky: Client) -> None:
     with pytest.raises(RefusedError) as refusal:
         sky.submit("short", (10, 10, 0), (60, 10, 0), endurance=20)

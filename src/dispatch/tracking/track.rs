@@ -263,13 +263,19 @@ impl Track {
         self.only_guard(guard, flight)
     }
 
-    /// A restart for a drone at rest, as if it had only just stopped.
+    /// A restart for a drone whose place is kept clear, as if it had only just stopped.
     pub fn wake(&mut self, flight: &Flight, now: SimTime) -> Option<Need> {
-        if self.rest.is_none() && flight.stalled_until().is_none() {
+        let is_stuck = self.rest.is_some() || flight.stranded_until().is_some();
+        if !is_stuck || now - self.restarted_at < RESTART_GAP_S.0 {
             return None;
         }
         let place = self.filter.own.position;
-        self.rest = Some(Rest { place, since: now, restarts: 0, has_no_way: false });
+        self.rest = (self.velocity().norm() <= 0.1 * self.scale.speed).then_some(Rest {
+            place,
+            since: now,
+            restarts: 0,
+            has_no_way: false,
+        });
         self.restarted_at = SimTime(f64::NEG_INFINITY);
         Some(self.restart(flight, now, true))
     }

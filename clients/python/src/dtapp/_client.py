@@ -61,7 +61,7 @@ class Client:
     def submit(
         self,
         mission: str,
-        hub: Point,
+        hub: Point | None,
         destination: Point,
         *,
         speed: float | None = None,
@@ -84,12 +84,13 @@ class Client:
         that of a sphere that holds the drone. A higher `priority` goes first. Missions that name
         one `drone` are flown one after another. Air is kept clear for a drone that is up to
         `margin` metres off its path and `slack` seconds behind its time. `endurance` is the most
-        seconds from take-off to landing, the dwell included.
+        seconds from take-off to landing, the dwell included. With a `drone` that the daemon knows,
+        `hub` may be None: the mission then starts wherever that drone is.
         """
         self._send(
             "mission",
             id=mission,
-            hub=_wire.point("hub", hub),
+            hub=None if hub is None else _wire.point("hub", hub),
             destination=_wire.point("destination", destination),
             speed=speed,
             radius=radius,
@@ -102,6 +103,24 @@ class Client:
             one_way=bool(one_way),
             **_wire.given(margin=margin, slack=slack, endurance=endurance),
         )
+
+    def declare(
+        self,
+        drone: str,
+        position: Point | None = None,
+        *,
+        radius: float | None = None,
+        notice: float | None = None,
+        unavailable: str | None = None,
+    ) -> None:
+        """Makes a named drone known before its first mission, or says how it stands now.
+
+        It needs `notice` seconds before each take-off. While `unavailable` says why it cannot
+        leave, its missions are held. Each call replaces what the one before said of those two.
+        """
+        place = None if position is None else _wire.point("position", position)
+        fields = _wire.given(position=place, radius=radius, notice=notice, unavailable=unavailable)
+        self._send("drone", drone=drone, **fields)
 
     def update(
         self,
