@@ -16,6 +16,7 @@ use super::readings::{News, Readings};
 use super::requests::Requests;
 use super::timetable::Bookings;
 use super::uplink::Order;
+use crate::motion::Motion;
 use crate::terminal::plain;
 use crate::wire::{CommandMessage, DeclarationMessage, DroneMessage, Frame};
 
@@ -100,9 +101,11 @@ impl Vehicle {
         self.fix.map(|fix| fix.position)
     }
 
-    /// Whether we are moving it at `t`, or are about to.
+    /// Whether we are moving it at `t`, or are about to. ArduCopter goes on with the acceleration of
+    /// its last setpoint, so this holds until one has been sent that has none.
     pub fn is_under_way(&self, t: f64) -> bool {
-        let moves_at = self.duty.path.as_ref().and_then(|path| path.moves_at(t));
+        let since = t - 2.0 * Motion::WINDOW_S;
+        let moves_at = self.duty.path.as_ref().and_then(|path| path.moves_at(since));
         self.is_in_our_hands() && !self.is_lost && moves_at.is_some_and(|at| at - t <= LIFT_LEAD_S)
     }
 
