@@ -150,11 +150,9 @@ fn a_path_file_may_be_saved_on_windows_and_a_bad_one_is_refused_by_line() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_paths_published_for_the_campus_are_read_whole() {
-    let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data/unetyemu");
-    if !data.exists() {
-        return eprintln!("skipped: {} is absent", data.display());
-    }
+    let data = crate::shared("unetyemu");
     let mut verify = Folder::new().command(
         "verify --map campus.3dmap --scenario campus-100.3dscen \
          --outbound campus-100-outbound.txt --return campus-100-return.txt",

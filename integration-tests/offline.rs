@@ -76,6 +76,13 @@ fn list<'a>(object: &'a mut Value, key: &str) -> &'a mut Vec<Value> {
     object[key].as_array_mut().unwrap()
 }
 
+/// A folder of the real data. A test that needs one is marked `ignore`, and `.ci/run` runs it.
+fn shared(name: &str) -> PathBuf {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data").join(name);
+    assert!(path.exists(), "{} is absent", path.display());
+    path
+}
+
 #[test]
 fn generated_worlds_are_planned_and_the_plans_pass() {
     let folder = Folder::new();
@@ -262,11 +269,9 @@ fn a_closed_stdout_is_no_error() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn exact_one_way_flights_have_the_published_lengths() {
-    let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data/movingai");
-    if !data.is_dir() {
-        return eprintln!("skipped: there is no {}", data.display());
-    }
+    let data = shared("movingai");
     let mut command = Folder::new().command("plan --rules paper --exact --one-way --agents 100");
     command.args(["--map", "Simple.3dmap", "--scenario", "Simple.3dmap.3dscen"]).current_dir(data);
     let stdout = String::from_utf8(command.output().unwrap().stdout).unwrap();

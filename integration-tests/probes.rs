@@ -1,17 +1,16 @@
 //! `dtapp map --at` on real files, against the answers of outside libraries.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::Value;
 
-use crate::Folder;
+use crate::{Folder, shared};
 
-/// The folder of real worlds and its `expected.json`, where they are at hand.
-pub fn real_worlds() -> Option<(PathBuf, Value)> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data/worlds");
-    let text = std::fs::read_to_string(folder.join("expected.json"));
-    let text = text.inspect_err(|_| eprintln!("skipped: {} is absent", folder.display())).ok()?;
-    Some((folder, text.parse().unwrap()))
+/// The folder of real worlds and its `expected.json`.
+pub fn real_worlds() -> (PathBuf, Value) {
+    let folder = shared("worlds");
+    let text = std::fs::read_to_string(folder.join("expected.json")).unwrap();
+    (folder, text.parse().unwrap())
 }
 
 fn in_degrees(probe: &Value) -> String {
@@ -25,8 +24,9 @@ fn answers(flags: &str) -> Vec<Value> {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_probe_of_a_real_map_agrees() {
-    let Some((folder, expected)) = real_worlds() else { return };
+    let (folder, expected) = real_worlds();
     for (name, world) in expected["worlds"].as_object().unwrap() {
         let probes = world["probes"].as_array().unwrap();
         let at = |probe: &Value| match world["up"].as_str() {
@@ -49,8 +49,9 @@ fn every_probe_of_a_real_map_agrees() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_probe_of_a_real_geozone_file_agrees() {
-    let Some((folder, expected)) = real_worlds() else { return };
+    let (folder, expected) = real_worlds();
     for (name, file) in expected["geozones"].as_object().unwrap() {
         for probe in file["probes"].as_array().unwrap() {
             let found = answers(&format!(

@@ -115,8 +115,9 @@ fn sealed_air_in_a_map_of_voxels_is_solid_and_such_a_map_can_be_cropped() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn five_hundred_couriers_over_helsinki_are_planned_with_little_stretch() {
-    let Some((worlds, _)) = real_worlds() else { return };
+    let (worlds, _) = real_worlds();
     let (folder, map) =
         (Folder::new(), format!("--map {}", worlds.join("osm/helsinki.osm.pbf").display()));
     folder.run(&format!("generate missions {map} --out couriers --missions 500 --hubs 10 --speed 10,20 --radius 0.5,1.5"), 0);

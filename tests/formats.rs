@@ -238,8 +238,9 @@ proptest! {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_real_files_are_read() {
-    let Some(data) = common::shared("") else { return };
+    let data = common::shared("");
     for (map, zones, scenario, missions) in [
         ("unetyemu/campus.3dmap", 2, "unetyemu/campus-100.3dscen", 100),
         ("unetyemu/linkoping.3dmap", 0, "unetyemu/linkoping-200-lengths.txt", 200),

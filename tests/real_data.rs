@@ -1,4 +1,4 @@
-//! The paper's cities and benchmarks with known answers, read from `../shared/data` if it is there.
+//! The paper's cities and benchmarks with known answers, read from `../shared/data`.
 
 mod common;
 
@@ -10,15 +10,15 @@ use dtapp::formats::{self, Placement, Scenario};
 use dtapp::geometry::SimTime;
 use dtapp::planner::Settings;
 
-fn load(map: &str, scenario: &str) -> Option<(Airspace, Scenario)> {
-    let air = formats::read_map(&shared(map)?, Placement::default()).unwrap().airspace;
-    let scenario = formats::read_scenario(&shared(scenario)?, air.grid()).unwrap();
-    Some((air, scenario))
+fn load(map: &str, scenario: &str) -> (Airspace, Scenario) {
+    let air = formats::read_map(&shared(map), Placement::default()).unwrap().airspace;
+    let scenario = formats::read_scenario(&shared(scenario), air.grid()).unwrap();
+    (air, scenario)
 }
 
 /// The first queries' lengths, as planned and as published.
 fn lengths(map: &str, queries: &str, count: usize, settings: &Settings) -> Vec<(f64, f64)> {
-    let Some((air, scenario)) = load(map, queries) else { return Vec::new() };
+    let (air, scenario) = load(map, queries);
     let one_way: Vec<_> = scenario
         .missions
         .into_iter()
@@ -35,19 +35,19 @@ fn lengths(map: &str, queries: &str, count: usize, settings: &Settings) -> Vec<(
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn campus_flies_within_its_flowtime() {
-    let Some((air, scenario)) = load("unetyemu/campus.3dmap", "unetyemu/campus-100.3dscen") else {
-        return;
-    };
+    let (air, scenario) = load("unetyemu/campus.3dmap", "unetyemu/campus-100.3dscen");
     assert!(fly(&air, &scenario.missions).iter().map(Flight::flowtime_s).sum::<f64>() <= 14_700.0);
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_thousand_drones_fly_over_linkoping_within_their_stretch() {
     for (map, limit) in
         [("unetyemu/linkoping.3dmap", 1.12), ("unetyemu/linkoping-4-zones.3dmap", 1.22)]
     {
-        let Some((air, scenario)) = load(map, "unetyemu/linkoping-1000.3dscen") else { return };
+        let (air, scenario) = load(map, "unetyemu/linkoping-1000.3dscen");
         let flowtime: f64 = fly(&air, &scenario.missions).iter().map(Flight::flowtime_s).sum();
         let lone: f64 =
             scenario.missions.iter().map(|mission| mission.lone_time_s(air.grid())).sum();
@@ -56,15 +56,13 @@ fn a_thousand_drones_fly_over_linkoping_within_their_stretch() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn flyable_rules_cost_campus_little_and_linkoping_few_missions() {
     for (map, scenario, most_refused, limit) in
         [("campus", "campus-100", 0, 1.10), ("linkoping", "linkoping-1000", 10, 1.30)]
     {
-        let Some((air, scenario)) =
-            load(&format!("unetyemu/{map}.3dmap"), &format!("unetyemu/{scenario}.3dscen"))
-        else {
-            return;
-        };
+        let (air, scenario) =
+            load(&format!("unetyemu/{map}.3dmap"), &format!("unetyemu/{scenario}.3dscen"));
         let plan = plan_under(&Rules::flyable(), &air, &scenario.missions, &Settings::default());
         let total = |of: &dyn Fn(&Flight) -> f64| plan.flights.iter().map(of).sum::<f64>();
         let stretch =
@@ -78,11 +76,9 @@ fn flyable_rules_cost_campus_little_and_linkoping_few_missions() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_zone_on_the_flying_fleet_catches_only_drones_that_are_in_it_or_about_to_be() {
-    let Some((air, scenario)) = load("unetyemu/linkoping.3dmap", "unetyemu/linkoping-1000.3dscen")
-    else {
-        return;
-    };
+    let (air, scenario) = load("unetyemu/linkoping.3dmap", "unetyemu/linkoping-1000.3dscen");
     for rules in [Rules::paper(), Rules::flyable()] {
         let mut dispatcher = Dispatcher::new(air.clone(), rules, Default::default());
         for mission in scenario.missions.iter().cloned() {
@@ -105,6 +101,7 @@ fn a_zone_on_the_flying_fleet_catches_only_drones_that_are_in_it_or_about_to_be(
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn exact_search_gives_the_published_lengths() {
     for (map, queries, count) in [
         ("movingai/Simple.3dmap", "movingai/Simple.3dmap.3dscen", 300),
@@ -123,6 +120,7 @@ fn exact_search_gives_the_published_lengths() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_default_search_is_within_one_percent_of_them_over_linkoping() {
     let lengths = lengths(
         "unetyemu/linkoping.3dmap",

@@ -3,3 +3,5 @@
 set -euo pipefail
 
 cargo test --locked
+# The tests on the real data in ../shared, which fail without it.
+cargo test --locked --tests -- --ignored --skip write_sample

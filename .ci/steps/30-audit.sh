@@ -1,12 +1,8 @@
 #!/usr/bin/env bash
-# Has an outside tool audit plans for the paper's cities and for generated ones, where it is at hand.
+# Has an outside tool audit plans for the paper's cities and for generated ones.
 set -euo pipefail
 
 shared=../shared
-if [[ ! -f $shared/tools/audit.py ]]; then
-    echo "skipped: $shared is absent"
-    exit 0
-fi
 pip install --quiet numpy scipy
 
 # The greatest share of a flyable plan's distance that may be flown within 3 m of the ground.

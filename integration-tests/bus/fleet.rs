@@ -178,14 +178,10 @@ fn a_crossing_fleet_flies_through_two_zones() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_campus_fleet_flies_through_two_zones() {
     let data = in_repository("../shared/data/unetyemu");
     let (map, scenario) = (data.join("campus.3dmap"), data.join("campus-100.3dscen"));
-    if !map.exists() {
-        // Not `eprintln!`, which the test runner hides when a test passes.
-        let notice = format!("SKIPPED the campus fleet: there is no {}\n", map.display());
-        return std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
-    }
     let airspace = formats::read_map(&map, Placement::default()).unwrap().airspace;
     let missions = formats::read_scenario(&scenario, airspace.grid()).unwrap().missions;
     assert_eq!(missions.len(), 100);

@@ -210,11 +210,10 @@ fn a_gateway_of_its_own_waits_for_its_daemon_and_outlives_it() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_frame_and_connection_of_the_real_connector_is_taken() {
     let path = in_repository("../shared/data/ros-tcp/vectors.json");
-    let Ok(text) = std::fs::read(&path) else {
-        return eprintln!("skipped: {} is absent", path.display());
-    };
+    let text = std::fs::read(&path).expect("../shared is there");
     let vectors: Value = serde_json::from_slice(&text).unwrap();
     let (daemon, address) = serve(&[]);
     let mut replayed = 0;

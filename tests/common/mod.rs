@@ -17,13 +17,11 @@ use dtapp::verify;
 
 pub const FOR_EVER: f64 = f64::INFINITY;
 
-/// A file of the real data, or `None`, with a notice, where that is absent.
-pub fn shared(name: &str) -> Option<PathBuf> {
+/// A file of the real data. A test that needs one is marked `ignore`, and `.ci/run` runs it.
+pub fn shared(name: &str) -> PathBuf {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(name);
-    if !path.exists() {
-        eprintln!("skipped: ../shared/data/{name} is absent");
-    }
-    path.exists().then_some(path)
+    assert!(path.exists(), "{} is absent", path.display());
+    path
 }
 
 /// A grid with solid boxes in it, each given by its lowest and highest voxel.

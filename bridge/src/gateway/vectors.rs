@@ -7,13 +7,10 @@ use serde_json::Value;
 use super::cdr::{self, Header, Pose};
 use super::frame::{self, Head};
 
-/// The vectors in one list of the file, or none if it is absent.
+/// The vectors in one list of the file.
 fn vectors(list: &str) -> Vec<Value> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data/ros-tcp/vectors.json");
-    let Ok(text) = std::fs::read(&path) else {
-        eprintln!("skipped: {} is absent", path.display());
-        return Vec::new();
-    };
+    let text = std::fs::read(&path).expect("../shared is there");
     serde_json::from_value(serde_json::from_slice::<Value>(&text).unwrap()[list].take()).unwrap()
 }
 
@@ -48,6 +45,7 @@ fn pose(fields: &Value) -> Pose<'_> {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_message_is_framed_and_coded_as_the_connector_does() {
     for vector in vectors("messages") {
         let (topic, fields) = (vector["topic"].as_str().unwrap(), &vector["fields"]);
@@ -84,6 +82,7 @@ fn every_message_is_framed_and_coded_as_the_connector_does() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_command_is_read_and_written_with_the_same_fields() {
     let fields = |frame: &[u8]| {
         let (name, payload) = read_frame(frame);
