@@ -5,10 +5,10 @@ use std::sync::mpsc::TrySendError;
 use std::time::{Duration, Instant};
 
 use super::clock::FleetClock;
+use super::discovery::Discovery;
 use super::link::{Link, Packet};
 use super::placement::Site;
 use super::readings::News;
-use super::roster::Roster;
 use super::timetable::{Bookings, Timetable};
 use super::uplink::{Joined, Sample, Uplink};
 use crate::terminal::plain;
@@ -23,7 +23,7 @@ const HEARTBEAT: Duration = Duration::from_secs(1);
 const SAME_HOME_M: f64 = 1.0;
 
 pub struct Fleet {
-    roster: Roster,
+    discovery: Discovery,
     clock: FleetClock,
     site: Site,
     timetable: Timetable,
@@ -41,7 +41,7 @@ pub struct Fleet {
 impl Fleet {
     pub fn new(links: Vec<Link>, Joined { site, t, state, uplink }: Joined) -> Self {
         let mut fleet = Self {
-            roster: Roster::new(links),
+            discovery: Discovery::new(links),
             clock: FleetClock::default(),
             site,
             timetable: Timetable::default(),
@@ -59,7 +59,7 @@ impl Fleet {
 
     pub fn rejoin(&mut self, Joined { site, t, state, uplink }: Joined) {
         (self.site, self.timetable) = (site, Timetable::default());
-        for vehicle in &mut self.roster.vehicles {
+        for vehicle in &mut self.discovery.vehicles {
             vehicle.forget_declaration();
             vehicle.forget_placement();
         }
@@ -88,7 +88,7 @@ impl Fleet {
         match message {
             // The daemon forgets where the drone of such a mission is.
             Message::Status(status) if status.reason == "ended" => {
-                self.roster.vehicles.iter_mut().for_each(|vehicle| vehicle.forget_declaration());
+                self.discovery.vehicles.iter_mut().for_each(|vehicle| vehicle.forget_declaration());
             }
             // A revision may start from whatever the vehicle was doing.
             Message::Trajectory(flight) if matches!(&*flight.reason, "planned" | "released") => {
@@ -99,7 +99,7 @@ impl Fleet {
     }
 
     fn check_limits(&mut self, drone: &str, mission: &str) {
-        let vehicle = self.roster.vehicles.iter().find(|vehicle| vehicle.name == drone);
+        let vehicle = self.discovery.vehicles.iter().find(|vehicle| vehicle.name == drone);
         let booking = self.timetable.of(drone).get(mission);
         let Some((vehicle, path)) = vehicle.zip(booking.and_then(|own| own.path.as_ref())) else {
             return;
@@ -117,8 +117,8 @@ impl Fleet {
     }
 
     pub fn hear_vehicle(&mut self, packet: &Packet) {
-        let Some(index) = self.roster.sender_of(packet) else { return };
-        let vehicle = &mut self.roster.vehicles[index];
+        let Some(index) = self.discovery.sender_of(packet) else { return };
+        let vehicle = &mut self.discovery.vehicles[index];
         match (vehicle.hear(&packet.message, packet.arrived, self.clock.now()), vehicle.boot_s()) {
             (News::Reboot, _) => self.clock.forget(index),
             (News::Position, Some(boot_s)) => self.clock.hear(index, boot_s, packet.arrived),
@@ -129,13 +129,13 @@ impl Fleet {
     /// Puts the flights on hold. With no daemon to do so, the vehicles brake by themselves.
     pub fn stop(&mut self) {
         self.is_stopping = true;
-        for vehicle in &mut self.roster.vehicles {
+        for vehicle in &mut self.discovery.vehicles {
             vehicle.hold_mission(self.timetable.of(&vehicle.name));
         }
     }
 
     pub fn is_under_way(&self) -> bool {
-        self.roster.vehicles.iter().any(|vehicle| vehicle.is_under_way(self.clock.now()))
+        self.discovery.vehicles.iter().any(|vehicle| vehicle.is_under_way(self.clock.now()))
     }
 
     /// Does what the events so far, and the passing of real time, call for.
@@ -144,14 +144,14 @@ impl Fleet {
             tracing::warn!(
                 "the clock of {} has drifted {ahead_s:+.1} s from the fleet's. All fly on one \
                  clock, but they stray less on a quieter machine, all at a speed of 1",
-                self.roster.vehicles[index].name
+                self.discovery.vehicles[index].name
             );
         }
         let t = self.clock.now();
-        (0..self.roster.vehicles.len()).for_each(|index| self.locate(index));
+        (0..self.discovery.vehicles.len()).for_each(|index| self.locate(index));
         let is_heartbeat_due = now - self.in_touch_at >= HEARTBEAT;
         self.in_touch_at = if is_heartbeat_due { now } else { self.in_touch_at };
-        for vehicle in &mut self.roster.vehicles {
+        for vehicle in &mut self.discovery.vehicles {
             vehicle.watch_link(now, self.timetable.of(&vehicle.name));
             if is_heartbeat_due {
                 vehicle.keep_in_touch();
@@ -168,7 +168,7 @@ impl Fleet {
     }
 
     fn locate(&mut self, index: usize) {
-        let vehicles = &mut self.roster.vehicles;
+        let vehicles = &mut self.discovery.vehicles;
         let is_first = vehicles[index].position().is_none();
         vehicles[index].locate(self.clock.now(), &self.site);
         let Some(position) = vehicles[index].position().filter(|_| is_first) else { return };
@@ -187,7 +187,7 @@ impl Fleet {
     fn fly(&mut self) {
         let (none, must_brake) = (Bookings::new(), self.is_stopping && self.uplink.is_none());
         self.flown_at = self.clock.now();
-        for vehicle in &mut self.roster.vehicles {
+        for vehicle in &mut self.discovery.vehicles {
             let bookings = if must_brake { &none } else { self.timetable.of(&vehicle.name) };
             vehicle.fly(self.flown_at, bookings, &self.site);
         }
@@ -195,7 +195,7 @@ impl Fleet {
 
     fn send_orders(&mut self) {
         let Some(uplink) = &self.uplink else { return };
-        for vehicle in &mut self.roster.vehicles {
+        for vehicle in &mut self.discovery.vehicles {
             for order in vehicle.take_orders(self.clock.now(), self.site.frame, self.is_stopping) {
                 if uplink.orders.try_send(order).is_err() {
                     tracing::warn!("the daemon does not answer; news of {} is lost", vehicle.name);
@@ -209,7 +209,7 @@ impl Fleet {
         let t = self.clock.now();
         let telemetry = (t - self.reported_at >= TELEMETRY_S).then(|| {
             self.reported_at = t;
-            let vehicles = self.roster.vehicles.iter();
+            let vehicles = self.discovery.vehicles.iter();
             let drones = vehicles.filter_map(|vehicle| vehicle.report(t, self.site.frame));
             TelemetryMessage { t, drones: drones.collect() }
         });

@@ -8,7 +8,8 @@
 //! ```
 
 mod clock;
-mod duty;
+mod current_flight;
+mod discovery;
 mod firmware;
 mod fleet;
 mod guidance;
@@ -19,7 +20,6 @@ mod path;
 mod placement;
 mod readings;
 mod requests;
-mod roster;
 mod timetable;
 mod uplink;
 mod vehicle;

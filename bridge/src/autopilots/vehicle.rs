@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use dtapp::geometry::{Point, Vector};
 use mavlink::dialects::common::MavMessage;
 
-use super::duty::Duty;
+use super::current_flight::CurrentFlight;
 use super::firmware::Firmware;
 use super::guidance::{Guidance, LIFT_LEAD_S, NOTICE_S, Situation, Stage};
 use super::heading::Heading;
@@ -52,7 +52,7 @@ pub struct Vehicle {
     placement: Option<Placement>,
     fix: Option<Fix>,
     stood_z: Option<f64>,
-    duty: Duty,
+    flight: CurrentFlight,
     guidance: Guidance,
     requests: Requests,
     heading: Heading,
@@ -79,7 +79,7 @@ impl Vehicle {
             placement: None,
             fix: None,
             stood_z: None,
-            duty: Duty::default(),
+            flight: CurrentFlight::default(),
             guidance: Guidance::default(),
             requests: Requests::default(),
             heading: Heading::default(),
@@ -105,7 +105,7 @@ impl Vehicle {
     /// its last setpoint, so this holds until one has been sent that has none.
     pub fn is_under_way(&self, t: f64) -> bool {
         let since = t - 2.0 * Motion::WINDOW_S;
-        let moves_at = self.duty.path.as_ref().and_then(|path| path.moves_at(since));
+        let moves_at = self.flight.path.as_ref().and_then(|path| path.moves_at(since));
         self.is_in_our_hands() && !self.is_lost && moves_at.is_some_and(|at| at - t <= LIFT_LEAD_S)
     }
 
@@ -161,7 +161,7 @@ impl Vehicle {
 
     /// Puts the mission that it flies on hold and returns that, unless an operator has given orders.
     pub fn hold_mission(&mut self, bookings: &Bookings) -> Option<String> {
-        let mission = self.duty.mission.clone().filter(|_| self.is_in_our_hands())?;
+        let mission = self.flight.mission.clone().filter(|_| self.is_in_our_hands())?;
         let has_orders = matches!(bookings.get(&mission)?.reason.as_str(), "hold" | "landing");
         (!has_orders).then(|| self.order(mission.clone(), "hold"))?;
         Some(mission)
@@ -169,7 +169,7 @@ impl Vehicle {
 
     fn end_mission(&mut self) {
         self.held = None;
-        if let Some(mission) = std::mem::take(&mut self.duty).mission {
+        if let Some(mission) = std::mem::take(&mut self.flight).mission {
             self.order(mission, "end");
         }
     }
@@ -197,7 +197,7 @@ impl Vehicle {
             (is_stopping, "its MAVLink bridge has stopped"),
             (self.is_lost, "its link is lost"),
             (self.fix.is_none(), "its autopilot has no position yet"),
-            (self.duty.mission.is_none() && self.is_under_way(t), "it is coming to a stop"),
+            (self.flight.mission.is_none() && self.is_under_way(t), "it is coming to a stop"),
         ];
         let first = hindrances.into_iter().find(|(holds, _)| *holds).map(|(_, why)| why.into());
         let unavailable = first.or_else(|| self.guidance.hindrance(self.firmware()));
@@ -224,7 +224,7 @@ impl Vehicle {
                 let way = velocity * self.firmware().coast_s();
                 (Some(position + way), Some(LOST_RADIUS_M + LOST_SHARE * way.norm()))
             }
-            _ if self.duty.mission.is_some() => (None, None),
+            _ if self.flight.mission.is_some() => (None, None),
             _ => (self.position(), None),
         }
     }
@@ -267,13 +267,13 @@ impl Vehicle {
 
     /// Sends what the vehicle needs at `t`.
     pub fn fly(&mut self, t: f64, bookings: &Bookings, site: &Site) {
-        self.duty.update(bookings, t);
+        self.flight.update(bookings, t);
         let known = self.fix.zip(self.placement).filter(|_| !self.is_lost);
         let Some((Fix { position, velocity, .. }, placement)) = known else { return };
-        if self.duty.mission.is_none() && !self.is_in_our_hands() {
-            self.duty.path = None;
+        if self.flight.mission.is_none() && !self.is_in_our_hands() {
+            self.flight.path = None;
         }
-        let (path, refusal) = (self.duty.path.as_deref(), self.requests.refusal());
+        let (path, refusal) = (self.flight.path.as_deref(), self.requests.refusal());
         let is_path_down = path.map(|path| path.position_at(t)).is_some_and(|point| {
             let grounds = self.stood_z.into_iter().chain([site.ground_z(point)]);
             grounds.into_iter().any(|ground_z| (point.z - ground_z).abs() <= ON_GROUND_M)
@@ -290,7 +290,7 @@ impl Vehicle {
             above_home_m,
             path,
             is_path_down,
-            next_start: self.duty.next_start,
+            next_start: self.flight.next_start,
             has_missions: !bookings.is_empty(),
             refusal: refusal.as_deref(),
         };

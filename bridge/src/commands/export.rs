@@ -13,7 +13,7 @@ use super::Outcome;
 use crate::export::path_file::{self, Leg};
 use crate::export::{Flattened, flatten, foxglove, geo, table};
 use crate::files;
-use crate::offline::{OutputFile, ProblemFlags, Roll, plan_file};
+use crate::offline::{Matching, OutputFile, ProblemFlags, plan_file};
 use crate::settings::{MapFlags, number};
 use crate::terminal::{plain, say, unless_pipe_closed};
 use crate::wire::{Frame, clipped};
@@ -171,11 +171,13 @@ fn deliver(
 
 fn write_paths(args: &PathArgs) -> anyhow::Result<()> {
     let problem = args.problem.load()?;
-    let roll = Roll::call(&problem.missions, plan_file::read(&args.plan)?.trajectories);
-    if let Some(fault) = roll.malformed.iter().chain(&roll.unknown).chain(&roll.duplicate).next() {
+    let matching = Matching::new(&problem.missions, plan_file::read(&args.plan)?.trajectories);
+    if let Some(fault) =
+        matching.malformed.iter().chain(&matching.unknown).chain(&matching.duplicate).next()
+    {
         bail!("{}: {fault}", args.plan.display());
     }
-    let Flattened { outbound, back, warnings } = flatten(&roll.flights, &problem)?;
+    let Flattened { outbound, back, warnings } = flatten(&matching.flights, &problem)?;
     if problem.airspace.grid().voxel_size() != 1.0 {
         tracing::warn!("path files hold voxel indices, which the scene takes for metres");
     }

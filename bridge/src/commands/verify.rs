@@ -10,7 +10,7 @@ use serde_json::json;
 use super::Outcome;
 use crate::export::path_file::{self, Leg};
 use crate::offline::plan_file::{self, Entry, PlanFile};
-use crate::offline::{Problem, ProblemFlags, Roll, Summary, listed};
+use crate::offline::{Matching, Problem, ProblemFlags, Summary, listed};
 use crate::settings::RuleSet;
 use crate::terminal::say;
 
@@ -45,19 +45,19 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
             problem.settings.rules(),
         ),
     };
-    let roll = Roll::call(&problem.missions, entries);
+    let matching = Matching::new(&problem.missions, entries);
     let pool = problem.settings.thread_pool()?;
-    let report = pool.install(|| verify::check(&problem.airspace, &rules, &roll.flights));
+    let report = pool.install(|| verify::check(&problem.airspace, &rules, &matching.flights));
     let faults = [
         listed("violations", &report.violations),
-        listed("malformed", &roll.malformed),
-        listed("unplanned", &roll.unplanned),
-        listed("unknown", &roll.unknown),
-        listed("duplicate", &roll.duplicate),
+        listed("malformed", &matching.malformed),
+        listed("unplanned", &matching.unplanned),
+        listed("unknown", &matching.unknown),
+        listed("duplicate", &matching.duplicate),
     ]
     .concat();
 
-    let summary = Summary::new(&problem, &roll.flights, report.least_gap_m);
+    let summary = Summary::new(&problem, &matching.flights, report.least_gap_m);
     say!("checked    {} flights for {} missions", summary.planned, summary.missions)?;
     for line in summary.lines().iter().chain(&faults) {
         say!("{line}")?;

@@ -7,6 +7,7 @@
 //! ```
 
 mod claim;
+mod clock_rate;
 mod delay;
 mod engine;
 mod event_log;
@@ -15,10 +16,10 @@ mod held_replies;
 mod intake;
 mod jobs;
 mod last_reports;
+mod map_queries;
 mod origin;
 mod outlet;
 mod planning;
-mod pulse;
 mod queue;
 mod receipt;
 mod recording;
@@ -26,7 +27,6 @@ mod saved_map;
 mod scripted;
 mod stats;
 mod store;
-mod survey;
 mod wall;
 
 use std::collections::BTreeMap;
@@ -58,6 +58,7 @@ use event_log::EventLog;
 use intake::Intake;
 use jobs::{Handled, Job};
 use last_reports::LastReports;
+use map_queries::MapQueries;
 use origin::Origin;
 use outlet::Outlet;
 use planning::Planning;
@@ -65,7 +66,6 @@ use queue::Queue;
 use recording::{Recorder, Trace};
 use scripted::Scripted;
 use stats::Stats;
-use survey::Survey;
 use wall::WallClock;
 
 /// How long a daemon that is told to stop goes on answering the inputs that it has taken.
@@ -104,7 +104,7 @@ impl Daemon {
         let (session, endpoints) = bus::listen(settings)?;
         let keys = Keys::new(&settings.airspace);
         let claim = Claim::stake(&session, &keys)?;
-        let survey = Survey::start(&session, &keys, &snapshot.map.airspace)?;
+        let map_queries = MapQueries::start(&session, &keys, &snapshot.map.airspace)?;
         let create = |path| Recorder::create(path, settings, &snapshot);
         let recorder = settings.record.as_deref().map(create).transpose()?;
         let is_recorded = recorder.is_some();
@@ -153,7 +153,7 @@ impl Daemon {
             jobs,
             delay,
             stats: stats.clone(),
-            survey,
+            map_queries,
             last_reports: last_reports.clone(),
             wall,
             script,

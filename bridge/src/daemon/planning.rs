@@ -12,12 +12,12 @@ use super::engine::{Engine, Waves};
 use super::held_replies::HeldReplies;
 use super::jobs::{Handled, Job, Jobs};
 use super::last_reports::LastReports;
+use super::map_queries::MapQueries;
 use super::queue::{Batch, Queue, is_valid};
 use super::receipt::{Payload, Receipt};
 use super::recording::Trace;
 use super::scripted::Scripted;
 use super::stats::Stats;
-use super::survey::Survey;
 use super::wall::WallClock;
 use crate::wire::{Clock, Encoding, InputKind, Writer};
 
@@ -38,7 +38,7 @@ pub(super) struct Planning {
     pub jobs: Jobs,
     pub delay: Delay,
     pub stats: Stats,
-    pub survey: Survey,
+    pub map_queries: MapQueries,
     pub last_reports: LastReports,
     pub wall: Option<WallClock>,
     pub script: Option<Scripted>,
@@ -145,7 +145,7 @@ impl Planning {
         if turn.now < before {
             self.wall = self.wall.map(|_| WallClock::new(turn.now));
         }
-        turn.new_map.iter().for_each(|map| self.survey.follow(&map.airspace));
+        turn.new_map.iter().for_each(|map| self.map_queries.follow(&map.airspace));
         if !waiting.is_empty() {
             self.stats.note_batch(waiting.len(), started.elapsed());
         }

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use dtapp::dispatch::Input;
 use dtapp::geometry::SimTime;
 
-use super::pulse::Pulse;
+use super::clock_rate::ClockRate;
 use super::receipt::{Payload, Receipt, Verdict};
 use crate::lock::locked;
 use crate::wire::{Clock, InputKind, MAX_MESSAGE_BYTES};
@@ -108,7 +108,7 @@ struct State {
     requests: Load,
     /// The dispatcher's time, at most, once it has handled all that waits.
     clock: SimTime,
-    pulse: Pulse,
+    clock_rate: ClockRate,
     is_closed: bool,
 }
 
@@ -161,7 +161,7 @@ impl Queue {
     /// than `now`.
     pub fn running_clock(&self, now: SimTime) -> Option<SimTime> {
         let state = self.lock();
-        (state.pulse.is_running() && state.clock >= now).then_some(state.clock)
+        (state.clock_rate.is_running() && state.clock >= now).then_some(state.clock)
     }
 
     /// Where the simulator's clock will be after `delay` of wall time, as far as can be told. It is
@@ -172,7 +172,7 @@ impl Queue {
             Role::Clock(t) => Some(t),
             _ => None,
         });
-        clocks.fold(taken, SimTime::max) + state.pulse.advance_s(Instant::now(), delay)
+        clocks.fold(taken, SimTime::max) + state.clock_rate.advance_s(Instant::now(), delay)
     }
 }
 
@@ -270,9 +270,9 @@ impl State {
             _ => {}
         }
         match new.role {
-            Role::Clock(_) if new.is_sample() => self.pulse.note(Instant::now(), self.clock),
-            Role::Clock(_) => self.pulse.is_waiting = true,
-            Role::Boundary => self.pulse = Pulse::default(),
+            Role::Clock(_) if new.is_sample() => self.clock_rate.note(Instant::now(), self.clock),
+            Role::Clock(_) => self.clock_rate.is_waiting = true,
+            Role::Boundary => self.clock_rate = ClockRate::default(),
             _ => {}
         }
     }

@@ -10,7 +10,7 @@ use dtapp::verify::{self, Fault, Violation};
 
 use super::path_file::{self, Line};
 use super::voxel_path::voxel_path;
-use crate::offline::{Problem, Roll};
+use crate::offline::{Matching, Problem};
 
 /// What is put down to rounding in a plan file.
 const SAME_PLACE_M: f64 = 1e-4;
@@ -54,7 +54,7 @@ pub fn flatten(flights: &[Flight], problem: &Problem) -> anyhow::Result<Flattene
     }
 
     let replayed = path_file::replay(&files.outbound, &files.back, problem);
-    let replayed = Roll::call(&problem.missions, replayed).flights;
+    let replayed = Matching::new(&problem.missions, replayed).flights;
     let check = || verify::check(&problem.airspace, &problem.path_file_rules(), &replayed);
     let mut violations = problem.settings.thread_pool()?.install(check).violations;
     violations.sort_by(|a, b| a.t.total_cmp(&b.t));

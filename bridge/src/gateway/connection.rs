@@ -10,7 +10,7 @@ use serde::Deserialize;
 
 use super::cdr;
 use super::frame::{self, Head};
-use super::hub::Seat;
+use super::hub::Membership;
 use super::outbox::{Outbox, Subscription};
 use super::refusals::LINGER;
 use super::replies::{self, Owed};
@@ -26,18 +26,19 @@ const MAX_COMMAND_BYTES: usize = 4096;
 const READ_BUFFER_BYTES: usize = 1 << 16;
 const NOT_ROS_2: &str = "check its type, and that Robotics > ROS Settings > Protocol is ROS2";
 
-pub fn serve(stream: &TcpStream, seat: &Seat, unetyemu: bool) {
+pub fn serve(stream: &TcpStream, membership: &Membership, unetyemu: bool) {
     let peer = stream.peer_addr().map_or_else(|_| "a client".into(), |peer| peer.to_string());
     tracing::info!("ROS-TCP: {peer} has connected");
     let ended = Outbox::open(stream).and_then(|outbox| {
         outbox.send(frame::handshake());
-        seat.attach(outbox.clone());
+        membership.attach(outbox.clone());
         let (owed, unanswered) = mpsc::sync_channel(MAX_OWED);
         let (outbox, scene) = (&outbox, unetyemu.then(Scene::default));
         thread::scope(|scope| {
             let answering = thread::Builder::new().name("ros-tcp-reply".into());
-            answering.spawn_scoped(scope, || replies::answer(unanswered, seat, outbox))?;
-            let mut connection = Connection { seat, outbox, owed, scene, expects_service: false };
+            answering.spawn_scoped(scope, || replies::answer(unanswered, membership, outbox))?;
+            let mut connection =
+                Connection { membership, outbox, owed, scene, expects_service: false };
             let mut stream = BufReader::with_capacity(READ_BUFFER_BYTES, stream);
             loop {
                 connection.take_frame(&mut stream).inspect_err(|error| {
@@ -57,7 +58,7 @@ pub fn serve(stream: &TcpStream, seat: &Seat, unetyemu: bool) {
 }
 
 struct Connection<'a> {
-    seat: &'a Seat,
+    membership: &'a Membership,
     outbox: &'a Outbox,
     owed: SyncSender<Owed>,
     scene: Option<Scene>,
@@ -105,7 +106,7 @@ impl Connection<'_> {
         match (name, serde_json::from_slice::<Registration>(frame::without_nul(payload))) {
             ("__subscribe", Ok(registration)) => return self.subscribe(registration),
             ("__remove_subscriber", Ok(Registration { topic, .. })) => {
-                self.seat.unsubscribe(&topic);
+                self.membership.unsubscribe(&topic);
                 self.scene.iter_mut().for_each(|scene| scene.remove(&topic));
             }
             ("__subscribe" | "__remove_subscriber", Err(error)) => {
@@ -131,12 +132,12 @@ impl Connection<'_> {
                 self.complain(&format!("{name} is a {offered}, not a {}", clipped(asked)));
             }
             Some(Topic::Info) => {
-                let info = self.seat.hub.client.current_info().map_err(io::Error::other)?;
-                self.seat.hub.wait_for(info.seq);
+                let info = self.membership.hub.client.current_info().map_err(io::Error::other)?;
+                self.membership.hub.wait_for(info.seq);
                 self.outbox.send(frame::encode(&name, &cdr::string(&serde_json::to_vec(&info)?)));
             }
             Some(topic) => {
-                let subscribed = self.seat.subscribe(Subscription { name, topic });
+                let subscribed = self.membership.subscribe(Subscription { name, topic });
                 subscribed.unwrap_or_else(|problem| self.complain(&problem));
             }
             None if topic::relative(&name).starts_with("dtapp/") => {
@@ -154,7 +155,7 @@ impl Connection<'_> {
             (Err(_), _) => Err(("unknown_key", "there is no such input".into())),
             (_, Err(detail)) => Err(("bad_input", detail)),
             (Ok(input), Ok(json)) => Ok(self
-                .seat
+                .membership
                 .hub
                 .client
                 .relay(input.as_str(), json.into())
@@ -165,7 +166,7 @@ impl Connection<'_> {
     }
 
     fn tick(&mut self, t: f64) -> io::Result<()> {
-        let hub = &self.seat.hub;
+        let hub = &self.membership.hub;
         if self.scene.as_ref().is_some_and(|scene| scene.may_have_restarted(t)) {
             // No drone is steered before we know whether the flights are those of an earlier run.
             let reply = hub.client.send(InputKind::Clock, &Clock { t });

@@ -80,7 +80,7 @@ impl Hub {
     }
 
     /// A place for one more client.
-    pub fn seat(self: Arc<Self>) -> Result<Seat, &'static str> {
+    pub fn admit(self: Arc<Self>) -> Result<Membership, &'static str> {
         let mut shared = locked(&self.shared);
         if shared.members.len() >= MAX_CLIENTS {
             return Err("the gateway has as many clients as it can take");
@@ -89,17 +89,17 @@ impl Hub {
         shared.next_member += 1;
         shared.members.insert(member, Member::default());
         drop(shared);
-        Ok(Seat { hub: self, member })
+        Ok(Membership { hub: self, member })
     }
 }
 
 /// One client's place at the hub, given up when dropped.
-pub struct Seat {
+pub struct Membership {
     pub hub: Arc<Hub>,
     member: u64,
 }
 
-impl Seat {
+impl Membership {
     pub fn attach(&self, outbox: Outbox) {
         self.with(|member, shared| {
             if shared.is_closed {
@@ -148,7 +148,7 @@ impl Seat {
     }
 }
 
-impl Drop for Seat {
+impl Drop for Membership {
     fn drop(&mut self) {
         locked(&self.hub.shared).members.remove(&self.member);
     }

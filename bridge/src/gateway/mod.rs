@@ -122,9 +122,11 @@ fn keep_linked(first: Result<(Arc<Hub>, Feed), ClientError>, settings: &Settings
 
 fn admit(stream: TcpStream, link: &Link, refusals: &Refusals, unetyemu: bool) -> io::Result<()> {
     let hub = locked(link).clone();
-    let seat = hub.ok_or("the gateway cannot reach its daemon").and_then(|hub| hub.seat());
-    match seat {
-        Ok(seat) => spawn("ros-tcp-read", move || connection::serve(&stream, &seat, unetyemu)),
+    let membership = hub.ok_or("the gateway cannot reach its daemon").and_then(|hub| hub.admit());
+    match membership {
+        Ok(membership) => {
+            spawn("ros-tcp-read", move || connection::serve(&stream, &membership, unetyemu))
+        }
         Err(why) => {
             refusals.turn_away(stream, why);
             Ok(())

@@ -4,7 +4,7 @@ use std::sync::mpsc::Receiver;
 
 use serde_json::json;
 
-use super::hub::Seat;
+use super::hub::Membership;
 use super::outbox::Outbox;
 use super::topic::Topic;
 use super::{cdr, frame};
@@ -21,7 +21,7 @@ pub struct Owed {
     pub sent: Result<Pending, (&'static str, String)>,
 }
 
-pub fn answer(owed: Receiver<Owed>, seat: &Seat, outbox: &Outbox) {
+pub fn answer(owed: Receiver<Owed>, membership: &Membership, outbox: &Outbox) {
     for Owed { input, id, sent } in owed {
         let was_sent = sent.is_ok();
         let Reply { ok, reason, detail, seq } = match sent.map(Pending::wait) {
@@ -32,8 +32,8 @@ pub fn answer(owed: Receiver<Owed>, seat: &Seat, outbox: &Outbox) {
                 return outbox.cut();
             }
         };
-        if let Some(name) = seat.name_of(&Topic::Reply) {
-            seat.hub.wait_for(seq);
+        if let Some(name) = membership.name_of(&Topic::Reply) {
+            membership.hub.wait_for(seq);
             let reply = json!({
                 "input": input, "id": id, "ok": ok, "reason": reason, "detail": detail, "seq": seq
             });

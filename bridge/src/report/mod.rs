@@ -192,8 +192,8 @@ impl Observer for Report {
         Ok(())
     }
 
-    fn settle(&mut self, run: &Run, mission: usize) {
-        self.draft.iter_mut().for_each(|page| page.settle(run, mission));
+    fn conclude(&mut self, run: &Run, mission: usize) {
+        self.draft.iter_mut().for_each(|page| page.conclude(run, mission));
     }
 
     fn end(&mut self, run: &Run, counts: bool) -> anyhow::Result<()> {

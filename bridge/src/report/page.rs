@@ -29,7 +29,7 @@ pub(super) struct Page {
     zones_left_out: usize,
     /// For each zone that is not lifted, its version in `zones`.
     shown: HashMap<String, usize>,
-    /// The last revision of each mission that is not settled, without its path.
+    /// The last revision of each mission that is not concluded, without its path.
     revisions: HashMap<String, Route>,
     /// What is left of each that is, by its index.
     missions: HashMap<usize, (StatusMessage, Option<Route>)>,
@@ -110,7 +110,7 @@ impl Page {
         }
     }
 
-    pub fn settle(&mut self, run: &Run, mission: usize) {
+    pub fn conclude(&mut self, run: &Run, mission: usize) {
         let entry = &run.judge.missions[mission];
         self.lines.add(mission, true, &entry.plan);
         let route = self.revisions.remove(&entry.id).map(|route| route.delayed_by(entry.delay_s()));

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use super::assignments::Assignments;
 use super::reports::{GAP_S, Reports};
-use super::roster::Roster;
 use super::telemetry::Sightings;
 use crate::judge::{Fix, Judge, Missions, Source, Track, between};
 
@@ -43,11 +43,11 @@ pub(super) struct Flights {
     pub coverage: Coverage,
     /// The daemon's.
     tolerance_m: f64,
-    /// For each of the judge's missions, its reports and whether it is settled.
+    /// For each of the judge's missions, its reports and whether it is concluded.
     reports: Vec<(Reports, bool)>,
     /// The missions that may have a track yet to be judged.
     open: BTreeSet<usize>,
-    roster: Roster,
+    assignments: Assignments,
 }
 
 impl Flights {
@@ -65,7 +65,7 @@ impl Flights {
         let new = self.reports.len()..missions.len();
         self.reports.resize_with(missions.len(), Default::default);
         self.open.extend(new.clone());
-        new.chain(revised).for_each(|mission| self.roster.note(mission, missions));
+        new.chain(revised).for_each(|mission| self.assignments.note(mission, missions));
     }
 
     /// Takes telemetry in a run that is recorded from the time `from`.
@@ -95,7 +95,7 @@ impl Flights {
         }
     }
 
-    /// The mission that a report belongs to, as [`Roster::mission_of`] gives it.
+    /// The mission that a report belongs to, as [`Assignments::mission_of`] gives it.
     fn owner(
         &mut self,
         id: &str,
@@ -107,33 +107,33 @@ impl Flights {
             let mission = missions.find(id)?;
             let drone = Some(&missions[mission].drone).filter(|drone| !drone.is_empty());
             return drone
-                .and_then(|drone| self.roster.mission_of(drone, fix.t, missions))
+                .and_then(|drone| self.assignments.mission_of(drone, fix.t, missions))
                 .or(Some((mission, None)));
         }
-        let known = self.roster.mission_of(drone, fix.t, missions);
-        if known.is_some() || self.roster.len() >= MAX_DRONES {
+        let known = self.assignments.mission_of(drone, fix.t, missions);
+        if known.is_some() || self.assignments.len() >= MAX_DRONES {
             return known;
         }
         missions.add_idle_drone(drone, fix.position);
         self.follow(missions, None);
-        self.roster.mission_of(drone, fix.t, missions)
+        self.assignments.mission_of(drone, fix.t, missions)
     }
 
     /// Returns false if the mission has no drone, since it was refused or `end` has removed it.
     fn add_report(&mut self, mission: usize, fix: Fix, judge: &mut Judge, from: f64) -> bool {
-        let (entry, (reports, is_settled)) =
+        let (entry, (reports, is_concluded)) =
             (&mut judge.missions[mission], &mut self.reports[mission]);
         let is_over = entry.ends.is_none_or(|[_, end]| end.t < fix.t);
         if entry.is_refused || (is_over && entry.status.reason == "ended") {
             return false;
         }
-        if *is_settled {
+        if *is_concluded {
             self.open.insert(mission);
         }
         let (before, had_flown) = (reports.last, reports.last_flying.is_some());
         if reports.add(fix, entry, self.tolerance_m) {
             self.coverage.reported += usize::from(!had_flown);
-            if !*is_settled {
+            if !*is_concluded {
                 note_silence(judge, mission, before, (from, fix.t));
             }
         }
@@ -196,13 +196,13 @@ impl Flights {
 
     /// Closes the account of a mission, in a run that has lasted from one time to another. Returns
     /// false if that was done before, or there is only a drone.
-    pub fn settle(&mut self, mission: usize, judge: &mut Judge, (from, now): (f64, f64)) -> bool {
+    pub fn conclude(&mut self, mission: usize, judge: &mut Judge, (from, now): (f64, f64)) -> bool {
         let has_telemetry = self.has_telemetry();
-        let (entry, (reports, is_settled)) =
+        let (entry, (reports, is_concluded)) =
             (&mut judge.missions[mission], &mut self.reports[mission]);
         self.open.remove(&mission);
         reports.clear();
-        if std::mem::replace(is_settled, true) || entry.is_idle_drone() {
+        if std::mem::replace(is_concluded, true) || entry.is_idle_drone() {
             return false;
         }
         let last = reports.last_flying;

@@ -1,8 +1,8 @@
 //! Walks through a recording as a stream, and shows each run in it to the judge and to an observer.
 
+mod assignments;
 mod flights;
 mod reports;
-mod roster;
 mod run;
 mod steps;
 mod telemetry;
@@ -42,7 +42,7 @@ pub trait Observer {
     fn output(&mut self, run: &Run, message: &Message, recorded: &Recorded);
     fn flown(&mut self, run: &Run, flown: &Flown) -> anyhow::Result<()>;
     /// A mission of which no more will come, before its plan is dropped.
-    fn settle(&mut self, _run: &Run, _mission: usize) {}
+    fn conclude(&mut self, _run: &Run, _mission: usize) {}
     /// A run that does not count is one that the next replaced before any time had passed in it.
     fn end(&mut self, run: &Run, counts: bool) -> anyhow::Result<()>;
 }

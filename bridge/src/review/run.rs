@@ -121,7 +121,7 @@ impl Run {
     pub(super) fn finish(&mut self, observer: &mut impl Observer) -> anyhow::Result<()> {
         let plans_until = if self.flights.has_telemetry() { self.now } else { f64::INFINITY };
         self.judge_until(f64::INFINITY, plans_until, observer)?;
-        self.settle(self.flights.all_open(), observer);
+        self.conclude(self.flights.all_open(), observer);
         Ok(())
     }
 
@@ -143,7 +143,7 @@ impl Run {
             let found = self.judge.watch((from, to), &tracks);
             observer.flown(self, &Flown { from, to, tracks: &tracks, found: &found, error_m })?;
             self.stretch_s = if tracks.len() > FEW_DRONES { STRETCH_S } else { FINE_STRETCH_S };
-            self.settle(self.flights.over_by(to, &self.judge.missions), observer);
+            self.conclude(self.flights.over_by(to, &self.judge.missions), observer);
             if tracks.is_empty() {
                 let next =
                     self.flights.next_track(to, plans_until, &self.judge.missions).min(until);
@@ -156,10 +156,10 @@ impl Run {
     }
 
     /// Closes the accounts of some missions, and frees their memory.
-    fn settle(&mut self, missions: Vec<usize>, observer: &mut impl Observer) {
+    fn conclude(&mut self, missions: Vec<usize>, observer: &mut impl Observer) {
         for mission in missions {
-            if self.flights.settle(mission, &mut self.judge, (self.from, self.now)) {
-                observer.settle(self, mission);
+            if self.flights.conclude(mission, &mut self.judge, (self.from, self.now)) {
+                observer.conclude(self, mission);
                 self.judge.missions[mission].plan = Vec::new();
             }
         }

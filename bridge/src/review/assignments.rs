@@ -6,10 +6,10 @@ use std::ops::Range;
 use crate::judge::Missions;
 
 #[derive(Default)]
-pub(super) struct Roster(HashMap<String, Duties>);
+pub(super) struct Assignments(HashMap<String, DroneMissions>);
 
 #[derive(Default)]
-struct Duties {
+struct DroneMissions {
     missions: Vec<usize>,
     /// The last answer, and the times for which it holds.
     current: Option<(usize, Range<f64>)>,
@@ -17,7 +17,7 @@ struct Duties {
     last_answer: Option<usize>,
 }
 
-impl Roster {
+impl Assignments {
     pub fn len(&self) -> usize {
         self.0.len()
     }
@@ -26,11 +26,11 @@ impl Roster {
     pub fn note(&mut self, mission: usize, missions: &Missions) {
         let drone = &missions[mission].drone;
         if !drone.is_empty() && !missions[mission].is_refused {
-            let duties = self.0.entry(drone.clone()).or_default();
-            if !duties.missions.contains(&mission) {
-                duties.missions.push(mission);
+            let own = self.0.entry(drone.clone()).or_default();
+            if !own.missions.contains(&mission) {
+                own.missions.push(mission);
             }
-            duties.current = None;
+            own.current = None;
         }
     }
 
@@ -42,21 +42,20 @@ impl Roster {
         t: f64,
         missions: &Missions,
     ) -> Option<(usize, Option<usize>)> {
-        let duties = self.0.get_mut(drone)?;
-        if duties.current.as_ref().is_none_or(|(_, times)| !times.contains(&t)) {
-            if duties.missions.len() > 1 {
-                duties.missions.retain(|&mission| !missions[mission].is_idle_drone());
+        let own = self.0.get_mut(drone)?;
+        if own.current.as_ref().is_none_or(|(_, times)| !times.contains(&t)) {
+            if own.missions.len() > 1 {
+                own.missions.retain(|&mission| !missions[mission].is_idle_drone());
             }
             let start =
                 |mission: usize| missions[mission].ends.map_or(f64::INFINITY, |[start, _]| start.t);
-            duties.missions.sort_by(|&a, &b| start(a).total_cmp(&start(b)));
-            let at =
-                duties.missions.partition_point(|&mission| start(mission) <= t).saturating_sub(1);
-            let from = if at == 0 { f64::NEG_INFINITY } else { start(duties.missions[at]) };
-            let until = duties.missions.get(at + 1).map_or(f64::INFINITY, |&next| start(next));
-            duties.current = Some((duties.missions[at], from..until));
+            own.missions.sort_by(|&a, &b| start(a).total_cmp(&start(b)));
+            let at = own.missions.partition_point(|&mission| start(mission) <= t).saturating_sub(1);
+            let from = if at == 0 { f64::NEG_INFINITY } else { start(own.missions[at]) };
+            let until = own.missions.get(at + 1).map_or(f64::INFINITY, |&next| start(next));
+            own.current = Some((own.missions[at], from..until));
         }
-        let (mission, _) = *duties.current.as_ref()?;
-        Some((mission, duties.last_answer.replace(mission).filter(|&before| before != mission)))
+        let (mission, _) = *own.current.as_ref()?;
+        Some((mission, own.last_answer.replace(mission).filter(|&before| before != mission)))
     }
 }

@@ -17,14 +17,14 @@ const MAX_ADVANCE_S: f64 = 60.0;
 
 /// The latest clock samples, and when each came.
 #[derive(Default)]
-pub(super) struct Pulse {
+pub(super) struct ClockRate {
     samples: VecDeque<(Instant, SimTime)>,
     /// Whether the last clock came as a query. A simulator that waits for the answer does not run on
     /// meanwhile, but its next put shows that it was only asking.
     pub is_waiting: bool,
 }
 
-impl Pulse {
+impl ClockRate {
     pub fn note(&mut self, at: Instant, t: SimTime) {
         self.is_waiting = false;
         if self.samples.back().is_some_and(|&(last, _)| at - last < BURST) {
@@ -73,14 +73,14 @@ mod tests {
     #[test]
     fn only_a_clock_that_is_running_is_carried_forward_and_a_jump_is_not_its_pace() {
         let (start, tick) = (Instant::now(), Duration::from_millis(20));
-        let mut pulse = Pulse::default();
+        let mut clock_rate = ClockRate::default();
         for count in 1..=40 {
             let jump = if count > 30 { 1000.0 } else { 0.0 };
-            pulse.note(start + tick * count, SimTime(2.0 * f64::from(count) + jump));
+            clock_rate.note(start + tick * count, SimTime(2.0 * f64::from(count) + jump));
             let expected = if (count as usize) < MIN_SAMPLES { 0.0 } else { 6.0 };
-            let advance_s = pulse.advance_s(start + tick * (count + 1), tick * 2);
+            let advance_s = clock_rate.advance_s(start + tick * (count + 1), tick * 2);
             assert!((advance_s - expected).abs() < 1e-6, "{advance_s} s after {count} samples");
         }
-        assert_eq!(pulse.advance_s(start + tick * 50, tick), 0.0);
+        assert_eq!(clock_rate.advance_s(start + tick * 50, tick), 0.0);
     }
 }

@@ -18,7 +18,7 @@ const MAX_VEHICLES: usize = 1_024;
 /// A link, a sender on it, and a system id.
 type Source = (usize, Option<SocketAddr>, u8);
 
-pub struct Roster {
+pub struct Discovery {
     pub links: Vec<Link>,
     pub vehicles: Vec<Vehicle>,
     by_source: HashMap<Source, usize>,
@@ -28,7 +28,7 @@ pub struct Roster {
     refused: BTreeSet<Source>,
 }
 
-impl Roster {
+impl Discovery {
     pub fn new(links: Vec<Link>) -> Self {
         let (vehicles, by_source, candidates, refused) = Default::default();
         Self { links, vehicles, by_source, candidates, refused }

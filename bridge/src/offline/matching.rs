@@ -9,7 +9,7 @@ use crate::wire::clipped;
 
 /// The file's entries matched with the scenario's missions, and what does not match.
 #[derive(Default)]
-pub struct Roll {
+pub struct Matching {
     pub flights: Vec<Flight>,
     pub malformed: Vec<String>,
     pub unplanned: Vec<String>,
@@ -17,29 +17,33 @@ pub struct Roll {
     pub duplicate: Vec<String>,
 }
 
-impl Roll {
-    pub fn call(missions: &[Mission], entries: Vec<Entry>) -> Self {
+impl Matching {
+    pub fn new(missions: &[Mission], entries: Vec<Entry>) -> Self {
         let by_id: HashMap<_, _> = missions.iter().map(|m| (m.id.as_str(), m)).collect();
-        let (mut roll, mut seen) = (Self::default(), HashSet::new());
+        let (mut matching, mut seen) = (Self::default(), HashSet::new());
         for entry in entries {
             let Some(&mission) = by_id.get(entry.mission.as_str()) else {
                 let name = clipped(format_args!("{:?}", entry.mission));
-                roll.unknown.push(format!("{name} is not among the missions"));
+                matching.unknown.push(format!("{name} is not among the missions"));
                 continue;
             };
             let id = &mission.id;
             if !seen.insert(id) {
-                roll.duplicate.push(format!("{id} has another trajectory, left unchecked"));
+                matching.duplicate.push(format!("{id} has another trajectory, left unchecked"));
                 continue;
             }
             match entry.trajectory() {
-                Some(Ok(trajectory)) => roll.flights.push(Flight::new(mission.clone(), trajectory)),
-                Some(Err(cause)) => roll.malformed.push(format!("{id}: {cause}")),
-                None => roll.unplanned.push(format!("{id} has no waypoints")),
+                Some(Ok(trajectory)) => {
+                    matching.flights.push(Flight::new(mission.clone(), trajectory))
+                }
+                Some(Err(cause)) => matching.malformed.push(format!("{id}: {cause}")),
+                None => matching.unplanned.push(format!("{id} has no waypoints")),
             }
         }
         let absent = missions.iter().filter(|mission| !seen.contains(&mission.id));
-        roll.unplanned.extend(absent.map(|mission| format!("{} has no trajectory", mission.id)));
-        roll
+        matching
+            .unplanned
+            .extend(absent.map(|mission| format!("{} has no trajectory", mission.id)));
+        matching
     }
 }

@@ -17,19 +17,19 @@ use crate::wire::{Encoding, Heights, Terrain, Writer};
 const MAX_WAITING: usize = 64;
 
 /// Answers until it is dropped.
-pub(super) struct Survey {
+pub(super) struct MapQueries {
     map: Arc<Mutex<Airspace>>,
     _queries: [Queryable<()>; 2],
 }
 
-impl Survey {
+impl MapQueries {
     pub fn start(session: &Session, keys: &Keys, airspace: &Airspace) -> Result<Self, Failure> {
         let map = Arc::new(Mutex::new(airspace.without_zones()));
         let (sender, queries) = mpsc::sync_channel::<Query>(MAX_WAITING);
         let (current, [heights, terrain]) =
             (map.clone(), ["heights", "terrain"].map(|name| keys.key(name)));
         let terrain_key = terrain.clone();
-        thread::Builder::new().name("survey".into()).spawn(move || {
+        thread::Builder::new().name("map-queries".into()).spawn(move || {
             for query in queries {
                 let (map, json, key) =
                     (locked(&current).clone(), Writer::new(Encoding::Json), query.key_expr());

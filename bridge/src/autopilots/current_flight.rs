@@ -7,7 +7,7 @@ use super::path::Path;
 use super::timetable::Bookings;
 
 #[derive(Default)]
-pub struct Duty {
+pub struct CurrentFlight {
     /// The path that it is to fly now, or has last flown.
     pub path: Option<Arc<Path>>,
     /// Whose that is, while the mission is open.
@@ -16,7 +16,7 @@ pub struct Duty {
     pub next_start: Option<f64>,
 }
 
-impl Duty {
+impl CurrentFlight {
     /// Takes up the flight that is due at `t`. If the one in hand is gone, the vehicle brakes.
     pub fn update(&mut self, bookings: &Bookings, t: f64) {
         let flights = || bookings.iter().filter_map(|(id, own)| Some((id, own.path.as_ref()?)));
