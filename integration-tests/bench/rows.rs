@@ -88,8 +88,10 @@ fn a_refused_mission_fails_the_benchmark_in_a_batch_and_live() {
 #[test]
 fn the_soak_accounts_for_every_mission_by_the_hour() {
     let text = run(tempdir().unwrap().path(), "bench soak --quick", 0);
-    let sent: usize = ["1", "2"].iter().map(|h| cells(&text, h)[1].parse::<usize>().unwrap()).sum();
+    let sent: usize =
+        ["0.05", "0.1"].iter().map(|h| cells(&text, h)[1].parse::<usize>().unwrap()).sum();
     assert_eq!(cells(&text, "soak")[2..4], [format!("{sent}/{sent}"), "0".into()]);
+    assert!(cells(&text, "0.1")[2].parse::<usize>().unwrap() > 100, "{text}");
 }
 
 #[test]

@@ -78,12 +78,13 @@ pub enum Row {
     LiveMovingZone,
     /// Reports at 10 Hz on 1,000 drones that are on course over the city of 1 km
     LiveTelemetry,
-    /// 50,000 missions in 24 simulated hours: a daemon's memory and latency by the hour
+    /// A week of 50,000 missions a day, with telemetry and zones, under the default rules whatever
+    /// --rules says: a daemon's memory and latency as it ages
     Soak,
 }
 
 impl Row {
-    /// All but the soak, which takes minutes.
+    /// All but the soak, which takes an hour.
     pub fn usual() -> Vec<Self> {
         Self::value_variants().iter().copied().filter(|&row| row != Self::Soak).collect()
     }

@@ -45,12 +45,23 @@ pub(super) struct Rig {
     /// The map and every zone that was sent.
     pub airspace: Airspace,
     pub now: SimTime,
-    /// Every mission that was sent, with its latest revision.
+    /// Every mission that was sent and is not yet forgotten, with its latest revision.
     pub missions: BTreeMap<String, (Mission, Option<Trajectory>)>,
     /// The missions and zones of which the daemon said that the one cannot avoid the other.
     incursions: HashSet<(String, String)>,
     /// From request to reply, for each mission in the order sent.
     pub latencies_s: Vec<f64>,
+    checked: Checked,
+}
+
+/// The sums over the missions that have been checked and forgotten.
+#[derive(Default)]
+struct Checked {
+    planned: usize,
+    lone_s: f64,
+    flowtime_s: f64,
+    /// A flight is checked each time until it has landed, so these are kept by their text.
+    violations: HashSet<String>,
 }
 
 impl Rig {
@@ -80,6 +91,7 @@ impl Rig {
             missions: BTreeMap::new(),
             incursions: HashSet::new(),
             latencies_s: Vec::new(),
+            checked: Checked::default(),
         })
     }
 
@@ -180,10 +192,9 @@ impl Rig {
         files.map(|file| Some(file.ok()?.metadata().ok()?.len())).sum()
     }
 
-    /// Checks the latest revisions as they came over the bus. The time is that of the requests.
-    pub fn finish(self) -> Measured {
-        let (peak_bytes, missions) = (machine::peak_bytes(self.daemon.0.id()), self.missions.len());
-        let flights: Vec<_> = (self.missions.into_values())
+    /// Checks the latest revisions as they came over the bus, and forgets those that end before `t`.
+    pub fn check_and_forget(&mut self, t: SimTime) {
+        let flights: Vec<_> = (self.missions.values().cloned())
             .filter_map(|(mission, trajectory)| Some(Flight::new(mission, trajectory?)))
             .collect();
         let report = verify::check(&self.airspace, &self.settings.live_rules(), &flights);
@@ -191,16 +202,30 @@ impl Rig {
             matches!(&violation.fault, Fault::Zone(zone)
                 if self.incursions.contains(&(violation.mission.to_string(), zone.to_string())))
         };
-        let violations = report.violations.iter().filter(|violation| !is_announced(violation));
-        let lone_s: f64 =
-            flights.iter().map(|flight| flight.mission().lone_time_s(self.airspace.grid())).sum();
-        let flowtime_s: f64 = flights.iter().map(Flight::flowtime_s).sum();
+        for violation in report.violations.iter().filter(|violation| !is_announced(violation)) {
+            if self.checked.violations.insert(violation.to_string()) {
+                tracing::warn!("{violation}");
+            }
+        }
+        for flight in flights.iter().filter(|flight| flight.trajectory().end() < t) {
+            self.missions.remove(flight.mission().id.as_str());
+            self.checked.planned += 1;
+            self.checked.lone_s += flight.mission().lone_time_s(self.airspace.grid());
+            self.checked.flowtime_s += flight.flowtime_s();
+        }
+    }
+
+    /// Checks the rest, and sums up. The time is that of the requests.
+    pub fn finish(mut self) -> Measured {
+        let peak_bytes = machine::peak_bytes(self.daemon.0.id());
+        self.check_and_forget(SimTime::NEVER);
+        let Checked { planned, lone_s, flowtime_s, violations } = self.checked;
         let [median, tail, slowest] = [50, 99, 100].map(|p| percentile(&self.latencies_s, p));
         Measured {
             time: format!("p50 {median}, p99 {tail}"),
-            missions,
-            planned: flights.len(),
-            violations: violations.inspect(|violation| tracing::warn!("{violation}")).count(),
+            missions: planned + self.missions.len(),
+            planned,
+            violations: violations.len(),
             stretch: (lone_s > 0.0).then(|| flowtime_s / lone_s),
             expansions: None,
             peak_bytes,

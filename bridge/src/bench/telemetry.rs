@@ -7,6 +7,7 @@ use dtapp::flight::Trajectory;
 use dtapp::generate::City;
 use dtapp::geometry::SimTime;
 
+use super::rig::Rig;
 use super::table::{Measured, percentile};
 use super::{Options, Suite, cities, live};
 use crate::wire::{DroneMessage, Encoding, Frame, InputKind, Message, TelemetryMessage, Writer};
@@ -32,9 +33,7 @@ pub(super) fn measure(suite: &Suite, options: &Options) -> anyhow::Result<Measur
     let (mut times_s, mut counts, mut revisions) = (Vec::new(), Vec::new(), 0);
     for _ in 0..if suite.is_quick { REPORTS / 10 } else { REPORTS } {
         rig.advance(rig.now + REPORT_EVERY_S)?;
-        let drones =
-            (rig.missions.iter()).filter_map(|(id, (_, path))| entry(id, path.as_ref()?, rig.now));
-        let report = TelemetryMessage { t: rig.now.0, drones: drones.collect() };
+        let report = on_course(&rig);
         let (json, sent) = (Writer::new(Encoding::Json).part(&report).finish(), Instant::now());
         let reply = rig.client.relay(InputKind::Telemetry.as_str(), json)?.wait()?;
         times_s.push(sent.elapsed().as_secs_f64());
@@ -56,6 +55,13 @@ pub(super) fn measure(suite: &Suite, options: &Options) -> anyhow::Result<Measur
         ),
         ..rig.finish()
     })
+}
+
+/// A report that has every drone in the air on its plan.
+pub(super) fn on_course(rig: &Rig) -> TelemetryMessage {
+    let drones =
+        (rig.missions.iter()).filter_map(|(id, (_, path))| entry(id, path.as_ref()?, rig.now));
+    TelemetryMessage { t: rig.now.0, drones: drones.collect() }
 }
 
 fn entry(mission: &str, path: &Trajectory, t: SimTime) -> Option<DroneMessage> {
