@@ -1,7 +1,5 @@
 //! `dtapp export`, and `verify` on the path files that it writes.
 
-use std::path::Path;
-
 use serde_json::{Value, json};
 
 use super::{Folder, SAMPLE, WALL, assert_has};

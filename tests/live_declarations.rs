@@ -7,7 +7,7 @@ use common::*;
 use dtapp::dispatch::MissionState::{Airborne, Completed, Held, Planned};
 use dtapp::dispatch::{Command, DroneDeclaration, Input};
 use dtapp::flight::Mission;
-use dtapp::geometry::{Point, SimTime};
+use dtapp::geometry::{Point, SimTime, Vector};
 
 const HOME: Point = Point::new(30.0, 10.0, 0.0);
 const YARD: Point = Point::new(30.0, 60.0, 0.0);
@@ -177,6 +177,29 @@ fn the_place_of_a_drone_that_is_lost_in_the_air_is_kept_clear_until_it_reports_a
     assert_eq!(tower.revision("m").reason, "deviation");
     tower.fly_out();
     assert_eq!(["m", "b"].map(|id| tower.status(id).0), [Completed; 2]);
+}
+
+#[test]
+fn a_mission_stays_open_for_a_drone_that_is_lost_as_it_lands_and_then_frees_its_air() {
+    for lands_unseen in [true, false] {
+        let mut tower = tower();
+        declare(&mut tower, |_| {});
+        tower.submit(to("m", YARD, true));
+        let end = ends(&tower, "m")[1].0;
+        tower.fly_to(end - 1.0);
+        let place = tower.position("m") + Vector::z() * 2.0;
+        declare(&mut tower, |drone| {
+            (drone.position, drone.unavailable) = (Some(place), Some("link lost".into()));
+        });
+        tower.fly_to(end + 30.0);
+        assert_eq!(tower.status("m").0, Airborne);
+        declare(&mut tower, |_| {});
+        tower.report("m", if lands_unseen { YARD } else { place });
+        tower.fly_to(end + 60.0);
+        assert_eq!(tower.status("m").0, Completed);
+        assert!(tower.submit(to("next", HOME, true)).ok);
+        assert_eq!(ends(&tower, "next")[0], (tower.now() + 8.5, YARD));
+    }
 }
 
 #[test]

@@ -102,3 +102,12 @@ def test_a_reboot_ends_the_mission_and_the_next_is_flown_from_home(rig):
     rig.request("m2", destination)
     rig.wait_for_landing("m2", vehicle, destination)
     assert "uav1-2" not in rig.bridge.stdout
+
+
+def test_a_drone_that_is_disarmed_in_the_air_is_not_sent_up_again(rig):
+    vehicle = rig.launch()
+    rig.cruise(vehicle)
+    given = orders(vehicle)
+    vehicle.crash()
+    rig.wait_for_status("m1", "cancelled", "ended")
+    rig.keep_true(lambda: orders(vehicle) == given, seconds=5)

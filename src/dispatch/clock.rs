@@ -122,7 +122,10 @@ impl Dispatcher {
                 let reason = remark(&flight, record, self.now);
                 self.set_status(&flight.mission.id, MissionState::Airborne, reason);
             }
-            if flight.trajectory.end() > self.now || self.tracks.is_away(id, &flight) {
+            if flight.trajectory.end() > self.now
+                || self.tracks.is_away(id, &flight)
+                || (is_open && self.awaits_its_drone(&flight))
+            {
                 continue;
             }
             if is_open {

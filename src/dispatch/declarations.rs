@@ -5,7 +5,7 @@ use super::drones::{Drone, Readiness};
 use super::tracking::{Need, coasting};
 use super::{Answer, Dispatcher, DroneDeclaration, MissionState, Reason};
 use crate::airspace::InvalidField;
-use crate::flight::{Guard, Mission, Phase};
+use crate::flight::{Flight, Guard, Mission, Phase};
 use crate::geometry::{Point, Vector};
 use crate::planner::{FlightId, pad_voxel};
 
@@ -45,8 +45,11 @@ impl Dispatcher {
         if let Some(position) = position.filter(|_| self.is_idle(&name)) {
             let place = self.grid().on_surface(position);
             if let Err(refusal) = pad_voxel("position", place, self.grid()) {
-                self.drones.forget(&name);
-                unavailable = Some(format!("its {refusal}"));
+                // The position of one that is unavailable anyway may be a guess, so it keeps its old one.
+                if unavailable.is_none() {
+                    self.drones.forget(&name);
+                    unavailable = Some(format!("its {refusal}"));
+                }
                 answer = Answer::noted(refusal.into());
             } else {
                 let radii_m = [radius, radius + margin_m];
@@ -78,6 +81,13 @@ impl Dispatcher {
             is_stalled: false,
         };
         self.meet_needs([(id, Need { guard: Some(guard), restart: None })].into());
+    }
+
+    /// Whether a flight must stay open for its drone, whose place in the air is being kept.
+    pub(super) fn awaits_its_drone(&self, flight: &Flight) -> bool {
+        let drone = flight.mission.drone.as_ref();
+        flight.stranded_until().is_some_and(|until| until > self.now)
+            && drone.is_some_and(|name| self.unavailability(name).is_some())
     }
 
     /// Why a drone that was declared cannot take off.

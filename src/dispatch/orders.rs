@@ -193,7 +193,10 @@ impl Dispatcher {
         let state = if status.state.is_final() { status.state } else { MissionState::Cancelled };
         self.set_status(id, state, Some(reason));
         if let Some(name) = gone {
-            let next = self.ledger.queue(&name).next().filter(|next| next.mission.has_hub());
+            let next = self.ledger.queue(&name).next();
+            // A declared drone is declared anew, and a mission with no hub waits for that.
+            let is_declared = self.drones.readiness(&name).is_some();
+            let next = next.filter(|next| next.mission.has_hub() || !is_declared);
             if let Some(next) = next.map(|next| next.mission.id.clone()) {
                 let detail =
                     format!("drone {name:?} is gone, so mission {next} starts from its own hub");

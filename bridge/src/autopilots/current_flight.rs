@@ -18,8 +18,9 @@ pub struct CurrentFlight {
 
 impl CurrentFlight {
     /// Takes up the flight that is due at `t`. If the one in hand is gone, the vehicle brakes.
-    pub fn update(&mut self, bookings: &Bookings, t: f64) {
-        let flights = || bookings.iter().filter_map(|(id, own)| Some((id, own.path.as_ref()?)));
+    pub fn update(&mut self, bookings: &Bookings, ending: Option<&str>, t: f64) {
+        let open = || bookings.iter().filter(|(id, _)| ending != Some(id.as_str()));
+        let flights = || open().filter_map(|(id, own)| Some((id, own.path.as_ref()?)));
         let is_due = |path: &Path| path.start() - t <= LIFT_LEAD_S;
         let later = flights().filter(|(_, path)| !is_due(path));
         self.next_start = later.map(|(_, path)| path.start()).reduce(f64::min);

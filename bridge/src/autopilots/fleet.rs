@@ -58,10 +58,14 @@ impl Fleet {
     }
 
     pub fn rejoin(&mut self, Joined { site, t, state, uplink }: Joined) {
+        let is_same_map =
+            (site.origin, site.ground.grid()) == (self.site.origin, self.site.ground.grid());
         (self.site, self.timetable) = (site, Timetable::default());
         for vehicle in &mut self.discovery.vehicles {
             vehicle.forget_declaration();
-            vehicle.forget_placement();
+            if !is_same_map {
+                vehicle.forget_location();
+            }
         }
         self.take_up(t, &state, uplink);
         // Those whose flights are gone must be braking before they are declared.
@@ -89,6 +93,7 @@ impl Fleet {
             // The daemon forgets where the drone of such a mission is.
             Message::Status(status) if status.reason == "ended" => {
                 self.discovery.vehicles.iter_mut().for_each(|vehicle| vehicle.forget_declaration());
+                self.fly();
             }
             // A revision may start from whatever the vehicle was doing.
             Message::Trajectory(flight) if matches!(&*flight.reason, "planned" | "released") => {
@@ -152,7 +157,7 @@ impl Fleet {
         let is_heartbeat_due = now - self.in_touch_at >= HEARTBEAT;
         self.in_touch_at = if is_heartbeat_due { now } else { self.in_touch_at };
         for vehicle in &mut self.discovery.vehicles {
-            vehicle.watch_link(now, self.timetable.of(&vehicle.name));
+            vehicle.watch_link(now, self.timetable.of(&vehicle.name), self.is_stopping);
             if is_heartbeat_due {
                 vehicle.keep_in_touch();
             }
@@ -161,7 +166,7 @@ impl Fleet {
         if is_due {
             self.fly();
         }
-        self.send_orders();
+        self.send_orders(now);
         if is_due {
             self.send_sample();
         }
@@ -193,10 +198,13 @@ impl Fleet {
         }
     }
 
-    fn send_orders(&mut self) {
+    fn send_orders(&mut self, now: Instant) {
         let Some(uplink) = &self.uplink else { return };
         for vehicle in &mut self.discovery.vehicles {
-            for order in vehicle.take_orders(self.clock.now(), self.site.frame, self.is_stopping) {
+            let order = vehicle.take_order(now, self.timetable.of(&vehicle.name));
+            let declaration =
+                vehicle.take_declaration(self.clock.now(), self.site.frame, self.is_stopping);
+            for order in order.into_iter().chain(declaration) {
                 if uplink.orders.try_send(order).is_err() {
                     tracing::warn!("the daemon does not answer; news of {} is lost", vehicle.name);
                 }

@@ -15,6 +15,8 @@ mod fleet;
 mod guidance;
 mod heading;
 mod link;
+mod location;
+mod mission_orders;
 mod outgoing;
 mod path;
 mod placement;

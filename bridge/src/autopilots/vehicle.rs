@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use dtapp::geometry::{Point, Vector};
+use dtapp::geometry::Point;
 use mavlink::dialects::common::MavMessage;
 
 use super::current_flight::CurrentFlight;
@@ -10,34 +10,23 @@ use super::firmware::Firmware;
 use super::guidance::{Guidance, LIFT_LEAD_S, NOTICE_S, Situation, Stage};
 use super::heading::Heading;
 use super::link::Route;
+use super::location::Location;
+use super::mission_orders::MissionOrders;
 use super::outgoing::Outgoing;
-use super::placement::{Placement, Site};
+use super::placement::Site;
 use super::readings::{News, Readings};
 use super::requests::Requests;
 use super::timetable::Bookings;
 use super::uplink::Order;
 use crate::motion::Motion;
 use crate::terminal::plain;
-use crate::wire::{CommandMessage, DeclarationMessage, DroneMessage, Frame};
+use crate::wire::{DeclarationMessage, DroneMessage, Frame};
 
 /// With no position for this long, or no message before the first position, the link is lost.
 pub const LOST_AFTER: Duration = Duration::from_secs(2);
 /// The air that is then kept for it has this radius, and this share of the way that it coasts more.
 const LOST_RADIUS_M: f64 = 2.0;
 const LOST_SHARE: f64 = 0.25;
-/// A position is carried forward by its velocity for at most this long. An older one is not reported.
-const CARRY_S: f64 = 0.1;
-/// A path is on the ground within this of the map's ground, or of the height at which the vehicle
-/// last stood. A simulator may have no roofs, so elsewhere it hovers.
-const ON_GROUND_M: f64 = 0.6;
-
-/// Where it is on the map, and the fleet's time at which that was heard.
-#[derive(Clone, Copy)]
-struct Fix {
-    t: f64,
-    position: Point,
-    velocity: Vector,
-}
 
 pub struct Vehicle {
     pub name: String,
@@ -47,19 +36,15 @@ pub struct Vehicle {
     located_at: Instant,
     is_lost: bool,
     readings: Readings,
-    /// Whether `readings` has an estimate that `fix` has not.
+    /// Whether `readings` has an estimate that `location` has not.
     has_moved: bool,
-    placement: Option<Placement>,
-    fix: Option<Fix>,
-    stood_z: Option<f64>,
+    was_armed: bool,
+    location: Option<Location>,
     flight: CurrentFlight,
     guidance: Guidance,
     requests: Requests,
     heading: Heading,
-    /// The mission that we put on hold when the link was lost.
-    held: Option<String>,
-    /// The orders that the daemon has yet to be sent. There are at most two for a mission.
-    orders: Vec<Order>,
+    orders: MissionOrders,
     /// The `unavailable` that it was last declared with.
     declared: Option<Option<String>>,
 }
@@ -76,15 +61,13 @@ impl Vehicle {
             is_lost: false,
             readings: Readings::new(firmware),
             has_moved: false,
-            placement: None,
-            fix: None,
-            stood_z: None,
+            was_armed: false,
+            location: None,
             flight: CurrentFlight::default(),
             guidance: Guidance::default(),
             requests: Requests::default(),
             heading: Heading::default(),
-            held: None,
-            orders: Vec::new(),
+            orders: MissionOrders::default(),
             declared: None,
         }
     }
@@ -98,15 +81,21 @@ impl Vehicle {
     }
 
     pub fn position(&self) -> Option<Point> {
-        self.fix.map(|fix| fix.position)
+        self.location.map(|location| location.position)
     }
 
     /// Whether we are moving it at `t`, or are about to. ArduCopter goes on with the acceleration of
     /// its last setpoint, so this holds until one has been sent that has none.
-    pub fn is_under_way(&self, t: f64) -> bool {
+    fn is_moving(&self, t: f64) -> bool {
         let since = t - 2.0 * Motion::WINDOW_S;
         let moves_at = self.flight.path.as_ref().and_then(|path| path.moves_at(since));
         self.is_in_our_hands() && !self.is_lost && moves_at.is_some_and(|at| at - t <= LIFT_LEAD_S)
+    }
+
+    /// Whether it would be left in motion if we stopped at `t`.
+    pub fn is_under_way(&self, t: f64) -> bool {
+        let is_between = matches!(self.guidance.stage(), Stage::Lifting | Stage::Landing);
+        self.is_moving(t) || (is_between && !self.is_lost)
     }
 
     fn is_in_our_hands(&self) -> bool {
@@ -128,8 +117,7 @@ impl Vehicle {
         if news == News::Reboot {
             tracing::warn!("{} has rebooted", self.name);
             self.end_mission();
-            (self.guidance, self.requests) = Default::default();
-            (self.placement, self.fix, self.stood_z) = (None, None, None);
+            (self.guidance, self.requests, self.location) = Default::default();
         } else if news == News::Position && self.readings.estimate.is_some() {
             (self.located_at, self.has_moved) = (arrived, true);
         }
@@ -145,40 +133,31 @@ impl Vehicle {
     }
 
     /// An autopilot whose setpoints stop comes to a hover, so the daemon is told to hold its mission.
-    pub fn watch_link(&mut self, now: Instant, bookings: &Bookings) {
-        let last = if self.fix.is_some() { self.located_at } else { self.heard_at };
+    pub fn watch_link(&mut self, now: Instant, bookings: &Bookings, is_stopping: bool) {
+        let last = if self.location.is_some() { self.located_at } else { self.heard_at };
         let is_lost = now.saturating_duration_since(last) > LOST_AFTER;
         if std::mem::replace(&mut self.is_lost, is_lost) == is_lost {
             return;
         }
         if is_lost {
             self.readings.doubt();
-            self.held = self.hold_mission(bookings);
-        } else if let Some(mission) = self.held.take() {
-            self.order(mission, "resume");
+            self.hold_mission(bookings);
+        } else if !is_stopping {
+            self.orders.resume();
         }
     }
 
-    /// Puts the mission that it flies on hold and returns that, unless an operator has given orders.
-    pub fn hold_mission(&mut self, bookings: &Bookings) -> Option<String> {
-        let mission = self.flight.mission.clone().filter(|_| self.is_in_our_hands())?;
-        let has_orders = matches!(bookings.get(&mission)?.reason.as_str(), "hold" | "landing");
-        (!has_orders).then(|| self.order(mission.clone(), "hold"))?;
-        Some(mission)
+    pub fn hold_mission(&mut self, bookings: &Bookings) {
+        let is_ours = self.guidance.stage() != Stage::Manual;
+        if let Some(mission) = self.flight.mission.as_ref().filter(|_| is_ours) {
+            self.orders.hold(mission, bookings);
+        }
     }
 
     fn end_mission(&mut self) {
-        self.held = None;
         if let Some(mission) = std::mem::take(&mut self.flight).mission {
-            self.order(mission, "end");
+            self.orders.end(mission);
         }
-    }
-
-    fn order(&mut self, id: String, command: &str) {
-        let is_same = |order: &Order| matches!(order, Order::Command(own) if own.id == id);
-        // While the daemon is away, only the last order for a mission counts.
-        self.orders.retain(|order| !is_same(order));
-        self.orders.push(Order::Command(CommandMessage { id, command: command.into() }));
     }
 
     /// Has it declared anew, to a daemon that may have forgotten it.
@@ -186,41 +165,44 @@ impl Vehicle {
         self.declared = None;
     }
 
-    /// For a daemon whose map may be another.
-    pub fn forget_placement(&mut self) {
-        self.placement = None;
+    /// For a daemon that has another map.
+    pub fn forget_location(&mut self) {
+        (self.location, self.has_moved) = (None, true);
     }
 
-    /// What the daemon has yet to be told. `is_stopping` is for the bridge.
-    pub fn take_orders(&mut self, t: f64, frame: Frame, is_stopping: bool) -> Vec<Order> {
+    /// The order for one of its missions that is due.
+    pub fn take_order(&mut self, now: Instant, bookings: &Bookings) -> Option<Order> {
+        self.orders.take_due(now, bookings).map(Order::Command)
+    }
+
+    /// How it stands, if the daemon has yet to be told. `is_stopping` is for the bridge.
+    pub fn take_declaration(&mut self, t: f64, frame: Frame, is_stopping: bool) -> Option<Order> {
         let hindrances = [
             (is_stopping, "its MAVLink bridge has stopped"),
             (self.is_lost, "its link is lost"),
-            (self.fix.is_none(), "its autopilot has no position yet"),
-            (self.flight.mission.is_none() && self.is_under_way(t), "it is coming to a stop"),
+            (self.location.is_none(), "its autopilot has no position yet"),
+            (self.flight.mission.is_none() && self.is_moving(t), "it is coming to a stop"),
         ];
         let first = hindrances.into_iter().find(|(holds, _)| *holds).map(|(_, why)| why.into());
         let unavailable = first.or_else(|| self.guidance.hindrance(self.firmware()));
-        let mut orders = std::mem::take(&mut self.orders);
-        if self.declared.as_ref() != Some(&unavailable) {
-            self.declared = Some(unavailable.clone());
-            let (position, radius) = self.whereabouts();
-            orders.push(Order::Declare(DeclarationMessage {
-                drone: self.name.clone(),
-                position: position.map(|position| frame.point(position)),
-                radius,
-                notice: Some(NOTICE_S),
-                unavailable,
-            }));
+        if self.declared.replace(unavailable.clone()).as_ref() == Some(&unavailable) {
+            return None;
         }
-        orders
+        let (position, radius) = self.whereabouts();
+        Some(Order::Declare(DeclarationMessage {
+            drone: self.name.clone(),
+            position: position.map(|position| frame.point(position)),
+            radius,
+            notice: Some(NOTICE_S),
+            unavailable,
+        }))
     }
 
     /// The position and the radius to declare. Where reports still tell of a drone on a mission, they
     /// say more than a position could.
     fn whereabouts(&self) -> (Option<Point>, Option<f64>) {
-        match self.fix {
-            Some(Fix { position, velocity, .. }) if self.is_lost && self.readings.is_armed => {
+        match self.location {
+            Some(Location { position, velocity, .. }) if self.is_lost && self.readings.is_armed => {
                 let way = velocity * self.firmware().coast_s();
                 (Some(position + way), Some(LOST_RADIUS_M + LOST_SHARE * way.norm()))
             }
@@ -231,53 +213,51 @@ impl Vehicle {
 
     /// Its entry of the telemetry for `t`.
     pub fn report(&self, t: f64, frame: Frame) -> Option<DroneMessage> {
-        let fix = self.fix.filter(|fix| t - fix.t <= CARRY_S)?;
+        let location = self.location?;
         Some(DroneMessage {
             mission: String::new(),
             drone: self.name.clone(),
-            position: frame.point(fix.position + fix.velocity * (t - fix.t)).into(),
-            velocity: Some(frame.vector(fix.velocity).into()),
+            position: frame.point(location.position_at(t)?).into(),
+            velocity: Some(frame.vector(location.velocity).into()),
         })
     }
 
     /// Puts its latest estimate on the map, as being of the time `t`.
     pub fn locate(&mut self, t: f64, site: &Site) {
-        let known = self.readings.origin.zip(self.readings.estimate);
-        let Some((origin, estimate)) = known.filter(|_| std::mem::take(&mut self.has_moved)) else {
-            return;
-        };
-        let old = self.placement.filter(|placement| placement.origin == origin);
-        let mut placement = old.unwrap_or_else(|| Placement::new(self.firmware(), origin, site));
-        if !self.readings.is_armed
-            && let Some(height_m) = placement.stand_at(estimate.place, site)
-            && old.is_none()
+        if std::mem::take(&mut self.has_moved)
+            && let Some((location, height_m)) = Location::of(&self.readings, self.location, t, site)
         {
-            tracing::warn!(
-                "{} stands {height_m:+.1} m from the map's ground, at an elevation of {:.1} m; \
-                 unless it is on a roof, mend the elevation of its home or of --geo-origin",
-                self.name,
-                estimate.place.amsl
-            );
+            self.location = Some(location);
+            if let Some(height_m) = height_m {
+                tracing::warn!(
+                    "{} stands {height_m:+.1} m from the map's ground; unless it is on a roof, \
+                     mend the elevation of its home or of --geo-origin",
+                    self.name
+                );
+            }
         }
-        let position = placement.to_map(estimate.place, site);
-        let velocity = Frame::Ned.to_enu(<[f64; 3]>::from(estimate.velocity).into()).coords;
-        (self.placement, self.fix) = (Some(placement), Some(Fix { t, position, velocity }));
-        self.stood_z = if self.readings.is_armed { self.stood_z } else { Some(position.z) };
     }
 
     /// Sends what the vehicle needs at `t`.
     pub fn fly(&mut self, t: f64, bookings: &Bookings, site: &Site) {
-        self.flight.update(bookings, t);
-        let known = self.fix.zip(self.placement).filter(|_| !self.is_lost);
-        let Some((Fix { position, velocity, .. }, placement)) = known else { return };
+        self.flight.update(bookings, self.orders.ending(), t);
+        let Some(location) = self.location.filter(|_| !self.is_lost) else { return };
+        let Location { position, velocity, placement, .. } = location;
+        let path = self.flight.path.as_deref();
+        let is_path_down = path.is_some_and(|path| location.is_ground(path.position_at(t), site));
+        // A person has landed it, or it has crashed.
+        let was_armed = std::mem::replace(&mut self.was_armed, self.readings.is_armed);
+        let is_out_of_action = match self.guidance.stage() {
+            Stage::Manual => path.is_some_and(|path| path.start() <= t),
+            _ => was_armed && !is_path_down,
+        };
+        if is_out_of_action && !self.readings.is_armed {
+            self.end_mission();
+        }
         if self.flight.mission.is_none() && !self.is_in_our_hands() {
             self.flight.path = None;
         }
         let (path, refusal) = (self.flight.path.as_deref(), self.requests.refusal());
-        let is_path_down = path.map(|path| path.position_at(t)).is_some_and(|point| {
-            let grounds = self.stood_z.into_iter().chain([site.ground_z(point)]);
-            grounds.into_iter().any(|ground_z| (point.z - ground_z).abs() <= ON_GROUND_M)
-        });
         let Readings { firmware, mode, is_armed, above_home_m, .. } = self.readings;
         let situation = Situation {
             t,
@@ -309,9 +289,6 @@ impl Vehicle {
             self.heading.turn(motion.velocity, t);
             let setpoint = placement.to_local(motion, self.heading.yaw, site);
             self.outgoing.setpoint(setpoint, self.readings.boot_ms.unwrap_or(0));
-        }
-        if stage == Stage::Manual && !is_armed && path.is_some_and(|path| path.start() <= t) {
-            self.end_mission();
         }
     }
 }

@@ -60,6 +60,7 @@ class Autopilot(ABC):
         """Below 1, the whole simulator runs slower than the others."""
         self.arming_refusal: str | None = None
         """While it is set, arming fails with these words."""
+        self.airframe = Airframe(home)
         self._datum = datum
         self._radio = Radio(transport, system_id, self.offences)
         self._random = random.Random(f"{home} {system_id}")
@@ -79,6 +80,12 @@ class Autopilot(ABC):
         with self._lock:
             self.transport.restart()
             self._boot()
+
+    def crash(self) -> None:
+        """It is disarmed in the air, keeps its mode, and lies on the ground below at once."""
+        with self._lock:
+            self.airframe = Airframe(self.airframe.position.with_up(self.home.up))
+            self.armed, self.landed = False, True
 
     def switch_by_hand(self, mode: Mode) -> bool:
         """A person asks for a mode. The result is whether the autopilot agreed."""
