@@ -64,6 +64,22 @@ fn a_mission_with_no_hub_starts_and_ends_wherever_its_drone_then_is() {
 }
 
 #[test]
+fn a_mission_is_flown_within_what_its_drone_follows_and_is_still_a_retry_as_it_was_sent() {
+    let mut tower = tower();
+    declare(&mut tower, |drone| (drone.max_accel, drone.margin) = (Some(1.0), Some(0.8)));
+    tower.crash();
+    let gentle =
+        changed(to("gentle", FIELD, false), |m| (m.max_accel, m.margin) = (0.5, Some(2.0)));
+    assert!(tower.submit(to("brisk", YARD, false)).ok && tower.submit(gentle).ok);
+    for (id, max_accel, margin) in [("brisk", 1.0, 0.8), ("gentle", 0.5, 2.0)] {
+        let flight = tower.flight(id);
+        assert!(greatest_acceleration(flight.trajectory()) < 1.01 * max_accel);
+        assert_eq!(flight.mission().margin, Some(margin));
+    }
+    assert_eq!(verdict(tower.submit(to("brisk", YARD, false))), (true, "retry"));
+}
+
+#[test]
 fn a_drone_gets_its_notice_after_a_request_a_landing_and_a_zone_that_is_lifted() {
     let mut tower = tower();
     declare(&mut tower, |_| {});
@@ -204,7 +220,9 @@ fn a_mission_stays_open_for_a_drone_that_is_lost_as_it_lands_and_then_frees_its_
 
 #[test]
 fn a_declaration_that_is_out_of_range_or_under_the_papers_rules_is_refused() {
-    let changes: [fn(&mut DroneDeclaration); 5] = [
+    let changes: [fn(&mut DroneDeclaration); 7] = [
+        |drone| drone.max_accel = Some(0.0),
+        |drone| drone.margin = Some(-1.0),
         |drone| drone.drone.clear(),
         |drone| drone.notice = f64::NAN,
         |drone| drone.radius = -1.0,

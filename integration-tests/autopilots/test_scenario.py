@@ -71,3 +71,17 @@ def test_three_vehicles_fly_two_missions_each_round_a_live_zone(rig):
     for track, delivery in zip(tracks, DELIVERIES.values(), strict=True):
         assert min(abs(sample.position - delivery) for sample in track) < ON_THE_PAD_M
         assert max(heading_errors_in_cruise(track)) < 20
+
+
+def test_under_the_default_settings_a_flight_is_planned_as_gently_as_the_vehicle_needs(arducopter):
+    rig = arducopter
+    rig.serve("--geo-origin=-35.363261,149.165230", "--extent", "400", configured=False)
+    vehicle = rig.add()
+    rig.connect("uav1")
+    rig.request("m1")
+    rig.wait_for_landing("m1", vehicle)
+    flight = rig.client.trajectories["m1"]
+    speeds = [flight.setpoint(flight.waypoints[0].t + s).velocity for s in range(4)]
+    assert max(map(math.dist, speeds, speeds[1:])) < 1.3
+    assert [event for event in rig.client.take_events() if event.kind == "deviation"] == []
+    assert "max_descent" in rig.bridge.stderr

@@ -91,8 +91,14 @@ fn a_drone_is_declared_in_either_encoding_and_its_missions_need_no_hub_also_in_a
     assert_mentions(reply["detail"].as_str().unwrap(), "`hub` is missing");
 
     let pad = [10.0, 0.0, 30.0];
-    let parts =
-        [text("A"), some(&floats(&pad)), vec![0], some(&floats(&[4.0])), some(&text("no fix"))];
+    let parts = [
+        text("A"),
+        some(&floats(&pad)),
+        vec![0],
+        some(&floats(&[4.0])),
+        some(&text("no fix")),
+        vec![0; 2],
+    ];
     assert_eq!(client.query("drone", &parts.concat(), BINCODE).payload().to_bytes()[0], 1);
     assert_mentions(&ask(0, " --drone A"), "no fix");
     client.accept("drone", json!({"drone": "A", "notice": 4, "unavailable": ""}));

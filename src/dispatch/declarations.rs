@@ -1,11 +1,11 @@
-//! What a simulator says of a named drone itself: where it is, how much notice it needs before a
-//! take-off, and whether it can fly at all.
+//! What a simulator says of a named drone itself: where it is, what it can follow, how much
+//! notice it needs before a take-off, and whether it can fly at all.
 
 use super::drones::{Drone, Readiness};
 use super::tracking::{Need, coasting};
 use super::{Answer, Dispatcher, DroneDeclaration, MissionState, Reason};
 use crate::airspace::InvalidField;
-use crate::flight::{Flight, Guard, Mission, Phase};
+use crate::flight::{Flight, Flyable, Guard, Mission, Phase};
 use crate::geometry::{Point, Vector};
 use crate::planner::{FlightId, pad_voxel};
 
@@ -21,6 +21,8 @@ impl DroneDeclaration {
         InvalidField::check_coordinates("position", self.position.iter().flat_map(Point::iter))?;
         InvalidField::check_range("radius", self.radius, Mission::RADII)?;
         InvalidField::check_range("notice", self.notice, 0.0..=MAX_NOTICE_S)?;
+        InvalidField::check_range("max_accel", self.max_accel.unwrap_or(1.0), Mission::ACCELS)?;
+        Flyable::check_tube(self.margin.unwrap_or(0.0), 0.0)?;
         let why = self.unavailable.as_deref().unwrap_or_default();
         InvalidField::check_length("unavailable", why, MAX_UNAVAILABLE_BYTES)
     }
@@ -35,8 +37,15 @@ impl Dispatcher {
             let detail = "the paper's rules know nothing of a drone between its missions";
             return Answer::refused(Reason::bad_input(detail));
         };
-        let DroneDeclaration { drone: name, position, radius, notice, mut unavailable } =
-            declaration;
+        let DroneDeclaration {
+            drone: name,
+            position,
+            radius,
+            notice,
+            mut unavailable,
+            max_accel,
+            margin,
+        } = declaration;
         if !self.drones.may_declare(&name) {
             return Answer::refused(Reason::new("overload", "too many drones are known already"));
         }
@@ -52,7 +61,7 @@ impl Dispatcher {
                 }
                 answer = Answer::noted(refusal.into());
             } else {
-                let radii_m = [radius, radius + margin_m];
+                let radii_m = [radius, radius + margin_m.max(margin.unwrap_or(0.0))];
                 let drone = Drone { place, radii_m, is_placed: true, mission: None };
                 self.drones.land(&name, drone, self.now);
             }
@@ -66,7 +75,8 @@ impl Dispatcher {
             }
             _ => {}
         }
-        self.drones.set_readiness(&name, Readiness { notice_s: notice, unavailable });
+        let readiness = Readiness { notice_s: notice, unavailable, max_accel, margin_m: margin };
+        self.drones.set_readiness(&name, readiness);
         self.ledger.changed_queues.insert(name);
         answer
     }
@@ -103,6 +113,19 @@ impl Dispatcher {
         self.drones.readiness(name).is_some()
             && self.drones.get(name).is_none()
             && self.ledger.queue(name).next().is_some_and(|first| !first.mission.has_hub())
+    }
+
+    /// A mission within what its drone was declared to follow.
+    pub(super) fn within_its_drone(&self, mission: &Mission) -> Mission {
+        let declared = mission.drone.as_ref().and_then(|name| self.drones.readiness(name));
+        let (max_accel, margin) =
+            declared.map_or((None, None), |own| (own.max_accel, own.margin_m));
+        let own_m = self.rules.flyable.as_ref().map_or(0.0, |rules| rules.margin_m(mission));
+        Mission {
+            max_accel: mission.max_accel.min(max_accel.unwrap_or(f64::INFINITY)),
+            margin: margin.filter(|&margin_m| margin_m > own_m).or(mission.margin),
+            ..mission.clone()
+        }
     }
 
     /// The hub of a mission that names none: where its drone is after the missions that it has. A

@@ -31,6 +31,8 @@ pub(super) struct Readiness {
     pub notice_s: f64,
     /// Why it cannot take off.
     pub unavailable: Option<String>,
+    pub max_accel: Option<f64>,
+    pub margin_m: Option<f64>,
 }
 
 /// The recent reports on an idle drone. They are not stored.

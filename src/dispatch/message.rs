@@ -50,12 +50,24 @@ pub struct DroneDeclaration {
     pub notice: f64,
     /// Why it cannot take off. Its missions that have not begun are held for as long.
     pub unavailable: Option<String>,
+    /// The most that it can follow. A later mission that asks for more gets this.
+    pub max_accel: Option<f64>,
+    /// The least that it needs. A later mission that has less gets this.
+    pub margin: Option<f64>,
 }
 
 impl DroneDeclaration {
     /// A drone with a radius of 1 m that can leave at once.
     pub fn new(drone: impl Into<String>) -> Self {
-        Self { drone: drone.into(), position: None, radius: 1.0, notice: 0.0, unavailable: None }
+        Self {
+            drone: drone.into(),
+            position: None,
+            radius: 1.0,
+            notice: 0.0,
+            unavailable: None,
+            max_accel: None,
+            margin: None,
+        }
     }
 }
 

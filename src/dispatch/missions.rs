@@ -87,8 +87,11 @@ impl Dispatcher {
             let event = Event { mission: Some(id.clone()), ..Event::new("warning", detail) };
             self.outputs.push(Output::Event(event));
         }
-        let mission = Arc::new(mission);
+        let (request, mission) = (&mission, Arc::new(self.within_its_drone(&mission)));
         self.ledger.open(mission.clone());
+        if *request != *mission {
+            self.ledger.record_mut(&id).first_request = Some(Arc::new(request.clone()));
+        }
         match refusal {
             Some(reason) => {
                 self.set_status(&id, MissionState::Rejected, Some(reason.clone()));

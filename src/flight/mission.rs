@@ -51,6 +51,7 @@ pub struct Mission {
 impl Mission {
     /// The longest name of a drone, in bytes.
     pub(crate) const MAX_DRONE_BYTES: usize = 256;
+    pub(crate) const ACCELS: RangeInclusive<f64> = 0.01..=1000.0;
     pub(crate) const RADII: RangeInclusive<f64> = 0.001..=100.0;
     pub(crate) const SPEEDS: RangeInclusive<f64> = 0.01..=200.0;
     pub(crate) const ENDURANCES: RangeInclusive<f64> = 0.1..=1e6;
@@ -97,7 +98,7 @@ impl Mission {
         InvalidField::check_coordinates("destination", self.destination.iter())?;
         InvalidField::check_range("speed", self.speed, Self::SPEEDS)?;
         InvalidField::check_range("radius", self.radius, Self::RADII)?;
-        InvalidField::check_range("max_accel", self.max_accel, 0.01..=1000.0)?;
+        InvalidField::check_range("max_accel", self.max_accel, Self::ACCELS)?;
         InvalidField::check_range("dwell", self.dwell, 0.0..=86_400.0)?;
         Flyable::check_tube(self.margin.unwrap_or(0.0), self.slack.unwrap_or(0.0))?;
         if let Some(endurance) = self.endurance {

@@ -56,7 +56,7 @@ impl Flyable {
         mission.margin.unwrap_or(self.margin)
     }
 
-    pub(super) fn check_tube(margin: f64, slack: f64) -> Result<(), InvalidField> {
+    pub(crate) fn check_tube(margin: f64, slack: f64) -> Result<(), InvalidField> {
         InvalidField::check_range("margin", margin, 0.0..=50.0)?;
         InvalidField::check_range("slack", slack, 0.0..=60.0)
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::mpsc::TrySendError;
 use std::time::{Duration, Instant};
 
+use super::Limits;
 use super::clock::FleetClock;
 use super::discovery::Discovery;
 use super::link::{Link, Packet};
@@ -26,6 +27,7 @@ pub struct Fleet {
     discovery: Discovery,
     clock: FleetClock,
     site: Site,
+    limits: Limits,
     timetable: Timetable,
     /// None while the daemon is away.
     uplink: Option<Uplink>,
@@ -39,11 +41,16 @@ pub struct Fleet {
 }
 
 impl Fleet {
-    pub fn new(links: Vec<Link>, Joined { site, t, state, uplink }: Joined) -> Self {
+    pub fn new(
+        links: Vec<Link>,
+        limits: Limits,
+        Joined { site, t, state, uplink }: Joined,
+    ) -> Self {
         let mut fleet = Self {
             discovery: Discovery::new(links),
             clock: FleetClock::default(),
             site,
+            limits,
             timetable: Timetable::default(),
             uplink: None,
             flown_at: t,
@@ -202,8 +209,12 @@ impl Fleet {
         let Some(uplink) = &self.uplink else { return };
         for vehicle in &mut self.discovery.vehicles {
             let order = vehicle.take_order(now, self.timetable.of(&vehicle.name));
-            let declaration =
-                vehicle.take_declaration(self.clock.now(), self.site.frame, self.is_stopping);
+            let declaration = vehicle.take_declaration(
+                self.clock.now(),
+                self.site.frame,
+                self.limits,
+                self.is_stopping,
+            );
             for order in order.into_iter().chain(declaration) {
                 if uplink.orders.try_send(order).is_err() {
                     tracing::warn!("the daemon does not answer; news of {} is lost", vehicle.name);

@@ -35,7 +35,7 @@ pub use link::Link;
 use link::Packet;
 use uplink::{Joined, Uplink};
 
-use crate::settings::Settings;
+use crate::settings::{Settings, number};
 use crate::wire::Message;
 
 /// The most events that wait. Beyond it the readers wait, and the sockets' own buffers fill.
@@ -44,6 +44,28 @@ const MAX_EVENTS: usize = 4_096;
 const IDLE: Duration = Duration::from_millis(100);
 /// The most real time that stopping takes.
 const STOP_WITHIN: Duration = Duration::from_secs(15);
+
+/// What every vehicle is declared to follow. ArduCopter shapes its climbs to 1 m/s², and then strays
+/// by half a metre.
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub struct Limits {
+    /// The most acceleration that the vehicles follow. A mission that asks for more gets this
+    #[arg(long, value_name = "M/S2", value_parser = max_accel, default_value_t = 1.0)]
+    max_accel: f64,
+    /// How far they may stray. A mission with a smaller margin gets this
+    #[arg(long, value_name = "METRES", value_parser = margin, default_value_t = 1.0)]
+    margin: f64,
+}
+
+fn max_accel(text: &str) -> Result<f64, &'static str> {
+    let accel = number(text).ok().filter(|accel| (0.01..=1000.0).contains(accel));
+    accel.ok_or("expected a number from 0.01 to 1000")
+}
+
+fn margin(text: &str) -> Result<f64, &'static str> {
+    let metres = number(text).ok().filter(|metres| (0.0..=50.0).contains(metres));
+    metres.ok_or("expected a number from 0 to 50")
+}
 
 enum Event {
     Packet(Box<Packet>),
@@ -70,7 +92,11 @@ pub struct Autopilots {
 
 impl Autopilots {
     /// Joins the daemon that the settings lead to, and opens the links.
-    pub fn start(links: &[Link], settings: Settings) -> anyhow::Result<(Self, Stopper)> {
+    pub fn start(
+        links: &[Link],
+        limits: Limits,
+        settings: Settings,
+    ) -> anyhow::Result<(Self, Stopper)> {
         for (index, link) in links.iter().enumerate() {
             let is_repeat = links[..index].iter().any(|earlier| earlier.is_same(link));
             anyhow::ensure!(!is_repeat, "--link {link} is given twice");
@@ -82,7 +108,7 @@ impl Autopilots {
         let stopper = Stopper(sender.clone());
         (thread::Builder::new().name("mavlink-feed".into()))
             .spawn(move || uplink::keep_joined(outputs, &settings, &sender))?;
-        Ok((Self { fleet: Fleet::new(links.to_vec(), joined), events }, stopper))
+        Ok((Self { fleet: Fleet::new(links.to_vec(), limits, joined), events }, stopper))
     }
 
     /// Flies until it is stopped, and then until the vehicles have come to rest.

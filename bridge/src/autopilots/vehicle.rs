@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use dtapp::geometry::Point;
 use mavlink::dialects::common::MavMessage;
 
+use super::Limits;
 use super::current_flight::CurrentFlight;
 use super::firmware::Firmware;
 use super::guidance::{Guidance, LIFT_LEAD_S, NOTICE_S, Situation, Stage};
@@ -176,7 +177,13 @@ impl Vehicle {
     }
 
     /// How it stands, if the daemon has yet to be told. `is_stopping` is for the bridge.
-    pub fn take_declaration(&mut self, t: f64, frame: Frame, is_stopping: bool) -> Option<Order> {
+    pub fn take_declaration(
+        &mut self,
+        t: f64,
+        frame: Frame,
+        limits: Limits,
+        is_stopping: bool,
+    ) -> Option<Order> {
         let hindrances = [
             (is_stopping, "its MAVLink bridge has stopped"),
             (self.is_lost, "its link is lost"),
@@ -195,6 +202,8 @@ impl Vehicle {
             radius,
             notice: Some(NOTICE_S),
             unavailable,
+            max_accel: Some(limits.max_accel),
+            margin: Some(limits.margin),
         }))
     }
 

@@ -2,7 +2,7 @@
 
 use super::Outcome;
 use super::signal::stop_signal;
-use crate::autopilots::{Autopilots, Link};
+use crate::autopilots::{Autopilots, Limits, Link};
 use crate::settings::ClientFlags;
 
 #[derive(Debug, clap::Args)]
@@ -12,12 +12,14 @@ pub struct Args {
     #[arg(long, value_name = "LINK", required = true, num_args = 1..)]
     link: Vec<Link>,
     #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
     flags: ClientFlags,
 }
 
 #[tokio::main(worker_threads = 1)]
 pub async fn run(args: &Args) -> anyhow::Result<Outcome> {
-    let (autopilots, stopper) = Autopilots::start(&args.link, args.flags.settings()?)?;
+    let (autopilots, stopper) = Autopilots::start(&args.link, args.limits, args.flags.settings()?)?;
     let stop_signal = stop_signal()?;
     tokio::spawn(async move {
         stop_signal.await;

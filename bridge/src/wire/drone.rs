@@ -19,6 +19,10 @@ pub struct DeclarationMessage {
     pub notice: Option<f64>,
     #[serde(default, deserialize_with = "or_empty")]
     pub unavailable: Option<String>,
+    #[serde(default, deserialize_with = "or_empty")]
+    pub max_accel: Option<f64>,
+    #[serde(default, deserialize_with = "or_empty")]
+    pub margin: Option<f64>,
 }
 
 impl DeclarationMessage {
@@ -33,6 +37,7 @@ impl DeclarationMessage {
         declaration.radius = nonzero(self.radius).unwrap_or(defaults.radius);
         declaration.notice = self.notice.unwrap_or(0.0);
         declaration.unavailable = self.unavailable.filter(|why| !why.is_empty());
+        (declaration.max_accel, declaration.margin) = (nonzero(self.max_accel), self.margin);
         declaration
     }
 }

@@ -38,15 +38,18 @@ pub(super) struct ReadinessEntry {
     name: String,
     notice_s: f64,
     unavailable: Option<String>,
+    max_accel: Option<f64>,
+    margin_m: Option<f64>,
 }
 
 impl ReadinessEntry {
     pub fn new(name: &str, readiness: &Readiness) -> Self {
-        let Readiness { notice_s, unavailable } = readiness.clone();
-        Self { name: name.to_owned(), notice_s, unavailable }
+        let Readiness { notice_s, unavailable, max_accel, margin_m } = readiness.clone();
+        Self { name: name.to_owned(), notice_s, unavailable, max_accel, margin_m }
     }
 
     pub fn restore(self) -> (String, Readiness) {
-        (self.name, Readiness { notice_s: self.notice_s, unavailable: self.unavailable })
+        let Self { name, notice_s, unavailable, max_accel, margin_m } = self;
+        (name, Readiness { notice_s, unavailable, max_accel, margin_m })
     }
 }

@@ -112,15 +112,18 @@ class Client:
         radius: float | None = None,
         notice: float | None = None,
         unavailable: str | None = None,
+        max_accel: float | None = None,
+        margin: float | None = None,
     ) -> None:
         """Makes a named drone known before its first mission, or says how it stands now.
 
         It needs `notice` seconds before each take-off. While `unavailable` says why it cannot
-        leave, its missions are held. Each call replaces what the one before said of those two.
+        leave, its missions are held. Its later missions get at most its `max_accel`, and at least
+        its `margin`. Each call replaces what the one before said of those four.
         """
         place = None if position is None else _wire.point("position", position)
         fields = _wire.given(position=place, radius=radius, notice=notice, unavailable=unavailable)
-        self._send("drone", drone=drone, **fields)
+        self._send("drone", drone=drone, **fields, **_wire.given(max_accel=max_accel, margin=margin))
 
     def update(
         self,
