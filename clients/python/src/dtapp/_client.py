@@ -123,7 +123,9 @@ class Client:
         """
         place = None if position is None else _wire.point("position", position)
         fields = _wire.given(position=place, radius=radius, notice=notice, unavailable=unavailable)
-        self._send("drone", drone=drone, **fields, **_wire.given(max_accel=max_accel, margin=margin))
+        self._send(
+            "drone", drone=drone, **fields, **_wire.given(max_accel=max_accel, margin=margin)
+        )
 
     def update(
         self,
