@@ -35,7 +35,7 @@ pub use link::Link;
 use link::Packet;
 use uplink::{Joined, Uplink};
 
-use crate::settings::{Settings, number};
+use crate::settings::{Settings, number_within};
 use crate::wire::Message;
 
 /// The most events that wait. Beyond it the readers wait, and the sockets' own buffers fill.
@@ -57,14 +57,12 @@ pub struct Limits {
     margin: f64,
 }
 
-fn max_accel(text: &str) -> Result<f64, &'static str> {
-    let accel = number(text).ok().filter(|accel| (0.01..=1000.0).contains(accel));
-    accel.ok_or("expected a number from 0.01 to 1000")
+fn max_accel(text: &str) -> Result<f64, String> {
+    number_within(text, 0.01..=1000.0)
 }
 
-fn margin(text: &str) -> Result<f64, &'static str> {
-    let metres = number(text).ok().filter(|metres| (0.0..=50.0).contains(metres));
-    metres.ok_or("expected a number from 0 to 50")
+fn margin(text: &str) -> Result<f64, String> {
+    number_within(text, 0.0..=50.0)
 }
 
 enum Event {

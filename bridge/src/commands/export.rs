@@ -14,7 +14,7 @@ use crate::export::path_file::{self, Leg};
 use crate::export::{Flattened, flatten, foxglove, geo, table};
 use crate::files;
 use crate::offline::{Matching, OutputFile, ProblemFlags, plan_file};
-use crate::settings::{MapFlags, number};
+use crate::settings::{MapFlags, number_within};
 use crate::terminal::{plain, say, unless_pipe_closed};
 use crate::wire::{Frame, clipped};
 
@@ -95,11 +95,8 @@ struct FoxgloveArgs {
     rate: f64,
 }
 
-fn frame_rate(text: &str) -> Result<f64, &'static str> {
-    number(text)
-        .ok()
-        .filter(|hz| (0.01..=100.0).contains(hz))
-        .ok_or("expected a number from 0.01 to 100")
+fn frame_rate(text: &str) -> Result<f64, String> {
+    number_within(text, 0.01..=100.0)
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {

@@ -11,7 +11,7 @@ use crate::files;
 use crate::judge::Obstacles;
 use crate::narration::describe;
 use crate::script::{Miss, Player, Script};
-use crate::settings::{ClientFlags, MapFlags, Settings, positive};
+use crate::settings::{ClientFlags, MapFlags, Settings, number_within, positive};
 use crate::sim::{Faults, Pace, Simulation};
 use crate::terminal::{plain, say};
 
@@ -50,9 +50,8 @@ pub struct Args {
     map: MapFlags,
 }
 
-fn step(text: &str) -> Result<f64, &'static str> {
-    let seconds = positive(text).ok().filter(|seconds| (0.001..=60.0).contains(seconds));
-    seconds.ok_or("expected a number from 0.001 to 60")
+fn step(text: &str) -> Result<f64, String> {
+    number_within(text, 0.001..=60.0)
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Outcome> {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{Findings, Kind};
-use crate::settings::number;
+use crate::settings::{number, number_within};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Limits")]
@@ -47,8 +47,8 @@ fn amount(text: &str) -> Result<f64, &'static str> {
     number(text).ok().filter(|value| *value >= 0.0).ok_or("expected a number that is 0 or more")
 }
 
-fn percent(text: &str) -> Result<f64, &'static str> {
-    amount(text).ok().filter(|value| *value <= 100.0).ok_or("expected a number from 0 to 100")
+fn percent(text: &str) -> Result<f64, String> {
+    number_within(text, 0.0..=100.0)
 }
 
 /// One limit, and what was found.

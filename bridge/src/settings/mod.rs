@@ -19,7 +19,7 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 pub use flags::{ClientFlags, DaemonFlags, RouterFlags, StoreFlags, WorldFlags};
 pub use map_flags::MapFlags;
 use map_flags::{Conditional, UpAxis};
-pub use values::{number, number_list, numbers, positive};
+pub use values::{number, number_list, number_within, numbers, positive};
 
 use crate::wire::{Decoder, Encoding, Frame, MissionDefaults, clipped};
 

@@ -1,5 +1,7 @@
 //! Parsers for the values of flags.
 
+use std::ops::RangeInclusive;
+
 /// Parses a flag's value of `N` finite numbers separated by commas.
 pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
     (number_list(text).ok().and_then(|numbers| numbers.try_into().ok()))
@@ -20,4 +22,10 @@ pub fn number(text: &str) -> Result<f64, &'static str> {
 /// Parses a flag's value of one finite number above zero.
 pub fn positive(text: &str) -> Result<f64, &'static str> {
     number(text).ok().filter(|&number| number > 0.0).ok_or("expected a number above 0")
+}
+
+/// Parses a flag's value of one number in a range.
+pub fn number_within(text: &str, range: RangeInclusive<f64>) -> Result<f64, String> {
+    (number(text).ok().filter(|number| range.contains(number)))
+        .ok_or_else(|| format!("expected a number from {} to {}", range.start(), range.end()))
 }

@@ -122,10 +122,15 @@ class Client:
         its `margin`. Each call replaces what the one before said of those four.
         """
         place = None if position is None else _wire.point("position", position)
-        fields = _wire.given(position=place, radius=radius, notice=notice, unavailable=unavailable)
-        self._send(
-            "drone", drone=drone, **fields, **_wire.given(max_accel=max_accel, margin=margin)
+        fields = _wire.given(
+            position=place,
+            radius=radius,
+            notice=notice,
+            unavailable=unavailable,
+            max_accel=max_accel,
+            margin=margin,
         )
+        self._send("drone", drone=drone, **fields)
 
     def update(
         self,
