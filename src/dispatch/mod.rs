@@ -1,55 +1,27 @@
 //! The live state machine: inputs and time in, outputs out. It does no I/O and reads no clock,
 //! so the same inputs always give the same outputs.
+//
+// Each of these uses only those before it: state, run, planning, inputs.
 
-mod clock;
-mod contacts;
-mod declarations;
-mod deviation;
-mod drones;
-mod ledger;
+mod inputs;
 mod message;
-mod missions;
-mod orders;
-mod pads;
-mod parking;
 mod planning;
-mod publish;
-mod queue_order;
-mod queues;
-mod remainder;
-mod remarks;
-mod replan_queue;
-mod resume;
+mod reasons;
+mod run;
 mod saved;
-mod telemetry;
-mod tracking;
-mod updates;
-mod waves;
-mod zone_track;
-mod zones;
+mod state;
 
-use std::sync::Arc;
-
-use clock::Clock;
-use drones::Drones;
-use ledger::Ledger;
 pub use message::{
     Answer, Command, DroneDeclaration, DroneReport, Event, Input, MissionState, MissionUpdate,
     Output, Reason, Revision, Status, Step, Telemetry, ZoneRequest, ZoneState,
 };
-use parking::Parking;
-use replan_queue::ReplanQueue;
+use run::Run;
 pub use saved::{RestoreError, Saved};
-use tracking::Tracks;
-use zones::ZoneBook;
 
-use crate::airspace::{Airspace, Grid};
+use crate::airspace::Airspace;
 use crate::flight::Rules;
 use crate::geometry::SimTime;
-use crate::planner::{self, Fleet, FlightId};
-
-/// The shortest lead. A flight that lands now is forgotten, so the next may not start now.
-const MIN_LEAD_S: f64 = 1e-3;
+use crate::planner;
 
 /// How to dispatch.
 #[derive(Clone, Debug, PartialEq)]
@@ -73,93 +45,47 @@ impl Default for Options {
 /// Keeps a flying fleet apart while missions and zones come and go.
 #[derive(Debug)]
 pub struct Dispatcher {
-    /// The airspace that each run starts with.
-    map: Airspace,
-    rules: Rules,
-    options: Options,
-    run: u64,
-    now: SimTime,
-    clock: Clock,
-    /// How far a clock that ran on during planning has pushed `valid_from`.
-    frozen_floor: SimTime,
-    /// The lead that the change in hand needs beyond that, because the clock overtook its planning.
-    extra_lead_s: f64,
-    /// The grid with the zones that are pending or active.
-    airspace: Airspace,
-    zones: ZoneBook,
-    ledger: Ledger,
-    drones: Drones,
-    parking: Parking,
-    fleet: Fleet,
-    next_flight: FlightId,
-    replans: ReplanQueue,
-    tracks: Tracks,
-    outputs: Vec<Output>,
+    run: Run,
 }
 
 impl Dispatcher {
-    /// The most missions that may be planned, held or airborne at once.
-    const MAX_OPEN_MISSIONS: usize = 100_000;
-    /// The most zones that may be pending or active at once, besides as many as the map has.
-    const MAX_OPEN_ZONES: usize = 1_000;
-    /// How many missions that have ended are remembered, for retries and for late joiners.
-    const REMEMBERED_MISSIONS: usize = 10_000;
-    /// How many of them keep their trajectories, which are far larger.
-    const REMEMBERED_TRAJECTORIES: usize = 1_000;
-    /// How many zones that have ended are remembered.
-    const REMEMBERED_ZONES: usize = 100;
-
     /// A dispatcher at time 0 of run 1. The zones of `map` hold in every run.
     pub fn new(map: Airspace, rules: Rules, options: Options) -> Self {
-        let mut dispatcher = Self::empty(1, SimTime::ZERO, map, rules, options);
-        dispatcher.open_run();
-        dispatcher
+        let mut run = Run::empty(1, SimTime::ZERO, map, rules, options);
+        run.open();
+        Self { run }
     }
 
-    fn empty(run: u64, now: SimTime, map: Airspace, rules: Rules, options: Options) -> Self {
-        Self {
-            airspace: map.without_zones(),
-            fleet: Fleet::new(map.grid(), &rules),
-            zones: ZoneBook::default(),
-            ledger: Ledger::default(),
-            drones: Drones::default(),
-            parking: Parking::default(),
-            clock: Clock::default(),
-            tracks: Tracks::new(options.tolerance_m),
-            frozen_floor: now,
-            extra_lead_s: 0.0,
-            next_flight: 0,
-            replans: ReplanQueue::default(),
-            outputs: Vec::new(),
-            map,
-            rules,
-            options,
-            run,
-            now,
-        }
+    /// The dispatcher that saved these entries, in any order. `map` must be the one that it had.
+    pub fn restore(
+        map: Airspace,
+        rules: Rules,
+        options: Options,
+        entries: impl IntoIterator<Item = Saved>,
+    ) -> Result<Self, RestoreError> {
+        Ok(Self { run: saved::restore(map, rules, options, entries)? })
     }
 
-    fn open_run(&mut self) {
-        self.outputs.push(Output::NewRun(self.run));
-        for zone in self.map.zones().to_vec() {
-            self.enter_zone(zone.clone(), zone.start(), Default::default());
-        }
+    /// The entries that have changed since the last call, by key; `None` for one that is gone.
+    /// After a new run they are that run's alone, and belong in an empty table.
+    pub fn take_saved(&mut self) -> Vec<(String, Option<Saved>)> {
+        saved::take_changes(&mut self.run)
     }
 
     /// The outputs that open the first run or, after [`Dispatcher::restore`], give the whole
     /// state. Without this call they precede the first step's.
     pub fn start(&mut self) -> Vec<Output> {
-        std::mem::take(&mut self.outputs)
+        self.run.outbox.take()
     }
 
     /// The simulator's time.
     pub fn now(&self) -> SimTime {
-        self.now
+        self.run.now()
     }
 
     /// The number of the current run.
     pub fn run(&self) -> u64 {
-        self.run
+        self.run.number
     }
 
     /// For a simulator that does not wait for answers: `latest` gives the newest time that it has
@@ -167,19 +93,19 @@ impl Dispatcher {
     /// whose `valid_from` it has reached is planned again with a longer lead. Its values are the
     /// only input that does not pass through [`Dispatcher::handle`], so a replay needs them too.
     pub fn watch_clock(&mut self, latest: impl FnMut() -> SimTime + Send + 'static) {
-        self.clock.latest = Some(Box::new(latest));
+        self.run.clock.watch(latest);
     }
 
     /// The map of the current run, and the zones on it.
     pub fn airspace(&self) -> &Airspace {
-        &self.airspace
+        self.run.zones.airspace()
     }
 
     /// Takes inputs in order, and finishes all the replanning that each causes before it takes the
     /// next. Missions that follow each other are planned together.
     pub fn handle(&mut self, inputs: Vec<Input>) -> Step {
-        self.run_all_waves();
-        self.take(inputs, Self::run_all_waves)
+        planning::run_all_waves(&mut self.run);
+        self.take(inputs, planning::run_all_waves)
     }
 
     /// The same for a simulator that does not wait: the replanning round zones is left to
@@ -188,71 +114,39 @@ impl Dispatcher {
         self.take(inputs, |_| {})
     }
 
-    fn take(&mut self, inputs: Vec<Input>, after_each: fn(&mut Self)) -> Step {
+    /// Whether [`Dispatcher::next_wave`] has anything to do.
+    pub fn has_waves(&self) -> bool {
+        self.run.replans.has_wave(self.now())
+    }
+
+    /// Does the most urgent part of the replanning that [`Dispatcher::begin`] has left. Until its
+    /// wave, a flight stays as it was published, and others keep clear of it. The state can be
+    /// saved, and more inputs taken, between any two waves.
+    pub fn next_wave(&mut self) -> Step {
+        planning::run_wave(&mut self.run);
+        self.finish_step(Vec::new())
+    }
+
+    /// Puts the next wave off as if it had found nothing, with an `internal_error` event. This is
+    /// for a dispatcher that was restored after a panic in that wave.
+    pub fn skip_wave(&mut self) -> Step {
+        planning::skip_wave(&mut self.run);
+        self.finish_step(Vec::new())
+    }
+
+    fn take(&mut self, inputs: Vec<Input>, after_each: fn(&mut Run)) -> Step {
         let mut answers = Vec::with_capacity(inputs.len());
         let mut inputs = inputs.into_iter().peekable();
         while let Some(input) = inputs.next() {
-            match input {
-                Input::Mission(first) => {
-                    let mut together = vec![first];
-                    while let Some(Input::Mission(next)) =
-                        inputs.next_if(|next| matches!(next, Input::Mission(_)))
-                    {
-                        together.push(next);
-                    }
-                    answers.extend(self.submit(together));
-                }
-                Input::CancelMission(id) => answers.push(self.cancel_mission(&id)),
-                Input::Command(id, command) => answers.push(self.obey(&id, command)),
-                Input::UpdateMission(update) => answers.push(self.update_mission(&update)),
-                Input::Drone(declaration) => answers.push(self.declare(declaration)),
-                Input::Zone(request) => answers.push(self.set_zone(request)),
-                Input::CancelZone(id) => answers.push(self.cancel_zone(&id)),
-                Input::Clock(t) => answers.push(self.set_clock(t)),
-                Input::Telemetry(telemetry) => answers.push(self.take_telemetry(telemetry)),
-                Input::Map(grid) => answers.push(self.set_map(grid)),
-                Input::Reset => {
-                    self.start_new_run(SimTime::ZERO);
-                    answers.push(Answer::OK);
-                }
-            }
-            self.wind_up();
-            after_each(self);
+            answers.extend(inputs::take(&mut self.run, input, &mut inputs));
+            planning::wind_up(&mut self.run);
+            after_each(&mut self.run);
         }
         self.finish_step(answers)
     }
 
-    /// Ends an input or a wave.
-    fn wind_up(&mut self) {
-        self.keep_queues();
-        self.keep_clear_of_stands();
-        self.extra_lead_s = 0.0;
-    }
-
     fn finish_step(&mut self, answers: Vec<Answer>) -> Step {
-        self.forget_old_missions();
-        Step { answers, outputs: std::mem::take(&mut self.outputs) }
-    }
-
-    fn grid(&self) -> &Grid {
-        self.map.grid()
-    }
-
-    /// Nothing before this time can be changed.
-    fn frozen_until(&self) -> SimTime {
-        (self.now + self.lead_s()).max(self.frozen_floor) + self.extra_lead_s
-    }
-
-    fn lead_s(&self) -> f64 {
-        self.options.lead_s.max(MIN_LEAD_S)
-    }
-
-    fn set_map(&mut self, grid: Arc<Grid>) -> Answer {
-        if *grid == *self.grid() {
-            return Answer::noted(Reason::new("retry", "this is the current map"));
-        }
-        self.map = Airspace::new(grid);
-        self.start_new_run(self.now);
-        Answer::OK
+        self.run.ledger.forget_old(&mut self.run.outbox);
+        Step { answers, outputs: self.run.outbox.take() }
     }
 }

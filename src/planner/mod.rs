@@ -15,7 +15,7 @@ use std::ops::AddAssign;
 
 pub(crate) use drone::{Context, is_on_ground};
 pub use iicr::{Plan, plan};
-pub(crate) use iicr::{Queue, Solver, Stray, Whereabouts};
+pub(crate) use iicr::{Queue, Solver, Stray, Urgency, Whereabouts};
 pub use refusal::Refusal;
 pub(crate) use refusal::pad_voxel;
 pub(crate) use traffic::Fleet;

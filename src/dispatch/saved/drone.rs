@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::RestoreError;
 use super::values::{damaged, id};
 use crate::airspace::Grid;
-use crate::dispatch::drones::{Drone, Readiness};
+use crate::dispatch::state::{Drone, Readiness};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct DroneEntry {

@@ -11,7 +11,6 @@ mod values;
 mod zone;
 
 use std::collections::BTreeSet;
-use std::mem::take;
 use std::sync::Arc;
 
 use drone::{DroneEntry, ReadinessEntry};
@@ -20,11 +19,13 @@ use replan_queue::ReplanQueueForm;
 use serde::{Deserialize, Serialize};
 use zone::ZoneEntry;
 
-use super::{Dispatcher, Options, Output, ZoneState};
+use super::planning::park;
+use super::run::Run;
+use super::{Options, Output};
 use crate::airspace::Airspace;
 use crate::flight::Rules;
 use crate::geometry::SimTime;
-use crate::verify::{Strictness, check_additions};
+use crate::planner::FlightId;
 
 /// One entry of a dispatcher's state. Later versions of this crate read what earlier ones wrote
 /// as JSON.
@@ -59,131 +60,103 @@ struct RunEntry {
 #[error("the saved state cannot be used: {0}")]
 pub struct RestoreError(String);
 
-impl Dispatcher {
-    /// The entries that have changed since the last call, by key; `None` for one that is gone.
-    /// After a new run they are that run's alone, and belong in an empty table.
-    pub fn take_saved(&mut self) -> Vec<(String, Option<Saved>)> {
-        let run = Entry::Run(RunEntry {
-            run: self.run,
-            now: self.now.0,
-            frozen_floor: self.frozen_floor.0,
-            next_flight: self.next_flight,
-            trapped: self.replans.debts.keys().copied().collect(),
-            retry_at: self.now.0,
-            replans: Some((&self.replans).into()),
-        });
-        let mut entries = vec![("run".to_owned(), Some(run))];
-        for id in take(&mut self.ledger.unsaved) {
-            let entry = self.ledger.get(&id).map(|record| Entry::Mission(Box::new(record.into())));
-            entries.push((format!("mission/{id}"), entry));
-        }
-        for id in take(&mut self.zones.unsaved) {
-            entries.push((
-                format!("zone/{id}"),
-                self.zones.entries.get(&id).map(|entry| Entry::Zone(entry.into())),
-            ));
-        }
-        for name in take(&mut self.drones.unsaved) {
-            let entry =
-                self.drones.get(&name).map(|drone| Entry::Drone(DroneEntry::new(&name, drone)));
-            entries.push((format!("drone/{name}"), entry));
-            if let Some(readiness) = self.drones.readiness(&name) {
-                let entry = Entry::Readiness(ReadinessEntry::new(&name, readiness));
-                entries.push((format!("readiness/{name}"), Some(entry)));
-            }
-        }
-        entries.into_iter().map(|(key, entry)| (key, entry.map(Saved))).collect()
+/// The entries that have changed since the last call.
+pub(super) fn take_changes(run: &mut Run) -> Vec<(String, Option<Saved>)> {
+    let own = Entry::Run(RunEntry {
+        run: run.number,
+        now: run.now().0,
+        frozen_floor: run.clock.frozen_floor().0,
+        next_flight: run.fleet.next_number(),
+        trapped: run.replans.debts().map(|(id, _)| id).collect(),
+        retry_at: run.now().0,
+        replans: Some((&run.replans).into()),
+    });
+    let mut entries = vec![("run".to_owned(), Some(own))];
+    for id in run.ledger.take_unsaved() {
+        let entry = run.ledger.get(&id).map(|record| Entry::Mission(Box::new(record.into())));
+        entries.push((format!("mission/{id}"), entry));
     }
-
-    /// The dispatcher that saved these entries, in any order. `map` must be the one that it had.
-    pub fn restore(
-        map: Airspace,
-        rules: Rules,
-        options: Options,
-        entries: impl IntoIterator<Item = Saved>,
-    ) -> Result<Self, RestoreError> {
-        let (mut run, mut records, mut zones) = (None, Vec::new(), Vec::new());
-        let (mut drones, mut declared) = (Vec::new(), Vec::new());
-        for Saved(entry) in entries {
-            match entry {
-                Entry::Run(entry) => run = Some(entry),
-                Entry::Mission(entry) => records.push(entry),
-                Entry::Zone(entry) => zones.push(entry.restore(map.grid())?),
-                Entry::Drone(entry) => drones.push(entry.restore(map.grid())?),
-                Entry::Readiness(entry) => declared.push(entry.restore()),
-            }
-        }
-        let run = run.ok_or_else(|| RestoreError("the entry `run` is missing".into()))?;
-        let mut restored = Self::empty(run.run, SimTime(run.now), map, rules, options);
-        restored.frozen_floor = SimTime(run.frozen_floor);
-        restored.fleet.advance_to(restored.now);
-        restored.next_flight = run.next_flight;
-        restored.replans = run
-            .replans
-            .unwrap_or_else(|| ReplanQueueForm::of_trapped(run.trapped, run.retry_at))
-            .restore();
-
-        zones.sort_by_key(|entry| entry.order);
-        for entry in zones {
-            let id = entry.zone.id().clone();
-            match entry.state {
-                ZoneState::Pending | ZoneState::Active => {
-                    drop(restored.airspace.set_zone(entry.zone.clone()))
-                }
-                ZoneState::Expired | ZoneState::Cancelled => {
-                    restored.zones.ended.push_back(id.clone())
-                }
-            }
-            restored.outputs.push(Output::Zone(entry.zone.clone(), entry.state));
-            restored.zones.last_order = entry.order;
-            restored.zones.entries.insert(id, entry);
-        }
-        let records = records.into_iter().map(|entry| entry.restore(&restored.airspace));
-        let mut records = records.collect::<Result<Vec<_>, _>>()?;
-        records.sort_by_key(|record| (record.end_order, record.flight));
-        for record in records {
-            let flight = record.revision.as_ref().and_then(|revision| revision.flight.as_ref());
-            let (is_open, now) = (!record.status.state.is_final(), restored.now);
-            if let Some(flight) =
-                flight.filter(|f| is_open || f.reserved_until(&restored.rules) > now)
-            {
-                restored.fleet.set(record.flight, Some(Arc::clone(flight)));
-                if is_open && (flight.trajectory.end() <= now || flight.stalled_until().is_some()) {
-                    restored.tracks.expect(record.flight, now);
-                }
-            }
-            restored.outputs.extend(record.revision.clone().map(super::publish::output_of));
-            restored.outputs.push(Output::Status(record.status.clone()));
-            restored.ledger.insert(record);
-        }
-        restored.fleet.take_changes();
-        let flights: Vec<_> = restored.fleet.iter().map(|(_, flight)| flight.as_ref()).collect();
-        let report = check_additions(
-            &restored.map.without_zones(),
-            &restored.rules,
-            &flights,
-            &[],
-            Strictness::Stored(restored.now),
-        );
-        if !report.violations.is_empty() || restored.fleet.has_collisions() {
-            let fault = report
-                .violations
-                .first()
-                .map_or("two flights are too close".into(), ToString::to_string);
-            return Err(RestoreError(format!(
-                "it was planned under other rules, or other limits: {fault}"
-            )));
-        }
-        drones.iter().for_each(|(name, drone)| restored.drones.set(name, drone.clone()));
-        for (name, readiness) in declared {
-            restored.drones.set_readiness(&name, readiness);
-        }
-        restored.drones.unsaved.clear();
-        let names = drones.iter().map(|(name, _)| name).chain(restored.ledger.busy_drones());
-        for name in names.cloned().collect::<BTreeSet<_>>() {
-            restored.park(&name);
-        }
-        restored.parking.settle(restored.now);
-        Ok(restored)
+    for id in run.zones.take_unsaved() {
+        let entry = run.zones.get(&id).map(|record| Entry::Zone(record.into()));
+        entries.push((format!("zone/{id}"), entry));
     }
+    for name in run.drones.take_unsaved() {
+        let entry = run.drones.get(&name).map(|drone| Entry::Drone(DroneEntry::new(&name, drone)));
+        entries.push((format!("drone/{name}"), entry));
+        if let Some(readiness) = run.drones.readiness(&name) {
+            let entry = Entry::Readiness(ReadinessEntry::new(&name, readiness));
+            entries.push((format!("readiness/{name}"), Some(entry)));
+        }
+    }
+    entries.into_iter().map(|(key, entry)| (key, entry.map(Saved))).collect()
+}
+
+/// The run that saved these entries, with its whole state in its outbox.
+pub(super) fn restore(
+    map: Airspace,
+    rules: Rules,
+    options: Options,
+    entries: impl IntoIterator<Item = Saved>,
+) -> Result<Run, RestoreError> {
+    let (mut own, mut missions, mut zones) = (None, Vec::new(), Vec::new());
+    let (mut drones, mut declared) = (Vec::new(), Vec::new());
+    for Saved(entry) in entries {
+        match entry {
+            Entry::Run(entry) => own = Some(entry),
+            Entry::Mission(entry) => missions.push(*entry),
+            Entry::Zone(entry) => zones.push(entry.restore(map.grid())?),
+            Entry::Drone(entry) => drones.push(entry.restore(map.grid())?),
+            Entry::Readiness(entry) => declared.push(entry.restore()),
+        }
+    }
+    let own = own.ok_or_else(|| RestoreError("the entry `run` is missing".into()))?;
+    let mut run = Run::empty(own.run, SimTime(own.now), map, rules, options);
+    run.clock.freeze_until(SimTime(own.frozen_floor));
+    run.replans = (own.replans)
+        .unwrap_or_else(|| ReplanQueueForm::of_trapped(own.trapped, own.retry_at))
+        .restore();
+
+    zones.sort_by_key(|record| record.order);
+    for record in zones {
+        run.outbox.push(Output::Zone(record.zone.clone(), record.state));
+        run.zones.restore(record);
+    }
+    restore_missions(&mut run, missions, own.next_flight)?;
+
+    drones.iter().for_each(|(name, drone)| run.drones.set(name, drone.clone()));
+    declared.into_iter().for_each(|(name, readiness)| run.drones.set_readiness(&name, readiness));
+    run.drones.take_unsaved();
+    let names = drones.iter().map(|(name, _)| name).chain(run.ledger.busy_drones());
+    for name in names.cloned().collect::<BTreeSet<_>>() {
+        park(&mut run, &name);
+    }
+    run.parking.drop_news(run.clock.now());
+    Ok(run)
+}
+
+fn restore_missions(
+    run: &mut Run,
+    entries: Vec<MissionEntry>,
+    next_flight: FlightId,
+) -> Result<(), RestoreError> {
+    let records = entries.into_iter().map(|entry| entry.restore(run.zones.airspace()));
+    let mut records = records.collect::<Result<Vec<_>, _>>()?;
+    records.sort_by_key(|record| (record.end_order, record.flight));
+    let (mut flights, now) = (Vec::new(), run.now());
+    for record in records {
+        let flight = record.revision.as_ref().and_then(|revision| revision.flight.as_ref());
+        let is_open = !record.status.state.is_final();
+        if let Some(flight) = flight.filter(|f| is_open || f.reserved_until(&run.rules) > now) {
+            flights.push((record.flight, Arc::clone(flight)));
+            if is_open && (flight.trajectory.end() <= now || flight.stalled_until().is_some()) {
+                run.tracks.expect(record.flight, now);
+            }
+        }
+        record.revision.iter().for_each(|revision| run.outbox.push_revision(revision.clone()));
+        run.outbox.push(Output::Status(record.status.clone()));
+        run.ledger.insert(record);
+    }
+    run.fleet.restore((flights, next_flight), run.zones.map(), now).map_err(|fault| {
+        RestoreError(format!("it was planned under other rules, or other limits: {fault}"))
+    })
 }

@@ -6,7 +6,7 @@ use super::RestoreError;
 use super::flight::{FlightForm, MissionForm};
 use super::values::{MISSION_STATES, at_place, place, reason};
 use crate::airspace::Airspace;
-use crate::dispatch::ledger::Record;
+use crate::dispatch::state::Record;
 use crate::dispatch::{Reason, Revision, Status};
 use crate::geometry::SimTime;
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::values::unless_never;
-use crate::dispatch::replan_queue::{Debt, FreedAir, ReplanQueue};
+use crate::dispatch::state::{Debt, FreedAir, ReplanQueue};
 use crate::geometry::SimTime;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -33,7 +33,7 @@ struct FreedAirForm {
 
 impl From<&ReplanQueue> for ReplanQueueForm {
     fn from(replans: &ReplanQueue) -> Self {
-        let debt = |(&flight, debt): (&u64, &Debt)| DebtForm {
+        let debt = |(flight, debt): (u64, &Debt)| DebtForm {
             flight,
             due: unless_never(debt.due),
             contact: unless_never(debt.contact),
@@ -48,10 +48,7 @@ impl From<&ReplanQueue> for ReplanQueueForm {
             is_new: *is_new,
             flights: flights.iter().copied().collect(),
         };
-        Self {
-            debts: replans.debts.iter().map(debt).collect(),
-            freed: replans.freed.as_ref().map(freed),
-        }
+        Self { debts: replans.debts().map(debt).collect(), freed: replans.freed().map(freed) }
     }
 }
 
@@ -81,9 +78,6 @@ impl ReplanQueueForm {
             is_new,
             flights: flights.into_iter().collect(),
         };
-        ReplanQueue {
-            debts: self.debts.into_iter().map(debt).collect(),
-            freed: self.freed.map(freed),
-        }
+        ReplanQueue::new(self.debts.into_iter().map(debt).collect(), self.freed.map(freed))
     }
 }

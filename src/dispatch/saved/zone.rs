@@ -7,8 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::RestoreError;
 use super::values::{ZONE_STATES, at_place, damaged, id, place, unless_never};
 use crate::airspace::{Grid, Shape, Voxel, Zone, ZoneOptions};
-use crate::dispatch::zone_track::Track;
-use crate::dispatch::zones;
+use crate::dispatch::state::{ZoneRecord, ZoneTrack};
 use crate::geometry::SimTime;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -54,8 +53,8 @@ enum ShapeForm {
     Voxels(Vec<[i32; 3]>),
 }
 
-impl From<&zones::Entry> for ZoneEntry {
-    fn from(entry: &zones::Entry) -> Self {
+impl From<&ZoneRecord> for ZoneEntry {
+    fn from(entry: &ZoneRecord) -> Self {
         let shape = match entry.zone.shape().clone() {
             Shape::Box { min, max } => ShapeForm::Box { min: min.into(), max: max.into() },
             Shape::Cylinder { center, radius, floor, ceiling } => {
@@ -99,7 +98,7 @@ impl From<&zones::Entry> for ZoneEntry {
 }
 
 impl ZoneEntry {
-    pub fn restore(self, grid: &Grid) -> Result<zones::Entry, RestoreError> {
+    pub fn restore(self, grid: &Grid) -> Result<ZoneRecord, RestoreError> {
         let shape = match self.shape {
             ShapeForm::Box { min, max } => Shape::Box { min: min.into(), max: max.into() },
             ShapeForm::Cylinder { center, radius, floor, ceiling } => {
@@ -121,13 +120,13 @@ impl ZoneEntry {
         let TrackForm { sightings, size, is_moving } = self.track;
         let sightings =
             sightings.into_iter().map(|(t, place)| (SimTime(t), place.into())).collect();
-        let track = Track { sightings, size: size.into(), is_moving };
+        let track = ZoneTrack { sightings, size: size.into(), is_moving };
         let zone =
             Zone::with_options(id(&self.id)?, shape, options, SimTime(self.start), end, grid)
                 .map_err(damaged)?
                 .with_slack(track.slack_s());
         let state = at_place(&ZONE_STATES, self.state)?;
-        Ok(zones::Entry {
+        Ok(ZoneRecord {
             zone: Arc::new(zone),
             asked_start: SimTime(self.asked_start),
             state,

@@ -51,27 +51,25 @@ struct Tree<'a> {
 }
 
 pub(super) fn solve(solver: &mut Solver, tasks: &[Task], options: &Cbs) {
-    let context = solver.context;
-    // The solver is needed whole to ask for the time, so it takes the flights only at the end.
-    let mut fleet = Fleet::new(context.airspace.grid(), context.rules);
+    let Solver { work, watch, .. } = solver;
     for batch in tasks.chunks(options.batch) {
-        let meter = Meter { effort: Effort::default(), has_time: &mut || solver.has_time() };
-        let mut tree = Tree { context, earlier: &fleet, options, meter };
+        let meter =
+            Meter { effort: Effort::default(), has_time: &mut || watch.has_time(work.fleet) };
+        let mut tree = Tree { context: work.context, earlier: work.fleet, options, meter };
         let outcomes = tree.solve(batch);
         let effort = tree.meter.effort;
-        solver.effort += effort;
-        solver.progress.planned += batch.len();
+        work.effort += effort;
+        watch.progress.planned += batch.len();
         for (task, outcome) in batch.iter().zip(outcomes) {
             match outcome {
                 Ok(flight) if flight.is_late() => {
-                    solver.give_up(task, Refusal::Deadline(flight.trajectory.delivery_time()));
+                    work.give_up(task, Refusal::Deadline(flight.trajectory.delivery_time()));
                 }
-                Ok(flight) => fleet.set_with_collisions(task.id, Some(flight), Vec::new()),
-                Err(refusal) => solver.give_up(task, refusal),
+                Ok(flight) => work.fleet.set_with_collisions(task.id, Some(flight), Vec::new()),
+                Err(refusal) => work.give_up(task, refusal),
             }
         }
     }
-    *solver.fleet = fleet;
 }
 
 impl Tree<'_> {

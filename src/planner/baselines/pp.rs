@@ -1,10 +1,8 @@
 //! Prioritized planning: DTAPP-IICR's first pass with no soft obstacle, and so nothing to repair.
 
-use crate::planner::FlightId;
-use crate::planner::iicr::{Solver, Task};
+use crate::planner::iicr::{Solver, Task, plan_in_order};
+use crate::planner::traffic::Softness;
 
 pub(super) fn solve(solver: &mut Solver, tasks: &[Task]) {
-    // A flight that cannot be moved is a hard obstacle.
-    solver.first_movable = FlightId::MAX;
-    solver.plan_in_order(tasks, f64::INFINITY);
+    plan_in_order(&mut solver.work, &mut solver.watch, tasks, Softness::HARD);
 }

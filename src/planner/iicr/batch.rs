@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::improve::improve;
 use super::{Solver, Task};
 use crate::airspace::{Airspace, Id, InvalidField};
 use crate::flight::{Flight, Mission, Rules};
@@ -51,12 +52,12 @@ pub fn plan(
             if !settings.improve {
                 let departures = tasks[index * BATCH..].iter().map(|task| task.mission.depart_at);
                 let next = departures.fold(SimTime::NEVER, SimTime::min);
-                landed.extend(solver.fleet.retire_landed(next - TIME_MARGIN_S));
+                landed.extend(solver.work.fleet.retire_landed(next - TIME_MARGIN_S));
             }
             solver.admit_in_order(batch);
         }
         if settings.improve {
-            solver.improve();
+            improve(&mut solver.work, &mut solver.watch, &mut solver.rng);
         }
         landed
     })
@@ -84,11 +85,11 @@ pub(in crate::planner) fn plan_by(
     let mut tasks = solver.by_urgency(tasks);
     let rows: Vec<_> =
         (0..).zip(&mut tasks).map(|(rank, task)| std::mem::replace(&mut task.id, rank)).collect();
-    solver.progress.total = tasks.len();
+    solver.watch.progress.total = tasks.len();
     let mut flights = if tasks.is_empty() { Vec::new() } else { solve(&mut solver, &tasks) };
 
-    let effort = solver.effort;
-    refused.extend(solver.refused.into_iter().map(|(rank, why)| (rows[rank as usize], why)));
+    let effort = solver.work.effort;
+    refused.extend(solver.into_refused().into_iter().map(|(rank, why)| (rows[rank as usize], why)));
     refused.sort_by_key(|&(row, _)| row);
     flights.extend(fleet.iter().map(|(rank, flight)| (rank, flight.clone())));
     drop(fleet);

@@ -2,9 +2,11 @@
 
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
+use rand_chacha::ChaCha8Rng;
 
-use super::repair::NEIGHBOURHOODS_AT_ONCE;
-use super::{Solver, Task};
+use super::neighbourhood::Neighbourhoods;
+use super::workspace::{NEIGHBOURHOODS_AT_ONCE, Replan};
+use super::{Scope, Task, Watch, Workspace};
 use crate::flight::Flight;
 use crate::planner::FlightId;
 use crate::planner::drone::Drone;
@@ -30,78 +32,71 @@ enum Heuristic {
     Random,
 }
 
-impl Solver<'_> {
-    /// Runs until the observer breaks.
-    pub fn improve(&mut self) {
-        let ids: Vec<_> = self.fleet.iter().map(|(id, _)| id).collect();
-        self.first_movable = 0;
-        self.progress.is_improving = true;
-        self.progress.flowtime_s = self.fleet.iter().map(|(_, flight)| flight.flowtime_s()).sum();
-        while !ids.is_empty() && self.has_time() {
-            let mut groups: Vec<Vec<Task>> = Vec::new();
-            for _ in 0..2 * NEIGHBOURHOODS_AT_ONCE {
-                let &(heuristic, _) = MIX
-                    .choose_weighted(&mut self.rng, |&(_, weight)| weight)
-                    .expect("the weights are positive");
-                let group = self.neighbourhood(heuristic, &ids);
-                if !groups
-                    .iter()
-                    .flatten()
-                    .any(|taken| group.iter().any(|task| task.id == taken.id))
-                {
-                    groups.push(group);
-                }
+/// Runs until the observer breaks.
+pub(super) fn improve(work: &mut Workspace, watch: &mut Watch, rng: &mut ChaCha8Rng) {
+    let ids: Vec<_> = work.fleet.iter().map(|(id, _)| id).collect();
+    watch.progress.is_improving = true;
+    watch.progress.flowtime_s = work.fleet.iter().map(|(_, flight)| flight.flowtime_s()).sum();
+    while !ids.is_empty() && watch.has_time(work.fleet) {
+        let mut groups: Vec<Vec<Task>> = Vec::new();
+        for _ in 0..2 * NEIGHBOURHOODS_AT_ONCE {
+            let &(heuristic, _) =
+                MIX.choose_weighted(rng, |&(_, weight)| weight).expect("the weights are positive");
+            let group = neighbourhood(work, rng, heuristic, &ids);
+            if !groups.iter().flatten().any(|taken| group.iter().any(|task| task.id == taken.id)) {
+                groups.push(group);
             }
-            for proposal in self.propose(&groups, Softness::HARD, false).into_iter().flatten() {
-                let saving_s: f64 = proposal
-                    .iter()
-                    .map(|(id, new)| self.flight(*id).flowtime_s() - new.flowtime_s())
-                    .sum();
-                if saving_s > 0.0 && self.apply_if_clear(proposal) {
-                    self.progress.flowtime_s -= saving_s;
-                }
+        }
+        for proposal in work.propose(&groups, Softness::HARD, Replan::All).into_iter().flatten() {
+            let saving_s: f64 = proposal
+                .iter()
+                .map(|(id, new)| flight(work, *id).flowtime_s() - new.flowtime_s())
+                .sum();
+            if saving_s > 0.0 && work.apply_if_clear(proposal) {
+                watch.progress.flowtime_s -= saving_s;
             }
         }
     }
+}
 
-    fn flight(&self, id: FlightId) -> &Flight {
-        self.fleet.get(id).expect("improvement removes no flight")
-    }
+fn flight<'w>(work: &'w Workspace, id: FlightId) -> &'w Flight {
+    work.fleet.get(id).expect("improvement removes no flight")
+}
 
-    fn neighbourhood(&mut self, heuristic: Heuristic, ids: &[FlightId]) -> Vec<Task> {
-        let size = self.rng.random_range(1..=LARGEST);
-        let drawn: Vec<_> =
-            ids.choose_multiple(&mut self.rng, size.max(TOURNAMENT)).copied().collect();
-        let delay_s = |id: FlightId| {
-            let flight = self.flight(id);
-            flight.flowtime_s() - flight.mission.lone_time_s(self.context.airspace.grid())
-        };
-        let delayed = drawn
-            .iter()
-            .copied()
-            .max_by(|&a, &b| delay_s(a).total_cmp(&delay_s(b)))
-            .unwrap_or(ids[0]);
-        let members: Vec<_> = match heuristic {
-            Heuristic::Conflict => {
-                let mut blockers = self.in_the_way_of(delayed);
-                blockers.shuffle(&mut self.rng);
-                std::iter::once(delayed).chain(blockers).take(size).collect()
-            }
-            Heuristic::Delay => self.add_by_spatial_walks(vec![delayed], size),
-            Heuristic::Random => drawn.into_iter().take(size).collect(),
-        };
-        let mut tasks: Vec<_> = members.into_iter().map(|id| self.task(id)).collect();
-        tasks.sort_by_key(|task| std::cmp::Reverse(task.mission.priority));
-        tasks
-    }
+fn neighbourhood(
+    work: &mut Workspace,
+    rng: &mut ChaCha8Rng,
+    heuristic: Heuristic,
+    ids: &[FlightId],
+) -> Vec<Task> {
+    let size = rng.random_range(1..=LARGEST);
+    let drawn: Vec<_> = ids.choose_multiple(rng, size.max(TOURNAMENT)).copied().collect();
+    let delay_s = |id: FlightId| {
+        let flight = flight(work, id);
+        flight.flowtime_s() - flight.mission.lone_time_s(work.context.airspace.grid())
+    };
+    let delayed =
+        drawn.iter().copied().max_by(|&a, &b| delay_s(a).total_cmp(&delay_s(b))).unwrap_or(ids[0]);
+    let members: Vec<_> = match heuristic {
+        Heuristic::Conflict => {
+            let mut blockers = blockers_of(work, delayed);
+            blockers.shuffle(rng);
+            std::iter::once(delayed).chain(blockers).take(size).collect()
+        }
+        Heuristic::Delay => Neighbourhoods { work, scope: Scope::FLEET, rng }
+            .add_by_spatial_walks(vec![delayed], size),
+        Heuristic::Random => drawn.into_iter().take(size).collect(),
+    };
+    let mut tasks: Vec<_> = members.into_iter().map(|id| work.task(id)).collect();
+    tasks.sort_by_key(|task| std::cmp::Reverse(task.mission.priority));
+    tasks
+}
 
-    /// The flights that one would collide with, if it flew as it would alone.
-    fn in_the_way_of(&mut self, id: FlightId) -> Vec<FlightId> {
-        let (mission, hidden) = (self.flight(id).mission.clone(), [id]);
-        let drone =
-            Drone::new(self.context, &mission, self.fleet.sky(&hidden), Softness::HARD).alone();
-        let lone =
-            plan_round_trip(Trip { legs: &*self.legs, drone: &drone }, &mission, &mut self.effort);
-        lone.map(|lone| self.fleet.colliding(self.fleet.sky(&hidden), &lone)).unwrap_or_default()
-    }
+/// The flights that one would collide with, if it flew as it would alone.
+fn blockers_of(work: &mut Workspace, id: FlightId) -> Vec<FlightId> {
+    let (mission, hidden) = (flight(work, id).mission.clone(), [id]);
+    let drone = Drone::new(work.context, &mission, work.fleet.sky(&hidden), Softness::HARD).alone();
+    let lone =
+        plan_round_trip(Trip { legs: &*work.legs, drone: &drone }, &mission, &mut work.effort);
+    lone.map(|lone| work.fleet.colliding(work.fleet.sky(&hidden), &lone)).unwrap_or_default()
 }

@@ -2,8 +2,9 @@
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
+use rand_chacha::ChaCha8Rng;
 
-use super::Solver;
+use super::{Scope, Workspace};
 use crate::airspace::moves::Direction;
 use crate::geometry::Segment;
 use crate::planner::FlightId;
@@ -15,17 +16,24 @@ const NEIGHBOURHOOD_SIZE: usize = 10;
 const WALKS: usize = 2 * NEIGHBOURHOOD_SIZE;
 const WALK_STEPS: usize = 50;
 
-impl Solver<'_> {
+/// Draws neighbourhoods from the flights that may move.
+pub(super) struct Neighbourhoods<'s, 'a> {
+    pub work: &'s Workspace<'a>,
+    pub scope: Scope<'s>,
+    pub rng: &'s mut ChaCha8Rng,
+}
+
+impl Neighbourhoods<'_, '_> {
     /// Up to N flights round one that collides.
-    pub(super) fn conflict_neighbourhood(&mut self, seed: FlightId) -> Vec<FlightId> {
-        match self.fleet.graph.component(seed, NEIGHBOURHOOD_SIZE) {
+    pub fn round_conflict(&mut self, seed: FlightId) -> Vec<FlightId> {
+        match self.work.fleet.graph.component(seed, NEIGHBOURHOOD_SIZE) {
             Some(component) => self.add_by_spatial_walks(component, NEIGHBOURHOOD_SIZE),
             None => self.walk_the_collision_graph(seed),
         }
     }
 
     /// Case 1: a small component grows by the flights that random walks from its paths run into.
-    pub(super) fn add_by_spatial_walks(
+    pub fn add_by_spatial_walks(
         &mut self,
         mut members: Vec<FlightId>,
         size: usize,
@@ -34,7 +42,7 @@ impl Solver<'_> {
             if members.len() >= size {
                 break;
             }
-            let walker = *members.choose(&mut self.rng).expect("a component holds its seed");
+            let walker = *members.choose(self.rng).expect("a component holds its seed");
             let met = self.spatial_walk(walker, &members);
             members.extend(met);
         }
@@ -42,11 +50,13 @@ impl Solver<'_> {
     }
 
     fn spatial_walk(&mut self, walker: FlightId, members: &[FlightId]) -> Option<FlightId> {
-        let (grid, flight) = (self.context.airspace.grid(), self.fleet.get(walker)?.clone());
-        let first = flight.trajectory.start().max(self.context.frozen_until);
+        let (grid, flight) =
+            (self.work.context.airspace.grid(), self.work.fleet.get(walker)?.clone());
+        let first = flight.trajectory.start().max(self.work.context.frozen_until);
         let mut t = first + self.rng.random::<f64>() * (flight.trajectory.end() - first);
         let mut at = grid.voxel_at(flight.trajectory.position_at(t));
-        let berth = Berth::new(flight.tube(self.context.rules), self.context.rules, &[], 0.0);
+        let berth =
+            Berth::new(flight.tube(self.work.context.rules), self.work.context.rules, &[], 0.0);
         for _ in 0..WALK_STEPS {
             let [x, y, z] = [(); 3].map(|()| self.rng.random_range(-1..=1));
             let direction = Direction::new(x, y, z);
@@ -55,8 +65,10 @@ impl Solver<'_> {
             }
             t = t + direction.length().max(1.0) * grid.voxel_size() / flight.mission.speed;
             let here = std::iter::once(Segment::hover(grid.centre(at), t, t));
-            let met = self.fleet.sky(members).colliding(here, berth);
-            if let Some(other) = met.into_iter().find(|&other| self.is_movable(other)) {
+            let met = self.work.fleet.sky(members).colliding(here, berth);
+            if let Some(other) =
+                met.into_iter().find(|&other| self.scope.is_movable(self.work, other))
+            {
                 return Some(other);
             }
         }
@@ -68,12 +80,13 @@ impl Solver<'_> {
         let (mut members, mut at) = (vec![seed], seed);
         for _ in 0..WALKS * WALK_STEPS {
             at = *self
+                .work
                 .fleet
                 .graph
                 .neighbours(at)
-                .choose(&mut self.rng)
+                .choose(self.rng)
                 .expect("a colliding flight has a neighbour");
-            if !members.contains(&at) && self.is_movable(at) {
+            if !members.contains(&at) && self.scope.is_movable(self.work, at) {
                 members.push(at);
             }
             if members.len() == NEIGHBOURHOOD_SIZE {

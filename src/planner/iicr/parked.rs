@@ -3,7 +3,8 @@
 
 use std::collections::BTreeSet;
 
-use super::Solver;
+use super::Workspace;
+use super::reroute::reroute;
 use crate::flight::{Flight, Mission, Rules, Stand};
 use crate::geometry::Point;
 use crate::planner::FlightId;
@@ -50,75 +51,70 @@ fn clearance_m(rules: &Rules, mission: &Mission) -> f64 {
     rules.tube(mission).radius_m + rules.buffer
 }
 
-impl Solver<'_> {
-    /// Takes flights out of the way of stands that have appeared. Each pair is a flight and a stand,
-    /// and `distance_m` tells how near a flight comes to a stand, if that is too near. None stays longer
-    /// on its pad in the way of one that has `yielded` already, or two could wait for each other.
-    pub fn make_way_for_stands(
-        &mut self,
-        pairs: &[(FlightId, FlightId)],
-        yielded: &BTreeSet<FlightId>,
-        distance_m: impl Fn(&Flight, FlightId) -> Option<f64>,
-    ) {
-        let can_avoid = |&&(id, stand): &&(FlightId, FlightId)| {
-            self.fleet.get(id).is_some_and(|flight| {
-                !overlooked_stands(self.fleet, self.context, &flight.mission, false)
-                    .contains(&stand)
-            })
+/// Takes flights out of the way of stands that have appeared. Each pair is a flight and a stand,
+/// and `distance_m` tells how near a flight comes to a stand, if that is too near. None stays longer
+/// on its pad in the way of one that has `yielded` already, or two could wait for each other.
+pub(super) fn avoid_stands(
+    work: &mut Workspace,
+    pairs: &[(FlightId, FlightId)],
+    yielded: &BTreeSet<FlightId>,
+    distance_m: impl Fn(&Flight, FlightId) -> Option<f64>,
+) {
+    let can_avoid = |&&(id, stand): &&(FlightId, FlightId)| {
+        work.fleet.get(id).is_some_and(|flight| {
+            !overlooked_stands(work.fleet, work.context, &flight.mission, false).contains(&stand)
+        })
+    };
+    let pairs: Vec<_> = pairs.iter().filter(can_avoid).copied().collect();
+    // Most simply go round, and those are planned side by side.
+    let is_airborne = |id| work.fleet.get(id).is_some_and(|flight| work.is_airborne(flight));
+    let flying: BTreeSet<_> =
+        pairs.iter().map(|&(id, _)| id).filter(|&id| is_airborne(id)).collect();
+    if flying.len() > 1 {
+        let clears = |old: &Flight, new: &Flight| {
+            pairs
+                .iter()
+                .all(|&(_, id)| distance_m(old, id).is_none() || distance_m(new, id).is_none())
         };
-        let pairs: Vec<_> = pairs.iter().filter(can_avoid).copied().collect();
-        // Most simply go round, and those are planned side by side.
-        let is_airborne =
-            |id| self.fleet.get(id).is_some_and(|f| !f.is_parked_at(self.context.frozen_until));
-        let flying: BTreeSet<_> =
-            pairs.iter().map(|&(id, _)| id).filter(|&id| is_airborne(id)).collect();
-        if flying.len() > 1 {
-            let clears = |old: &Flight, new: &Flight| {
-                pairs
-                    .iter()
-                    .all(|&(_, id)| distance_m(old, id).is_none() || distance_m(new, id).is_none())
+        let tasks = flying.into_iter().map(|id| work.task(id)).collect();
+        reroute(work, tasks, clears);
+    }
+    for (id, stand) in pairs {
+        let Some(old) = work.fleet.get(id).cloned() else { continue };
+        let Some(before_m) = distance_m(&old, stand) else { continue };
+        let task = work.task_for(id, old.clone());
+        if task.airborne.is_none() {
+            work.replan_parked(&task);
+            let later =
+                work.fleet.get(id).map_or(old.trajectory.start(), |new| new.trajectory.start());
+            let longer = Stand {
+                drone: old.mission.drone.clone(),
+                place: old.mission.hub,
+                radius_m: old.mission.radius,
+                from: old.trajectory.start(),
+                until: later,
+                may_leave: true,
             };
-            self.reroute_where(&Vec::from_iter(flying), clears);
+            let mut passing = work.fleet.passing(&longer).into_iter();
+            if longer.drone.is_some()
+                && passing.any(|other| other != id && yielded.contains(&other))
+            {
+                work.fleet.set(id, Some(old));
+            }
+            continue;
         }
-        for (id, stand) in pairs {
-            let Some(old) = self.fleet.get(id).cloned() else { continue };
-            let Some(before_m) = distance_m(&old, stand) else { continue };
-            let task = self.task_for(id, old.clone());
-            if task.airborne.is_none() {
-                self.replan_parked(&task);
-                let later =
-                    self.fleet.get(id).map_or(old.trajectory.start(), |new| new.trajectory.start());
-                let longer = Stand {
-                    drone: old.mission.drone.clone(),
-                    place: old.mission.hub,
-                    radius_m: old.mission.radius,
-                    from: old.trajectory.start(),
-                    until: later,
-                    may_leave: true,
-                };
-                let mut passing = self.fleet.passing(&longer).into_iter();
-                if longer.drone.is_some()
-                    && passing.any(|other| other != id && yielded.contains(&other))
-                {
-                    self.fleet.set(id, Some(old));
-                }
-                continue;
+        let (radius_m, own_m) =
+            (work.fleet.stands()[stand].radius_m, clearance_m(work.context.rules, &old.mission));
+        let wanted = DISTANCE_SHARES.map(|share| share * (radius_m + own_m));
+        for wanted_m in wanted.into_iter().filter(|&wanted_m| wanted_m > before_m) {
+            work.fleet.resize_stand(stand, wanted_m - own_m);
+            let new = work.clear_flight(&task);
+            work.fleet.resize_stand(stand, radius_m);
+            let Some(new) = new else { continue };
+            if distance_m(&new, stand).is_none_or(|after_m| after_m > before_m) {
+                work.fleet.set_with_collisions(id, Some(new), Vec::new());
             }
-            let (radius_m, own_m) = (
-                self.fleet.stands()[stand].radius_m,
-                clearance_m(self.context.rules, &old.mission),
-            );
-            let wanted = DISTANCE_SHARES.map(|share| share * (radius_m + own_m));
-            for wanted_m in wanted.into_iter().filter(|&wanted_m| wanted_m > before_m) {
-                self.fleet.resize_stand(stand, wanted_m - own_m);
-                let new = self.clear_flight(&task);
-                self.fleet.resize_stand(stand, radius_m);
-                let Some(new) = new else { continue };
-                if distance_m(&new, stand).is_none_or(|after_m| after_m > before_m) {
-                    self.fleet.set_with_collisions(id, Some(new), Vec::new());
-                }
-                break;
-            }
+            break;
         }
     }
 }

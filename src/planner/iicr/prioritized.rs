@@ -9,8 +9,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Solver, Task};
+use super::{Task, Watch, Workspace};
 use crate::flight::{Flight, Mission};
+use crate::planner::traffic::Softness;
 use crate::planner::{Effort, FlightId, Refusal};
 
 /// More drafts keep the threads busier, and more of them are spoiled.
@@ -22,64 +23,66 @@ struct Draft {
     snapshot: usize,
 }
 
-impl Solver<'_> {
-    pub(in crate::planner) fn plan_in_order(&mut self, tasks: &[Task], penalty_s: f64) {
-        let mut drafts: VecDeque<Option<Draft>> = VecDeque::new();
-        let mut done = 0;
-        while done < tasks.len() && self.has_time() {
-            drafts.resize_with(LOOK_AHEAD.min(tasks.len() - done), || None);
-            self.draft(&tasks[done..], drafts.make_contiguous(), done, penalty_s);
+pub(in crate::planner) fn plan_in_order(
+    work: &mut Workspace,
+    watch: &mut Watch,
+    tasks: &[Task],
+    softness: Softness,
+) {
+    let mut drafts: VecDeque<Option<Draft>> = VecDeque::new();
+    let mut done = 0;
+    while done < tasks.len() && watch.has_time(work.fleet) {
+        drafts.resize_with(LOOK_AHEAD.min(tasks.len() - done), || None);
+        draft(work, &tasks[done..], drafts.make_contiguous(), done, softness);
 
-            while let Some(Draft { flight, snapshot }) = drafts.front_mut().and_then(Option::take) {
-                match flight {
-                    Ok(flight) => {
-                        let colliding = self.fleet.colliding(self.fleet.sky(&[]), &flight);
-                        if is_stale(&colliding, &tasks[snapshot..done]) {
-                            break;
-                        }
-                        self.fleet.set_with_collisions(tasks[done].id, Some(flight), colliding);
+        while let Some(Draft { flight, snapshot }) = drafts.front_mut().and_then(Option::take) {
+            match flight {
+                Ok(flight) => {
+                    let colliding = work.fleet.colliding(work.fleet.sky(&[]), &flight);
+                    if is_stale(&colliding, &tasks[snapshot..done]) {
+                        break;
                     }
-                    Err(refusal) => self.give_up(&tasks[done], refusal),
+                    work.fleet.set_with_collisions(tasks[done].id, Some(flight), colliding);
                 }
-                drafts.pop_front();
-                done += 1;
-                self.progress.planned += 1;
+                Err(refusal) => work.give_up(&tasks[done], refusal),
             }
+            drafts.pop_front();
+            done += 1;
+            watch.progress.planned += 1;
         }
-        tasks[done..].iter().for_each(|task| self.give_up(task, Refusal::TimeLimit));
     }
+    tasks[done..].iter().for_each(|task| work.give_up(task, Refusal::TimeLimit));
+}
 
-    /// Fills in the missing drafts, but for those that an earlier one is bound to spoil.
-    fn draft(
-        &mut self,
-        tasks: &[Task],
-        drafts: &mut [Option<Draft>],
-        snapshot: usize,
-        penalty_s: f64,
-    ) {
-        let (context, legs, fleet, softness) =
-            (self.context, &*self.legs, &*self.fleet, self.softness(penalty_s));
-        let is_independent = |i: usize| {
-            let shares_a_pad = |earlier: &Task| {
-                share_a_pad(&earlier.mission, &tasks[i].mission, context.rules.least_gap_m())
-            };
-            tasks[i].airborne.is_some() || !tasks[..i].iter().any(shares_a_pad)
+/// Fills in the missing drafts, but for those that an earlier one is bound to spoil.
+fn draft(
+    work: &mut Workspace,
+    tasks: &[Task],
+    drafts: &mut [Option<Draft>],
+    snapshot: usize,
+    softness: Softness,
+) {
+    let (context, legs, fleet) = (work.context, &*work.legs, &*work.fleet);
+    let is_independent = |i: usize| {
+        let shares_a_pad = |earlier: &Task| {
+            share_a_pad(&earlier.mission, &tasks[i].mission, context.rules.least_gap_m())
         };
-        let missing: Vec<_> = drafts
-            .iter_mut()
-            .enumerate()
-            .filter(|(i, draft)| draft.is_none() && is_independent(*i))
-            .collect();
-        self.effort += (missing.into_par_iter().with_max_len(1))
-            .map(|(i, draft)| {
-                let mut effort = Effort::default();
-                let flight =
-                    tasks[i].plan((context, legs), fleet, fleet.sky(&[]), softness, &mut effort);
-                *draft = Some(Draft { flight, snapshot });
-                effort
-            })
-            .sum();
-    }
+        tasks[i].airborne.is_some() || !tasks[..i].iter().any(shares_a_pad)
+    };
+    let missing: Vec<_> = drafts
+        .iter_mut()
+        .enumerate()
+        .filter(|(i, draft)| draft.is_none() && is_independent(*i))
+        .collect();
+    work.effort += (missing.into_par_iter().with_max_len(1))
+        .map(|(i, draft)| {
+            let mut effort = Effort::default();
+            let flight =
+                tasks[i].plan((context, legs), fleet, fleet.sky(&[]), softness, &mut effort);
+            *draft = Some(Draft { flight, snapshot });
+            effort
+        })
+        .sum();
 }
 
 fn is_stale(colliding: &[FlightId], committed_since: &[Task]) -> bool {

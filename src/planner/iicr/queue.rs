@@ -1,13 +1,13 @@
 //! The flights of one drone, each of which starts when and where the one before has left it.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Solver, Task};
+use super::{Task, Workspace};
 use crate::airspace::Grid;
 use crate::flight::{Flight, Mission, Rules};
 use crate::geometry::{Point, SimTime};
-use crate::planner::traffic::Softness;
-use crate::planner::{FlightId, Refusal, WORTHWHILE_SAVING_S};
+use crate::planner::{FlightId, WORTHWHILE_SAVING_S};
 
 /// The least time on the ground between two missions of one drone.
 const TURNAROUND_S: f64 = 0.1;
@@ -76,61 +76,47 @@ pub(crate) struct Queue {
     pub turns: Vec<(FlightId, Arc<Mission>)>,
 }
 
-impl Solver<'_> {
+/// The parked flights that are out of the fleet until their queues are followed.
+#[derive(Default)]
+pub(super) struct Lifted(BTreeMap<FlightId, Arc<Flight>>);
+
+impl Lifted {
     /// Takes out the parked flights that follow the first of some `subjects` in a queue, so that they
-    /// are not in its way. [`Solver::follow`] puts them back.
-    pub fn lift_behind(&mut self, queue: &Queue, subjects: &[FlightId]) {
+    /// are not in its way. [`Lifted::follow`] puts them back.
+    pub fn lift_behind(&mut self, work: &mut Workspace, queue: &Queue, subjects: &[FlightId]) {
         let ids = queue.turns.iter().map(|&(id, _)| id);
         for id in ids.skip_while(|id| !subjects.contains(id)).filter(|id| !subjects.contains(id)) {
-            let flight = self.fleet.get(id).filter(|f| f.is_parked_at(self.context.frozen_until));
+            let flight = work.fleet.get(id).filter(|flight| !work.is_airborne(flight));
             if let Some(flight) = flight {
-                self.lifted.insert(id, flight.clone());
-                self.fleet.set(id, None);
+                self.0.insert(id, flight.clone());
+                work.fleet.set(id, None);
             }
         }
     }
 
     /// Plans again each parked flight of a queue that no longer fits behind the one before it.
-    pub fn follow(&mut self, queue: &Queue) {
-        let (cut, grid) = (self.context.frozen_until, self.context.airspace.grid());
+    pub fn follow(&mut self, work: &mut Workspace, queue: &Queue) {
+        let (cut, grid) = (work.context.frozen_until, work.context.airspace.grid());
         let mut drone = queue.start;
         for (id, request) in &queue.turns {
-            let lifted = self.lifted.remove(id);
-            let old = self.fleet.get(*id).or(lifted.as_ref()).or(self.fleet.original(*id)).cloned();
+            let lifted = self.0.remove(id);
+            let old = work.fleet.get(*id).or(lifted.as_ref()).or(work.fleet.original(*id)).cloned();
             if let Some(old) = old.filter(|old| old.is_parked_at(cut)) {
-                let is_refused = self.refused.iter().any(|(refused, _)| refused == id);
-                let is_lifted = self.fleet.get(*id).is_none() && !is_refused;
+                let is_refused = work.refused.iter().any(|(refused, _)| refused == id);
+                let is_lifted = work.fleet.get(*id).is_none() && !is_refused;
                 if !drone.suits(&old, request, grid, cut)
-                    || (is_lifted && !self.fleet.colliding(self.fleet.sky(&[]), &old).is_empty())
+                    || (is_lifted && !work.fleet.colliding(work.fleet.sky(&[]), &old).is_empty())
                 {
-                    self.refused.retain(|(refused, _)| refused != id);
-                    self.lift_behind(queue, &[*id]);
-                    self.replan_parked(&Task::parked(*id, &drone.fit(request, grid), grid));
+                    work.forget_refusal(*id);
+                    self.lift_behind(work, queue, &[*id]);
+                    work.replan_parked(&Task::parked(*id, &drone.fit(request, grid), grid));
                 } else if is_lifted {
-                    self.fleet.set_with_collisions(*id, Some(old), Vec::new());
+                    work.fleet.set_with_collisions(*id, Some(old), Vec::new());
                 }
             }
-            if let Some(flight) = self.fleet.get(*id) {
-                drone = Whereabouts::after(flight, self.context.rules);
+            if let Some(flight) = work.fleet.get(*id) {
+                drone = Whereabouts::after(flight, work.context.rules);
             }
         }
-    }
-
-    /// Plans a parked flight again round all the others, or else takes it out of the fleet.
-    pub(super) fn replan_parked(&mut self, task: &Task) {
-        let (hidden, grid) = ([task.id], self.context.airspace.grid());
-        let request = Mission { depart_at: SimTime::ZERO, ..Mission::clone(&task.mission) };
-        let found = Refusal::screen(&request, grid).and_then(|()| {
-            let sky = self.fleet.sky(&hidden);
-            task.plan(
-                (self.context, &*self.legs),
-                self.fleet,
-                sky,
-                Softness::HARD,
-                &mut self.effort,
-            )
-        });
-        self.fleet.set(task.id, found.clone().ok());
-        self.refused.extend(found.err().map(|why| (task.id, why)));
     }
 }
