@@ -7,7 +7,7 @@ mod common;
 
 use std::panic::catch_unwind;
 
-use common::pilots::Pilots;
+use common::imperfect::ImperfectDrones;
 use common::random::Dice;
 use common::tower::Tower;
 use dtapp::airspace::{Airspace, Shape};
@@ -29,7 +29,7 @@ struct Simulation {
     /// Whether missions are updated, get orders, and may have an endurance.
     has_operator: bool,
     /// Drones that do not fly their plans to the letter, and report where they are.
-    pilots: Option<Pilots>,
+    imperfect: Option<ImperfectDrones>,
     /// What was last declared of drone D, whose missions then name no hub.
     declared: Option<DroneDeclaration>,
 }
@@ -42,9 +42,10 @@ impl Simulation {
         simulation
     }
 
-    /// With an operator, more named drones, and at times a downwash or pilots.
+    /// With an operator, more named drones, and at times a downwash or imperfect drones.
     fn operated(seed: u64) -> Self {
-        let mut simulation = if seed % 7 == 3 { Self::piloted(seed) } else { Self::new(seed) };
+        let mut simulation =
+            if seed % 7 == 3 { Self::imperfectly_flown(seed) } else { Self::new(seed) };
         let (mut rules, in_waves) = (simulation.tower.rules.clone(), simulation.tower.in_waves);
         if let Some(flyable) = &mut rules.flyable {
             flyable.downwash = simulation.dice.pick(&[1.0, 1.0, 2.5]);
@@ -64,13 +65,13 @@ impl Simulation {
     }
 
     /// Under the flyable rules, with margins and slack, and with true positions checked.
-    fn piloted(seed: u64) -> Self {
+    fn imperfectly_flown(seed: u64) -> Self {
         let mut simulation = Self::with(Dice::new(seed), 0);
         let mut rules = simulation.tower.rules.clone();
         rules.flyable.as_mut().unwrap().slack = simulation.dice.pick(&[0.0, 0.5, 0.5, 2.0]);
         simulation.tower = Tower::with_rules(simulation.tower.map, rules);
         simulation.tower.in_waves = seed % 3 == 2;
-        Self { pilots: Some(Pilots::new(seed)), ..simulation }
+        Self { imperfect: Some(ImperfectDrones::new(seed)), ..simulation }
     }
 
     fn with(mut dice: Dice, seed: u64) -> Self {
@@ -85,13 +86,13 @@ impl Simulation {
             sent: Vec::new(),
             has_options: false,
             has_operator: false,
-            pilots: None,
+            imperfect: None,
             declared: None,
         }
     }
 
     fn step(&mut self) {
-        let Self { dice, tower, hubs, sent, has_options, has_operator, pilots, declared } = self;
+        let Self { dice, tower, hubs, sent, has_options, has_operator, imperfect, declared } = self;
         let (map, now) = (tower.map.clone(), tower.now());
         // So inputs, time and crashes all come between waves.
         while tower.dispatcher.has_waves() && dice.chance(0.5) {
@@ -111,7 +112,7 @@ impl Simulation {
                 let mut batch: Vec<_> = (0..count)
                     .map(|i| dice.mission(sent.len() + i, map.grid(), hubs, now))
                     .collect();
-                if pilots.is_some() && dice.chance(0.3) {
+                if imperfect.is_some() && dice.chance(0.3) {
                     batch[0].margin = Some(dice.pick(&[0.0, 0.4]) * map.grid().voxel_size());
                     batch[0].slack = Some(dice.pick(&[0.0, 1.5]));
                 }
@@ -154,11 +155,13 @@ impl Simulation {
             45..50 => drop(tower.lift(&zone)),
             50..55 if !sent.is_empty() => drop(tower.cancel(dice.pick(sent).id.as_str())),
             55..59 if !sent.is_empty() => drop(tower.submit(dice.pick(sent))),
-            60..62 if pilots.is_some() && !sent.is_empty() => {
+            60..62 if imperfect.is_some() && !sent.is_empty() => {
                 drop(tower.end(dice.pick(sent).id.as_str()))
             }
-            62..68 if pilots.is_some() => pilots.iter_mut().for_each(|pilots| pilots.upset(tower)),
-            60..68 if pilots.is_none() => {
+            62..68 if imperfect.is_some() => {
+                imperfect.iter_mut().for_each(|imperfect| imperfect.upset(tower))
+            }
+            60..68 if imperfect.is_none() => {
                 let airborne = tower
                     .flights()
                     .filter(|f| (f.trajectory().start().0..f.trajectory().end().0).contains(&now));
@@ -176,8 +179,8 @@ impl Simulation {
             59 => drop(tower.send(Input::Reset)),
             _ => {
                 let until = now + dice.pick(&[0.1, 0.5, 1.0, 1.37, 4.0]);
-                match pilots {
-                    Some(pilots) => pilots.fly_to(tower, until),
+                match imperfect {
+                    Some(imperfect) => imperfect.fly_to(tower, until),
                     None => tower.fly_to(until),
                 }
             }
@@ -314,7 +317,7 @@ fn the_rules_hold_and_every_mission_ends() {
 
 #[test]
 fn true_positions_stay_apart_and_out_of_obstacles() {
-    run_seeds(2, Simulation::piloted);
+    run_seeds(2, Simulation::imperfectly_flown);
 }
 
 #[test]

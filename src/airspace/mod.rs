@@ -92,7 +92,7 @@ impl Airspace {
     }
 
     /// The time after which no zone starts or ends.
-    pub(crate) fn settled_at(&self) -> SimTime {
+    pub(crate) fn last_zone_change(&self) -> SimTime {
         let last_change =
             |zone: &Arc<Zone>| if zone.is_permanent() { zone.start() } else { zone.opens_at() };
         self.zones.iter().map(last_change).fold(SimTime::ZERO, SimTime::max)

@@ -54,12 +54,12 @@ impl Motion {
         let heading = velocity.xy().try_normalize(0.0).unwrap_or(Vector2::x());
         let (first, last) = grid.bounds();
         let leaves_after_s = |axis: usize| {
-            let way_m = if velocity[axis] > 0.0 {
+            let distance_m = if velocity[axis] > 0.0 {
                 last[axis] - low[axis]
             } else {
                 high[axis] - first[axis]
             };
-            (way_m + OUT_OF_REACH_M).max(0.0) / velocity[axis].abs()
+            (distance_m + OUT_OF_REACH_M).max(0.0) / velocity[axis].abs()
         };
         let gone_at = placed_at + (0..3).map(leaves_after_s).fold(f64::INFINITY, f64::min);
         Some(Self {

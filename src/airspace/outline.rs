@@ -58,11 +58,11 @@ impl Outline {
         (along().fold(f64::NEG_INFINITY, f64::max) - along().fold(f64::INFINITY, f64::min)).max(0.0)
     }
 
-    /// Its corners, with each side moved out by `room_m`.
-    pub fn corners(&self, room_m: f64) -> impl Iterator<Item = Vector2<f64>> {
+    /// Its corners, with each side moved out by `margin_m`.
+    pub fn corners(&self, margin_m: f64) -> impl Iterator<Item = Vector2<f64>> {
         (0..SIDES).map(move |side| {
             let ((one, a), (other, b)) = (self.0[side], self.0[(side + 1) % SIDES]);
-            let (a, b) = (a + room_m, b + room_m);
+            let (a, b) = (a + margin_m, b + margin_m);
             Vector2::new(a * other.y - b * one.y, b * one.x - a * other.x) / one.perp(&other)
         })
     }

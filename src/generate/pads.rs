@@ -54,7 +54,7 @@ impl<'a> Pads<'a> {
     }
 
     /// How far, up to `limit` voxels, the surface round a pad is level and clear overhead.
-    pub fn room(&self, pad: Voxel, limit: i32) -> i32 {
+    pub fn level_radius(&self, pad: Voxel, limit: i32) -> i32 {
         let is_level = |[x, y]: [i32; 2]| {
             let v = Voxel::new(x, y, pad.z);
             self.is_on_surface(v)

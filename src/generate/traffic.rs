@@ -10,11 +10,11 @@ use crate::flight::Mission;
 use crate::geometry::SimTime;
 
 /// The level ground, in voxels each way, that a shared hub looks for. No pad looks for more.
-const HUB_ROOM: i32 = 6;
+const HUB_RADIUS: i32 = 6;
 /// A shared hub is the most remote of this many sites, which spreads the hubs over the map.
 const HUB_SITES: usize = 12;
 /// A destination keeps this many voxels from the shared hubs, or its dwell would close them.
-const HUB_BERTH: f64 = 12.0;
+const HUB_DISTANCE: f64 = 12.0;
 
 /// Missions for a given map. The defaults are those of the paper's fourth experiment.
 ///
@@ -91,8 +91,8 @@ impl Traffic {
         for _ in 0..self.hubs {
             // Any spot on the ground beats a roof.
             let score = |pad: Voxel| {
-                let penalty = if pad.z == 0 { 0 } else { HUB_ROOM + 1 };
-                (!hubs.contains(&pad)).then(|| pads.room(pad, HUB_ROOM) - penalty)
+                let penalty = if pad.z == 0 { 0 } else { HUB_RADIUS + 1 };
+                (!hubs.contains(&pad)).then(|| pads.level_radius(pad, HUB_RADIUS) - penalty)
             };
             // The edge counts as a neighbour too, or the hubs would end up in the corners.
             let remoteness = |pad: Voxel| {
@@ -100,7 +100,7 @@ impl Traffic {
                 distance_to_nearest(pad, &hubs).min(f64::from(3 * to_edge)) as i32
             };
             let sites = (0..HUB_SITES)
-                .map(|_| pads.draw(rng, HUB_ROOM, score))
+                .map(|_| pads.draw(rng, HUB_RADIUS, score))
                 .collect::<Result<Vec<_>, _>>()?;
             let best = sites.into_iter().max_by_key(|&pad| (pad.z == 0, remoteness(pad)));
             hubs.extend(best);
@@ -117,14 +117,15 @@ impl Traffic {
     ) -> Result<Mission, GenerateError> {
         let radius = draw_rounded(rng, self.radius.clone());
         // With less than two voxels, the top of a tree would pass for a roof.
-        let room = ((radius / grid.voxel_size()).ceil() as i32).clamp(2, HUB_ROOM);
+        let wanted = ((radius / grid.voxel_size()).ceil() as i32).clamp(2, HUB_RADIUS);
         let hub = match hubs.choose(rng) {
             Some(&hub) => hub,
-            None => pads.draw(rng, room, |pad| Some(pads.room(pad, room)))?,
+            None => pads.draw(rng, wanted, |pad| Some(pads.level_radius(pad, wanted)))?,
         };
-        let destination = pads.draw(rng, room, |pad| {
-            let penalty = if distance_to_nearest(pad, hubs) < HUB_BERTH { room + 1 } else { 0 };
-            (pad != hub).then(|| pads.room(pad, room) - penalty)
+        let destination = pads.draw(rng, wanted, |pad| {
+            let penalty =
+                if distance_to_nearest(pad, hubs) < HUB_DISTANCE { wanted + 1 } else { 0 };
+            (pad != hub).then(|| pads.level_radius(pad, wanted) - penalty)
         })?;
         Ok(Mission {
             radius,

@@ -28,8 +28,8 @@ impl Metric {
     const PLAIN: Self = Self { downwash: 1.0 };
 
     #[inline]
-    pub fn of(self, way: Vector) -> Vector {
-        Vector::new(way.x, way.y, way.z / self.downwash)
+    pub fn of(self, displacement: Vector) -> Vector {
+        Vector::new(displacement.x, displacement.y, displacement.z / self.downwash)
     }
 }
 

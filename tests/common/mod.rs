@@ -2,7 +2,7 @@
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
 pub mod between_missions;
-pub mod pilots;
+pub mod imperfect;
 pub mod random;
 pub mod tower;
 

@@ -123,9 +123,10 @@ impl Firmware {
             }
             Self::Px4 => {
                 let [north, east, up] = origin.axes();
-                let way = (north * local.x + east * local.y).try_normalize(0.0).unwrap_or(north);
+                let direction =
+                    (north * local.x + east * local.y).try_normalize(0.0).unwrap_or(north);
                 let (sine, cosine) = (local.xy().norm() / PX4_EARTH_M).sin_cos();
-                let there = up * cosine + way * sine;
+                let there = up * cosine + direction * sine;
                 (there.z.atan2(there.xy().norm()).to_degrees(), there.y.atan2(there.x).to_degrees())
             }
         };

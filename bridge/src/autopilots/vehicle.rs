@@ -212,8 +212,11 @@ impl Vehicle {
     fn whereabouts(&self) -> (Option<Point>, Option<f64>) {
         match self.location {
             Some(Location { position, velocity, .. }) if self.is_lost && self.readings.is_armed => {
-                let way = velocity * self.firmware().coast_s();
-                (Some(position + way), Some(LOST_RADIUS_M + LOST_SHARE * way.norm()))
+                let displacement = velocity * self.firmware().coast_s();
+                (
+                    Some(position + displacement),
+                    Some(LOST_RADIUS_M + LOST_SHARE * displacement.norm()),
+                )
             }
             _ if self.flight.mission.is_some() => (None, None),
             _ => (self.position(), None),

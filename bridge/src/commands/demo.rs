@@ -7,7 +7,7 @@ use dtapp::generate::City;
 
 use super::Outcome;
 use crate::bus::{BusError, Client};
-use crate::console::{Console, Doorway};
+use crate::console::{BoundConsole, Console};
 use crate::daemon::{Daemon, Failure, Persistence};
 use crate::judge::Obstacles;
 use crate::narration::describe;
@@ -122,8 +122,8 @@ fn start_daemon(args: &Args, airspace: &Airspace) -> Result<(Daemon, Settings), 
 
 fn open_console(args: &Args, settings: &Settings) -> anyhow::Result<Option<Console>> {
     let console = if args.headless { Some("off".into()) } else { args.console.clone() };
-    let doorway = Doorway::bind(&Settings { console, ..settings.clone() })?;
-    Ok(doorway.map(|door| door.open(settings.clone())).transpose()?)
+    let bound_console = BoundConsole::bind(&Settings { console, ..settings.clone() })?;
+    Ok(bound_console.map(|door| door.open(settings.clone())).transpose()?)
 }
 
 fn introduce(

@@ -8,7 +8,7 @@ use dtapp_world::{Site, World};
 use super::Outcome;
 use super::signal::stop_signal;
 use crate::bus::Keys;
-use crate::console::Doorway;
+use crate::console::BoundConsole;
 use crate::daemon::{Daemon, Persistence};
 use crate::files;
 use crate::gateway::Gateway;
@@ -35,7 +35,7 @@ pub async fn run(args: &Args) -> anyhow::Result<Outcome> {
     let settings = args.flags.settings()?;
     let world = load_world(&settings)?;
     let gateway = Gateway::bind(&settings)?;
-    let doorway = Doorway::bind(&settings)?;
+    let bound_console = BoundConsole::bind(&settings)?;
     // Before `alive` appears, so that a signal sent on seeing it is caught.
     let stop_signal = stop_signal()?;
     let persistence = Persistence { folder: settings.state_folder()?, new_run: args.new_run };
@@ -52,7 +52,7 @@ pub async fn run(args: &Args) -> anyhow::Result<Outcome> {
     if let Some(gateway) = gateway {
         say!("ROS-TCP on {}", gateway.start(as_client.clone())?)?;
     }
-    let console = doorway.map(|door| door.open(as_client)).transpose()?;
+    let console = bound_console.map(|door| door.open(as_client)).transpose()?;
     if let Some(console) = &console {
         say!("console at {}", console.notice())?;
     }

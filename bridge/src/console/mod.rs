@@ -30,7 +30,7 @@ use guard::Guard;
 const USUAL_PORT: u16 = 8447;
 
 /// A console that has its port, and does not answer yet.
-pub struct Doorway {
+pub struct BoundConsole {
     listener: TcpListener,
     guard: Guard,
     /// Whether the usual port was taken.
@@ -43,7 +43,7 @@ pub struct Console {
     notice: String,
 }
 
-impl Doorway {
+impl BoundConsole {
     /// Takes the port, so that a bad address shows before the daemon starts. `None` if it is off.
     pub fn bind(settings: &Settings) -> anyhow::Result<Option<Self>> {
         let (listener, has_moved) = match settings.console.as_deref() {
@@ -122,7 +122,7 @@ mod tests {
         let address = listener.local_addr().unwrap();
         assert_ne!(address, other.local_addr().unwrap());
         let guard = Guard::new(address.ip(), None).unwrap();
-        let notice = Doorway { listener, guard, has_moved }.notice(address);
+        let notice = BoundConsole { listener, guard, has_moved }.notice(address);
         assert_eq!(notice, format!("http://{address}/ (port 8447 is taken)"));
     }
 }

@@ -15,8 +15,8 @@ use crate::lock::locked;
 use crate::wire::{Clock, InputKind, MAX_MESSAGE_BYTES};
 
 /// Telemetry has room of its own, so that no flood of it can crowd out a request.
-const TELEMETRY_ROOM: Load = Load { count: 1 << 13, bytes: 2 * MAX_MESSAGE_BYTES };
-const REQUEST_ROOM: Load = Load { count: 1 << 16, bytes: 8 * MAX_MESSAGE_BYTES };
+const TELEMETRY_CAPACITY: Load = Load { count: 1 << 13, bytes: 2 * MAX_MESSAGE_BYTES };
+const REQUEST_CAPACITY: Load = Load { count: 1 << 16, bytes: 8 * MAX_MESSAGE_BYTES };
 /// With this many inputs waiting, the planner counts as overloaded.
 const COALESCE_FROM: usize = 32;
 /// How far back to look for telemetry that a new sample replaces.
@@ -278,9 +278,9 @@ impl State {
     }
 
     fn has_room_for(&mut self, new: &Waiting) -> bool {
-        let room = if new.is_telemetry() { TELEMETRY_ROOM } else { REQUEST_ROOM };
+        let capacity = if new.is_telemetry() { TELEMETRY_CAPACITY } else { REQUEST_CAPACITY };
         let load = self.load_of(new);
-        load.count < room.count && load.bytes + new.arrival.bytes <= room.bytes
+        load.count < capacity.count && load.bytes + new.arrival.bytes <= capacity.bytes
     }
 
     fn load_of(&mut self, waiting: &Waiting) -> &mut Load {

@@ -228,8 +228,9 @@ impl Missions {
         let entry = &mut self[track.mission];
         let (destination, reach_m) = (entry.errand.destination, entry.errand.reach_m(evidence));
         let passes = |leg: &[Fix]| {
-            let (from, way) = (leg[0].position - destination, leg[1].position - leg[0].position);
-            (from + way * nearest_share(from, way)).norm() < reach_m
+            let (from, displacement) =
+                (leg[0].position - destination, leg[1].position - leg[0].position);
+            (from + displacement * nearest_share(from, displacement)).norm() < reach_m
         };
         entry.has_delivered = entry.has_delivered || track.fixes.windows(2).any(passes);
     }

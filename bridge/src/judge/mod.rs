@@ -150,7 +150,7 @@ impl Judge {
         let mut stretch = Stretch::default();
         self.separation.measure(tracks, missions, setting, &mut stretch);
         self.zones.measure((from, to), tracks, missions, setting, &mut stretch);
-        for track in tracks.iter().filter(|track| track.source.shows_the_way()) {
+        for track in tracks.iter().filter(|track| track.source.is_known_flight()) {
             let entry = &missions[track.mission];
             let crash = setting.obstacles.as_ref().and_then(|map| map.crash(track, entry));
             if let Some(fix) = crash {

@@ -48,7 +48,7 @@ pub enum Source {
 
 impl Source {
     /// Whether the track is a flight, and is known well enough to be judged against walls and zones.
-    pub(super) fn shows_the_way(self) -> bool {
+    pub(super) fn is_known_flight(self) -> bool {
         !matches!(self, Self::Gap | Self::Parked)
     }
 }

@@ -102,7 +102,7 @@ impl Zones {
         stretch: &mut Stretch,
     ) {
         self.versions.retain(|_, zone| zone.end > from.max(zone.start));
-        let flights = tracks.iter().filter(|track| track.source.shows_the_way());
+        let flights = tracks.iter().filter(|track| track.source.is_known_flight());
         let flights: Vec<_> = flights.map(|track| (Bounds::along(&track.fixes), track)).collect();
         for zone in self.versions.values().filter(|zone| zone.start < to) {
             let is_near = |(bounds, _): &&(Bounds, _)| zone.is_near(bounds, (from, to), 0.0);
@@ -161,8 +161,9 @@ impl Zone {
         // How much further the drone can fly before it could be in the zone.
         let mut clear_m = 0.0;
         for leg in fixes.windows(2).filter(|leg| leg[0].t < leg[1].t) {
-            let (duration_s, way) = (leg[1].t - leg[0].t, leg[1].position - leg[0].position);
-            let length_m = (way - self.options.velocity * duration_s).norm();
+            let (duration_s, displacement) =
+                (leg[1].t - leg[0].t, leg[1].position - leg[0].position);
+            let length_m = (displacement - self.options.velocity * duration_s).norm();
             if clear_m > length_m {
                 clear_m -= length_m;
                 continue;
@@ -172,7 +173,7 @@ impl Zone {
             for share in (0..count as u32).map(|index| (f64::from(index) + 0.5) / count) {
                 let fix = Fix {
                     t: leg[0].t + share * duration_s,
-                    position: leg[0].position + way * share,
+                    position: leg[0].position + displacement * share,
                 };
                 if clear_m <= step_m && closed_m <= step_m {
                     let (is_closed, distance_m) = self.probe(fix, grid);

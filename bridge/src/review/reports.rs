@@ -10,7 +10,7 @@ pub(super) const GAP_S: f64 = 5.0;
 /// Two reports further apart than this are not joined at all. The judge runs this far behind.
 pub(super) const JOIN_S: f64 = 60.0;
 /// A drone that is near its pad this long after its plan's end is down, if not on the very spot.
-const SETTLE_S: f64 = 3.0;
+const LANDING_GRACE_S: f64 = 3.0;
 /// So is one that moves no faster than this, and whose body can reach the pad from where it is.
 const STILL_M_S: f64 = 0.02;
 /// A parked drone that is next seen to have gone faster than this has been put down elsewhere.
@@ -69,13 +69,16 @@ impl Reports {
     /// been carried off since.
     fn look_back(&mut self, fix: Fix, entry: &mut Entry, tolerance_m: f64) {
         let Some((&last, state)) = self.fixes.last().zip(self.states.last_mut()) else { return };
-        let (way_m, duration_s) = ((fix.position - last.position).norm(), fix.t - last.t);
+        let (distance_m, duration_s) = ((fix.position - last.position).norm(), fix.t - last.t);
         let is_due = entry.ends.is_some_and(|[start, end]| (start.t..=end.t).contains(&fix.t));
-        if *state == State::Parked && !is_due && way_m > tolerance_m.max(CARRIED_M_S * duration_s) {
+        if *state == State::Parked
+            && !is_due
+            && distance_m > tolerance_m.max(CARRIED_M_S * duration_s)
+        {
             (*state, self.rest) = (State::Carried, Some(fix.position));
         } else if *state == State::Flying
             && let Some([_, end]) = entry.ends.filter(|[_, end]| end.t <= last.t)
-            && way_m <= STILL_M_S * duration_s
+            && distance_m <= STILL_M_S * duration_s
             && (last.position - end.position).norm()
                 <= tolerance_m.min(entry.errand.radius + entry.errand.reach_m(Evidence::Inertial))
         {
@@ -133,7 +136,7 @@ impl Reports {
             Some([_, end]) => end,
         };
         let is_down = (position - end.position).norm() < entry.errand.reach_m(Evidence::Inertial)
-            || (t > end.t + SETTLE_S && is_near(end.position));
+            || (t > end.t + LANDING_GRACE_S && is_near(end.position));
         if is_down && is_latest {
             let t = self.last_flying.map_or(end.t, |last| last.t.max(end.t));
             (self.rest, entry.landing) = (Some(end.position), Some(Fix { t, position }));

@@ -192,12 +192,12 @@ fn follow_path(
         if arrives_at <= at {
             return Err(slip("must have a later time than the place before it"));
         }
-        let way = place - middle(&zone.request.shape).unwrap_or_default();
+        let displacement = place - middle(&zone.request.shape).unwrap_or_default();
         (zone.request.options.velocity, zone.request.options.placed_at) =
-            (way / (arrives_at - at), Some(SimTime(at)));
+            (displacement / (arrives_at - at), Some(SimTime(at)));
         check(entry, &zone.request, around)?;
         cues.push(entry.cue(at, Action::Zone(Box::new(zone.clone()))));
-        slide(&mut zone.request, way);
+        slide(&mut zone.request, displacement);
         at = arrives_at;
     }
     (zone.request.options.velocity, zone.request.options.placed_at) = (Vector::zeros(), None);

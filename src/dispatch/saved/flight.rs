@@ -46,7 +46,8 @@ pub(super) struct FlightForm {
     waypoints: Vec<(f64, [f64; 3], u8)>,
     ending: u8,
     /// Frozen until, the zones escaped, and when.
-    leeway: Option<(f64, Vec<String>, f64)>,
+    #[serde(rename = "leeway")]
+    exemption: Option<(f64, Vec<String>, f64)>,
     /// The first release wrote this in place of `tube`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     restart: Option<(f64, f64)>,
@@ -142,11 +143,11 @@ impl From<&Flight> for FlightForm {
                 .map(|w| (w.t.0, w.position.into(), place(&PHASES, w.phase)))
                 .collect(),
             ending: place(&ENDINGS, flight.ending),
-            leeway: flight.exemption.as_ref().map(|leeway| {
+            exemption: flight.exemption.as_ref().map(|exemption| {
                 (
-                    leeway.frozen_until.0,
-                    leeway.escapes.iter().map(Id::to_string).collect(),
-                    leeway.escaped_at.0,
+                    exemption.frozen_until.0,
+                    exemption.escapes.iter().map(Id::to_string).collect(),
+                    exemption.escaped_at.0,
                 )
             }),
             restart: None,
@@ -174,7 +175,7 @@ impl FlightForm {
             }
             Ok(Waypoint::new(SimTime(t), position.into(), at_place(&PHASES, phase)?))
         };
-        let leeway = self.leeway.map(|(frozen_until, escapes, escaped_at)| {
+        let exemption = self.exemption.map(|(frozen_until, escapes, escaped_at)| {
             let escapes = escapes.iter().map(|zone| id(zone)).collect::<Result<_, _>>()?;
             Ok(Exemption {
                 frozen_until: SimTime(frozen_until),
@@ -196,7 +197,7 @@ impl FlightForm {
             paused_until: SimTime(self.paused_until.unwrap_or(f64::NEG_INFINITY)),
             stops: self.stops.into_iter().map(Into::into).collect(),
             ending: at_place(&ENDINGS, self.ending)?,
-            exemption: leeway.transpose()?,
+            exemption: exemption.transpose()?,
             ..Flight::new(MissionForm { slack, ..self.mission }.restore()?, trajectory)
         };
         tube.restore(flight).map(Arc::new)

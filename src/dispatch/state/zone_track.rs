@@ -60,19 +60,20 @@ impl ZoneTrack {
         }
         self.sightings.push((t, middle));
         self.size = size;
-        self.is_moving = self.is_moving || self.is_on_its_way();
+        self.is_moving = self.is_moving || self.is_travelling();
         let is_old = |&(then, _): &(SimTime, Point)| self.is_moving && t - then > WINDOW_S;
         let recent = self.sightings.len() - self.sightings.partition_point(is_old);
         let kept = recent.clamp(LEAST_SIGHTINGS, MOST_SIGHTINGS);
         self.sightings.drain(..self.sightings.len().saturating_sub(kept));
     }
 
-    fn is_on_its_way(&self) -> bool {
+    fn is_travelling(&self) -> bool {
         let [(_, first), .., (_, last)] = self.sightings[..] else { return false };
-        let way_m: f64 = self.sightings.windows(2).map(|pair| (pair[1].1 - pair[0].1).norm()).sum();
+        let distance_m: f64 =
+            self.sightings.windows(2).map(|pair| (pair[1].1 - pair[0].1).norm()).sum();
         let least_m = LEAST_TRAVEL_M.min(LEAST_TRAVEL_SHARE * self.size.xy().max());
         self.sightings.len() >= LEAST_SIGHTINGS
-            && (last - first).norm() >= least_m.max(STRAIGHTNESS * way_m)
+            && (last - first).norm() >= least_m.max(STRAIGHTNESS * distance_m)
     }
 
     pub fn velocity(&self) -> Option<Vector> {

@@ -30,10 +30,10 @@ pub(in crate::planner) struct Body<'a> {
     pub margin_m: f64,
     pub clearance_m: f64,
     /// How much further than that its routes keep from obstacles, where that costs little.
-    pub room_m: f64,
+    pub extra_clearance_m: f64,
     /// Whether its clearance includes that. It then gets no nearer to things over a pad's gate than
     /// it is there, even on the upright line.
-    pub takes_room: bool,
+    pub is_widened: bool,
     /// The least that it rises upright from a pad on the ground.
     lift_m: f64,
     /// The hub, the destination, and then any other place where it starts, waits or ends.
@@ -75,8 +75,8 @@ impl<'a> Body<'a> {
             tuning: Tuning::new(mission, grid),
             margin_m: rules.margin_m(mission),
             clearance_m: mission.radius + rules.margin_m(mission),
-            room_m: 0.0,
-            takes_room: false,
+            extra_clearance_m: 0.0,
+            is_widened: false,
             lift_m,
             pads: Vec::new(),
             exempt,
@@ -90,10 +90,10 @@ impl<'a> Body<'a> {
         body
     }
 
-    /// The same drone, for which that much of its room is a rule.
-    pub fn taking_room(&self, room_m: f64) -> Self {
-        let clearance_m = self.clearance_m + room_m;
-        let mut wide = Self { clearance_m, takes_room: true, ..self.clone() };
+    /// The same drone, for which that much extra clearance is a rule.
+    pub fn widened_by(&self, extra_clearance_m: f64) -> Self {
+        let clearance_m = self.clearance_m + extra_clearance_m;
+        let mut wide = Self { clearance_m, is_widened: true, ..self.clone() };
         for pad in &mut wide.pads {
             let gate = Point::new(pad.point.x, pad.point.y, pad.gate_z);
             pad.clearance_m = self.clearance_at(gate, self.grid.columns(), clearance_m);
@@ -139,13 +139,13 @@ impl<'a> Body<'a> {
     }
 
     fn gate_z(&self, point: Point, (surface, ceiling): (f64, f64), least: f64) -> f64 {
-        let room = self.clearance_m + 2.0 * DISTANCE_MARGIN_M;
-        let clear = surface + room + Tuning::PAD_HEIGHT_M.min(0.5 * self.mission.radius);
+        let needed_m = self.clearance_m + 2.0 * DISTANCE_MARGIN_M;
+        let clear = surface + needed_m + Tuning::PAD_HEIGHT_M.min(0.5 * self.mission.radius);
         let (low, high) = self.relief.around(point, self.pad_reach_m());
         let wanted = least.max(clear).max(high + self.rules.min_altitude + DISTANCE_MARGIN_M);
         let is_roofed = ceiling < self.top_of_map();
         let highest =
-            if is_roofed { (ceiling - room).max(0.5 * (surface + ceiling)) } else { ceiling };
+            if is_roofed { (ceiling - needed_m).max(0.5 * (surface + ceiling)) } else { ceiling };
         wanted.min(highest).min(self.band().1).min(low + self.rules.max_altitude).max(point.z)
     }
 

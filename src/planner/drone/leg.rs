@@ -39,14 +39,14 @@ pub(in crate::planner) trait Legs {
         None
     }
 
-    /// The least room that a flight leaves obstacles from `since` on, beyond what the rules ask and
+    /// The least clearance that a flight leaves obstacles from `since` on, beyond what the rules ask and
     /// up to what the drone would like.
-    fn least_room_m(&self, _drone: &Drone, _flown: &Trajectory, _since: SimTime) -> f64 {
+    fn least_extra_clearance_m(&self, _drone: &Drone, _flown: &Trajectory, _since: SimTime) -> f64 {
         f64::INFINITY
     }
 
     /// Whether the drone's body fits at a point that its centre can be at.
-    fn has_room_at(&self, _drone: &Drone, _point: Point) -> bool {
+    fn fits_at(&self, _drone: &Drone, _point: Point) -> bool {
         true
     }
 
@@ -94,7 +94,7 @@ pub(in crate::planner) enum Failure {
     /// Traffic or zones leave no leg from this start. A later one may have one.
     Exhausted,
     /// Even with no traffic there is none that the drone's sphere fits through.
-    NoRoom(Place),
+    NoClearance(Place),
     /// There may be one.
     OutOfBudget,
 }

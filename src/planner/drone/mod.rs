@@ -23,7 +23,7 @@ use crate::airspace::{Airspace, Grid, Voxel, Zone};
 use crate::flight::{Flight, Mission, Order, Rules, Trajectory, Tube};
 use crate::geometry::{Point, SimTime};
 use crate::planner::Settings;
-use crate::planner::traffic::{Berth, DISTANCE_MARGIN_M, OtherFlights, Sky, Softness};
+use crate::planner::traffic::{DISTANCE_MARGIN_M, OtherFlights, Separation, Sky, Softness};
 
 /// The air is crowded once the squares that drones keep clear cover this share of the map.
 const CROWDED_SHARE: f64 = 0.01;
@@ -65,12 +65,13 @@ impl<'a> Drone<'a> {
         softness: Softness,
     ) -> Self {
         let closures = Closures::new(context, mission);
-        let berth = Berth::new(context.rules.tube(mission), context.rules, &[], DISTANCE_MARGIN_M);
+        let separation =
+            Separation::new(context.rules.tube(mission), context.rules, &[], DISTANCE_MARGIN_M);
         // A downwash makes the usual slanted climb too low to pass over a drone on the next pad.
         let downwash = context.rules.downwash();
         let is_among_others = downwash > 1.0 && mission.drone.is_some();
         let lift_m =
-            if is_among_others { downwash * (berth.clearance + mission.radius) } else { 0.0 };
+            if is_among_others { downwash * (separation.clearance + mission.radius) } else { 0.0 };
         let body = context.rules.flyable.as_ref().map(|rules| {
             Body::new(context.airspace.grid(), &closures.zones, mission, rules, lift_m)
         });
@@ -82,25 +83,25 @@ impl<'a> Drone<'a> {
             is_in_flight: false,
             flown: None,
             must_touch_down: mission.endurance.is_some(),
-            traffic: OtherFlights { sky: Some(sky), berth, softness },
+            traffic: OtherFlights { sky: Some(sky), separation, softness },
         }
     }
 
     /// The same drone in a tube that is wider than its margin, for the drift that drones have shown.
     pub fn drifting(mut self, drift_m: f64) -> Self {
         let tube @ Tube { slack_s, .. } = self.context.rules.tube(self.mission).widened(drift_m);
-        self.traffic.berth = Berth::new(tube, self.context.rules, &[], DISTANCE_MARGIN_M);
+        self.traffic.separation = Separation::new(tube, self.context.rules, &[], DISTANCE_MARGIN_M);
         // A drone that chases its plan from behind cuts the corners.
         let cut_m =
             (0.5 * self.mission.max_accel * slack_s * slack_s).min(2.0 * self.mission.radius);
-        self.body.iter_mut().for_each(|body| body.room_m = drift_m.max(cut_m));
+        self.body.iter_mut().for_each(|body| body.extra_clearance_m = drift_m.max(cut_m));
         self
     }
 
     /// The same drone on its way.
     pub fn in_flight(self, flight: &'a Flight) -> Self {
         let mut drone = self.drifting(flight.drift_m);
-        drone.traffic.berth.partings = &flight.partings;
+        drone.traffic.separation.partings = &flight.partings;
         drone.must_touch_down |= flight.order == Some(Order::Land);
         Self { is_in_flight: true, flown: Some(&flight.trajectory), ..drone }
     }
@@ -116,7 +117,8 @@ impl<'a> Drone<'a> {
 
     pub fn is_crowded_at(&self, t: SimTime) -> bool {
         let [x, y, _] = self.grid().size().map(f64::from);
-        let footprint = (2.0 * self.traffic.berth.clearance / self.grid().voxel_size()).powi(2);
+        let footprint =
+            (2.0 * self.traffic.separation.clearance / self.grid().voxel_size()).powi(2);
         self.traffic.airborne_at(t) as f64 * footprint > CROWDED_SHARE * x * y
     }
 

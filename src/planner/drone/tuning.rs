@@ -81,7 +81,7 @@ impl Tuning {
     /// The most nodes of each such search.
     pub const SHORTCUT_NODES: usize = 800;
     /// The same for a route with more room than the rules ask.
-    pub const ROOMY_NODES: usize = 10_000;
+    pub const WIDENED_NODES: usize = 10_000;
 
     pub fn new(mission: &Mission, grid: &Grid) -> Self {
         let (radius_m, speed) = (mission.radius, mission.speed);

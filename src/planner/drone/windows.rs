@@ -115,10 +115,10 @@ fn burials(drone: &Drone, pad: Point) -> impl Iterator<Item = (SimTime, SimTime,
     };
     drone.closures.zones.iter().filter_map(move |zone| {
         let depth = zone.depth(voxel, drone.grid());
-        let way_out = if depth.is_finite() { depth + pessimism } else { 0.0 };
+        let escape_voxels = if depth.is_finite() { depth + pessimism } else { 0.0 };
         (depth > 1.0).then(|| {
             drone.closures.note_met(zone);
-            (zone.start(), drone.closures.reopening(zone), way_out * drone.voxel_s())
+            (zone.start(), drone.closures.reopening(zone), escape_voxels * drone.voxel_s())
         })
     })
 }

@@ -10,7 +10,7 @@ use crate::planner::drone::Body;
 
 /// A dodge passes this many times as far off as it must, since its corner will be rounded and
 /// the other may turn.
-const BERTH: f64 = 1.5;
+const SIDESTEP_SHARE: f64 = 1.5;
 /// A direction is of no use if less than this share of it is across the two drones' approach.
 const LEAST_ACROSS: f64 = 0.3;
 /// Two drones that fly side by side are taken to do so for up to this many times as long as it
@@ -55,7 +55,7 @@ pub(super) fn dodges(body: &Body, conflict: &Conflict, at: Point) -> impl Iterat
     let left = Vector::z().cross(&heading).try_normalize(1e-3).unwrap_or(Vector::y());
     let up = heading.cross(&left);
     [up, -up, left, -left].into_iter().zip(0..).filter_map(move |(direction, side)| {
-        let (rate, needed) = (across(direction), BERTH * apart_m);
+        let (rate, needed) = (across(direction), SIDESTEP_SHARE * apart_m);
         let a = rate.norm_squared();
         let shift_past = |miss: Vector| {
             let b = miss.dot(&rate);
@@ -149,15 +149,15 @@ pub(super) fn last_wait(flown: &Flown, after_s: f64) -> Option<usize> {
 }
 
 /// How far along a path a drone gives way to something that it would meet at a time.
-fn giving_way_m(flown: &Flown, after_s: f64, berth_m: f64) -> f64 {
-    flown.at(after_s).along_m.min(flown.path.between_uprights_m().1) - berth_m
+fn giving_way_m(flown: &Flown, after_s: f64, standoff_m: f64) -> f64 {
+    flown.at(after_s).along_m.min(flown.path.between_uprights_m().1) - standoff_m
 }
 
-/// The path with a stop, `berth_m` short of where the drone would be at a time.
-pub(super) fn with_stop(flown: &Flown, after_s: f64, berth_m: f64, wait_s: f64) -> Path {
+/// The path with a stop, `standoff_m` short of where the drone would be at a time.
+pub(super) fn with_stop(flown: &Flown, after_s: f64, standoff_m: f64, wait_s: f64) -> Path {
     let mut path = flown.path.clone();
-    let along_m = giving_way_m(flown, after_s, berth_m);
-    let index = if along_m <= berth_m { 0 } else { corner_at(&mut path, along_m) };
+    let along_m = giving_way_m(flown, after_s, standoff_m);
+    let index = if along_m <= standoff_m { 0 } else { corner_at(&mut path, along_m) };
     path.corners[index].wait_s += wait_s.max(SHORTEST_S);
     path
 }
@@ -167,17 +167,17 @@ pub(super) fn slowed(
     body: &Body,
     flown: &Flown,
     after_s: f64,
-    berth_m: f64,
+    standoff_m: f64,
     delay_s: f64,
 ) -> Option<Path> {
-    let last_m = giving_way_m(flown, after_s, berth_m);
+    let last_m = giving_way_m(flown, after_s, standoff_m);
     let last_s = flown.samples.windows(2).find(|pair| pair[1].along_m > last_m).map(|pair| {
         let share = (last_m - pair[0].along_m) / (pair[1].along_m - pair[0].along_m);
         pair[0].after_s + share * (pair[1].after_s - pair[0].after_s)
     })?;
     let first = flown.at((last_s - 3.0 * (delay_s + body.tuning.braking_s)).max(0.0));
     let pace = (last_m - first.along_m) / (last_s - first.after_s + 1.1 * delay_s);
-    if last_m - first.along_m <= berth_m || pace < SLOWEST_SHARE * body.mission.speed {
+    if last_m - first.along_m <= standoff_m || pace < SLOWEST_SHARE * body.mission.speed {
         return None;
     }
     let mut path = flown.path.clone();

@@ -39,9 +39,9 @@ pub(super) fn corridor(body: &Body, stations: &[Station]) -> (Vec<Flat>, Vec<Fla
         let run_m = (stations[to].along_m - stations[from].along_m).abs();
         tops[to] = tops[to].max(tops[from] - Tuning::CLIMB_SLOPE * run_m);
     }
-    let leeway_m = (0.25 * cruise_z).max(body.clearance_m + 2.0 * spare_m + size);
+    let allowance_m = (0.25 * cruise_z).max(body.clearance_m + 2.0 * spare_m + size);
     let limits = stations.iter().zip(&grounds).zip(tops).map(|((at, &(low, _)), top)| {
-        Flat::new(at.along_m, (top + leeway_m).min(low + rules.max_altitude - spare_m))
+        Flat::new(at.along_m, (top + allowance_m).min(low + rules.max_altitude - spare_m))
     });
     (floor.collect(), limits.filter(|limit| limit.y.is_finite()).collect())
 }

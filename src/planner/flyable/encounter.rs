@@ -132,9 +132,9 @@ impl<'a> Lookout<'a> {
             {
                 return None;
             }
-            let room = Vector::repeat(self.space.zone_margin_m(zone) + grid.voxel_size());
+            let margin = Vector::repeat(self.space.zone_margin_m(zone) + grid.voxel_size());
             let (low, high) =
-                (grid.centre(zone.bounds().0) - room, grid.centre(zone.bounds().1) + room);
+                (grid.centre(zone.bounds().0) - margin, grid.centre(zone.bounds().1) + margin);
             let is_near = |pair: &&[Sample]| {
                 let (a, b) = (pair[0].position, pair[1].position);
                 a.inf(&b) <= high && a.sup(&b) >= low

@@ -84,7 +84,11 @@ impl<'a> Lattice<'a> {
             let search = &mut searches[side];
             let Some(id) = search.next() else {
                 let end = [Place::Start, Place::End][side];
-                return Err(Failure::NoRoom(if search.has_left { Place::Between } else { end }));
+                return Err(Failure::NoClearance(if search.has_left {
+                    Place::Between
+                } else {
+                    end
+                }));
             };
             effort.expansions += 1;
             if let Some(mut corners) = search.finish(id) {
@@ -139,9 +143,9 @@ impl<'a> Lattice<'a> {
     fn height(&self, place: Point, spans: [Span; 3]) -> Option<f64> {
         let low = spans.iter().map(|span| span.0).fold(f64::NEG_INFINITY, f64::max);
         let high = spans.iter().map(|span| span.1).fold(f64::INFINITY, f64::min);
-        let room_m = self.space.body.tuning.spare_m.min(0.5 * (high - low));
+        let spare_m = self.space.body.tuning.spare_m.min(0.5 * (high - low));
         (low <= high)
-            .then(|| place.z.max((self.preferred)(place)).min(high - room_m).max(low + room_m))
+            .then(|| place.z.max((self.preferred)(place)).min(high - spare_m).max(low + spare_m))
     }
 
     fn cost_s(&self, line: Vector) -> f64 {

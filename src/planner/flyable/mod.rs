@@ -130,9 +130,9 @@ impl Legs for FlyableLegs {
         closure.into_iter().chain(conflict).reduce(SimTime::min)
     }
 
-    fn least_room_m(&self, drone: &Drone, flown: &Trajectory, since: SimTime) -> f64 {
+    fn least_extra_clearance_m(&self, drone: &Drone, flown: &Trajectory, since: SimTime) -> f64 {
         let (space, voxel_m) = (Space::new(body(drone), &[]), drone.grid().voxel_size());
-        let wide = &body(drone).taking_room(body(drone).room_m);
+        let wide = &body(drone).widened_by(body(drone).extra_clearance_m);
         let lines = flown.segments().filter_map(|line| line.since(since));
         let cramped =
             lines.filter(|line| !Space::new(wide, &[]).is_clear(line.from, line.at(line.end)));
@@ -141,10 +141,12 @@ impl Legs for FlyableLegs {
             let at = move |step| line.at(line.start + line.duration_s() * f64::from(step) / count);
             (0..=count as u32).map(at)
         });
-        places.map(|place| space.room_at(place)).fold(body(drone).room_m, f64::min)
+        places
+            .map(|place| space.extra_clearance_at(place))
+            .fold(body(drone).extra_clearance_m, f64::min)
     }
 
-    fn has_room_at(&self, drone: &Drone, point: Point) -> bool {
+    fn fits_at(&self, drone: &Drone, point: Point) -> bool {
         Space::new(body(drone), &[]).is_clear(point, point)
     }
 

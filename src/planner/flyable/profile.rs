@@ -133,16 +133,16 @@ fn pieces(body: &Body, path: &Path, begins_m: f64) -> (Vec<Piece>, Vec<f64>) {
         if is_arc && corners[index].wait_s == 0.0 {
             let radius = WIDENING * top_speed(index - 1).max(top_speed(index)).powi(2)
                 / body.mission.max_accel;
-            let room = lines[index - 1].1.min(lines[index].1).min(corners[index].reach_m);
-            reaches[index] = (radius * (0.5 * turns[index]).tan()).min(room);
+            let available_m = lines[index - 1].1.min(lines[index].1).min(corners[index].reach_m);
+            reaches[index] = (radius * (0.5 * turns[index]).tan()).min(available_m);
         }
     }
     // Two arcs share the line between them in proportion to their needs.
     for (index, &(_, length_m)) in lines.iter().enumerate() {
-        let room = length_m - if index == 0 { begins_m } else { 0.0 };
+        let available_m = length_m - if index == 0 { begins_m } else { 0.0 };
         let needed = reaches[index] + reaches[index + 1];
-        if needed > room {
-            reaches[index..=index + 1].iter_mut().for_each(|reach| *reach *= room / needed);
+        if needed > available_m {
+            reaches[index..=index + 1].iter_mut().for_each(|reach| *reach *= available_m / needed);
         }
     }
 

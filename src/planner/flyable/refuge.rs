@@ -61,7 +61,7 @@ pub(super) fn exits(
         return Ok(paths);
     }
     if zones.iter().any(|zone| zone.depth(grid.voxel_at(from), grid).is_infinite()) {
-        return Err(Failure::NoRoom(Place::Between));
+        return Err(Failure::NoClearance(Place::Between));
     }
     let outside = Space { zones, ..space };
     let height = |place: Point, (low, high): Span| {
@@ -69,8 +69,8 @@ pub(super) fn exits(
         outside.free_heights(place, place, &mut free);
         let within = |(bottom, top): Span| {
             let (low, high) = (low.max(bottom), high.min(top));
-            let room_m = body.tuning.spare_m.min(0.5 * (high - low));
-            (low <= high).then(|| place.z.min(high - room_m).max(low + room_m))
+            let spare_m = body.tuning.spare_m.min(0.5 * (high - low));
+            (low <= high).then(|| place.z.min(high - spare_m).max(low + spare_m))
         };
         free.into_iter().filter_map(within).find(|&z| is_outside(Point::new(place.x, place.y, z)))
     };

@@ -65,9 +65,9 @@ impl Track {
         let mut outline = Vec::new();
         for zone in space.zones {
             let shape = zone.outline(grid);
-            let room_m = shape.distance_outside(a).min(shape.distance_outside(b));
+            let gap_m = shape.distance_outside(a).min(shape.distance_outside(b));
             let margin_m = space.zone_margin_m(zone);
-            let spare_m = tuning.spare_m.min(0.9 * (room_m - margin_m));
+            let spare_m = tuning.spare_m.min(0.9 * (gap_m - margin_m));
             if spare_m <= 0.0 {
                 return Vec::new();
             }
@@ -251,8 +251,8 @@ pub(super) fn keep_upright(body: &Body, path: &mut Path) {
 /// The greatest height of a route that stays under the ceilings of its pads.
 pub(super) fn highest_z(body: &Body) -> f64 {
     let is_roofed = body.ceiling_z < body.grid.bounds().1.z;
-    let room_m = if is_roofed { body.clearance_m + 2.0 * DISTANCE_MARGIN_M } else { 0.0 };
-    body.band().1.min(body.ceiling_z - room_m)
+    let gap_m = if is_roofed { body.clearance_m + 2.0 * DISTANCE_MARGIN_M } else { 0.0 };
+    body.band().1.min(body.ceiling_z - gap_m)
 }
 
 /// The heights that a drone prefers as it leaves a place: upright, steeply through the low air, and

@@ -16,8 +16,8 @@ use crate::planner::drone::{Body, Drone, Failure, Place, Tuning};
 
 /// The most routes that are kept. When there are more, all are forgotten.
 const MOST_KEPT: usize = 20_000;
-/// The shares of a body's room that are tried in turn.
-const ROOM_SHARES: [f64; 2] = [1.0, 0.4];
+/// The shares of a body's extra clearance that are tried in turn.
+const EXTRA_CLEARANCE_SHARES: [f64; 2] = [1.0, 0.4];
 
 /// The ends, the drone's pads and limits, and the zones that are avoided.
 type Key = (Id, Vec<u64>, Vec<Id>);
@@ -40,8 +40,9 @@ impl Routes {
         let points = space.body.pads.iter().map(|pad| pad.point).chain([from, to]);
         // The shadows of a moving zone share its id, and differ in their times.
         let times = space.zones.iter().flat_map(|zone| [zone.start().0, zone.end().0]);
-        let Body { margin_m, room_m, .. } = *space.body;
-        let limits = [mission.radius, margin_m, room_m, mission.speed, mission.max_accel];
+        let Body { margin_m, extra_clearance_m, .. } = *space.body;
+        let limits =
+            [mission.radius, margin_m, extra_clearance_m, mission.speed, mission.max_accel];
         let numbers = points.flat_map(<[f64; 3]>::from).chain(limits).chain(times);
         let zones = space.zones.iter().map(|zone| zone.id().clone());
         let key = (mission.id.clone(), numbers.map(f64::to_bits).collect(), zones.collect());
@@ -49,11 +50,11 @@ impl Routes {
         if let Some(known) = kept().get(&key) {
             return known.clone();
         }
-        let is_way_back = to == mission.hub && from == mission.destination && from != to;
-        let way_out = is_way_back.then(|| self.find(drone, space, to, from, effort));
-        let found = way_out
-            .and_then(|way_out| in_reverse(way_out, space, from))
-            .unwrap_or_else(|| roomy(drone, space, [from, to], effort))
+        let is_return = to == mission.hub && from == mission.destination && from != to;
+        let outbound = is_return.then(|| self.find(drone, space, to, from, effort));
+        let found = outbound
+            .and_then(|outbound| in_reverse(outbound, space, from))
+            .unwrap_or_else(|| widest_route(drone, space, [from, to], effort))
             .map(|flown| flown.path);
         let mut kept = kept();
         if kept.len() >= MOST_KEPT {
@@ -64,35 +65,35 @@ impl Routes {
     }
 }
 
-/// The way back, if the way out settles it. In reverse its lines are sampled at other places, so
+/// The return route, if the outbound one decides it. In reverse its lines are sampled at other places, so
 /// one that only just fits may not do.
 fn in_reverse(
-    way_out: Result<Path, Failure>,
+    outbound: Result<Path, Failure>,
     space: Space,
     from: Point,
 ) -> Option<Result<Flown, Failure>> {
-    match way_out {
+    match outbound {
         Ok(path) => path.reversed().flown_clear(space, State::at_rest(from)).map(Ok),
-        Err(Failure::NoRoom(Place::Start)) => Some(Err(Failure::NoRoom(Place::End))),
-        Err(Failure::NoRoom(Place::End)) => Some(Err(Failure::NoRoom(Place::Start))),
+        Err(Failure::NoClearance(Place::Start)) => Some(Err(Failure::NoClearance(Place::End))),
+        Err(Failure::NoClearance(Place::End)) => Some(Err(Failure::NoClearance(Place::Start))),
         Err(why) => Some(Err(why)),
     }
 }
 
-/// The quickest route that leaves the body its room, unless it is much quicker to do without.
-fn roomy(
+/// The quickest route that leaves the body its extra clearance, unless it is much quicker to do without.
+fn widest_route(
     drone: &Drone,
     space: Space,
     [from, to]: [Point; 2],
     effort: &mut Effort,
 ) -> Result<Flown, Failure> {
-    let (body, room_m) = (space.body, space.room_at(from));
+    let (body, extra_clearance_m) = (space.body, space.extra_clearance_at(from));
     // The more radii it may stray, the longer a way round that is worth.
-    let radii = room_m / body.mission.radius;
+    let radii = extra_clearance_m / body.mission.radius;
     let most = 1.0 + (Tuning::SLOW_ROUTE - 1.0) * (radii * radii).clamp(1.0, 6.0);
     let mut narrow = None;
-    for share in ROOM_SHARES.into_iter().filter(|_| room_m > 0.0) {
-        let wide = Space { body: &body.taking_room(share * room_m), ..space };
+    for share in EXTRA_CLEARANCE_SHARES.into_iter().filter(|_| extra_clearance_m > 0.0) {
+        let wide = Space { body: &body.widened_by(share * extra_clearance_m), ..space };
         let Ok(wide) = quickest(drone, wide, [from, to], false, effort) else { continue };
         let costs_little = |other: &Flown| wide.duration_s() <= most * other.duration_s();
         let plain = Track::straight(from, to).path(body, body.cruise_z());
@@ -164,9 +165,9 @@ fn quickest(
             if rung.is_last || (index > 1 && !is_shut_in) {
                 break;
             }
-            rung.budget = rung.budget.min(Tuning::ROOMY_NODES);
+            rung.budget = rung.budget.min(Tuning::WIDENED_NODES);
         } else if index == 1 && thorough && is_cut_off() {
-            return Err(Failure::NoRoom(Place::Between));
+            return Err(Failure::NoClearance(Place::Between));
         }
         let space = Space { spare_m: rung.spare_m, is_tight: rung.is_last, ..space };
         match (Lattice { space, rung, preferred: &preferred }).find(from, Target::Point(to), effort)
@@ -175,7 +176,7 @@ fn quickest(
                 best = best.into_iter().chain(smooth(space, &steps, &preferred)).min_by(quicker)
             }
             Err(why) if rung.is_last => failure = why,
-            Err(why) => is_shut_in = matches!(why, Failure::NoRoom(_)),
+            Err(why) => is_shut_in = matches!(why, Failure::NoClearance(_)),
         }
         if best.as_ref().is_some_and(is_quick) {
             break;

@@ -123,15 +123,15 @@ impl<'a> Space<'a> {
     }
 
     /// As much of the body's room as there is at a place. A pad has rules of its own.
-    pub fn room_at(&self, point: Point) -> f64 {
-        let Body { clearance_m, room_m, grid, ref pads, .. } = *self.body;
+    pub fn extra_clearance_at(&self, point: Point) -> f64 {
+        let Body { clearance_m, extra_clearance_m, grid, ref pads, .. } = *self.body;
         let is_near = |pad: &Pad| (point - pad.point).xy().norm() < self.body.pad_reach_m();
-        if room_m == 0.0 || pads.iter().any(is_near) {
-            return room_m;
+        if extra_clearance_m == 0.0 || pads.iter().any(is_near) {
+            return extra_clearance_m;
         }
-        let probe = self.obstacle_probe(clearance_m + 2.0 * room_m);
+        let probe = self.obstacle_probe(clearance_m + 2.0 * extra_clearance_m);
         let away_m = probe.distance(self.in_voxels(point)) * grid.voxel_size();
-        room_m.min(0.9 * (away_m.min(point.z - grid.bounds().0.z) - clearance_m))
+        extra_clearance_m.min(0.9 * (away_m.min(point.z - grid.bounds().0.z) - clearance_m))
     }
 
     pub fn in_voxels(&self, point: Point) -> Vector {
@@ -197,7 +197,7 @@ impl<'a> Space<'a> {
     /// The pad that a line is upright over, for a body that takes its room above the gate.
     fn pad_to_leave(&self, a: Point, b: Point) -> Option<&'a Pad> {
         let is_under = |pad: &&Pad| [a, b].iter().all(|end| (end - pad.point).xy().norm() < 1e-7);
-        self.body.pads.iter().filter(|_| self.body.takes_room).find(is_under)
+        self.body.pads.iter().filter(|_| self.body.is_widened).find(is_under)
     }
 
     fn usual_limits(&self) -> Limits {
@@ -220,7 +220,7 @@ impl<'a> Space<'a> {
                 own_floor = Some(own_floor.map_or(pad.point.z, |floor| floor.max(pad.point.z)));
             }
             if away_m < reach_m - DISTANCE_MARGIN_M {
-                let is_upright = away_m < 1e-7 && !(body.takes_room && point.z > pad.gate_z);
+                let is_upright = away_m < 1e-7 && !(body.is_widened && point.z > pad.gate_z);
                 let allowed =
                     |clearance_m| if self.is_tight || is_upright { 0.0 } else { clearance_m };
                 limits.from_obstacles_m = limits.from_obstacles_m.min(allowed(pad.clearance_m));

@@ -8,7 +8,7 @@ use super::{Scope, Workspace};
 use crate::airspace::moves::Direction;
 use crate::geometry::Segment;
 use crate::planner::FlightId;
-use crate::planner::traffic::Berth;
+use crate::planner::traffic::Separation;
 
 /// The paper's N.
 const NEIGHBOURHOOD_SIZE: usize = 10;
@@ -55,8 +55,12 @@ impl Neighbourhoods<'_, '_> {
         let first = flight.trajectory.start().max(self.work.context.frozen_until);
         let mut t = first + self.rng.random::<f64>() * (flight.trajectory.end() - first);
         let mut at = grid.voxel_at(flight.trajectory.position_at(t));
-        let berth =
-            Berth::new(flight.tube(self.work.context.rules), self.work.context.rules, &[], 0.0);
+        let separation = Separation::new(
+            flight.tube(self.work.context.rules),
+            self.work.context.rules,
+            &[],
+            0.0,
+        );
         for _ in 0..WALK_STEPS {
             let [x, y, z] = [(); 3].map(|()| self.rng.random_range(-1..=1));
             let direction = Direction::new(x, y, z);
@@ -65,7 +69,7 @@ impl Neighbourhoods<'_, '_> {
             }
             t = t + direction.length().max(1.0) * grid.voxel_size() / flight.mission.speed;
             let here = std::iter::once(Segment::hover(grid.centre(at), t, t));
-            let met = self.work.fleet.sky(members).colliding(here, berth);
+            let met = self.work.fleet.sky(members).colliding(here, separation);
             if let Some(other) =
                 met.into_iter().find(|&other| self.scope.is_movable(self.work, other))
             {

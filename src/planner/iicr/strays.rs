@@ -82,7 +82,7 @@ fn leave_walls(work: &mut Workspace, id: FlightId) {
         let sky = work.fleet.sky(&[]);
         let drone = Drone::new(work.context, &flight.mission, sky, Softness::HARD);
         let since = work.context.frozen_until + PARTING_S;
-        work.legs.least_room_m(&drone.in_flight(flight), &flight.trajectory, since)
+        work.legs.least_extra_clearance_m(&drone.in_flight(flight), &flight.trajectory, since)
     };
     let before_m = clearance_m(work, &old);
     if before_m < CRAMPED_SHARE * old.drift_m

@@ -50,7 +50,7 @@ impl Legs for GridLegs {
     }
 
     /// On a voxel's face, a drone is in two voxels at once.
-    fn has_room_at(&self, drone: &Drone, point: Point) -> bool {
+    fn fits_at(&self, drone: &Drone, point: Point) -> bool {
         drone.grid().in_voxels(point).iter().all(|at| (at - at.round()).abs() < 0.5 - 1e-5)
     }
 
@@ -112,7 +112,7 @@ fn grid_leg(drone: &Drone, start: Start, goal: Goal, effort: &mut Effort) -> Res
         };
         match sfipp_st(drone, start, goal, Method { budget, ..SHORTEST }, effort) {
             Err(Failure::OutOfBudget) => {}
-            settled => return settled,
+            outcome => return outcome,
         }
     }
     if let Ok(leg) = sfipp_st(drone, start, goal, strides, effort) {
@@ -132,7 +132,7 @@ fn grid_leg(drone: &Drone, start: Start, goal: Goal, effort: &mut Effort) -> Res
     }
     match sfipp_st(drone, start, goal, full, effort) {
         Err(Failure::OutOfBudget) => {}
-        settled => return settled,
+        outcome => return outcome,
     }
     let Goal::Pad { point, .. } = goal else {
         return sfipp_st(drone, start, goal, Method { budget: 400_000, ..strides }, effort);
@@ -160,13 +160,13 @@ fn lone_route(
     };
     // Once the zones have settled a route can be flown both ways, and a pad at the end of a
     // winding passage is far easier to leave than to find.
-    let settled = drone.context.airspace.settled_at().max(start.time) + 1.0;
-    let settled = if will_be_cut_off { start.time } else { settled };
+    let quiet_from = drone.context.airspace.last_zone_change().max(start.time) + 1.0;
+    let quiet_from = if will_be_cut_off { start.time } else { quiet_from };
     let largest = if will_be_cut_off { 200_000 } else { LARGEST_BUDGET };
     let attempts = [
         (false, start.time, Method { budget: 200_000, ..strides }),
-        (true, settled, Method { budget: 200_000, reopens: false, ..full }),
-        (false, settled, Method { budget: largest, reopens: false, ..full }),
+        (true, quiet_from, Method { budget: 200_000, reopens: false, ..full }),
+        (false, quiet_from, Method { budget: largest, reopens: false, ..full }),
     ];
     let mut failure = Failure::Exhausted;
     for (is_reversed, time, method) in attempts {

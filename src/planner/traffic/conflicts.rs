@@ -2,7 +2,7 @@
 
 use super::bundle::bundles;
 use super::reservations::FIRST_STAND;
-use super::{Berth, Meeting, Reservations, Reserved};
+use super::{Meeting, Reservations, Reserved, Separation};
 use crate::geometry::{Point, Segment, SimTime};
 use crate::planner::{FlightId, TIME_MARGIN_S};
 
@@ -57,7 +57,7 @@ pub(in crate::planner) struct Visit {
 #[derive(Clone, Copy)]
 pub(in crate::planner) struct OtherFlights<'a> {
     pub sky: Option<Sky<'a>>,
-    pub berth: Berth<'a>,
+    pub separation: Separation<'a>,
     pub softness: Softness,
 }
 
@@ -102,14 +102,16 @@ impl OtherFlights<'_> {
         for (layer, hidden) in [(sky.reserved, sky.hidden), (sky.replanned, &[])] {
             layer.near(
                 (own.from, to),
-                (self.berth.clearance, self.berth.slack_s),
+                (self.separation.clearance, self.separation.slack_s),
                 (own.start, own.end),
                 // Most slots are far off, so the test that rules them out is kept in the scan.
                 #[inline(always)]
                 |slot, until| {
-                    if let Some(span) =
-                        self.berth.overlap(own, &slot.bundle.chord, (slot.radius, slot.slack_s))
-                        && !hidden.contains(&slot.owner)
+                    if let Some(span) = self.separation.overlap(
+                        own,
+                        &slot.bundle.chord,
+                        (slot.radius, slot.slack_s),
+                    ) && !hidden.contains(&slot.owner)
                     {
                         self.contacts_among(&slot.bundle.lines, own, span, |other, span| {
                             visit(other, span, until)
@@ -129,11 +131,11 @@ impl OtherFlights<'_> {
         span: (SimTime, SimTime),
         mut visit: impl FnMut(&Reserved, (SimTime, SimTime)),
     ) {
-        if let ([only], []) = (lines, self.berth.partings) {
+        if let ([only], []) = (lines, self.separation.partings) {
             return visit(only, span);
         }
         for other in lines {
-            if let Some(meeting) = self.berth.meeting(own, other, SimTime(f64::NEG_INFINITY)) {
+            if let Some(meeting) = self.separation.meeting(own, other, SimTime(f64::NEG_INFINITY)) {
                 visit(other, (meeting.first, meeting.last));
             }
         }
@@ -141,7 +143,7 @@ impl OtherFlights<'_> {
 
     #[inline]
     pub fn meeting(&self, own: &Segment, other: &Reserved) -> Option<Meeting> {
-        self.berth.meeting(&self.flattened(own), other, SimTime(f64::NEG_INFINITY))
+        self.separation.meeting(&self.flattened(own), other, SimTime(f64::NEG_INFINITY))
     }
 
     /// The latest start of a motion that still has this meeting.
@@ -165,7 +167,8 @@ impl OtherFlights<'_> {
     /// Fills `met` with what may obstruct any motion that stays within `spread_m` of `own`.
     pub fn gather(&self, own: &Segment, spread_m: f64, met: &mut Vec<Reserved>) {
         met.clear();
-        let wider = Self { berth: self.berth.without_partings().widened(spread_m), ..*self };
+        let wider =
+            Self { separation: self.separation.without_partings().widened(spread_m), ..*self };
         wider.contacts(own, own.at(own.end), |other, _, _| met.push(*other));
     }
 
@@ -238,9 +241,13 @@ fn begins(own: &Segment, other: &Reserved, first: SimTime) -> bool {
 
 impl Sky<'_> {
     /// The flights, sorted, that some motions are too close to.
-    pub fn colliding(&self, motions: impl Iterator<Item = Segment>, berth: Berth) -> Vec<FlightId> {
+    pub fn colliding(
+        &self,
+        motions: impl Iterator<Item = Segment>,
+        separation: Separation,
+    ) -> Vec<FlightId> {
         let mut found = Vec::new();
-        self.meetings(motions, berth, |other, _| found.push(other));
+        self.meetings(motions, separation, |other, _| found.push(other));
         found.sort_unstable();
         found.dedup();
         found
@@ -250,14 +257,14 @@ impl Sky<'_> {
     pub fn meetings(
         &self,
         motions: impl Iterator<Item = Segment>,
-        berth: Berth,
+        separation: Separation,
         mut visit: impl FnMut(FlightId, Meeting),
     ) {
         let present = self.reserved.present;
-        let motions = motions.filter(|line| line.end + berth.slack_s >= present);
+        let motions = motions.filter(|line| line.end + separation.slack_s >= present);
         let motions: Vec<_> = motions.map(|line| line.flattened(self.reserved.downwash)).collect();
         for own in bundles(&motions, |&line| line) {
-            let wider = berth.widened(own.spread_m);
+            let wider = separation.widened(own.spread_m);
             for (layer, hidden) in [(self.reserved, self.hidden), (self.replanned, &[])] {
                 layer.along(&own.chord, (wider.clearance, wider.slack_s), |slot| {
                     let tube = (slot.radius, slot.slack_s);
@@ -269,7 +276,8 @@ impl Sky<'_> {
                     }
                     for other in &slot.bundle.lines {
                         let lines = own.lines.iter();
-                        let meetings = lines.filter_map(|line| berth.meeting(line, other, present));
+                        let meetings =
+                            lines.filter_map(|line| separation.meeting(line, other, present));
                         meetings.for_each(|meeting| visit(slot.owner, meeting));
                     }
                 });

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::collision_graph::CollisionGraph;
 use super::stands::Stands;
-use super::{Berth, DISTANCE_MARGIN_M, Meeting, Reservations, Sky};
+use super::{DISTANCE_MARGIN_M, Meeting, Reservations, Separation, Sky};
 use crate::airspace::Grid;
 use crate::flight::{Flight, Rules, Stand, Tube};
 use crate::geometry::{Point, Segment, SimTime};
@@ -116,15 +116,16 @@ impl Fleet {
         flight: &Flight,
     ) -> BTreeMap<FlightId, (SimTime, SimTime)> {
         let tube = flight.tube(&self.rules);
-        let berth = Berth::new(tube, &self.rules, &flight.partings, 0.5 * DISTANCE_MARGIN_M);
+        let separation =
+            Separation::new(tube, &self.rules, &flight.partings, 0.5 * DISTANCE_MARGIN_M);
         let mut spans = BTreeMap::new();
         let mut note = |other, Meeting { first, last, .. }| {
             let span = spans.entry(other).or_insert((first, last));
             *span = (first.min(span.0), last.max(span.1));
         };
-        sky.meetings(flight.reserved(tube.slack_s), berth, &mut note);
+        sky.meetings(flight.reserved(tube.slack_s), separation, &mut note);
         if let Some(guard) = &flight.guard {
-            sky.meetings(guard.path.segments(), berth.widened(guard.spare_m), &mut note);
+            sky.meetings(guard.path.segments(), separation.widened(guard.spare_m), &mut note);
         }
         spans
     }
@@ -189,7 +190,7 @@ impl Fleet {
         let tube = Tube { radius_m: stand.radius_m, slack_s: 0.0 };
         let until = stand.until.min(self.reservations.clear_at());
         let stay = Segment { end: until, ..stand.segment() }.since(self.present());
-        self.sky(&[]).colliding(stay.into_iter(), Berth::new(tube, &self.rules, &[], 0.0))
+        self.sky(&[]).colliding(stay.into_iter(), Separation::new(tube, &self.rules, &[], 0.0))
     }
 
     /// Takes out the flights that land before `t`. This is not a change.

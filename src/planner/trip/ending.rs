@@ -147,10 +147,10 @@ fn hold(trip: Trip, course: &Course, errand: Errand, effort: &mut Effort) -> Res
         return leaving_at(latest);
     }
     let at_once = leaving_at(since)?;
-    let way_s = at_once.course.end().time - since;
+    let travel_s = at_once.course.end().time - since;
     let mut tries = (0..=HOLD_RETRIES).map(|retry| {
-        let reserve_s = RESERVE_SHARE * way_s * f64::from(1 << retry);
-        leaving_at(latest.min(errand.lands_by - way_s - reserve_s))
+        let reserve_s = RESERVE_SHARE * travel_s * f64::from(1 << retry);
+        leaving_at(latest.min(errand.lands_by - travel_s - reserve_s))
     });
     let later = tries.find_map(|rest| rest.ok().filter(|rest| !at_once.ending.beats(rest.ending)));
     Ok(later.unwrap_or(at_once))

@@ -60,8 +60,8 @@ pub(super) fn fly_to_pad(
     };
     let direct = direct.map(|(flown, _)| flown);
     let centre = if is_outbound { mission.home() } else { start.position };
-    let way_s = |a: Point, b: Point| DETOUR_SHARE * (a - b).norm() / mission.speed;
-    if hover_s <= Tuning::LONG_WAIT_S + 2.0 * way_s(start.position, centre) {
+    let travel_s = |a: Point, b: Point| DETOUR_SHARE * (a - b).norm() / mission.speed;
+    if hover_s <= Tuning::LONG_WAIT_S + 2.0 * travel_s(start.position, centre) {
         return direct;
     }
 
@@ -70,13 +70,13 @@ pub(super) fn fly_to_pad(
     let first =
         if drone.is_on_ground(centre) { centre } else { surface_under(drone.grid(), centre) };
     let places = [first].into_iter().chain(spots).map(|place| (place, drone.with_pad(place)));
-    let way_there = if is_outbound { Phase::Return } else { phase };
-    let Ok(mut landed) = come_to_rest(trip, course, places, (way_there, arrival), effort) else {
+    let phase_there = if is_outbound { Phase::Return } else { phase };
+    let Ok(mut landed) = come_to_rest(trip, course, places, (phase_there, arrival), effort) else {
         return direct;
     };
     let spot = landed.end().position;
     landed.stops.push(spot);
-    landed.pause_until(arrival - way_s(spot, pad) - 0.5 * Tuning::LONG_WAIT_S, phase);
+    landed.pause_until(arrival - travel_s(spot, pad) - 0.5 * Tuning::LONG_WAIT_S, phase);
     let is_in_time = |(rested, _): &(Course, f64)| {
         let is_late = |t: SimTime| is_outbound && t > mission.deliver_by;
         is_late(arrival) || !is_late(rested.end().time)
@@ -141,7 +141,7 @@ fn hovers(drone: &Drone, start: Start) -> Vec<Point> {
 
 /// How far apart two drones of this size can stay.
 fn spacing_m(drone: &Drone) -> f64 {
-    (2.0 * drone.traffic.berth.clearance).max(drone.grid().voxel_size())
+    (2.0 * drone.traffic.separation.clearance).max(drone.grid().voxel_size())
 }
 
 /// Places in free air on level rings round a point, the nearest first.
@@ -207,7 +207,7 @@ fn passers(
         && grid.obstacle_at(place).is_none()
         && grid.connects(grid.voxel_at(start.position), grid.voxel_at(place))
         && (is_exempt || !is_closed())
-        && legs.has_room_at(drone, place);
+        && legs.fits_at(drone, place);
     let mut visits = is_open.then(|| traffic.visits(place, start.time))?;
     visits.retain(|visit| visit.from <= until);
     visits.iter().all(|visit| visit.is_soft).then_some(visits.len())

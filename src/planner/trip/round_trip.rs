@@ -31,8 +31,9 @@ pub(in crate::planner) fn plan_round_trip(
         false => legs.lone_leg_s(drone, effort).map_err(refusal_for)?,
     };
     let timetable = Timetable::new(drone, earliest, leg_s);
-    let clear_at =
-        || drone.traffic.clear_at().max(drone.context.airspace.settled_at()).max(earliest) + 1.0;
+    let clear_at = || {
+        drone.traffic.clear_at().max(drone.context.airspace.last_zone_change()).max(earliest) + 1.0
+    };
     let mut ready = earliest;
     let mut delays = RETRY_DELAYS_S.iter();
     loop {
@@ -114,9 +115,9 @@ fn cause_of(
 
 fn refusal_for(failure: Failure) -> Refusal {
     match failure {
-        Failure::NoRoom(Place::Start) => Refusal::NoClearance("the air round `hub`"),
-        Failure::NoRoom(Place::End) => Refusal::NoClearance("the air round `destination`"),
-        Failure::NoRoom(Place::Between) => Refusal::NoClearance("the way between the pads"),
+        Failure::NoClearance(Place::Start) => Refusal::NoClearance("the air round `hub`"),
+        Failure::NoClearance(Place::End) => Refusal::NoClearance("the air round `destination`"),
+        Failure::NoClearance(Place::Between) => Refusal::NoClearance("the way between the pads"),
         Failure::Exhausted | Failure::OutOfBudget => Refusal::OutOfBudget,
     }
 }
@@ -127,11 +128,11 @@ fn attempt(
     ready: SimTime,
     effort: &mut Effort,
 ) -> Result<Trajectory, Failure> {
-    with_way_back(trip, way_out(trip, timetable, ready, effort)?, effort)
+    with_return_leg(trip, outbound_leg(trip, timetable, ready, effort)?, effort)
 }
 
 /// The flight to the destination, and the dwell.
-fn way_out(
+fn outbound_leg(
     Trip { legs, drone }: Trip,
     timetable: &Timetable,
     ready: SimTime,
@@ -149,20 +150,20 @@ fn way_out(
     Ok(course)
 }
 
-fn with_way_back(
+fn with_return_leg(
     Trip { legs, drone }: Trip,
     mut course: Course,
     effort: &mut Effort,
 ) -> Result<Trajectory, Failure> {
     let mission = drone.mission;
     if !coincide(mission.destination, mission.last_pad()) {
-        let way_back = legs.to_pad(drone, course.end(), mission.home(), 0.0, effort);
+        let return_leg = legs.to_pad(drone, course.end(), mission.home(), 0.0, effort);
         let as_on_the_way_out = |why| match why {
-            Failure::NoRoom(Place::Start) => Failure::NoRoom(Place::End),
-            Failure::NoRoom(Place::End) => Failure::NoRoom(Place::Start),
+            Failure::NoClearance(Place::Start) => Failure::NoClearance(Place::End),
+            Failure::NoClearance(Place::End) => Failure::NoClearance(Place::Start),
             why => why,
         };
-        course.fly(&way_back.map_err(as_on_the_way_out)?, Phase::Return);
+        course.fly(&return_leg.map_err(as_on_the_way_out)?, Phase::Return);
     }
     Ok(course.finish())
 }

@@ -12,7 +12,7 @@ pub(super) struct Timetable {
     take_off: Windows,
     pub delivery: Windows,
     /// Leaving the destination, and landing.
-    way_back: Option<(Windows, Windows)>,
+    return_leg: Option<(Windows, Windows)>,
     leg_s: f64,
     dwell_s: f64,
 }
@@ -21,7 +21,7 @@ impl Timetable {
     pub fn new(drone: &Drone, earliest: SimTime, leg_s: f64) -> Self {
         let (mission, hub, destination) =
             (drone.mission, drone.mission.hub, drone.mission.destination);
-        let way_back = (!mission.one_way).then(|| {
+        let return_leg = (!mission.one_way).then(|| {
             (
                 Windows::departures(drone, destination, Vec::new(), earliest),
                 Windows::arrivals(drone, destination, mission.home(), 0.0, earliest),
@@ -35,7 +35,7 @@ impl Timetable {
                 earliest,
             ),
             delivery: Windows::arrivals(drone, hub, destination, mission.stay_s(), earliest),
-            way_back,
+            return_leg,
             leg_s,
             dwell_s: mission.dwell,
         }
@@ -44,7 +44,7 @@ impl Timetable {
     /// The expected times of delivery and landing for a drone that is ready at `t`.
     fn expected(&self, t: SimTime) -> (SimTime, SimTime) {
         let delivery = self.delivery.best(self.take_off.best(t).0 + self.leg_s).0;
-        let landing = self.way_back.as_ref().map_or(delivery, |(leaving, landing)| {
+        let landing = self.return_leg.as_ref().map_or(delivery, |(leaving, landing)| {
             landing.best(leaving.best(delivery + self.dwell_s).0 + self.leg_s).0
         });
         (delivery, landing)

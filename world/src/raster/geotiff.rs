@@ -32,10 +32,11 @@ impl<'a> Raster<'a> {
             return Err(Flaw::new("is not a GeoTIFF"));
         }
         or_damaged(|| {
-            let mut roomy = Limits::default();
-            roomy.decoding_buffer_size = 4 * limits::RASTER_CELLS.most;
-            roomy.intermediate_buffer_size = roomy.decoding_buffer_size;
-            let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(damaged)?.with_limits(roomy);
+            let mut raised = Limits::default();
+            raised.decoding_buffer_size = 4 * limits::RASTER_CELLS.most;
+            raised.intermediate_buffer_size = raised.decoding_buffer_size;
+            let mut decoder =
+                Decoder::new(Cursor::new(bytes)).map_err(damaged)?.with_limits(raised);
             let bands: Option<u16> =
                 decoder.find_tag_unsigned(Tag::SamplesPerPixel).map_err(damaged)?;
             if let Some(bands @ 2..) = bands {

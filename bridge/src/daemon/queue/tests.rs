@@ -90,7 +90,7 @@ fn nothing_is_dropped_while_the_planner_keeps_up() {
 fn a_flood_of_telemetry_sheds_its_own_oldest_and_no_request() {
     let queue = queue(0, "");
     let mut coalesced = 0;
-    for t in 0..TELEMETRY_ROOM.count + 5 {
+    for t in 0..TELEMETRY_CAPACITY.count + 5 {
         // The requests in between keep each sample from being replaced.
         for shed in [queue.push(arrival(&format!("a{t}"))), queue.push(arrival("x"))] {
             assert!(shed.refused.is_empty());
@@ -103,11 +103,11 @@ fn a_flood_of_telemetry_sheds_its_own_oldest_and_no_request() {
 
 #[test]
 fn a_queue_that_is_full_by_count_or_by_bytes_refuses_and_then_recovers() {
-    let queue = queue(0, &("m ".repeat(REQUEST_ROOM.count) + "a100"));
+    let queue = queue(0, &("m ".repeat(REQUEST_CAPACITY.count) + "a100"));
     let refused = |bytes| queue.push(Arrival { bytes, ..arrival("m") }).refused.len();
     assert_eq!(refused(10), 1);
     let take = || queue.take(usize::MAX, Duration::ZERO).unwrap().arrivals.len();
-    assert_eq!([take(), take()], [REQUEST_ROOM.count, 1]);
+    assert_eq!([take(), take()], [REQUEST_CAPACITY.count, 1]);
     assert_eq!((0..9).map(|_| refused(MAX_MESSAGE_BYTES)).sum::<usize>(), 1);
     assert_eq!(take(), 8);
     assert_eq!(refused(10), 0);

@@ -15,7 +15,7 @@ const MAX_DRONES: usize = 1024;
 const MIN_PERIOD_S: f64 = 0.04;
 /// The pad is still sent for this long after landing, so that a lost connection cannot leave a
 /// drone in the air.
-const SETTLE_S: f64 = 10.0;
+const LANDING_GRACE_S: f64 = 10.0;
 
 /// Whether a topic's headers hold the simulator's time. Those of GPS and IMU lack the fraction.
 pub fn tells_time(topic: &str) -> bool {
@@ -92,7 +92,7 @@ fn flight(message: &Message) -> Option<&TrajectoryMessage> {
 
 fn is_current(flight: &TrajectoryMessage, t: f64) -> bool {
     let ends = flight.waypoints.first().zip(flight.waypoints.last());
-    ends.is_some_and(|(first, last)| (first.t..=last.t + SETTLE_S).contains(&t))
+    ends.is_some_and(|(first, last)| (first.t..=last.t + LANDING_GRACE_S).contains(&t))
 }
 
 impl Receiver {

@@ -31,8 +31,8 @@ pub(crate) fn coasting(
 pub(super) fn stopping(t: SimTime, from: Motion, accel: f64, stay_s: f64) -> Trajectory {
     let stop_s = from.velocity.norm() / accel;
     let at = |share: f64| {
-        let way = from.velocity * (stop_s * share * (1.0 - 0.5 * share));
-        (t + share * stop_s, Point::from(from.position + way))
+        let displacement = from.velocity * (stop_s * share * (1.0 - 0.5 * share));
+        (t + share * stop_s, Point::from(from.position + displacement))
     };
     let lines = if stop_s < 0.01 { 0 } else { LINES };
     let braking = (0..lines).map(|line| at(f64::from(line) / f64::from(LINES)));
@@ -61,9 +61,9 @@ pub(super) fn lagging(t: SimTime, plan: &Trajectory, own: Motion) -> Trajectory 
         let after_s = ONWARD_S * f64::from(line) / f64::from(LINES);
         let mut left_m = own.velocity.norm() * after_s.min(ONWARD_S / f64::from(LINES));
         while left_m > 0.0 && at < t + after_s {
-            let way_m = (plan.position_at(at + step_s) - plan.position_at(at)).norm();
-            at = at + step_s * (left_m / way_m).min(1.0);
-            left_m -= way_m;
+            let distance_m = (plan.position_at(at + step_s) - plan.position_at(at)).norm();
+            at = at + step_s * (left_m / distance_m).min(1.0);
+            left_m -= distance_m;
         }
         (t + after_s, plan.position_at(at) + off)
     };

@@ -36,7 +36,7 @@ struct Rest {
     place: Vector,
     since: SimTime,
     restarts: u8,
-    has_no_way: bool,
+    has_no_route: bool,
 }
 
 impl Rest {
@@ -48,7 +48,7 @@ impl Rest {
         });
         let (since, restarts) =
             if is_stalled { (now - STALLED_S, RESTARTS_AT_REST) } else { (now, 0) };
-        Self { place, since, restarts, has_no_way: false }
+        Self { place, since, restarts, has_no_route: false }
     }
 }
 
@@ -152,7 +152,7 @@ impl Track {
     /// Whether it is too far from where its plan has it, or has stopped following that.
     pub fn is_away(&self, flight: &Flight) -> bool {
         self.filter.error.position.norm() > self.scale.tolerance_m + self.unsure_m(flight)
-            || self.rest.is_some_and(|rest| rest.has_no_way || flight.stalled_until().is_some())
+            || self.rest.is_some_and(|rest| rest.has_no_route || flight.stalled_until().is_some())
     }
 
     /// The distance that noise and gusts may be blamed for. A lone report is taken at its word,
@@ -218,7 +218,7 @@ impl Track {
         let moved_m = 0.15 * self.scale.tolerance_m + 1.5 * unsure_m;
         let left = self.rest.take_if(|rest| (own.position - rest.place).norm() > moved_m);
         if let Some(rest) = left {
-            let is_lost = rest.has_no_way || flight.stalled_until().is_some();
+            let is_lost = rest.has_no_route || flight.stalled_until().is_some();
             if is_lost || is_out {
                 return self.restart(flight, now, left.filter(|rest| rest.restarts > 0).is_some());
             }
@@ -274,7 +274,7 @@ impl Track {
             place,
             since: now,
             restarts: 0,
-            has_no_way: false,
+            has_no_route: false,
         });
         self.restarted_at = SimTime(f64::NEG_INFINITY);
         Some(self.restart(flight, now, true))
@@ -302,7 +302,7 @@ impl Track {
         if is_out && is_due && rest.restarts < RESTARTS_AT_REST {
             return self.restart(flight, now, rest.restarts > 0);
         }
-        let is_kept = is_out || rest.has_no_way || flight.stalled_until().is_some();
+        let is_kept = is_out || rest.has_no_route || flight.stalled_until().is_some();
         let guard = is_kept.then(|| self.guard(flight, true, now));
         self.only_guard(guard, flight)
     }
@@ -345,7 +345,7 @@ impl Track {
 
     /// Notes what came of a restart: a new plan, or none.
     pub fn note_restart(&mut self, plan: Option<&Trajectory>) {
-        self.rest.iter_mut().for_each(|rest| rest.has_no_way = plan.is_none());
+        self.rest.iter_mut().for_each(|rest| rest.has_no_route = plan.is_none());
         let Some(plan) = plan else { return };
         let position = plan.waypoints()[0].position.coords;
         let (velocity, before_s) = (plan.velocity_from(0), plan.start() - self.filter.last.t);
@@ -360,8 +360,8 @@ impl Track {
             .rest
             .is_some_and(|rest| rest.restarts >= RESTARTS_AT_REST && now - rest.since >= STALLED_S);
         let path = match self.rest {
-            Some(Rest { place, since, has_no_way, .. }) => {
-                let least_s = if is_stalled || has_no_way { Guard::STRANDED_S } else { STAY_S };
+            Some(Rest { place, since, has_no_route, .. }) => {
+                let least_s = if is_stalled || has_no_route { Guard::STRANDED_S } else { STAY_S };
                 let at_rest = Motion { position: place, velocity: Vector::zeros() };
                 forecast::stopping(last.t, at_rest, 1.0, least_s.max(2.0 * (now - since)))
             }
@@ -373,7 +373,7 @@ impl Track {
             None => forecast::onward(last.t, &flight.trajectory, error),
         };
         // One that rests may wake at any time, and lunge after its plan.
-        let may_lunge = self.rest.is_some_and(|rest| !rest.has_no_way) && !is_stalled;
+        let may_lunge = self.rest.is_some_and(|rest| !rest.has_no_route) && !is_stalled;
         let spare_m = (0.5 * self.scale.tolerance_m).min(2.0 * flight.mission.radius)
             * if may_lunge { 2.0 } else { 1.0 };
         Guard { path, spare_m, is_stalled }

@@ -85,7 +85,7 @@ pub(super) fn sipp(
         let brief = Query { limits: Limits { budget: PATIENCE, ..query.limits }, ..query };
         match search(brief, not_before).seed_start().finish(meter) {
             Err(Stop::OutOfBudget) => {}
-            settled => return settled,
+            outcome => return outcome,
         }
         not_before = search(query, not_before).seed_approach(from).finish(meter)?.end();
     }

@@ -195,11 +195,11 @@ impl<'a> Search<'a> {
         }
         let usable = self.destination.pad.map_or(arrival, |(_, windows)| windows.best(arrival).0);
         if usable > arrival {
-            let (seconds, berth_m) =
-                (usable - arrival + 1e-4, 4.0 * self.drone.traffic.berth.clearance);
+            let (seconds, standoff_m) =
+                (usable - arrival + 1e-4, 4.0 * self.drone.traffic.separation.clearance);
             self.offer_delays(
                 &Rc::new(candidate),
-                Delay { seconds, after_s: flown.duration_s(), berth_m, other: None, line: None },
+                Delay { seconds, after_s: flown.duration_s(), standoff_m, other: None, line: None },
             );
             return None;
         }

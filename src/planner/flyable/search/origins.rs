@@ -63,7 +63,7 @@ impl<'a> Search<'a> {
                 }
             }
             Err(why) => {
-                if why != Failure::NoRoom(Place::Start) {
+                if why != Failure::NoClearance(Place::Start) {
                     self.asked.shut.push(origin.zones.clone());
                 }
                 // A zone that will end can still be waited for.

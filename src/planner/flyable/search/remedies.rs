@@ -26,7 +26,7 @@ pub(super) struct Delay {
     pub seconds: f64,
     /// When the drone would be there, and how far short of it it gives way.
     pub after_s: f64,
-    pub berth_m: f64,
+    pub standoff_m: f64,
     /// The flight that is the cause, if one is, and the line that meets it.
     pub other: Option<FlightId>,
     pub line: Option<usize>,
@@ -73,7 +73,7 @@ impl<'a> Search<'a> {
             let delay = Delay {
                 seconds: delay_s,
                 after_s,
-                berth_m: 2.0 * apart_m,
+                standoff_m: 2.0 * apart_m,
                 other: Some(other.owner),
                 line: Some(line),
             };
@@ -131,8 +131,8 @@ impl<'a> Search<'a> {
         } else {
             parent.changed(self.body, dodge.applied(space, flown)?)
         };
-        if self.body.room_m > 0.0 {
-            let wide = self.wide.get_or_init(|| self.body.taking_room(self.body.room_m));
+        if self.body.extra_clearance_m > 0.0 {
+            let wide = self.wide.get_or_init(|| self.body.widened_by(self.body.extra_clearance_m));
             child.surcharge_s += if child.is_cramped(wide) { Tuning::CRAMPED_COST_S } else { 0.0 };
         }
         child.passed.push((dodge.other, dodge.side));
@@ -141,14 +141,14 @@ impl<'a> Search<'a> {
 
     /// A drone that is in flight may slow down or stop on its way; any other leaves later.
     pub(super) fn offer_delays(&mut self, candidate: &Rc<Candidate<'a>>, delay: Delay) {
-        let (Delay { seconds, after_s, berth_m, .. }, tuning) = (delay, self.body.tuning);
+        let (Delay { seconds, after_s, standoff_m, .. }, tuning) = (delay, self.body.tuning);
         if seconds.is_infinite() {
             return;
         }
         let (cost_s, duration_s) = (self.cost_s(candidate), candidate.flown.duration_s());
         let (agenda, is_at_rest) =
             (&mut self.agenda, candidate.origin.opening.velocity == Vector::zeros());
-        let time_slot = (cost_s / tuning.passing_s(berth_m)) as i64;
+        let time_slot = (cost_s / tuning.passing_s(standoff_m)) as i64;
         let may_change = self.drone.is_in_flight
             && candidate.flown.path.corners.len() > 1
             && agenda.may_try(Topic::Yielding(delay.other), time_slot);
@@ -164,14 +164,15 @@ impl<'a> Search<'a> {
             }
         } else if is_at_rest {
             // After a short delay, most of what was clear still is.
-            let kept = (1.0 - seconds / tuning.passing_s(berth_m)).max(0.0);
+            let kept = (1.0 - seconds / tuning.passing_s(standoff_m)).max(0.0);
             offer(Means::LaterStart, seconds, duration_s - kept * candidate.clear_s());
         }
         if may_change {
             let untested_s =
                 (duration_s - after_s + 3.0 * (seconds + tuning.braking_s)).min(duration_s);
             // A wait at the start is simpler, wherever that will do.
-            let seconds = seconds + if is_at_rest { 2.0 * tuning.passing_s(berth_m) } else { 0.0 };
+            let seconds =
+                seconds + if is_at_rest { 2.0 * tuning.passing_s(standoff_m) } else { 0.0 };
             offer(Means::Slowing, seconds + Tuning::CHANGE_COST_S, untested_s);
             offer(
                 Means::Stop,
@@ -187,7 +188,7 @@ impl<'a> Search<'a> {
         delay: Delay,
         means: Means,
     ) -> Option<Candidate<'a>> {
-        let (Delay { after_s, berth_m, .. }, body, flown) = (delay, self.body, &parent.flown);
+        let (Delay { after_s, standoff_m, .. }, body, flown) = (delay, self.body, &parent.flown);
         let seconds = match means {
             Means::LaterStart => return self.started_later(parent, delay),
             _ if !self.agenda.may_branch() => return None,
@@ -199,15 +200,15 @@ impl<'a> Search<'a> {
                 path.corners[corner].wait_s += seconds.max(SHORTEST_S);
                 path
             }
-            Means::Slowing => slowed(body, flown, after_s, berth_m, seconds)?,
-            _ => with_stop(flown, after_s, berth_m, seconds - body.tuning.braking_s),
+            Means::Slowing => slowed(body, flown, after_s, standoff_m, seconds)?,
+            _ => with_stop(flown, after_s, standoff_m, seconds - body.tuning.braking_s),
         };
         Some(parent.changed(body, path))
     }
 
     fn started_later(&mut self, parent: &Candidate<'a>, delay: Delay) -> Option<Candidate<'a>> {
         // The flights that a path was changed for are soon elsewhere, and the plain route will do.
-        let longest_s = self.body.tuning.passing_s(self.drone.traffic.berth.clearance);
+        let longest_s = self.body.tuning.passing_s(self.drone.traffic.separation.clearance);
         let longest_s = if self.agenda.may_branch() { longest_s } else { 0.0 };
         let most_s =
             parent.first_changed_at_s.map_or(f64::MAX, |then_s| then_s + longest_s - parent.wait_s);

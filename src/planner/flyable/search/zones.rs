@@ -79,13 +79,13 @@ impl<'a> Search<'a> {
         if !is_waiting && !is_in_already && (!is_too_near || seconds <= self.body.tuning.braking_s)
         {
             let delay =
-                Delay { seconds, after_s, berth_m: self.berth_m(), other: None, line: None };
+                Delay { seconds, after_s, standoff_m: self.standoff_m(), other: None, line: None };
             self.offer_delays(&Rc::new(candidate), delay);
         }
     }
 
     /// How far short of a zone a drone waits.
-    fn berth_m(&self) -> f64 {
+    fn standoff_m(&self) -> f64 {
         self.body.mission.radius + 2.0 * self.body.tuning.spare_m
     }
 
@@ -116,9 +116,11 @@ impl<'a> Search<'a> {
     fn can_stop_short(&self, candidate: &Candidate, zone: MovingZone, enters_s: f64) -> bool {
         let (start, flown) = (self.start, &candidate.flown);
         let stop = start.position + self.body.braking(start.velocity);
-        let room_m = (stop - start.position).norm() + self.berth_m();
+        let stopping_m = (stop - start.position).norm() + self.standoff_m();
         let is_on_pad = stop == start.position && self.body.is_own_pad(stop);
-        is_on_pad || flown.at(enters_s).along_m > room_m || zone.passage(stop, start.time).is_none()
+        is_on_pad
+            || flown.at(enters_s).along_m > stopping_m
+            || zone.passage(stop, start.time).is_none()
     }
 
     /// Offers the routes that keep the drone's sphere off a column of air round a stand.
@@ -134,7 +136,7 @@ impl<'a> Search<'a> {
         let shadow = known.or_else(|| {
             let free = self.shadows.stands.iter().find(|cell| cell.get().is_none())?;
             let (place, downwash) = (stand.segment.from, body.rules.downwash);
-            let apart_m = self.drone.traffic.berth.clearance + stand.radius;
+            let apart_m = self.drone.traffic.separation.clearance + stand.radius;
             let [radius, half_m] = [1.0, downwash].map(|times| times * apart_m - body.clearance_m);
             let [floor, ceiling] = [-half_m, half_m].map(|up_m| place.z * downwash + up_m);
             let shape = Shape::Cylinder { center: place.xy().into(), radius, floor, ceiling };

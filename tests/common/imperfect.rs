@@ -30,7 +30,7 @@ struct Hang {
     noticed_at: Option<f64>,
 }
 
-pub struct Pilots {
+pub struct ImperfectDrones {
     dice: Dice,
     run: u64,
     truths: BTreeMap<Id, Truth>,
@@ -38,7 +38,7 @@ pub struct Pilots {
     hangs: BTreeMap<Id, Hang>,
 }
 
-impl Pilots {
+impl ImperfectDrones {
     pub fn new(seed: u64) -> Self {
         Self { dice: Dice::new(seed), run: 0, truths: BTreeMap::new(), hangs: BTreeMap::new() }
     }

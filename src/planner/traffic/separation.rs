@@ -5,7 +5,7 @@ use crate::flight::{Parting, Rules, Tube};
 use crate::geometry::{Segment, SimTime, contact, contact_with_slack, last_blocked_departure};
 
 #[derive(Clone, Copy)]
-pub(in crate::planner) struct Berth<'a> {
+pub(in crate::planner) struct Separation<'a> {
     /// The radius of its tube, γ, and a share of the planner's own margin.
     pub clearance: f64,
     pub slack_s: f64,
@@ -36,7 +36,7 @@ impl Meeting {
     }
 }
 
-impl<'a> Berth<'a> {
+impl<'a> Separation<'a> {
     pub fn new(tube: Tube, rules: &Rules, partings: &'a [Parting], rounding_m: f64) -> Self {
         let clearance = tube.radius_m + rules.buffer + rounding_m;
         Self { clearance, slack_s: tube.slack_s, partings, rounding_m }
