@@ -16,7 +16,7 @@ demo() {
 
 git clone --quiet "$repository" clone
 # Cargo takes git checkouts for unchanging, so a reused target folder would supply an older dtapp.
-(cd clone && cargo clean --quiet --locked --release --package dtapp --package dtapp-bridge)
+(cd clone && cargo clean --quiet --locked --release -p dtapp -p dtapp-world -p dtapp-bridge)
 cargo install --locked --git "file://$work/clone" --root from-git dtapp-bridge
 (cd clone && cargo package --locked --workspace --no-verify --target-dir "$work/packed")
 rm -rf clone
@@ -26,13 +26,20 @@ for crate in packed/package/*.crate; do
     tar -xzf "$crate"
 done
 core=$(echo "$work"/dtapp-[0-9]*)
+world=$(echo "$work"/dtapp-world-*)
 bridge=$(echo "$work"/dtapp-bridge-*)
 for file in README.md LICENSE-MIT LICENSE-APACHE; do
-    cmp "$repository/$file" "$core/$file"
-    cmp "$repository/$file" "$bridge/$file"
+    for crate in "$core" "$world" "$bridge"; do
+        cmp "$repository/$file" "$crate/$file"
+    done
 done
-# The packaged core stands in for the published one. Nothing else in the lock file changes.
-printf '\n[patch.crates-io]\ndtapp = { path = "%s" }\n' "$core" >>"$bridge/Cargo.toml"
+# The packaged libraries stand in for the published ones. Nothing else in the lock file changes.
+cat >>"$bridge/Cargo.toml" <<END
+
+[patch.crates-io]
+dtapp = { path = "$core" }
+dtapp-world = { path = "$world" }
+END
 (cd "$bridge" && cargo update --workspace)
 cargo install --locked --path "$bridge" --root from-packages
 demo from-packages
