@@ -1,4 +1,5 @@
-//! A flight that goes home early, is diverted or waits on the ground takes up its mission again when it can.
+//! A flight that goes home early, is diverted or waits on the ground takes up its mission again
+//! when it can.
 
 use super::cause::Cause;
 use super::publish::publish_changes;
