@@ -8,7 +8,8 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 pip install --quiet mypy 'pillow>=10.2' ruff
 
-ruff check --no-cache --line-length 100 --select ANN,B,C4,E,F,I,N,PTH,RUF,SIM,UP,W $source
+ruff check --no-cache --line-length 100 --select ANN,B,C4,E,F,I,N,PTH,RUF,SIM,UP,W \
+    --config "src = ['$source']" $source
 ruff format --no-cache --line-length 100 --check $source
 mypy --strict --cache-dir "$work/mypy" $source
 python -B $source/main.py --dtapp target/debug/dtapp --out "$work/reroute.gif"

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from dtapp import Trajectory
-from flight import DEPTH_M, HEIGHT_M, WIDTH_M, ZONE, ZONE_CENTRE, Moment, Roofs
 from PIL import Image, ImageDraw, ImageFont
+
+from flight import DEPTH_M, HEIGHT_M, WIDTH_M, ZONE, ZONE_CENTRE, ZONE_S, Moment, Roofs
 
 # Pillow draws hard edges, so each frame is drawn this many times too large and then reduced.
 OVERSAMPLING = 3
@@ -15,12 +16,14 @@ BAR_PX = 42
 WIDTH_PX, HEIGHT_PX = WIDTH_M * PIXELS_PER_M, DEPTH_M * PIXELS_PER_M + 2 * BAR_PX
 
 BAR, GROUND, SHADOW = "#090d13", "#10161f", "#0a0e15"
-LOW_ROOF, HIGH_ROOF = (25, 33, 45), (52, 64, 82)
+LOW_ROOF, HIGH_ROOF = (29, 38, 52), (60, 74, 95)
 TEXT, FAINT_TEXT = "#e6edf5", "#9aa8bb"
 DRONE, ROUTE, OLD_ROUTE, NEW_ROUTE = "#dbe5f1", "#5d6f88", "#f472d0", "#4fe0f0"
 ZONE_EDGE, ZONE_FILL = "#ff5d5d", "#ff5d5d40"
 
 DASH_PX, DASH_PERIOD_PX = 5, 10
+# After this long the old routes go, so that the zone can be seen to stay empty.
+OLD_ROUTES_S = 6
 
 # A place in the finished frame, in pixels from its top left.
 Pixel = tuple[float, float]
@@ -99,6 +102,8 @@ def draw_legend(canvas: Canvas, y: float) -> None:
     canvas.text((291, y), "Old route", FAINT_TEXT, 15)
     canvas.line([(382, y), (407, y)], NEW_ROUTE, 2)
     canvas.text((415, y), "New route", FAINT_TEXT, 15)
+    canvas.disc((520, y), 8, ZONE_FILL, ZONE_EDGE, 1.5)
+    canvas.text((536, y), "No-fly zone", FAINT_TEXT, 15)
     right = WIDTH_PX - 16
     canvas.line([(right - 20 * PIXELS_PER_M, y), (right, y)], FAINT_TEXT, 1)
     canvas.text((right - 20 * PIXELS_PER_M - 8, y), "20 m", FAINT_TEXT, 15, "rm")
@@ -129,9 +134,9 @@ def draw_frame(backdrop: Image.Image, moment: Moment) -> Image.Image:
     if moment.replaced is not None:
         centre = to_pixel(ZONE_CENTRE.x, ZONE_CENTRE.y)
         canvas.disc(centre, ZONE.radius * PIXELS_PER_M, ZONE_FILL, ZONE_EDGE, 2)
-    for mission in rerouted:
-        old = replaced[mission]
-        canvas.dashed_line(route_from(old, moment.trajectories[mission].valid_from), OLD_ROUTE, 1.5)
+    if moment.t < ZONE_S + OLD_ROUTES_S:
+        for mission in rerouted:
+            canvas.dashed_line(route_from(replaced[mission], ZONE_S), OLD_ROUTE, 1.5)
     for mission in rerouted:
         canvas.line(routes[mission], NEW_ROUTE, 2)
         canvas.disc(routes[mission][-1], 3.5, GROUND, NEW_ROUTE, 1.5)

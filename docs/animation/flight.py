@@ -11,7 +11,8 @@ from dtapp import Client, Cylinder, DtappError, Trajectory, Vec3
 
 # The city's voxels are 1 m wide, so the indices in its files are also metres.
 WIDTH_M, DEPTH_M, HEIGHT_M = 220, 104, 25
-SEED = 0
+# With this seed many routes cross the zone, and no drone is deep inside it when it closes.
+SEED = 3
 MISSIONS = 70
 DEPARTURES_WITHIN_S = 36
 SPEEDS_M_S = "4,6"
@@ -19,7 +20,7 @@ SPEEDS_M_S = "4,6"
 ZONE_CENTRE = Vec3(WIDTH_M / 2, DEPTH_M / 2, 0)
 ZONE = Cylinder(ZONE_CENTRE, radius=17, floor=0, ceiling=HEIGHT_M)
 STEPS_PER_S = 6
-START_S, ZONE_S, END_S = 17, 22, 39
+START_S, ZONE_S, END_S = 16, 22, 39
 
 # The height of the highest obstacle in each column that has one.
 Roofs = dict[tuple[int, int], int]

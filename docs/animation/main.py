@@ -5,10 +5,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-from drawing import draw_backdrop, draw_frame
 from dtapp import DtappError
-from flight import Moment, Roofs, record
 from PIL import Image
+
+from drawing import draw_backdrop, draw_frame
+from flight import Moment, Roofs, record
 
 FRAME_MS = 60
 # The frames in which the zone closes and the run ends stay long enough to be read.
