@@ -17,11 +17,12 @@ from terminal import Process, Terminal
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 PAGE = REPOSITORY / "docs/tutorial.md"
+CLIENT = "clients/python"
 INSTALL = "cargo install --locked --path bridge\n"
 DEFAULT_ENDPOINT = "tcp/127.0.0.1:7447"
 FAILED = r"verdict +FAILED"
 # Without these the page could lose its point, and still agree with what is printed.
-OUTCOMES = [r"revision \d+ \(zone\)", r"verdict +passed", "failed +avoidable time in zones", FAILED]
+OUTCOMES = [r"revision \d+ \(zone\)", r"verdict +passed", "failed +announced time in zones", FAILED]
 
 
 class Reader:
@@ -30,7 +31,7 @@ class Reader:
     def __init__(self, root: Path, binary: Path) -> None:
         checkout, programs = root / "dtapp", root / "bin"
         leftovers = shutil.ignore_patterns(".*", "build", "*.egg-info")
-        shutil.copytree(REPOSITORY / "clients/python", checkout / "clients/python", ignore=leftovers)
+        shutil.copytree(REPOSITORY / CLIENT, checkout / CLIENT, ignore=leftovers)
         programs.mkdir()
         environment = {k: v for k, v in os.environ.items() if not k.startswith("DTAPP_")}
         environment.pop("RUST_LOG", None)
@@ -45,7 +46,6 @@ class Reader:
         self._daemon: Process | None = None
         self._endpoint = ""
         self._files: dict[str, str] = {}
-
 
     def follow(self, step: Step) -> None:
         match step:
@@ -86,7 +86,8 @@ class Reader:
             raise TutorialError(f"only `{INSTALL.strip()}` has a stand-in")
         if self._daemon:
             # The clients look for the daemon where these settings have it listen.
-            commands = f'dtapp() {{ DTAPP_LISTEN={self._endpoint} command dtapp "$@"; }}\n{commands}'
+            wrapper = f'dtapp() {{ DTAPP_LISTEN={self._endpoint} command dtapp "$@"; }}\n'
+            commands = wrapper + commands
         status, printed = self._terminal.run(commands)
         expected = 1 if re.search(FAILED, "\n".join(step.shown)) else 0
         if status != expected:
@@ -95,7 +96,8 @@ class Reader:
 
     def _write_files(self) -> None:
         for name, text in self._files.items():
-            (self._terminal.folder / name).write_text(text.replace(DEFAULT_ENDPOINT, self._endpoint))
+            path = self._terminal.folder / name
+            path.write_text(text.replace(DEFAULT_ENDPOINT, self._endpoint), encoding="utf-8")
 
 
 def follow(steps: list[Step], binary: Path) -> None:
@@ -119,7 +121,7 @@ def extract(steps: list[Step], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for step in steps:
         if isinstance(step, Save):
-            (folder / step.name).write_text(step.text)
+            (folder / step.name).write_text(step.text, encoding="utf-8")
 
 
 def main() -> int:
