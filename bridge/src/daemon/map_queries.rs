@@ -36,7 +36,7 @@ impl MapQueries {
                 let json = if *key == terrain_key {
                     json.part(&Terrain::new(map.grid()))
                 } else {
-                    json.part(&Heights::new(map.grid()))
+                    json.part(&Heights::with_undersides(map.grid()))
                 };
                 reply(&query, key.clone(), json.finish().into(), Encoding::Json);
             }

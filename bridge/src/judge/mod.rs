@@ -53,7 +53,9 @@ impl Setting {
         let depths_m = [0.5, 1.0].map(|voxels| voxels * self.grid.voxel_size);
         let mut below = depths_m.into_iter().flat_map(|depth_m| [depth_m, depth_m + radius]);
         self.obstacles.as_ref().is_none_or(|map| {
-            below.any(|depth_m| map.holds(place - Vector::z() * (depth_m + 2.0 * SAME_PLACE_M)))
+            below.any(|depth_m| {
+                map.holds(place - Vector::z() * (depth_m + 2.0 * SAME_PLACE_M)) != Some(false)
+            })
         })
     }
 }

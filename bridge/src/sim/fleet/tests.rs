@@ -170,6 +170,20 @@ fn a_drone_that_hangs_is_touched_by_the_one_behind_it() {
 }
 
 #[test]
+fn by_the_heights_alone_a_drone_blown_under_an_overhang_flies_on_and_one_blown_into_it_crashes() {
+    for (layers, crashes) in [(9..12, 0), (4..12, 1), (0..12, 1)] {
+        let mut grid = Grid::new([64; 3], Point::origin(), 1.0).unwrap();
+        for z in layers.clone() {
+            (5..15).for_each(|x| grid.add_obstacle(Voxel::new(x, 2, z)));
+        }
+        let roofs = Obstacles::of_heights(crate::wire::Heights::with_undersides(&grid));
+        let mut fleet = fleet_with("--wind 0,5", roofs, [eastward()]);
+        fleet.fly_to(100.0).unwrap();
+        assert_eq!(score(&fleet).violations, crashes, "{layers:?}");
+    }
+}
+
+#[test]
 fn a_drone_that_the_wind_pushes_into_a_wall_crashes() {
     for (faults, crashes) in [("--inertia", 0), ("--wind 0,5", 1)] {
         let mut grid = Grid::new([64; 3], Point::origin(), 1.0).unwrap();
