@@ -110,7 +110,8 @@ impl Reactions {
 
     pub fn summary(&self) -> Option<String> {
         let Reaction { revisions, first_ms, last_ms, in_force_s, .. } = self.worst;
-        let mut text = format!("{revisions} for {} zones", self.count);
+        let zones = if self.count == 1 { "zone" } else { "zones" };
+        let mut text = format!("{revisions} for {} {zones}", self.count);
         text.extend(first_ms.zip(last_ms).map(|(first, last)| {
             format!("; at worst {first:.1} ms to the first and {last:.1} ms to the last")
         }));
