@@ -111,7 +111,7 @@ pub(super) fn restore(
     }
     let own = own.ok_or_else(|| RestoreError("the entry `run` is missing".into()))?;
     let mut run = Run::empty(own.run, SimTime(own.now), map, rules, options);
-    run.clock.freeze_until(SimTime(own.frozen_floor));
+    run.clock.restore_frozen_floor(SimTime(own.frozen_floor));
     run.replans = (own.replans)
         .unwrap_or_else(|| ReplanQueueForm::of_trapped(own.trapped, own.retry_at))
         .restore();

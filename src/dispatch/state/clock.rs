@@ -76,6 +76,10 @@ impl Clock {
         self.frozen_floor
     }
 
+    pub fn restore_frozen_floor(&mut self, t: SimTime) {
+        self.frozen_floor = t;
+    }
+
     pub fn freeze_until(&mut self, t: SimTime) {
         self.frozen_floor = self.frozen_floor.max(t);
     }
