@@ -69,15 +69,21 @@ pub fn listen(settings: &Settings) -> Result<(Session, Vec<String>), BusError> {
     }
 }
 
-/// Tries a TCP endpoint first, since Zenoh's error is only text and it does not tell which port
-/// it got for 0.
+/// Tries a TCP or TLS endpoint first, since Zenoh's error is only text and it does not tell which
+/// port it got for 0.
 fn probe(endpoint: impl AsRef<str>) -> Result<String, BusError> {
     let endpoint = endpoint.as_ref();
-    let Some(rest) = endpoint.strip_prefix("tcp/") else { return Ok(endpoint.into()) };
+    let Some((protocol @ ("tcp" | "tls"), rest)) = endpoint.split_once('/') else {
+        return Ok(endpoint.into());
+    };
     let (address, options) = rest.split_at(rest.find(['?', '#']).unwrap_or(rest.len()));
     match TcpListener::bind(address).and_then(|listener| listener.local_addr()) {
-        Ok(bound) if address.ends_with(":0") => Ok(format!("tcp/{bound}{options}")),
-        Ok(_) => Ok(endpoint.into()),
+        Ok(bound) => Ok(match address.strip_suffix(":0") {
+            // A client checks the certificate against the host as it is written.
+            Some(host) if protocol == "tls" => format!("tls/{host}:{}{options}", bound.port()),
+            Some(_) => format!("tcp/{bound}{options}"),
+            None => endpoint.into(),
+        }),
         Err(error) if error.kind() == io::ErrorKind::AddrInUse => {
             Err(BusError::PortTaken(endpoint.into()))
         }
@@ -139,5 +145,17 @@ pub fn reply(query: &Query, key: KeyExpr<'static>, payload: ZBytes, encoding: En
     let reply = query.reply(key, payload).encoding(encoding.media_type()).express(true);
     if let Err(error) = reply.wait() {
         tracing::warn!("cannot reply to a query: {}", plain(&error.to_string()));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tls_endpoint_gets_a_port_and_keeps_its_host_and_options() {
+        let endpoint = probe("tls/localhost:0#so_sndbuf=4096").unwrap();
+        let rest = endpoint.strip_prefix("tls/localhost:").unwrap();
+        assert_ne!(rest.strip_suffix("#so_sndbuf=4096").unwrap().parse::<u16>().unwrap(), 0);
     }
 }
