@@ -30,10 +30,22 @@ ON_THE_PAD_M = 0.5
 AT_REST_M_S = 0.1
 
 
-def free_udp_port():
-    with socket.socket(type=socket.SOCK_DGRAM) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+def _unassigned_ports():
+    """Ports below those that the system hands out by itself. Each pytest worker has its own."""
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    return iter(range(20000 + 500 * worker, 20500 + 500 * worker))
+
+
+_PORTS = _unassigned_ports()
+
+
+def free_port(kind=socket.SOCK_DGRAM):
+    """One that no other test's socket can take before the bridge or the daemon does."""
+    for port in _PORTS:
+        with socket.socket(type=kind) as probe, contextlib.suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise OSError("this worker's ports are all used")
 
 
 def run(*arguments):
@@ -79,7 +91,7 @@ class Rig:
 
     def __init__(self, folder, kind):
         self.folder, self.kind = folder, kind
-        self.endpoint = "tcp/127.0.0.1:0"
+        self.endpoint = f"tcp/127.0.0.1:{free_port(socket.SOCK_STREAM)}"
         self.vehicles = []
         self.field = self.client = None
         self._processes = []
@@ -107,14 +119,12 @@ class Rig:
             "serve", "--listen", self.endpoint, "--console", "off", "--state", state, *flags
         )
         self.wait_until(lambda: "\n" in self.daemon.stdout)
-        # serving dtapp/v1/default on tcp/127.0.0.1:7447
-        self.endpoint = self.daemon.stdout.split()[3]
         self.client = self._cleanup.enter_context(Client(self.endpoint, timeout=PATIENCE_S))
 
     def add(self, east=0.0, *, transport=None, uptime_s=60.0, **options):
         """A vehicle on its autopilot's usual kind of link, and by default ready to arm."""
         if transport is None:
-            transport = TcpServer() if self.kind is ArduCopter else UdpSender(free_udp_port())
+            transport = TcpServer() if self.kind is ArduCopter else UdpSender(free_port())
         lat, lon = tomllib.loads(CONFIGS[self.kind].read_text())["geo_origin"]
         datum = Place(lat, lon, ELEVATIONS_M[self.kind])
         vehicle = self.kind(transport, datum, Vector(east), uptime_s=uptime_s, **options)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from harness import free_udp_port, run
+from harness import free_port, run
 from standins import UdpSender, Vector
 
 
@@ -13,7 +13,7 @@ from standins import UdpSender, Vector
 )
 def test_an_unsuitable_daemon_is_explained(px4, flags, words):
     px4.serve(*flags, configured=False)
-    link = f"udp:127.0.0.1:{free_udp_port()}"
+    link = f"udp:127.0.0.1:{free_port()}"
     answer = run("mavlink", "--connect", px4.endpoint, "--link", link)
     assert answer.returncode == 2
     assert words in answer.stderr
@@ -30,7 +30,7 @@ def test_names_come_from_the_flag_the_system_id_or_the_link(arducopter):
 
 
 def test_two_senders_with_one_id_on_one_port_are_two_drones(arducopter):
-    rig, port = arducopter, free_udp_port()
+    rig, port = arducopter, free_port()
     rig.serve()
     rig.add(0, transport=UdpSender(port))
     rig.add(10, transport=UdpSender(port), uptime_s=300)

@@ -161,7 +161,7 @@ fn the_client_beyond_the_limit_is_told_so_and_a_taken_port_is_an_error() {
 
 #[test]
 fn a_client_that_is_turned_away_can_write_before_it_reads_why() {
-    let args = ["gateway", "--ros-tcp", FREE_PORT, "--connect", &free_endpoint()];
+    let args = ["gateway", "--ros-tcp", FREE_PORT, "--connect", &reserved_endpoint()];
     let gateway = Process::spawn(&mut dtapp(&args));
     let mut unity = Unity::connect(&ros::address_of(&gateway), &[]);
     // The gateway has said all once this is read. A closed socket would refuse the second write.
@@ -184,7 +184,7 @@ fn connect_when_linked(address: &str) -> Unity {
 
 #[test]
 fn a_gateway_of_its_own_waits_for_its_daemon_and_outlives_it() {
-    let endpoint = free_endpoint();
+    let endpoint = reserved_endpoint();
     let gateway =
         Process::spawn(&mut dtapp(&["gateway", "--ros-tcp", FREE_PORT, "--connect", &endpoint]));
     let address = ros::address_of(&gateway);

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader};
-use std::net::TcpListener;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
+use tokio::net::TcpSocket;
 use zenoh::qos::CongestionControl;
 use zenoh::sample::Sample;
 use zenoh::{Session, Wait};
@@ -51,9 +51,18 @@ pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
 }
 
-/// An endpoint that nothing listened on a moment ago.
-pub fn free_endpoint() -> String {
-    format!("tcp/{}", TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap())
+/// An endpoint that refuses connections until the test listens on it, as often as it likes.
+pub fn reserved_endpoint() -> String {
+    let socket = TcpSocket::new_v4().unwrap();
+    socket.set_reuseaddr(true).unwrap();
+    socket.bind(([127, 0, 0, 1], 0).into()).unwrap();
+    let endpoint = format!("tcp/{}", socket.local_addr().unwrap());
+    // While this socket is open, Linux gives its port only to one who asks for it by number.
+    // Other systems would refuse that too, so there the port is only likely to stay free.
+    if cfg!(target_os = "linux") {
+        std::mem::forget(socket);
+    }
+    endpoint
 }
 
 /// A child that does not outlive its test.
@@ -188,7 +197,11 @@ impl Client {
     }
 
     pub fn next_sample(&self) -> Sample {
-        self.outputs.recv_timeout(HANG).expect("an output should come")
+        self.sample_within(HANG).expect("an output should come")
+    }
+
+    pub fn sample_within(&self, patience: Duration) -> Option<Sample> {
+        self.outputs.recv_timeout(patience).ok()
     }
 
     /// The next output's topic and message.

@@ -10,8 +10,8 @@ use crate::harness::*;
 #[test]
 fn a_request_sent_the_moment_alive_appears_is_answered() {
     // The test listens and the daemon joins, so the two are connected while it declares its keys.
-    let listen = |endpoint: String| Some((session("peer", "listen", &endpoint).ok()?, endpoint));
-    let (session, endpoint) = (0..3).find_map(|_| listen(free_endpoint())).unwrap();
+    let endpoint = reserved_endpoint();
+    let session = session("peer", "listen", &endpoint).unwrap();
     let alive = session.liveliness().declare_subscriber(format!("{PREFIX}/alive")).wait().unwrap();
     let client = Client::new(session);
     let _daemon =
@@ -47,7 +47,9 @@ fn sigint_and_sigterm_end_it_cleanly_and_its_clients_are_told() {
 #[test]
 fn a_port_that_is_taken_is_named() {
     let taken = TcpListener::bind("127.0.0.1:0").unwrap();
-    let endpoint = format!("tcp/{}", taken.local_addr().unwrap());
-    let error = exits(2, &mut dtapp(&["serve", "--listen", &endpoint]));
-    assert_mentions(&error, &format!("{endpoint} is in use"));
+    for protocol in ["tcp", "tls"] {
+        let endpoint = format!("{protocol}/{}", taken.local_addr().unwrap());
+        let error = exits(2, &mut dtapp(&["serve", "--listen", &endpoint]));
+        assert_mentions(&error, &format!("{endpoint} is in use"));
+    }
 }

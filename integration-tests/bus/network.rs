@@ -7,8 +7,8 @@ use crate::harness::*;
 
 #[test]
 fn two_airspaces_fly_on_through_a_routers_restart_and_never_hear_each_other() {
-    let mut router = Daemon::spawn(&mut dtapp(&["router", "--listen", ANY_PORT]));
-    let endpoint = router.endpoint.clone();
+    let endpoint = reserved_endpoint();
+    let mut router = Daemon::spawn(&mut dtapp(&["router", "--listen", &endpoint]));
     let join = |airspace: &str, line: &str| -> Command {
         let mut command = dtapp(&line.split(' ').collect::<Vec<_>>());
         command.args(["--airspace", airspace, "--connect", &endpoint]);
@@ -70,6 +70,6 @@ fn a_zenoh_file_gives_what_no_setting_does() {
     assert_mentions(&settings(2, "{moed: 'client'}", &[]), "moed");
 
     let member = in_repository("configs/tls/member.json5");
-    let mut watch = dtapp(&["watch", "--connect", &free_endpoint(), "--zenoh-config"]);
+    let mut watch = dtapp(&["watch", "--connect", &reserved_endpoint(), "--zenoh-config"]);
     assert_mentions(&exits(2, watch.arg(member).current_dir(&folder)), "\"ca.pem\"");
 }

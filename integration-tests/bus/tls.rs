@@ -1,11 +1,16 @@
 //! The shipped configs for mutual TLS and access control, with certificates made on the spot.
+//!
+//! A TLS link can drop at any moment, as docs/network.md explains. So a step that gets no answer
+//! is repeated, while a forbidden one that gets through fails the test at once.
 
 use std::io::Write;
 use std::path::Path;
 use std::process::Command;
+use std::time::Duration;
 
 use serde_json::json;
 use zenoh::Wait;
+use zenoh::sample::Locality;
 
 use crate::harness::*;
 
@@ -23,6 +28,22 @@ fn member(folder: &Path, endpoint: &str, shows_certificate: bool) -> zenoh::Resu
     Ok(Client::new(zenoh::open(config).wait()?))
 }
 
+/// Sends a zone until a client hears of it. Each try has a new size, so that it is published.
+/// Any output but the operator's two zones can only have been forged.
+fn send_until_heard(client: &Client, id: &str, send: impl Fn(f64) -> bool) {
+    let zones = format!("{PREFIX}/out/nfz/");
+    let mut radius = 2.0;
+    eventually(|| {
+        radius += 0.01;
+        send(radius).then_some(())?;
+        std::iter::from_fn(|| client.sample_within(Duration::from_secs(1))).find(|sample| {
+            let heard = sample.key_expr().as_str().strip_prefix(&zones);
+            assert!(matches!(heard, Some("allowed" | "fire")), "forged: {}", sample.key_expr());
+            heard == Some(id)
+        })
+    });
+}
+
 #[test]
 fn a_viewer_reads_but_cannot_inject_a_zone_and_a_stranger_cannot_join() {
     if Command::new("openssl").arg("version").output().is_err() {
@@ -32,34 +53,51 @@ fn a_viewer_reads_but_cannot_inject_a_zone_and_a_stranger_cannot_join() {
     let folder = tempfile::tempdir().unwrap();
     let keys = folder.path().join("keys");
     exits(0, Command::new("sh").arg(in_repository("configs/tls/certificates.sh")).arg(&keys));
-    let endpoint = free_endpoint().replace("tcp/", "tls/");
-    let run = |role: &str, line: &str| {
+    let as_role = |role: &str, line: &str| {
         let mut command = dtapp(&line.split(' ').collect::<Vec<_>>());
-        command.args([if role == "router" { "--listen" } else { "--connect" }, &endpoint]);
         command.args(["--zenoh-config", "zenoh.json5"]).current_dir(keys.join(role));
         command
     };
-    let _router = Daemon::spawn(&mut run("router", "router"));
+    let router = Daemon::spawn(&mut as_role("router", "router --listen tls/127.0.0.1:0"));
+    let endpoint = &router.endpoint;
+    let run = |role: &str, line: &str| as_role(role, &format!("{line} --connect {endpoint}"));
     let _daemon = Daemon::spawn(&mut run("daemon", "serve"));
-    assert!(member(&keys.join("viewer"), &endpoint, false).is_err());
+    assert!(member(&keys.join("viewer"), endpoint, false).is_err());
     let [viewer, operator] =
-        ["viewer", "operator"].map(|role| member(&keys.join(role), &endpoint, true).unwrap());
+        ["viewer", "operator"].map(|role| member(&keys.join(role), endpoint, true).unwrap());
     eventually(|| viewer.get("info").remove("info"));
 
-    let refusal = exits(2, &mut run("viewer", "nfz asked --center 9,9 --radius 2"));
-    assert_mentions(&refusal, "did not answer on dtapp/v1/default/in/nfz");
-    viewer.put("nfz", far_zone("put"));
-    for key in [format!("{PREFIX}/**"), format!("{PREFIX}/*/nfz"), format!("{PREFIX}/out/nfz/x")] {
-        viewer.session.put(&key, far_zone("wild").to_string()).wait().unwrap();
-        let query = viewer.session.get(&key).payload(far_zone("wild").to_string());
-        assert!(query.wait().unwrap().iter().all(|reply| reply.result().is_err()), "{key}");
-    }
-    assert_eq!(viewer.get("stats")["stats"]["inputs"], json!({}));
+    eventually(|| {
+        let refusal = exits(2, &mut run("viewer", "nfz asked --center 9,9 --radius 2"));
+        refusal.contains("did not answer on dtapp/v1/default/in/nfz").then_some(())
+    });
+    let stats = eventually(|| {
+        viewer.put("nfz", far_zone("put"));
+        for key in ["**", "*/nfz", "out/nfz/x"].map(|key| format!("{PREFIX}/{key}")) {
+            let put = viewer.session.put(&key, far_zone("wild").to_string());
+            // Or else the viewer would hear itself, whatever the router does.
+            put.allowed_destination(Locality::Remote).wait().unwrap();
+            let query = viewer.session.get(&key).payload(far_zone("wild").to_string());
+            assert!(query.wait().unwrap().iter().all(|reply| reply.result().is_err()), "{key}");
+        }
+        viewer.get("stats").remove("stats")
+    });
+    assert_eq!(stats["inputs"], json!({}));
 
-    operator.put("nfz", far_zone("allowed"));
-    assert_eq!(operator.next_sample().key_expr().as_str(), format!("{PREFIX}/out/nfz/allowed"));
-    exits(0, &mut run("operator", "nfz fire --center 9,9 --radius 2"));
-    while parse(&viewer.next_sample())["id"] != "fire" {}
-    assert_eq!(Vec::from_iter(viewer.get("out/**").keys()), ["out/nfz/allowed", "out/nfz/fire"]);
-    assert_mentions(&exits(0, &mut run("viewer", "watch --once")), "fire");
+    send_until_heard(&operator, "allowed", |radius| {
+        let max = point([60.0 + radius; 3]);
+        operator.put("nfz", with(far_zone("allowed"), json!({"max": max})));
+        true
+    });
+    send_until_heard(&viewer, "fire", |radius| {
+        let mut nfz = run("operator", &format!("nfz fire --center 9,9 --radius {radius}"));
+        nfz.output().unwrap().status.success()
+    });
+    let zones = eventually(|| Some(viewer.get("out/**")).filter(|zones| zones.len() >= 2));
+    assert_eq!(Vec::from_iter(zones.keys()), ["out/nfz/allowed", "out/nfz/fire"]);
+    eventually(|| {
+        let watch = run("viewer", "watch --once").output().unwrap();
+        let shows_fire = String::from_utf8_lossy(&watch.stdout).contains("fire");
+        (watch.status.success() && shows_fire).then_some(())
+    });
 }

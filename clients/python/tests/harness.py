@@ -5,6 +5,7 @@ import os
 import signal
 import socket
 import subprocess
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -23,7 +24,7 @@ class Daemon:
     """`dtapp serve`, which keeps its port when it is started again."""
 
     def __init__(self, *flags: str, state: Path | str = "off") -> None:
-        self.endpoint = "tcp/127.0.0.1:0"
+        self.endpoint = reserved_endpoint()
         self._flags = [*flags, "--console", "off", "--state", str(state)]
         self.start()
 
@@ -34,8 +35,7 @@ class Daemon:
             command, stdout=subprocess.PIPE, text=True, env=environment
         )
         assert self._process.stdout
-        # serving dtapp/v1/default on tcp/127.0.0.1:7447
-        self.endpoint = self._process.stdout.readline().split()[3]
+        assert self._process.stdout.readline().startswith("serving"), "the daemon did not start"
 
     def freeze(self) -> None:
         """Leaves it connected, but answering nothing."""
@@ -52,9 +52,17 @@ class Daemon:
         return Client(self.endpoint, timeout=timeout)
 
 
-def free_endpoint() -> str:
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return f"tcp/127.0.0.1:{server.getsockname()[1]}"
+def reserved_endpoint() -> str:
+    """One that refuses connections until the test listens on it, as often as it likes."""
+    with socket.socket() as holder:
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind(("127.0.0.1", 0))
+        port = holder.getsockname()[1]
+        # While this socket is open, Linux gives its port only to one who asks for it by number.
+        # Other systems would refuse that too.
+        if sys.platform == "linux":
+            holder.detach()
+    return f"tcp/127.0.0.1:{port}"
 
 
 def config(mode: str, role: str, endpoint: str) -> zenoh.Config:

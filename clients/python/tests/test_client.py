@@ -22,7 +22,7 @@ from dtapp import (
     Voxels,
     Zone,
 )
-from harness import PATIENCE_S, Daemon, event_kinds, free_endpoint, position, submit_lane, view
+from harness import PATIENCE_S, Daemon, event_kinds, position, reserved_endpoint, submit_lane, view
 
 
 def test_a_mission_flies_out_and_back_in_lockstep(sky: Client) -> None:
@@ -185,7 +185,7 @@ def test_a_refusal_names_its_cause(sky: Client) -> None:
 
 
 def test_a_wrong_address_is_named(daemon: Daemon) -> None:
-    nowhere = free_endpoint()
+    nowhere = reserved_endpoint()
     with pytest.raises(UnavailableError, match=nowhere):
         Client(nowhere, timeout=0)
     with pytest.raises(UnavailableError, match="dtapp/v1/other"):

@@ -15,7 +15,7 @@ from harness import (
     Daemon,
     config,
     event_kinds,
-    free_endpoint,
+    reserved_endpoint,
     submit_lane,
     view,
     wait_until,
@@ -155,7 +155,7 @@ def test_a_flight_goes_on_across_a_restart_with_state(
 
 
 def test_what_happened_while_a_router_was_down_is_fetched(serve: Callable[..., Daemon]) -> None:
-    endpoint = free_endpoint()
+    endpoint = reserved_endpoint()
     with zenoh.open(config("router", "listen", endpoint)):
         daemon = serve("--connect", endpoint)
         far = Client(config("client", "connect", endpoint), timeout=PATIENCE_S)
