@@ -6,12 +6,12 @@ use dtapp::airspace::Airspace;
 use dtapp_world::{Site, World};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use zenoh::handlers::FifoChannelHandler;
 use zenoh::qos::CongestionControl;
-use zenoh::query::{self, ConsolidationMode};
+use zenoh::query;
 use zenoh::sample::Sample;
 use zenoh::{Session, Wait};
 
+use super::asking::{Presence, Replies};
 use super::{BusError, Keys, encoding_of, session};
 use crate::settings::Settings;
 use crate::wire::{
@@ -21,8 +21,6 @@ use crate::wire::{
 
 /// For a query that does not wait for the planner.
 pub(super) const LOOKUP_TIMEOUT: Duration = Duration::from_secs(10);
-/// For an input, which may be queued behind a thousand missions.
-const REQUEST_TIMEOUT: Duration = Duration::from_secs(300);
 
 /// Why a daemon cannot be talked to.
 #[derive(Debug, thiserror::Error)]
@@ -53,19 +51,17 @@ pub struct Client {
     pub(super) session: Session,
     pub(super) keys: Keys,
     info: Info,
+    presence: Presence,
     /// The token of the daemon process to wait for, when it is cut off.
     pub(super) awaited: Option<String>,
 }
 
 /// An input that is on its way. Inputs of one client reach the daemon in the order sent.
-pub struct Pending {
-    key: String,
-    replies: FifoChannelHandler<query::Reply>,
-}
+pub struct Pending(Replies);
 
 impl Pending {
     pub fn wait(self) -> Result<Reply, ClientError> {
-        read_reply(self.replies.recv().ok(), &self.key)
+        read_reply(self.0.next()?, self.0.key())
     }
 }
 
@@ -87,6 +83,7 @@ impl Client {
             ClientError::Unreachable(endpoints.join(", "))
         })?;
         let keys = Keys::new(&settings.airspace);
+        let presence = Presence::watch(&session, &keys)?;
         let info = look_up(&session, &keys.info()).map_err(|error| match error {
             ClientError::NoReply(_) => ClientError::NoSuchAirspace {
                 endpoints: endpoints.join(", "),
@@ -94,7 +91,7 @@ impl Client {
             },
             other => other,
         })?;
-        Ok(Self { session, keys, info, awaited: None })
+        Ok(Self { session, keys, info, presence, awaited: None })
     }
 
     /// What the daemon said of itself when we connected.
@@ -123,11 +120,8 @@ impl Client {
     /// Sends JSON as it is to `in/<name>`, and does not wait. `name` must be a valid id.
     pub fn relay(&self, name: &str, json: Vec<u8>) -> Result<Pending, ClientError> {
         let key = self.keys.input(name);
-        let replies = (self.session.get(&key).payload(json).encoding(Encoding::Json.media_type()))
-            .consolidation(ConsolidationMode::None)
-            .timeout(REQUEST_TIMEOUT)
-            .wait()?;
-        Ok(Pending { key: key.to_string(), replies })
+        let query = self.session.get(&key).payload(json).encoding(Encoding::Json.media_type());
+        Ok(Pending(self.presence.ask(&key, query)?))
     }
 
     /// Sends the time, and asks for no reply.
@@ -178,14 +172,17 @@ impl Client {
     pub(super) fn current_outputs(&self) -> Result<Vec<Sample>, ClientError> {
         let key = self.keys.output("**");
         self.persist(|| {
-            let query = self.session.get(&key).consolidation(ConsolidationMode::None);
-            let replies = query.timeout(REQUEST_TIMEOUT).wait()?;
-            let samples: Result<_, _> = replies.iter().map(|reply| reply.into_result()).collect();
+            let replies = self.presence.ask(&key, self.session.get(&key))?;
+            let mut samples = Vec::new();
+            while let Some(reply) = replies.next()? {
+                samples
+                    .push(reply.into_result().map_err(|_| ClientError::NoReply(key.to_string()))?);
+            }
             if self.awaited.is_some() {
                 // A broken link ends the replies just as their true end does.
                 self.look_up::<Info>("info")?;
             }
-            samples.map_err(|_| ClientError::NoReply(key.to_string()))
+            Ok(samples)
         })
     }
 }

@@ -1,5 +1,6 @@
 //! Zenoh: the keys, the sessions, and the client that commands reach a daemon with.
 
+mod asking;
 mod client;
 mod exposure;
 mod feed;

@@ -1,4 +1,4 @@
-"""The real daemon and a real router, on free ports of the loopback interface."""
+"""The real daemon, a real router and a mute stand-in, on free ports of the loopback interface."""
 
 import json
 import os
@@ -50,6 +50,22 @@ class Daemon:
 
     def client(self, timeout: float = PATIENCE_S) -> Client:
         return Client(self.endpoint, timeout=timeout)
+
+
+class MuteDaemon:
+    """Leaves each input's query open, as Zenoh does with one that is sent while a link drops."""
+
+    def __init__(self) -> None:
+        self.endpoint = reserved_endpoint()
+        self.session = zenoh.open(config("peer", "listen", self.endpoint))
+        self.inputs = self.session.declare_queryable("dtapp/v1/default/in/*")
+        self.come()
+
+    def come(self) -> None:
+        self._token = self.session.liveliness().declare_token("dtapp/v1/default/alive")
+
+    def go(self) -> None:
+        self._token.undeclare()  # type: ignore[no-untyped-call]
 
 
 def reserved_endpoint() -> str:

@@ -11,6 +11,7 @@ from typing import Any
 
 import zenoh
 from dtapp import UnavailableError
+from dtapp._lookout import MAX_TOKEN_CHANGES, Lookout
 
 from .requests import Request
 
@@ -37,11 +38,13 @@ class Inputs:
         self._prefix = f"dtapp/v1/{airspace}"
         self._session = zenoh.open(zenoh.Config.from_json5(json.dumps(settings)))
         self._token = self._session.liveliness().declare_subscriber(
-            f"{self._prefix}/alive", zenoh.handlers.RingChannel(2), history=True
+            f"{self._prefix}/alive", zenoh.handlers.RingChannel(MAX_TOKEN_CHANGES), history=True
         )
+        self._lookout = Lookout(self._session, self._prefix)
         self._unanswered: list[tuple[Request, zenoh.Handler[zenoh.Reply]]] = []
 
     def close(self) -> None:
+        self._lookout.close()
         self._session.close()  # type: ignore[no-untyped-call]
 
     def has_lost_daemon(self) -> bool:
@@ -93,4 +96,5 @@ class Inputs:
             congestion_control=zenoh.CongestionControl.BLOCK,
             express=True,
             timeout=_ANSWER_TIMEOUT_S,
+            cancellation_token=self._lookout.cancellation,
         )

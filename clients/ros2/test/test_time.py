@@ -2,14 +2,18 @@
 
 import time
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 
-from harness import Daemon
+import pytest
+from dtapp import _lookout
+from harness import Daemon, MuteDaemon, wait_until
 from rclpy.node import Node
 
 from dtapp_ros.drone import Drone
+from dtapp_ros.inputs import Inputs
 from dtapp_ros.reports import Reports
-from dtapp_ros.requests import Requests
+from dtapp_ros.requests import Request, Requests
 from dtapp_ros.settings import Settings
 from dtapp_ros.stamps import seconds
 from rig import Rig, end_of, flown, lane, target
@@ -133,6 +137,19 @@ def test_a_daemon_that_hangs_holds_up_neither_a_jump_back_nor_the_nodes_exit(
     rig.now = 1.0
     rig.wait(lambda: not flown(trajectories))
     rig.stop()
+
+
+def test_a_request_that_zenoh_leaves_open_is_answered_once_the_daemon_has_gone(
+    monkeypatch: pytest.MonkeyPatch,
+) -> None:
+    monkeypatch.setattr(_lookout, "LOOK_PERIOD_S", 0.01)
+    daemon, answers = MuteDaemon(), []
+    with daemon.session, closing(Inputs(daemon.endpoint, "default")) as inputs:
+        inputs.send(Request("mission_cancel", {"id": "m"}), {"id": "m"})
+        with daemon.inputs.recv():
+            daemon.go()
+            wait_until(lambda: answers.extend(inputs.answers()) or answers)
+    assert [(request.id, reply["reason"]) for request, reply in answers] == [("m", "unavailable")]
 
 
 def test_a_revision_that_goes_out_after_it_took_effect_is_named(rig: Rig, serve: Serve) -> None:

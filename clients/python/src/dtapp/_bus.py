@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import zenoh
 
 from ._errors import UnavailableError
+from ._lookout import Lookout
 
 _T = TypeVar("_T")
 
@@ -29,6 +30,11 @@ class Bus:
         self._timeout = timeout
         self._open_error = ""
         self.session = self.insist(lambda: self._open(config))
+        self._lookout = Lookout(self.session, self.prefix)
+
+    def close(self) -> None:
+        self._lookout.close()
+        self.session.close()  # type: ignore[no-untyped-call]
 
     def _open(self, config: zenoh.Config) -> zenoh.Session | None:
         try:
@@ -54,7 +60,8 @@ class Bus:
         return result
 
     def query(self, key: str, payload: str | None = None) -> list[zenoh.Sample] | None:
-        """Every reply, or None if the query timed out."""
+        """Every reply, or None if the query timed out or the daemon left it open."""
+        cancellation = self._lookout.cancellation
         replies = self.session.get(
             f"{self.prefix}/{key}",
             payload=payload,
@@ -63,13 +70,14 @@ class Bus:
             congestion_control=zenoh.CongestionControl.BLOCK,
             express=True,
             timeout=_QUERY_TIMEOUT_S,
+            cancellation_token=cancellation,
         )
         samples = []
         for reply in replies:
             if (sample := reply.ok) is None:
                 return None
             samples.append(sample)
-        return samples
+        return None if self._lookout.has_cancelled(cancellation) else samples
 
     def ask(self, key: str, payload: str | None = None) -> Any:
         """The reply's JSON, or None if no daemon answers."""

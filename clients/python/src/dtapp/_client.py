@@ -50,7 +50,7 @@ class Client:
     def close(self) -> None:
         """Leaves the bus. The daemon keeps its missions and zones."""
         self._open_feed = None
-        self._bus.session.close()  # type: ignore[no-untyped-call]
+        self._bus.close()
 
     def __enter__(self) -> "Client":
         return self

@@ -9,6 +9,7 @@ from collections import deque
 import zenoh
 
 from ._bus import Bus
+from ._lookout import MAX_TOKEN_CHANGES
 from ._messages import Event
 from ._state import State
 from ._wire import Output, read_output
@@ -16,8 +17,6 @@ from ._wire import Output, read_output
 # The most outputs that wait to be read. Older ones are dropped, which leaves a gap.
 MAX_UNREAD = 1 << 16
 MAX_EVENTS = 10_000
-# The token comes and goes by turns, so the last two changes tell all that matters.
-_MAX_TOKEN_CHANGES = 2
 
 
 class Feed:
@@ -34,7 +33,7 @@ class Feed:
             f"{bus.prefix}/out/**", zenoh.handlers.RingChannel(MAX_UNREAD)
         )
         self._token = bus.session.liveliness().declare_subscriber(
-            f"{bus.prefix}/alive", zenoh.handlers.RingChannel(_MAX_TOKEN_CHANGES), history=True
+            f"{bus.prefix}/alive", zenoh.handlers.RingChannel(MAX_TOKEN_CHANGES), history=True
         )
         bus.insist(self._mend)
 
