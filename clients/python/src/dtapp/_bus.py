@@ -64,7 +64,8 @@ class Bus:
         cancellation = self._lookout.cancellation
         replies = self.session.get(
             f"{self.prefix}/{key}",
-            payload=payload,
+            # Zenoh's own conversion of a `str` would swallow a Ctrl-C, and send other text.
+            payload=None if payload is None else payload.encode(),
             encoding=zenoh.Encoding.APPLICATION_JSON,
             consolidation=zenoh.ConsolidationMode.NONE,
             congestion_control=zenoh.CongestionControl.BLOCK,
