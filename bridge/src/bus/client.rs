@@ -175,8 +175,8 @@ impl Client {
             let replies = self.presence.ask(&key, self.session.get(&key))?;
             let mut samples = Vec::new();
             while let Some(reply) = replies.next()? {
-                samples
-                    .push(reply.into_result().map_err(|_| ClientError::NoReply(key.to_string()))?);
+                let sample = reply.into_result();
+                samples.push(sample.map_err(|_| ClientError::NoReply(key.to_string()))?);
             }
             if self.awaited.is_some() {
                 // A broken link ends the replies just as their true end does.
